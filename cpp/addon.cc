@@ -1,0 +1,78 @@
+// Set-up: choosing kernels and registering memory. The hot calls are in operations.cc.
+#include <napi.h>
+
+#include "dispatch.h"
+#include "operations.h"
+
+namespace bloom {
+namespace {
+
+Napi::Value refuse(Napi::Env env, const char* message) {
+  napi_throw_type_error(env, "INVALID_TYPE", message);
+  return {};
+}
+
+// False unless the value is an ArrayBuffer whose memory can hold doubles.
+bool memoryOf(Napi::Value value, void** data, size_t* bytes) {
+  return value.IsArrayBuffer() &&
+         napi_get_arraybuffer_info(value.Env(), value, data, bytes) == napi_ok &&
+         *data != nullptr && reinterpret_cast<uintptr_t>(*data) % alignof(double) == 0;
+}
+
+// attach(index into `supported`, workspace)
+Napi::Value attach(const Napi::CallbackInfo& info) {
+  const Supported supported = supportedKernels();
+  uint32_t index;
+  if (napi_get_value_uint32(info.Env(), info[0], &index) != napi_ok || index >= supported.count) {
+    return refuse(info.Env(), "attach needs the index of a supported backend");
+  }
+  void* data;
+  size_t bytes;
+  if (!memoryOf(info[1], &data, &bytes) || bytes != sizeof(Workspace)) {
+    return refuse(info.Env(), "attach needs an ArrayBuffer of the workspace's size");
+  }
+  State* state = info.Env().GetInstanceData<State>();
+  state->workspaceBuffer = Napi::Persistent(info[1].As<Napi::ArrayBuffer>());
+  state->workspace = static_cast<Workspace*>(data);
+  state->kernels = supported.kernels[index];
+  return {};
+}
+
+// register(buffer): its handle
+Napi::Value registerRegion(const Napi::CallbackInfo& info) {
+  State* state = info.Env().GetInstanceData<State>();
+  void* data;
+  size_t bytes;
+  // A kernel that wrote into the workspace could change operands after they were checked.
+  if (!memoryOf(info[0], &data, &bytes) || state->workspace == nullptr ||
+      data == state->workspace) {
+    return refuse(info.Env(), "register needs an ArrayBuffer other than the attached workspace");
+  }
+  const uint32_t handle = state->regions.add(info[0], data, bytes);
+  if (handle == Regions::kNone) {
+    napi_throw_range_error(info.Env(), "OUT_OF_RANGE", "bloom-clock's addon ran out of memory");
+    return {};
+  }
+  return Napi::Number::New(info.Env(), handle);
+}
+
+Napi::Object initialize(Napi::Env env, Napi::Object exports) {
+  env.SetInstanceData(new State(env));
+
+  const Supported supported = supportedKernels();
+  Napi::Array names = Napi::Array::New(env, supported.count);
+  for (uint32_t i = 0; i < supported.count; ++i) names.Set(i, supported.kernels[i]->name);
+
+  exports.Set("protocol", kProtocol);
+  exports.Set("supported", names);
+  exports.Set("attach", Napi::Function::New<attach>(env, "attach"));
+  exports.Set("register", Napi::Function::New<registerRegion>(env, "register"));
+  exportOperations(env, exports);
+  return exports;
+}
+
+}  // namespace
+}  // namespace bloom
+
+using bloom::initialize;
+NODE_API_MODULE(bloom_clock, initialize)

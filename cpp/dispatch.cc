@@ -1,0 +1,90 @@
+#include "dispatch.h"
+
+#ifdef BLOOM_X64
+#ifdef _MSC_VER
+#include <immintrin.h>
+#include <intrin.h>
+#else
+#include <cpuid.h>
+#endif
+#endif
+#if defined(BLOOM_X64) && defined(__APPLE__)
+#include <sys/sysctl.h>
+#endif
+
+namespace bloom {
+
+#ifdef BLOOM_X64
+namespace {
+
+struct CpuidLeaf {
+  uint32_t eax, ebx, ecx, edx;
+};
+
+CpuidLeaf cpuid(uint32_t leaf) {
+  CpuidLeaf found{};
+#ifdef _MSC_VER
+  int registers[4];
+  __cpuidex(registers, static_cast<int>(leaf), 0);
+  std::memcpy(&found, registers, sizeof found);
+#else
+  __cpuid_count(leaf, 0, found.eax, found.ebx, found.ecx, found.edx);
+#endif
+  return found;
+}
+
+// XCR0: the registers that the operating system saves across a context switch.
+uint32_t savedRegisters() {
+#if defined(_MSC_VER) && !defined(__clang__)
+  return static_cast<uint32_t>(_xgetbv(0));
+#else
+  uint32_t low, high;
+  __asm__ volatile("xgetbv" : "=a"(low), "=d"(high) : "c"(0));
+  return low;
+#endif
+}
+
+constexpr bool has(uint32_t value, uint32_t bits) { return (value & bits) == bits; }
+
+bool savesZmm() {
+#ifdef __APPLE__
+  // macOS sets the XCR0 bits only on a thread's first AVX-512 instruction.
+  int enabled = 0;
+  size_t length = sizeof enabled;
+  return sysctlbyname("hw.optional.avx512bw", &enabled, &length, nullptr, 0) == 0 && enabled != 0;
+#else
+  constexpr uint32_t kOpmaskAndZmm = 0xe0;
+  return has(savedRegisters(), kOpmaskAndZmm);
+#endif
+}
+
+}  // namespace
+#endif
+
+Supported supportedKernels() {
+  Supported found{};
+#ifdef BLOOM_X64
+  constexpr uint32_t kSsse3AndSse41 = 1u << 9 | 1u << 19;
+  constexpr uint32_t kOsxsaveAndAvx = 1u << 27 | 1u << 28;
+  constexpr uint32_t kXmmAndYmm = 0x6;
+  constexpr uint32_t kAvx2 = 1u << 5;
+  constexpr uint32_t kAvx512FAndBw = 1u << 16 | 1u << 30;
+
+  const uint32_t basic = cpuid(1).ecx;
+  const uint32_t extended = cpuid(0).eax >= 7 ? cpuid(7).ebx : 0;
+  const bool avx2 =
+      has(basic, kOsxsaveAndAvx) && has(savedRegisters(), kXmmAndYmm) && has(extended, kAvx2);
+  if (avx2 && has(extended, kAvx512FAndBw) && savesZmm()) {
+    found.kernels[found.count++] = &kAvx512Kernels;
+  }
+  if (avx2) found.kernels[found.count++] = &kAvx2Kernels;
+  if (has(basic, kSsse3AndSse41)) found.kernels[found.count++] = &kSse4Kernels;
+#endif
+#ifdef BLOOM_ARM64
+  found.kernels[found.count++] = &kNeonKernels;
+#endif
+  found.kernels[found.count++] = &kScalarKernels;
+  return found;
+}
+
+}  // namespace bloom

@@ -1,0 +1,24 @@
+// Every kernel, written once over a vector type V.
+//
+// Each instruction set's file includes this one inside its own target region. Everything is in an
+// unnamed namespace, or the linker could pick one file's AVX-512 copy of a function for all files.
+#pragma once
+
+#include "cells.h"
+#include "hashing.h"
+#include "packing.h"
+#include "runs.h"
+
+namespace bloom {
+namespace {
+
+// constexpr, so that loading the binary runs no code of any instruction set.
+template <class V>
+constexpr Kernels kernelsFor(const char* name) {
+  return {name,          compare<V>,   join<V>,    measure<V>, differing<V>, extent<V>,
+          sum<V>,        makeRoom<V>,  pack<V>,    unpack<V>,  hashKey<V>,   pickCells<V>,
+          compareRun<V>, findInRun<V>, joinRun<V>, tickRun<V>};
+}
+
+}  // namespace
+}  // namespace bloom

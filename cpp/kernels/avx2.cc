@@ -1,0 +1,93 @@
+#include "kernels.h"
+
+#ifdef BLOOM_X64
+#include <immintrin.h>
+
+// Only this file's functions get these instructions, so the binary loads on any x64 CPU.
+#if defined(__clang__)
+#pragma clang attribute push(__attribute__((target("avx2"))), apply_to = function)
+#elif defined(__GNUC__)
+#pragma GCC target("avx2")
+#endif
+
+#include "algorithms.h"
+#include "x64.h"
+
+namespace bloom {
+namespace {
+
+struct Avx2 {
+  using Cells = __m256i;
+  using Words = __m256i;
+  static constexpr size_t kCells = 16;
+  static constexpr size_t kWords = 8;
+
+  static Cells load(const void* from) {
+    return _mm256_loadu_si256(static_cast<const Cells*>(from));
+  }
+  static void store(void* to, Cells a) { _mm256_storeu_si256(static_cast<Cells*>(to), a); }
+  static Cells splat(uint32_t value) { return _mm256_set1_epi16(static_cast<short>(value)); }
+  static Cells min(Cells a, Cells b) { return _mm256_min_epu16(a, b); }
+  static Cells max(Cells a, Cells b) { return _mm256_max_epu16(a, b); }
+  static Cells less(Cells a, Cells b) { return _mm256_subs_epu16(a, b); }
+  static Cells either(Cells a, Cells b) { return _mm256_or_si256(a, b); }
+  static Words accumulate(Words sums, Cells a) {
+    return add(sums, add(keep(a, splatWord(kMaxOffset)), shiftRight<16>(a)));
+  }
+  static bool any(Cells a) { return !_mm256_testz_si256(a, a); }
+  static __m128i first(Cells a) { return _mm256_castsi256_si128(a); }
+  static __m128i second(Cells a) { return _mm256_extracti128_si256(a, 1); }
+  static uint32_t lowest(Cells a) { return lowestOfLane(_mm_min_epu16(first(a), second(a))); }
+  static uint32_t highest(Cells a) { return highestOfLane(_mm_max_epu16(first(a), second(a))); }
+  static uint32_t total(Words a) { return totalOfLane(_mm_add_epi32(first(a), second(a))); }
+
+  static Cells mask(Cells a, uint64_t bits) {
+    return keep(a, _mm256_set1_epi64x(static_cast<long long>(bits)));
+  }
+  static Cells up(Cells a, uint32_t bits) { return _mm256_sll_epi64(a, shiftCount(bits)); }
+  static Cells down(Cells a, uint32_t bits) { return _mm256_srl_epi64(a, shiftCount(bits)); }
+  static Cells lowHalves(Cells a, Cells b) { return _mm256_unpacklo_epi64(a, b); }
+  static Cells highHalves(Cells a, Cells b) { return _mm256_unpackhi_epi64(a, b); }
+  static Cells loadLanes(const uint8_t* from, size_t stride) {
+    return _mm256_inserti128_si256(_mm256_castsi128_si256(loadLane(from)), loadLane(from + stride),
+                                   1);
+  }
+  static void storeLanes(uint8_t* to, size_t stride, Cells a) {
+    storeLane(to, first(a));
+    storeLane(to + stride, second(a));
+  }
+
+  static Words loadWords(const uint32_t* from) { return load(from); }
+  static void storeWords(uint32_t* to, Words a) { store(to, a); }
+  static Words splatWord(uint32_t value) { return _mm256_set1_epi32(static_cast<int>(value)); }
+  static Words add(Words a, Words b) { return _mm256_add_epi32(a, b); }
+  static Words multiply(Words a, Words b) { return _mm256_mullo_epi32(a, b); }
+  static Words flip(Words a, Words b) { return _mm256_xor_si256(a, b); }
+  static Words keep(Words a, Words bits) { return _mm256_and_si256(a, bits); }
+  static Words minWords(Words a, Words b) { return _mm256_min_epu32(a, b); }
+  template <int kBits>
+  static Words shiftRight(Words a) {
+    return _mm256_srli_epi32(a, kBits);
+  }
+  template <int kBits>
+  static Words rotateLeft(Words a) {
+    return either(_mm256_slli_epi32(a, kBits), shiftRight<32 - kBits>(a));
+  }
+  static Words ifLess(Words a, Words b, Words yes, Words no) {
+    return _mm256_blendv_epi8(no, yes, _mm256_cmpgt_epi32(b, a));
+  }
+  static Words gather(const uint8_t* bytes, Words offsets) {
+    return _mm256_i32gather_epi32(reinterpret_cast<const int*>(bytes), offsets, 1);
+  }
+};
+
+}  // namespace
+
+constexpr Kernels kAvx2Kernels = kernelsFor<Avx2>("avx2");
+
+}  // namespace bloom
+
+#ifdef __clang__
+#pragma clang attribute pop
+#endif
+#endif  // BLOOM_X64

@@ -1,0 +1,113 @@
+#include "kernels.h"
+
+#ifdef BLOOM_X64
+#if defined(__GNUC__) && !defined(__clang__)
+// GCC 12 warns about the deliberately undefined operands inside its own AVX-512 header.
+#pragma GCC diagnostic ignored "-Wmaybe-uninitialized"
+#pragma GCC diagnostic ignored "-Wuninitialized"
+#endif
+#include <immintrin.h>
+
+// Only this file's functions get these instructions, so the binary loads on any x64 CPU.
+#if defined(__clang__)
+#pragma clang attribute push(__attribute__((target("avx512f,avx512bw"))), apply_to = function)
+#elif defined(__GNUC__)
+#pragma GCC target("avx512f,avx512bw")
+#endif
+
+#include "algorithms.h"
+#include "x64.h"
+
+namespace bloom {
+namespace {
+
+struct Avx512 {
+  using Cells = __m512i;
+  using Words = __m512i;
+  static constexpr size_t kCells = 32;
+  static constexpr size_t kWords = 16;
+
+  static Cells load(const void* from) {
+    return _mm512_loadu_si512(static_cast<const Cells*>(from));
+  }
+  static void store(void* to, Cells a) { _mm512_storeu_si512(static_cast<Cells*>(to), a); }
+  static Cells splat(uint32_t value) { return _mm512_set1_epi16(static_cast<short>(value)); }
+  static Cells min(Cells a, Cells b) { return _mm512_min_epu16(a, b); }
+  static Cells max(Cells a, Cells b) { return _mm512_max_epu16(a, b); }
+  static Cells less(Cells a, Cells b) { return _mm512_subs_epu16(a, b); }
+  static Cells either(Cells a, Cells b) { return _mm512_or_si512(a, b); }
+  static Words accumulate(Words sums, Cells a) {
+    return add(sums, add(keep(a, splatWord(kMaxOffset)), shiftRight<16>(a)));
+  }
+  static bool any(Cells a) { return _mm512_test_epi32_mask(a, a) != 0; }
+  // Reductions fold the far two lanes onto the near two, then the second onto the first.
+  static Cells farLanes(Cells a) { return _mm512_shuffle_i64x2(a, a, 0xee); }
+  static __m128i first(Cells a) { return _mm512_castsi512_si128(a); }
+  static __m128i second(Cells a) { return _mm512_extracti32x4_epi32(a, 1); }
+  static uint32_t lowest(Cells a) {
+    a = min(a, farLanes(a));
+    return lowestOfLane(_mm_min_epu16(first(a), second(a)));
+  }
+  static uint32_t highest(Cells a) {
+    a = max(a, farLanes(a));
+    return highestOfLane(_mm_max_epu16(first(a), second(a)));
+  }
+  static uint32_t total(Words a) {
+    a = add(a, farLanes(a));
+    return totalOfLane(_mm_add_epi32(first(a), second(a)));
+  }
+
+  static Cells mask(Cells a, uint64_t bits) {
+    return keep(a, _mm512_set1_epi64(static_cast<long long>(bits)));
+  }
+  static Cells up(Cells a, uint32_t bits) { return _mm512_sll_epi64(a, shiftCount(bits)); }
+  static Cells down(Cells a, uint32_t bits) { return _mm512_srl_epi64(a, shiftCount(bits)); }
+  static Cells lowHalves(Cells a, Cells b) { return _mm512_unpacklo_epi64(a, b); }
+  static Cells highHalves(Cells a, Cells b) { return _mm512_unpackhi_epi64(a, b); }
+  static Cells loadLanes(const uint8_t* from, size_t stride) {
+    Cells a = _mm512_castsi128_si512(loadLane(from));
+    a = _mm512_inserti32x4(a, loadLane(from + stride), 1);
+    a = _mm512_inserti32x4(a, loadLane(from + 2 * stride), 2);
+    return _mm512_inserti32x4(a, loadLane(from + 3 * stride), 3);
+  }
+  static void storeLanes(uint8_t* to, size_t stride, Cells a) {
+    storeLane(to, first(a));
+    storeLane(to + stride, second(a));
+    storeLane(to + 2 * stride, _mm512_extracti32x4_epi32(a, 2));
+    storeLane(to + 3 * stride, _mm512_extracti32x4_epi32(a, 3));
+  }
+
+  static Words loadWords(const uint32_t* from) { return load(from); }
+  static void storeWords(uint32_t* to, Words a) { store(to, a); }
+  static Words splatWord(uint32_t value) { return _mm512_set1_epi32(static_cast<int>(value)); }
+  static Words add(Words a, Words b) { return _mm512_add_epi32(a, b); }
+  static Words multiply(Words a, Words b) { return _mm512_mullo_epi32(a, b); }
+  static Words flip(Words a, Words b) { return _mm512_xor_si512(a, b); }
+  static Words keep(Words a, Words bits) { return _mm512_and_si512(a, bits); }
+  static Words minWords(Words a, Words b) { return _mm512_min_epu32(a, b); }
+  template <int kBits>
+  static Words shiftRight(Words a) {
+    return _mm512_srli_epi32(a, kBits);
+  }
+  template <int kBits>
+  static Words rotateLeft(Words a) {
+    return _mm512_rol_epi32(a, kBits);
+  }
+  static Words ifLess(Words a, Words b, Words yes, Words no) {
+    return _mm512_mask_mov_epi32(no, _mm512_cmplt_epu32_mask(a, b), yes);
+  }
+  static Words gather(const uint8_t* bytes, Words offsets) {
+    return _mm512_i32gather_epi32(offsets, bytes, 1);
+  }
+};
+
+}  // namespace
+
+constexpr Kernels kAvx512Kernels = kernelsFor<Avx512>("avx512");
+
+}  // namespace bloom
+
+#ifdef __clang__
+#pragma clang attribute pop
+#endif
+#endif  // BLOOM_X64

@@ -1,0 +1,122 @@
+// The operations that every instruction set provides. Nothing under kernels/ knows about Node, and
+// nothing here checks its arguments: the caller has done that.
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <cstring>
+
+#if defined(__x86_64__) || (defined(_M_X64) && !defined(_M_ARM64EC))
+#define BLOOM_X64 1
+#elif defined(__aarch64__) || defined(_M_ARM64)
+#define BLOOM_ARM64 1
+#endif
+
+#if defined(__BYTE_ORDER__) && __BYTE_ORDER__ != __ORDER_LITTLE_ENDIAN__
+#error "The kernels assume a little-endian CPU; the JavaScript backend serves the others."
+#endif
+
+#ifdef _MSC_VER
+#define BLOOM_INLINE __forceinline
+#else
+#define BLOOM_INLINE inline __attribute__((always_inline))
+#endif
+
+namespace bloom {
+
+constexpr uint32_t kMaxSize = 65536;
+constexpr uint32_t kMaxHashes = 16;
+constexpr uint32_t kMaxOffset = 65535;
+constexpr uint32_t kMaxWidth = 16;
+
+// Packed bytes and keys are accessed in whole vectors or words, so their buffers must extend this
+// far past the data.
+constexpr size_t kSlack = 16;
+
+// An order is a set of these bits: neither is "equal" and both is "concurrent".
+constexpr uint32_t kBelow = 1;  // some counter of the first row is below the second row's
+constexpr uint32_t kAbove = 2;
+
+// Counter i is origin + cells[i]. The origin is a whole number, at most the smallest counter.
+struct Row {
+  uint16_t* cells;
+  double origin;
+};
+
+// Rows stored back to back.
+struct Run {
+  uint16_t* cells;
+  double* origins;
+  size_t count;
+};
+
+struct Extent {
+  uint32_t lowest;
+  uint32_t highest;
+};
+
+struct Gap {
+  uint32_t below;  // how many counters of the first row are below the second row's
+  uint32_t above;
+  double distance;
+};
+
+struct Hashing {
+  uint32_t seed;
+  uint32_t hashes;
+};
+
+struct Kernels {
+  const char* name;
+
+  uint32_t (*compare)(Row a, Row b, size_t size);
+  // Writes max(a, b) relative to the larger origin and returns compare(a, b). `to` may be a or b.
+  uint32_t (*join)(uint16_t* to, Row a, Row b, size_t size);
+  Gap (*measure)(Row a, Row b, size_t size);
+  // Lists the cells whose counters differ and returns how many there are.
+  size_t (*differing)(Row a, Row b, size_t size, uint16_t* out);
+  Extent (*extent)(const uint16_t* cells, size_t size);
+  uint32_t (*sum)(const uint16_t* cells, size_t size);
+  // Lowers every cell by `need` or by the lowest cell, whichever is more, stopping at zero.
+  // Returns that amount, which the caller adds to the origin.
+  uint32_t (*makeRoom)(uint16_t* cells, size_t size, uint32_t need);
+
+  // Writes each cell less `lowest` as `width` bits, least significant bit first.
+  void (*pack)(const uint16_t* cells, size_t size, uint32_t lowest, uint32_t width, uint8_t* out);
+  Extent (*unpack)(const uint8_t* in, size_t size, uint32_t width, uint16_t* cells);
+
+  // One key under each seed. `out` has room for kMaxHashes values.
+  void (*hashKey)(const uint8_t* key, size_t length, Hashing hashing, uint32_t* out);
+  // The cells of many keys stored back to back, `hashing.hashes` cells a key.
+  void (*pickCells)(const uint8_t* keys, const uint32_t* ends, size_t count, Hashing hashing,
+                    size_t size, uint16_t* picks);
+
+  void (*compareRun)(Run run, Row row, size_t size, uint8_t* orders);
+  // The first entry whose order to `row` has no bit of `reject`, or run.count.
+  size_t (*findInRun)(Run run, Row row, size_t size, uint32_t reject);
+  // Joins entries into `state`, stopping before one that is more than `maxAdvance` ahead, and
+  // returns how many were joined. Each new state is also stored in `trail` if that has cells.
+  size_t (*joinRun)(Row* state, Run run, size_t size, double maxAdvance, Run trail);
+  // Ticks `state` once for each entry of `out`, and stores each new state there.
+  void (*tickRun)(Row* state, const uint16_t* picks, size_t hashes, size_t size, Run out);
+};
+
+extern const Kernels kScalarKernels;
+#ifdef BLOOM_X64
+extern const Kernels kSse4Kernels;
+extern const Kernels kAvx2Kernels;
+extern const Kernels kAvx512Kernels;
+#endif
+#ifdef BLOOM_ARM64
+extern const Kernels kNeonKernels;
+#endif
+
+constexpr size_t packedLength(size_t size, uint32_t width) { return (size * width + 7) / 8; }
+
+constexpr uint32_t widthOf(uint32_t value) {
+  uint32_t width = 0;
+  for (; value != 0; value >>= 1) ++width;
+  return width;
+}
+
+}  // namespace bloom

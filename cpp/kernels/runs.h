@@ -1,0 +1,86 @@
+// Batches: many rows for one call.
+#pragma once
+
+#include "cells.h"
+
+namespace bloom {
+namespace {
+
+BLOOM_INLINE Row entryOf(Run run, size_t index, size_t size) {
+  return {run.cells + index * size, run.origins[index]};
+}
+
+BLOOM_INLINE void storeEntry(Run run, size_t index, size_t size, Row row) {
+  std::memmove(run.cells + index * size, row.cells, size * sizeof(uint16_t));
+  run.origins[index] = row.origin;
+}
+
+template <class V>
+void compareRun(Run run, Row row, size_t size, uint8_t* orders) {
+  for (size_t i = 0; i < run.count; ++i) {
+    orders[i] = static_cast<uint8_t>(compare<V>(entryOf(run, i, size), row, size));
+  }
+}
+
+template <class V>
+size_t findInRun(Run run, Row row, size_t size, uint32_t reject) {
+  constexpr size_t kBlock = 32;  // one cache line, which settles most entries
+  for (size_t i = 0; i < run.count; ++i) {
+    const Pair pair = pairOf(entryOf(run, i, size), row);
+    size_t at = 0;
+    for (; at < size; at += kBlock) {
+      if (unswap(pair, sweep<V>(pair, at, size - at < kBlock ? size : at + kBlock)) & reject) break;
+    }
+    if (at >= size) return i;
+  }
+  return run.count;
+}
+
+template <class V>
+size_t joinRun(Row* state, Run run, size_t size, double maxAdvance, Run trail) {
+  for (size_t i = 0; i < run.count; ++i) {
+    const Row entry = entryOf(run, i, size);
+    const Row allowed{entry.cells, entry.origin - maxAdvance};
+    const bool inReach = allowed.origin + kMaxOffset > state->origin;
+    if (inReach && (compare<V>(allowed, *state, size) & kAbove)) return i;
+    join<V>(state->cells, entry, *state, size);
+    if (entry.origin > state->origin) state->origin = entry.origin;
+    if (trail.cells != nullptr) storeEntry(trail, i, size, *state);
+  }
+  return run.count;
+}
+
+// A tick that may take a cell past kMaxOffset: the origin moves up, raising any cell it passes.
+template <class V>
+void tickNearTop(Row* state, const uint16_t* picks, size_t hashes, size_t size) {
+  uint32_t values[kMaxHashes];
+  uint32_t peak = 0;
+  for (size_t i = 0; i < hashes; ++i) {
+    values[i] = state->cells[picks[i]];
+    for (size_t j = 0; j < hashes; ++j) values[i] += picks[j] == picks[i];
+    if (values[i] > peak) peak = values[i];
+  }
+  const uint32_t shift = peak > kMaxOffset ? makeRoom<V>(state->cells, size, peak - kMaxOffset) : 0;
+  for (size_t i = 0; i < hashes; ++i) {
+    state->cells[picks[i]] = static_cast<uint16_t>(values[i] > shift ? values[i] - shift : 0);
+  }
+  state->origin += shift;
+}
+
+template <class V>
+void tickRun(Row* state, const uint16_t* picks, size_t hashes, size_t size, Run out) {
+  uint16_t* const cells = state->cells;
+  for (size_t event = 0; event < out.count; ++event, picks += hashes) {
+    bool nearTop = false;
+    for (size_t i = 0; i < hashes; ++i) nearTop |= cells[picks[i]] > kMaxOffset - hashes;
+    if (nearTop) {
+      tickNearTop<V>(state, picks, hashes, size);
+    } else {
+      for (size_t i = 0; i < hashes; ++i) ++cells[picks[i]];
+    }
+    storeEntry(out, event, size, *state);
+  }
+}
+
+}  // namespace
+}  // namespace bloom
