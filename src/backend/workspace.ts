@@ -1,0 +1,34 @@
+/**
+ * Scratch memory that the library and its backend both read and write; cpp/workspace.h has the
+ * same layout. Users' bytes are copied through here, so C++ never holds a pointer to memory that a
+ * user can detach, resize or change from another thread.
+ *
+ * Every library call may overwrite it. Run no user code (a getter, an iterator) between filling a
+ * part and reading it.
+ */
+import { MAX_HASHES, MAX_SIZE } from './rows.js';
+
+/** The most rows or keys in one batch call. */
+export const CHUNK = 4096;
+export const KEY_BYTES = 256 * 1024;
+/** Where packed cells begin in {@link wire}, leaving room for a stamp's header. */
+export const HEADER_BYTES = 16;
+export const CONTROL_BYTES = 128;
+
+const SLACK = 16;
+const KEY_ENDS_AT = CONTROL_BYTES + MAX_HASHES * 4;
+const PICKS_AT = KEY_ENDS_AT + CHUNK * 4;
+const ORDERS_AT = PICKS_AT + CHUNK * MAX_HASHES * 2;
+const WIRE_AT = ORDERS_AT + CHUNK;
+const KEYS_AT = WIRE_AT + HEADER_BYTES + MAX_SIZE * 2 + SLACK;
+
+export const workspace = new ArrayBuffer(KEYS_AT + KEY_BYTES + SLACK);
+export const hashes = new Uint32Array(workspace, CONTROL_BYTES, MAX_HASHES);
+export const keyEnds = new Uint32Array(workspace, KEY_ENDS_AT, CHUNK);
+/** Cell indexes: those that keys hashed to, or those in which two rows differ. */
+export const picks = new Uint16Array(workspace, PICKS_AT, CHUNK * MAX_HASHES);
+export const orders = new Uint8Array(workspace, ORDERS_AT, CHUNK);
+export const wire = new Uint8Array(workspace, WIRE_AT, KEYS_AT - WIRE_AT);
+export const wireView = new DataView(workspace, WIRE_AT, KEYS_AT - WIRE_AT);
+export const keys = new Uint8Array(workspace, KEYS_AT, KEY_BYTES);
+export const keysView = new DataView(workspace, KEYS_AT, KEY_BYTES);
