@@ -1,0 +1,127 @@
+/** Sequential writing and reading, for the formats of open-ended length. */
+import { malformed } from '../errors.js';
+import { type Kind, readFlagged, writeFlagged } from './fields.js';
+
+/** Varints here hold a cell index or a change of offset, which three bytes cover. */
+const MAX_VARINT_BITS = 21;
+
+export class Writer {
+  length = 0;
+  #bytes = new Uint8Array(64);
+  #view = new DataView(this.#bytes.buffer);
+
+  get view(): DataView {
+    return this.#view;
+  }
+
+  /** Adds `count` bytes and returns where they begin. */
+  extend(count: number): number {
+    const at = this.length;
+    if (at + count > this.#bytes.length) {
+      const larger = new Uint8Array(Math.max(at + count, this.#bytes.length * 2));
+      larger.set(this.#bytes);
+      this.#bytes = larger;
+      this.#view = new DataView(larger.buffer);
+    }
+    this.length = at + count;
+    return at;
+  }
+
+  byte(value: number): void {
+    const at = this.extend(1);
+    this.#bytes[at] = value;
+  }
+
+  uint32(value: number): void {
+    const at = this.extend(4);
+    this.#view.setUint32(at, value, true);
+  }
+
+  flagged(flags: number, value: number): void {
+    const at = this.extend(8);
+    writeFlagged(this.#view, at, flags, value);
+  }
+
+  varint(value: number): void {
+    for (; value >= 0x80; value >>>= 7) this.byte(value | 0x80);
+    this.byte(value);
+  }
+
+  signed(value: number): void {
+    this.varint((value << 1) ^ (value >> 31));
+  }
+
+  bytes(source: Uint8Array): void {
+    const at = this.extend(source.length);
+    this.#bytes.set(source, at);
+  }
+
+  /** What was written, until the next write. */
+  written(): Uint8Array {
+    return this.#bytes.subarray(0, this.length);
+  }
+}
+
+export class Reader {
+  readonly view: DataView;
+  readonly #bytes: Uint8Array;
+  readonly #kind: Kind;
+  #at = 0;
+
+  constructor(bytes: Uint8Array, kind: Kind) {
+    this.view = new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
+    this.#bytes = bytes;
+    this.#kind = kind;
+  }
+
+  get remaining(): number {
+    return this.#bytes.length - this.#at;
+  }
+
+  /** Passes `count` bytes and returns where they begin. */
+  skip(count: number): number {
+    if (count > this.remaining) {
+      throw malformed(this.#kind, `it is cut short at ${this.#bytes.length} bytes`);
+    }
+    this.#at += count;
+    return this.#at - count;
+  }
+
+  peek(): number {
+    const at = this.skip(1);
+    this.#at = at;
+    return this.#bytes[at];
+  }
+
+  uint32(): number {
+    return this.view.getUint32(this.skip(4), true);
+  }
+
+  /** Passes a flags byte and returns the integer after it. */
+  flagged(): number {
+    return readFlagged(this.view, this.skip(8));
+  }
+
+  varint(): number {
+    for (let value = 0, shift = 0; shift < MAX_VARINT_BITS; shift += 7) {
+      const byte = this.#bytes[this.skip(1)];
+      value |= (byte & 0x7f) << shift;
+      if (byte < 0x80) return value;
+    }
+    throw malformed(this.#kind, `the number before byte ${this.#at} is too long`);
+  }
+
+  signed(): number {
+    const value = this.varint();
+    return (value >>> 1) ^ -(value & 1);
+  }
+
+  bytes(count: number): Uint8Array {
+    const at = this.skip(count);
+    return this.#bytes.subarray(at, at + count);
+  }
+
+  finish(): void {
+    if (this.remaining > 0) throw malformed(this.#kind, `${this.remaining} bytes follow its end`);
+  }
+}

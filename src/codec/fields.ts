@@ -1,0 +1,84 @@
+/** The fields that stamps, lists and saved clocks have in common. See docs/formats.md. */
+import { packedLength, widthOf } from '../backend/kernels.js';
+import { MAX_HASHES, MAX_WIDTH, type Row, type Shape } from '../backend/rows.js';
+import { HEADER_BYTES, wire } from '../backend/workspace.js';
+import { fitsLimit } from '../counters.js';
+import { kernels } from '../engine.js';
+import { BloomClockError, malformed } from '../errors.js';
+import { shapeOf } from '../shape.js';
+
+/** The first byte of each format: its kind in the high four bits, its version in the low four. */
+export const TAGS = { stamp: 0xb1, 'stamp list': 0xc1, 'saved clock': 0xd1 } as const;
+export type Kind = keyof typeof TAGS;
+
+/** A tag and a shape open a stamp and a list alike. */
+export const OPENING_BYTES = 8;
+/** A flags byte and a base, ahead of the packed offsets. */
+export const PREFIX_BYTES = 8;
+export const EVENT_FLAG = 0x80;
+
+export function wrongTag(kind: Kind, tag: number): BloomClockError {
+  const found = (Object.keys(TAGS) as Kind[]).find((each) => TAGS[each] >> 4 === tag >> 4);
+  if (found === kind) {
+    const message = `This ${kind} has format version ${tag & 15}; this release reads version ${TAGS[kind] & 15}`;
+    return new BloomClockError('UNSUPPORTED_VERSION', message);
+  }
+  const hex = tag.toString(16).padStart(2, '0');
+  return malformed(
+    kind,
+    found ? `it begins like a ${found}` : `no ${kind} begins with the byte 0x${hex}`,
+  );
+}
+
+export function writeOpening(view: DataView, tag: number, shape: Shape): void {
+  view.setInt32(0, tag | (shape.hashes << 8) | ((shape.size - 1) << 16), true);
+  view.setUint32(4, shape.seed, true);
+}
+
+export function readShape(view: DataView, kind: Kind): Shape {
+  const hashes = view.getUint8(1);
+  if (hashes < 1 || hashes > MAX_HASHES) {
+    throw malformed(kind, `it has ${hashes} hashes, outside 1 to ${MAX_HASHES}`);
+  }
+  return shapeOf(view.getUint16(2, true) + 1, hashes, view.getUint32(4, true));
+}
+
+/** Writes a flags byte and then a safe integer in seven bytes. */
+export function writeFlagged(view: DataView, at: number, flags: number, value: number): void {
+  view.setInt32(at, flags | (value << 8), true);
+  view.setUint32(at + 4, value / 2 ** 24, true);
+}
+
+/** The integer that follows the flags byte at `at`. It may be past the safe integers. */
+export function readFlagged(view: DataView, at: number): number {
+  return view.getUint32(at + 4, true) * 2 ** 24 + (view.getInt32(at, true) >>> 8);
+}
+
+/** How many bytes of offsets follow a prefix with these flags. */
+export function offsetsLength(flags: number, size: number, kind: Kind): number {
+  const width = flags & ~EVENT_FLAG;
+  if (width > MAX_WIDTH)
+    throw malformed(kind, `its offsets claim ${width} bits, more than ${MAX_WIDTH}`);
+  return packedLength(size, width);
+}
+
+export function checkOffsets(base: number, lowest: number, highest: number, kind: Kind): void {
+  if (lowest !== 0) throw malformed(kind, 'its base is not its smallest counter');
+  if (base < 0 || !fitsLimit(base, highest))
+    throw malformed(kind, 'a counter is outside 0 to 2^53 - 1');
+}
+
+/** Unpacks the offsets that lie in the workspace into `to`, refusing all but the one encoding. */
+export function unpackRow(to: Row, shape: Shape, flags: number, base: number, kind: Kind): void {
+  const width = flags & ~EVENT_FLAG;
+  to.shape = shape;
+  to.origin = base;
+  to.isEvent = flags >= EVENT_FLAG;
+  const { lowest, highest } = kernels.unpack(to, width);
+  checkOffsets(base, lowest, highest, kind);
+  if (widthOf(highest) !== width) throw malformed(kind, 'its offsets are wider than they need');
+  const bits = shape.size * width;
+  if (bits & 7 && wire[HEADER_BYTES + (bits >> 3)] >> (bits & 7) !== 0) {
+    throw malformed(kind, 'the unused bits of its last byte are not zero');
+  }
+}

@@ -1,0 +1,57 @@
+/** The `code` of a {@link BloomClockError}. Later releases may add to these. */
+export type BloomClockErrorCode =
+  | 'MALFORMED'
+  | 'UNSUPPORTED_VERSION'
+  | 'CHECKSUM_MISMATCH'
+  | 'TOO_LARGE'
+  | 'INCOMPATIBLE'
+  | 'TOO_FAR_AHEAD'
+  | 'COUNTER_OVERFLOW'
+  | 'BACKEND_UNAVAILABLE';
+
+/** Data that cannot be used. A mistake in an argument is a `TypeError` or `RangeError` instead. */
+export class BloomClockError extends Error {
+  override readonly name = 'BloomClockError';
+  readonly code: BloomClockErrorCode;
+
+  constructor(code: BloomClockErrorCode, message: string, options?: { cause?: unknown }) {
+    super(message, options);
+    this.code = code;
+  }
+}
+
+export function malformed(what: string, cause: string): BloomClockError {
+  return new BloomClockError('MALFORMED', `Malformed ${what}: ${cause}`);
+}
+
+/** Quotes a user's text for a message: short, and with nothing that a terminal would act on. */
+export function quote(text: string): string {
+  const shown = JSON.stringify(text.length > 60 ? `${text.slice(0, 60)}…` : text);
+  return shown.replace(
+    /[\p{Cc}\p{Bidi_Control}\u2028\u2029]/gu,
+    (character) => `\\u${character.charCodeAt(0).toString(16).padStart(4, '0')}`,
+  );
+}
+
+function describe(value: unknown): string {
+  if (typeof value === 'string') return `the string ${quote(value)}`;
+  if (typeof value === 'number' || typeof value === 'boolean') return String(value);
+  if (value === null || value === undefined) return String(value);
+  if (typeof value !== 'object') return `a ${typeof value}`;
+  const tag = Object.prototype.toString.call(value).slice('[object '.length, -1);
+  return tag === 'Object' ? 'an object' : `an object of type ${quote(tag)}`;
+}
+
+export function wrongType(name: string, expected: string, value: unknown): TypeError {
+  const error = new TypeError(`${name} must be ${expected}, but got ${describe(value)}`);
+  return Object.assign(error, { code: 'INVALID_TYPE' });
+}
+
+export function outOfRange(message: string): RangeError {
+  return Object.assign(new RangeError(message), { code: 'OUT_OF_RANGE' });
+}
+
+export function unknownOption(name: string, known: readonly string[]): TypeError {
+  const error = new TypeError(`Unknown option ${quote(name)}; the options are ${known.join(', ')}`);
+  return Object.assign(error, { code: 'UNKNOWN_OPTION' });
+}

@@ -1,0 +1,14 @@
+export { assess, type Assessment, type Verification, verifyEvent } from './assess.js';
+export type { Backend } from './backend/select.js';
+export type { HeaderCarrier } from './carriers.js';
+export { BloomClock } from './clock.js';
+export { backend } from './engine.js';
+export { BloomClockError, type BloomClockErrorCode } from './errors.js';
+export { extract, inject } from './headers.js';
+export { type EventId, murmur3 } from './keys.js';
+export { type ListOptions, StampList } from './list.js';
+export type { AssessOptions, ClockOptions, RestoreOptions } from './options.js';
+export type { Order } from './order.js';
+export { filterFalsePositiveRate } from './probability.js';
+export { type CountersOptions, Stamp, type StampLike } from './stamp.js';
+export { VectorClock, type VectorLike, VectorStamp } from './vector-clock.js';

@@ -1,0 +1,84 @@
+import type { Shape } from './backend/rows.js';
+import { checkInteger, checkLimit, checkOptions, MAX_UINT32 } from './checks.js';
+import { outOfRange, wrongType } from './errors.js';
+import { checkShape } from './shape.js';
+
+export interface ClockOptions {
+  /** The number of counters, m: 1 to 65536. Default 256. The same across a cluster. */
+  size?: number | undefined;
+  /** The counters that an event increments, k: 1 to 16. Default 3. The same across a cluster. */
+  hashes?: number | undefined;
+  /** A uint32 that varies the hashing. Default 0. The same across a cluster. */
+  seed?: number | undefined;
+  /** Unique to this clock. Default: 128 random bits. */
+  nodeId?: string | undefined;
+  /** How many keyless ticks in a row use the same counters: 1 to 4096. Default 256. */
+  rotateEvery?: number | undefined;
+  /** How many ticks and merges to keep for `verify`. Default 0. Memory grows on demand. */
+  history?: number | undefined;
+  /** Refuse a stamp that is further ahead than this in any counter. Default: no limit. */
+  maxAdvance?: number | undefined;
+}
+
+export interface RestoreOptions {
+  /** Default: 128 new random bits, so that a restart cannot repeat stamps already sent. */
+  nodeId?: string | undefined;
+  /** The most memory that the history may take. Default: 256 MiB, or 1,024 times the input if more. */
+  maxBytes?: number | undefined;
+}
+
+export interface Settings {
+  readonly shape: Shape;
+  readonly nodeId: string;
+  readonly rotateEvery: number;
+  readonly history: number;
+  readonly maxAdvance: number;
+}
+
+export const MAX_ROTATE_EVERY = 4096;
+const NAMES = ['size', 'hashes', 'seed', 'nodeId', 'rotateEvery', 'history', 'maxAdvance'] as const;
+
+function randomNodeId(): string {
+  const words = crypto.getRandomValues(new Uint32Array(4));
+  return Array.from(words, (word) => word.toString(16).padStart(8, '0')).join('');
+}
+
+export function checkNodeId(nodeId: unknown = randomNodeId()): string {
+  if (typeof nodeId !== 'string') throw wrongType('nodeId', 'a string', nodeId);
+  return nodeId;
+}
+
+export function checkClockOptions(options: unknown): Settings {
+  const {
+    size,
+    hashes,
+    seed,
+    nodeId,
+    rotateEvery = 256,
+    history = 0,
+    maxAdvance = Infinity,
+  } = checkOptions(options, NAMES);
+  return {
+    shape: checkShape(size, hashes, seed),
+    nodeId: checkNodeId(nodeId),
+    rotateEvery: checkInteger('rotateEvery', rotateEvery, 1, MAX_ROTATE_EVERY),
+    history: checkInteger('history', history, 0, MAX_UINT32),
+    maxAdvance: checkLimit('maxAdvance', maxAdvance),
+  };
+}
+
+export interface AssessOptions {
+  /** The largest `falsePositiveBound` that counts as confident: 0 to 1. Default 0.01. */
+  threshold?: number | undefined;
+}
+
+const DEFAULT_THRESHOLD = 0.01;
+
+export function thresholdOf(options: unknown): number {
+  if (options === undefined) return DEFAULT_THRESHOLD;
+  const { threshold = DEFAULT_THRESHOLD } = checkOptions(options, ['threshold']);
+  if (typeof threshold !== 'number') throw wrongType('threshold', 'a number', threshold);
+  if (!(threshold >= 0 && threshold <= 1))
+    throw outOfRange(`threshold must be from 0 to 1, but got ${threshold}`);
+  return threshold;
+}

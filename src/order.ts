@@ -1,0 +1,5 @@
+/** How one stamp stands to another. `concurrent` is certain; the other three are claims. */
+export type Order = 'before' | 'after' | 'equal' | 'concurrent';
+
+/** Indexed by the kernels' order bits, which are also the codes that `compareAll` gives. */
+export const ORDERS: readonly Order[] = ['equal', 'before', 'after', 'concurrent'];

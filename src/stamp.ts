@@ -1,0 +1,179 @@
+import { Row } from './backend/rows.js';
+import { checkOptions, isBytes, writeInto } from './checks.js';
+import { decodeStamp, encodedLength, encodeStamp } from './codec/stamp.js';
+import { decodeText, encodeText } from './codec/text.js';
+import { counterAt, countersOf, rowFromCounters, sumOf } from './counters.js';
+import { kernels } from './engine.js';
+import { wrongType } from './errors.js';
+import { type EventId, pickOne } from './keys.js';
+import { keepRow, pooledCopy, scratch, slabRow } from './memory.js';
+import { type Order, ORDERS } from './order.js';
+import { checkCompatible } from './shape.js';
+
+/** A stamp, its bytes or its text. */
+export type StampLike = Stamp | Uint8Array | string;
+
+export interface CountersOptions {
+  /** Default 3. */
+  hashes?: number | undefined;
+  /** Default 0. */
+  seed?: number | undefined;
+}
+
+/** @internal A stamp that owns `row`, which nothing may change afterwards. */
+export let wrapRow: (row: Row) => Stamp;
+/** @internal The row of a stamp, or `undefined` for any other value. */
+export let ownedRow: (value: unknown) => Row | undefined;
+
+/** @internal The row of anything stamp-like. Bytes and text are decoded into `room`. */
+export function rowOf(value: unknown, room: Row): Row {
+  const owned = ownedRow(value);
+  if (owned) return owned;
+  if (typeof value === 'string') return decodeText(value, room);
+  if (isBytes(value)) return decodeStamp(value, room);
+  throw wrongType('stamp', 'a Stamp, a Uint8Array or a string', value);
+}
+
+/** The counters of a clock at one moment. Immutable. */
+export class Stamp {
+  readonly #row: Row;
+
+  static {
+    wrapRow = (row) => new Stamp(row);
+    ownedRow = (value) =>
+      typeof value === 'object' && value !== null && #row in value ? value.#row : undefined;
+  }
+
+  private constructor(row: unknown) {
+    if (!(row instanceof Row)) {
+      throw wrongType('A Stamp', 'made by a clock, Stamp.from or Stamp.fromCounters', row);
+    }
+    this.#row = row;
+  }
+
+  /**
+   * Reads a stamp from its bytes or text. The result does not depend on the source afterwards.
+   *
+   * @throws BloomClockError `MALFORMED` or `UNSUPPORTED_VERSION`.
+   */
+  static from(value: StampLike): Stamp {
+    return ownedRow(value) ? (value as Stamp) : new Stamp(keepRow(rowOf(value, scratch)));
+  }
+
+  /**
+   * A stamp with these counters, as many as its size. It is not an event.
+   *
+   * @throws RangeError unless all are safe integers from 0 up, spread over at most 65,535.
+   * @example Stamp.fromCounters([4, 3, 3, 5]).base // 3
+   */
+  static fromCounters(counters: ArrayLike<number>, options?: CountersOptions): Stamp {
+    const { hashes, seed } = checkOptions(options, ['hashes', 'seed']);
+    return new Stamp(rowFromCounters(counters, hashes, seed));
+  }
+
+  get size(): number {
+    return this.#row.shape.size;
+  }
+
+  get hashes(): number {
+    return this.#row.shape.hashes;
+  }
+
+  get seed(): number {
+    return this.#row.shape.seed;
+  }
+
+  /** The smallest counter. */
+  get base(): number {
+    return this.#row.origin + kernels.extent(this.#row).lowest;
+  }
+
+  /** The sum of the counters, rounded to the nearest double past 2^53. */
+  get sum(): number {
+    return sumOf(this.#row);
+  }
+
+  /** Whether a tick made this stamp, rather than a merge or `fromCounters`. */
+  get isEvent(): boolean {
+    return this.#row.isEvent;
+  }
+
+  /** The length of `toBytes()`: at most `2 * size + 16`. */
+  get byteLength(): number {
+    return encodedLength(this.#row);
+  }
+
+  /** A copy of the counters, base included. */
+  counters(): number[] {
+    return countersOf(this.#row);
+  }
+
+  /**
+   * How this stamp stands to `other`. Only `concurrent` is certain: where a wrong order would lose
+   * data, use `assess` or `BloomClock.verify`.
+   *
+   * @throws BloomClockError if `other` is malformed, or differs in size, hashes or seed.
+   */
+  compare(other: StampLike): Order {
+    const row = rowOf(other, scratch);
+    checkCompatible(this.#row.shape, row.shape);
+    return ORDERS[kernels.compare(this.#row, row, 0)];
+  }
+
+  /**
+   * The cell-wise maximum, as a new stamp that is not an event.
+   *
+   * @throws BloomClockError if `other` is malformed, or differs in size, hashes or seed.
+   */
+  merge(other: StampLike): Stamp {
+    const row = rowOf(other, scratch);
+    checkCompatible(this.#row.shape, row.shape);
+    const joined = slabRow(this.#row.shape, 0, false);
+    kernels.join(joined, this.#row, row);
+    return new Stamp(joined);
+  }
+
+  /** `false` proves that `tick(event)` is not in this stamp's past. `true` proves nothing. */
+  mightContain(event: EventId): boolean {
+    const { shape } = this.#row;
+    const cells = pickOne(event, shape);
+    for (let i = 0; i < shape.hashes; i++) {
+      let hits = 1;
+      for (let j = 0; j < i; j++) if (cells[j] === cells[i]) hits++;
+      if (counterAt(this.#row, cells[i]) < hits) return false;
+    }
+    return true;
+  }
+
+  /**
+   * The stamp's one encoding. Like a small Buffer, the result may share its ArrayBuffer with
+   * others, so `slice()` it before using or transferring `.buffer`.
+   */
+  toBytes(): Uint8Array {
+    return pooledCopy(encodeStamp(this.#row));
+  }
+
+  /**
+   * Writes `toBytes()` into `target` at `offset`, and returns the number of bytes.
+   *
+   * @throws RangeError, having written nothing, if they do not fit.
+   */
+  encodeInto(target: Uint8Array, offset = 0): number {
+    return writeInto(target, offset, encodeStamp(this.#row));
+  }
+
+  /** `toBytes()` in base64url, without padding. */
+  toString(): string {
+    return encodeText(this.#row);
+  }
+
+  toJSON(): string {
+    return this.toString();
+  }
+
+  /** @internal */
+  [Symbol.for('nodejs.util.inspect.custom')](): string {
+    const { size, hashes, seed, base, sum, isEvent } = this;
+    return `Stamp { size: ${size}, hashes: ${hashes}, seed: ${seed}, base: ${base}, sum: ${sum}, isEvent: ${isEvent} }`;
+  }
+}
