@@ -24,13 +24,17 @@ export function malformed(what: string, cause: string): BloomClockError {
   return new BloomClockError('MALFORMED', `Malformed ${what}: ${cause}`);
 }
 
-/** Quotes a user's text for a message: short, and with nothing that a terminal would act on. */
-export function quote(text: string): string {
-  const shown = JSON.stringify(text.length > 60 ? `${text.slice(0, 60)}…` : text);
-  return shown.replace(
+/** Escapes whatever a terminal would act on. */
+export function printable(text: string): string {
+  return text.replace(
     /[\p{Cc}\p{Bidi_Control}\u2028\u2029]/gu,
     (character) => `\\u${character.charCodeAt(0).toString(16).padStart(4, '0')}`,
   );
+}
+
+/** Quotes a user's text for a message, shortened and printable. */
+export function quote(text: string): string {
+  return printable(JSON.stringify(text.length > 60 ? `${text.slice(0, 60)}…` : text));
 }
 
 function describe(value: unknown): string {
