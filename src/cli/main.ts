@@ -1,0 +1,53 @@
+#!/usr/bin/env node
+import { quote } from '../errors.js';
+import { type Command, UsageError } from './arguments.js';
+import { complain, print, stopOnClosedPipe } from './output.js';
+import { version } from './version.js';
+
+// Loaded on demand, so that a forced backend which cannot run is reported like any other error.
+const COMMANDS: Readonly<Record<string, () => Promise<Command>>> = {
+  stamp: () => import('./stamp.js'),
+  tune: () => import('./tune.js'),
+  compare: () => import('./compare.js'),
+  inspect: () => import('./inspect.js'),
+  demo: () => import('./demo.js'),
+  info: () => import('./info.js'),
+};
+
+const HELP = `Usage: bloom-clock COMMAND [options]
+
+  stamp FILE|-      add a stamp to each event of a JSON Lines trace
+  tune FILE|-       find the clock size that a workload needs
+  compare A B       say how stamp A stands to stamp B, and how far to trust that
+  inspect STAMP     show what is inside a stamp
+  demo [FILE]       stamp a simulated cluster or a trace, and check the answers
+  info              show which backend is in use, and why
+
+  -h, --help        this text; after a command, that command's options
+  -v, --version     the version`;
+
+async function main([name, ...rest]: string[]): Promise<void> {
+  if (name === '--version' || name === '-v') return print(version);
+  if (name === 'help' && rest.length > 0) return main([rest[0], '--help']);
+  if (name === '--help' || name === '-h' || name === 'help') return print(HELP);
+  if (!Object.hasOwn(COMMANDS, name)) {
+    const cause =
+      (name as string | undefined) === undefined
+        ? 'no command given'
+        : `unknown command ${quote(name)}`;
+    throw new UsageError(`${cause}; the commands are ${Object.keys(COMMANDS).join(', ')}`);
+  }
+  const command = await COMMANDS[name]();
+  if (rest.includes('--help') || rest.includes('-h')) return print(command.help);
+  await command.run(rest);
+}
+
+stopOnClosedPipe();
+main(process.argv.slice(2)).catch((error: unknown) => {
+  const misuse = error instanceof UsageError;
+  const message = error instanceof Error ? error.message : String(error);
+  complain(misuse ? `${message} (see --help)` : message);
+  process.exitCode = misuse ? 2 : 1;
+  // An open pipe on standard input would otherwise keep the process waiting.
+  process.stdin.destroy();
+});

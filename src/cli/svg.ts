@@ -1,0 +1,58 @@
+/** Just enough SVG for a chart. Text and attributes are always escaped. */
+import { printable } from '../errors.js';
+
+type Attributes = Readonly<Record<string, string | number>>;
+
+export const INK = '#1f2933';
+export const GRID = '#e1e5ea';
+export const MUTED = '#616e7c';
+export const BLUE = '#1565c0';
+export const ORANGE = '#d9620a';
+
+function escape(value: string): string {
+  return printable(value)
+    .replace(/[\p{Surrogate}\ufffe\uffff]/gu, '\ufffd')
+    .replace(/[&<>"']/g, (character) => `&#${character.charCodeAt(0)};`);
+}
+
+function open(name: string, attributes: Attributes): string {
+  const pairs = Object.entries(attributes).map(
+    ([key, value]) =>
+      ` ${key}="${typeof value === 'number' ? Number(value.toFixed(1)) : escape(value)}"`,
+  );
+  return `<${name}${pairs.join('')}`;
+}
+
+export function shape(name: string, attributes: Attributes): string {
+  return `${open(name, attributes)}/>`;
+}
+
+export function label(x: number, y: number, text: string, attributes: Attributes = {}): string {
+  return `${open('text', { x, y, fill: INK, ...attributes })}>${escape(text)}</text>`;
+}
+
+/** On white, so that it reads on a dark page too. */
+export function picture(
+  width: number,
+  height: number,
+  title: string,
+  parts: readonly string[],
+): string {
+  const root = {
+    xmlns: 'http://www.w3.org/2000/svg',
+    width,
+    height,
+    viewBox: `0 0 ${width} ${height}`,
+    'font-family': 'sans-serif',
+    'font-size': 12,
+    role: 'img',
+  };
+  const background = shape('rect', { width, height, fill: '#fff' });
+  return [
+    `${open('svg', root)}>`,
+    `<title>${escape(title)}</title>`,
+    background,
+    ...parts,
+    '</svg>\n',
+  ].join('\n');
+}
