@@ -1,0 +1,124 @@
+/** What bloom-clock is measured beside: plain JavaScript, memory bandwidth and the peer libraries. */
+import { createRequire } from 'node:module';
+
+import { AGE, type Case, chain, ids, LARGE_BATCH, pick, pickOther, VARIETY } from './workload.js';
+
+type Vector = Record<string, number>;
+
+interface VectorLibrary {
+  increment(clock: Vector, node: string): Vector;
+  merge(a: Vector, b: Vector): Vector;
+  compare(a: Vector, b: Vector): number;
+}
+
+interface CountingFilter {
+  add(item: string): void;
+  has(item: string): boolean;
+}
+
+// Loaded by name at run time: the peers are installed only under bench/.
+const load = createRequire(import.meta.url) as <T>(name: string) => T;
+
+function thing(): VectorLibrary {
+  const library = load<VectorLibrary & { inc: VectorLibrary['increment'] }>('@thi.ng/vclock');
+  return { ...library, increment: library.inc };
+}
+
+function vectorclock(): VectorLibrary {
+  return load<VectorLibrary>('vectorclock');
+}
+
+function agedVector(nodes: number): Vector {
+  const count = Math.ceil(AGE / nodes);
+  return Object.fromEntries(
+    Array.from({ length: nodes }, (_, i) => [`node-${i}`, count + (i % 7)]),
+  );
+}
+
+function vectorMessage(open: () => VectorLibrary): Case {
+  return {
+    prepare(nodes) {
+      const library = open();
+      let from = agedVector(nodes);
+      let to = agedVector(nodes);
+      return () => {
+        from = library.increment(from, 'node-0');
+        to = library.merge(to, JSON.parse(JSON.stringify(from)) as Vector);
+        return to['node-0'];
+      };
+    },
+  };
+}
+
+function vectorCompare(open: () => VectorLibrary): Case {
+  return {
+    prepare(nodes) {
+      const library = open();
+      let latest = agedVector(nodes);
+      const clocks = Array.from(
+        { length: VARIETY },
+        (_, i) => (latest = library.increment({ ...latest }, `node-${i % nodes}`)),
+      );
+      return (i) => library.compare(pick(clocks, i), pickOther(clocks, i));
+    },
+  };
+}
+
+function countingFilter(use: (filter: CountingFilter, id: string) => number): Case {
+  return {
+    prepare(size) {
+      const { CountingBloomFilter } = load<{
+        CountingBloomFilter: new (size: number, hashes: number) => CountingFilter;
+      }>('bloom-filters');
+      const filter = new CountingBloomFilter(size, 3);
+      const events = ids(VARIETY);
+      for (const id of events) filter.add(id);
+      return (i) => use(filter, pick(events, i));
+    },
+  };
+}
+
+function compareLoop(a: Uint16Array, b: Uint16Array): number {
+  let below = 0;
+  let above = 0;
+  for (let i = 0; i < a.length; i++) {
+    const difference = a[i] - b[i];
+    below |= difference;
+    above |= -difference;
+  }
+  return (below >>> 31) | ((above >>> 31) << 1);
+}
+
+export const BASELINES: Readonly<Record<string, Case>> = {
+  'JS loop': {
+    prepare(size) {
+      const arrays = chain(size, VARIETY).map((stamp) => Uint16Array.from(stamp.counters()));
+      return (i) => compareLoop(pick(arrays, i), pickOther(arrays, i));
+    },
+  },
+  'Buffer.indexOf': {
+    items: LARGE_BATCH,
+    prepare(size) {
+      const bytes = Buffer.alloc(LARGE_BATCH * size * 2, 'abcdefg');
+      return (i) => bytes.indexOf(128 + (i & 127));
+    },
+  },
+  'murmurhash-native': {
+    prepare() {
+      const { murmurHash32 } = load<{ murmurHash32: (text: string) => number }>(
+        'murmurhash-native',
+      );
+      const events = ids(VARIETY);
+      return (i) => murmurHash32(pick(events, i));
+    },
+  },
+  '@thi.ng/vclock message': vectorMessage(thing),
+  '@thi.ng/vclock compare': vectorCompare(thing),
+  'vectorclock message': vectorMessage(vectorclock),
+  'vectorclock compare': vectorCompare(vectorclock),
+  'bloom-filters add': countingFilter((filter, id) => {
+    filter.add(id);
+    return 1;
+  }),
+  'bloom-filters has': countingFilter((filter, id) => Number(filter.has(id))),
+};

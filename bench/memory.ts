@@ -1,0 +1,41 @@
+/** Watches memory through one synchronous loop of ticks and merges: memory.js EVENTS KEEP_EVERY */
+import type { Stamp } from 'bloom-clock';
+
+import { agedClocks } from './workload.js';
+
+export interface MemoryRun {
+  readonly events: number;
+  readonly kept: number;
+  /** Resident megabytes after each fifth of the loop. */
+  readonly residentMb: readonly number[];
+  /** ArrayBuffer bytes still held at the end, for each stamp kept. */
+  readonly bytesPerKept: number | null;
+}
+
+const [events, keepEvery] = process.argv.slice(2).map(Number);
+const [from, to] = agedClocks(256);
+
+function heldBytes(): number {
+  // Buffers are swept after a collection, and the next one waits for that.
+  gc?.();
+  gc?.();
+  return process.memoryUsage().arrayBuffers;
+}
+
+const before = heldBytes();
+const kept: Stamp[] = [];
+const residentMb: number[] = [];
+for (let i = 1; i <= events; i++) {
+  const stamp = from.tick();
+  to.merge(i & 1 ? stamp : stamp.toBytes());
+  if (keepEvery > 0 && i % keepEvery === 0) kept.push(stamp);
+  if (i % (events / 5) === 0) residentMb.push(process.memoryUsage.rss() / 1e6);
+}
+const held = heldBytes() - before;
+const run: MemoryRun = {
+  events,
+  kept: kept.length,
+  residentMb,
+  bytesPerKept: kept.length > 0 ? held / kept.length : null,
+};
+console.log(JSON.stringify(run));

@@ -1,0 +1,141 @@
+/** bloom-clock's operations, all through the public API. */
+import { assess, BloomClock, murmur3, Stamp, StampList, verifyEvent } from 'bloom-clock';
+
+import {
+  agedClocks,
+  BATCH,
+  type Case,
+  chain,
+  ids,
+  LARGE_BATCH,
+  pick,
+  pickOther,
+  VARIETY,
+  type Work,
+} from './workload.js';
+
+function onStamps(prepare: (stamps: Stamp[], clock: BloomClock) => Work): Case {
+  return { prepare: (size) => prepare(chain(size, VARIETY), agedClocks(size)[1]) };
+}
+
+function onList(prepare: (list: StampList, stamps: Stamp[], clock: BloomClock) => Work): Case {
+  return {
+    items: BATCH,
+    prepare(size) {
+      const stamps = chain(size, BATCH);
+      return prepare(StampList.from(stamps), stamps, agedClocks(size)[1]);
+    },
+  };
+}
+
+function compareAll(list: StampList, stamps: Stamp[]): Work {
+  const orders = new Uint8Array(list.length);
+  return (i) => list.compareAll(pick(stamps, i), orders)[i % list.length];
+}
+
+/** A full history in which ticks and merges alternate, and stamps from all through it. */
+function verifying(history: number): Case {
+  return {
+    prepare(size) {
+      const [peer, clock] = agedClocks(size, history);
+      const stamps: Stamp[] = [];
+      while (stamps.length < history) {
+        const message = peer.tick();
+        clock.merge(message);
+        stamps.push(message, clock.tick());
+      }
+      // Enough questions that the deep end of the search does not stay in cache.
+      const asked = Array.from({ length: 4096 }, (_, i) =>
+        Stamp.from(stamps[(i * 7919) % history].toBytes()),
+      );
+      return (i) => clock.verify(asked[i & 4095]).falsePositiveBound;
+    },
+  };
+}
+
+/** Measured at every size, on every backend. */
+export const OPERATIONS: Readonly<Record<string, Case>> = {
+  compare: onStamps((stamps) => (i) => pick(stamps, i).compare(pickOther(stamps, i)).length),
+  assess: onStamps((stamps) => (i) => assess(pick(stamps, i), pickOther(stamps, i)).distance),
+  'stamp.merge': onStamps((stamps) => (i) => pick(stamps, i).merge(pickOther(stamps, i)).size),
+  sum: onStamps((stamps) => (i) => pick(stamps, i).sum),
+  toBytes: onStamps((stamps) => (i) => pick(stamps, i).toBytes().length),
+  encodeInto: onStamps((stamps) => {
+    const target = new Uint8Array(2 * stamps[0].size + 16);
+    return (i) => pick(stamps, i).encodeInto(target);
+  }),
+  toString: onStamps((stamps) => (i) => pick(stamps, i).toString().length),
+  'from(bytes)': onStamps((stamps) => {
+    const encoded = stamps.map((stamp) => stamp.toBytes());
+    return (i) => Stamp.from(pick(encoded, i)).size;
+  }),
+  'from(text)': onStamps((stamps) => {
+    const encoded = stamps.map(String);
+    return (i) => Stamp.from(pick(encoded, i)).size;
+  }),
+  mightContain: onStamps((stamps) => {
+    const events = ids(VARIETY);
+    return (i) => Number(pick(stamps, i).mightContain(pickOther(events, i)));
+  }),
+  verifyEvent: onStamps((stamps) => {
+    const events = ids(VARIETY, 1);
+    return (i) => Number(verifyEvent(pick(stamps, i), pick(stamps, i + 1), pick(events, i + 1)));
+  }),
+  'tick()': onStamps((_, clock) => () => clock.tick().size),
+  'tick(id)': onStamps((_, clock) => {
+    const events = ids(VARIETY);
+    return (i) => clock.tick(pick(events, i)).size;
+  }),
+  'clock.merge': onStamps((stamps, clock) => (i) => clock.merge(pick(stamps, i)).length),
+  message: {
+    prepare(size) {
+      const [from, to] = agedClocks(size);
+      return () => to.merge(from.tick().toBytes()).length;
+    },
+  },
+  verify: verifying(1000),
+  compareAll: onList(compareAll),
+  'tickMany(n)': onList((list, _, clock) => () => clock.tickMany(BATCH, list).length),
+  'tickMany(ids)': onList((list, _, clock) => {
+    const batches = [1, 2, 3, 4].map((seed) => ids(BATCH, seed));
+    return (i) => clock.tickMany(batches[i & 3], list).length;
+  }),
+  mergeMany: onList((list, _, clock) => () => {
+    clock.mergeMany(list);
+    return clock.now().size;
+  }),
+  'list.toBytes': onList((list) => () => list.toBytes().length),
+  'list from(bytes)': onList((list) => {
+    const bytes = list.toBytes();
+    return () => StampList.from(bytes).length;
+  }),
+  'save and restore': {
+    items: BATCH,
+    prepare(size) {
+      const [clock] = agedClocks(size, BATCH);
+      clock.tickMany(BATCH);
+      return () => BloomClock.restore(clock.save()).size;
+    },
+  },
+  murmur3: {
+    prepare() {
+      const events = ids(VARIETY);
+      return (i) => murmur3(pick(events, i));
+    },
+  },
+};
+
+/** Measured only for a target. */
+export const LARGE_OPERATIONS: Readonly<Record<string, Case>> = {
+  'compareAll, large': {
+    items: LARGE_BATCH,
+    prepare(size) {
+      const list = agedClocks(size)[0].tickMany(LARGE_BATCH);
+      return compareAll(
+        list,
+        Array.from({ length: VARIETY }, (_, i) => list.at(i * 700) as Stamp),
+      );
+    },
+  },
+  'verify, large': verifying(100_000),
+};

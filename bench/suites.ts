@@ -1,0 +1,129 @@
+/** Each suite measures, and gives its results as data and as a table. */
+import { spawnSync } from 'node:child_process';
+
+import { count } from '../src/cli/format.js';
+import type { Comparison } from './comparisons.js';
+import { runScript, sideBySide } from './measure.js';
+import type { MemoryRun } from './memory.js';
+import { median } from './statistics.js';
+
+export interface Outcome<T> {
+  readonly data: T[];
+  /** A heading row, and then one row for each datum. */
+  readonly rows: string[][];
+}
+
+export interface Ratio extends Omit<Comparison, 'ours' | 'theirs'> {
+  readonly oursNs: number;
+  readonly theirsNs: number;
+  readonly ratio: number;
+}
+
+export function figure(value: number): string {
+  return value >= 100 ? count(value) : value.toFixed(value >= 2 ? 1 : 2);
+}
+
+export function ratios(comparisons: readonly Comparison[], rounds: number): Outcome<Ratio> {
+  const data = comparisons.map(({ ours, theirs, ...rest }): Ratio => {
+    const [oursNs, theirsNs] = sideBySide([ours, theirs], rounds);
+    return { ...rest, oursNs, theirsNs, ratio: theirsNs / oursNs };
+  });
+  const goal = ({ target, ratio }: Ratio): string[] =>
+    target === undefined
+      ? []
+      : [
+          `${Number(target.toFixed(2)).toLocaleString('en-US')}×${ratio < target ? ' (missed)' : ''}`,
+        ];
+  const rows = data.map((each) => [
+    each.work,
+    figure(each.oursNs),
+    each.beside,
+    figure(each.theirsNs),
+    `${figure(each.ratio)}×`,
+    ...goal(each),
+  ]);
+  const heading = ['Work', 'ns', 'Beside', 'ns', 'Speed', 'Target'].slice(0, rows[0].length);
+  return { data, rows: [heading, ...rows] };
+}
+
+/** The native backends that this CPU can run, fastest first. */
+export function nativeBackends(): string[] {
+  return ['avx512', 'avx2', 'sse4', 'neon', 'scalar'].filter((name) => {
+    const env = { ...process.env, BLOOM_CLOCK_BACKEND: name };
+    return spawnSync(process.execPath, ['-e', 'require("bloom-clock")'], { env }).status === 0;
+  });
+}
+
+export function backends(
+  operations: readonly string[],
+  sizes: readonly number[],
+  rounds: number,
+): Outcome<object> {
+  const natives = nativeBackends();
+  const all = ['js', ...natives];
+  const data = operations.flatMap((name) =>
+    // The hash does not depend on the clock's size.
+    (name === 'murmur3' ? sizes.slice(0, 1) : sizes).map((size) => {
+      const times = sideBySide(
+        all.map((backend) => ({ name, n: size, backend })),
+        rounds,
+      );
+      return {
+        operation: name,
+        size,
+        ns: Object.fromEntries(all.map((backend, i) => [backend, times[i]])),
+      };
+    }),
+  );
+  const rows = data.map(({ operation, size, ns }) => [
+    operation,
+    String(size),
+    figure(ns.js),
+    ...natives.map((name) => `${figure(ns.js / ns[name])}×`),
+  ]);
+  return { data, rows: [['Operation', 'Size', 'js, ns', ...natives], ...rows] };
+}
+
+export function memory(events: number): Outcome<MemoryRun> {
+  const data = [0, 10_000].map(
+    (keepEvery) => JSON.parse(runScript('memory', [events, keepEvery], 'native')) as MemoryRun,
+  );
+  const rows = data.map((run) => [
+    count(run.events),
+    count(run.kept),
+    run.residentMb.map(count).join(', '),
+    run.bytesPerKept === null ? '' : count(run.bytesPerKept),
+  ]);
+  return {
+    data,
+    rows: [
+      [
+        'Ticks and merges',
+        'Stamps kept',
+        'Resident MB after each fifth',
+        'Bytes held a kept stamp',
+      ],
+      ...rows,
+    ],
+  };
+}
+
+export function threads(rounds: number): Outcome<object> {
+  const data = ['compare', 'tickMany(ids)', 'message'].map((operation) => {
+    const runs = Array.from({ length: rounds }, () =>
+      [1, 2].map((workers) => Number(runScript('threads', [operation, workers], 'native'))),
+    );
+    const [one, two] = [0, 1].map((i) => median(runs.map((run) => run[i])));
+    return { operation, one, two, ratio: two / one };
+  });
+  const rows = data.map(({ operation, one, two, ratio }) => [
+    operation,
+    figure(one / 1e6),
+    figure(two / 1e6),
+    `${figure(ratio)}×`,
+  ]);
+  return {
+    data,
+    rows: [['Operation', 'One worker, millions a second', 'Two workers', 'Gain'], ...rows],
+  };
+}

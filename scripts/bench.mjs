@@ -1,0 +1,44 @@
+// `npm run bench`: builds the package and the benchmarks, installs the peers, and runs bench/main.ts.
+import { join } from 'node:path';
+
+import { install } from './lib/install.mjs';
+import { buildLocal, nodeGyp } from './lib/native.mjs';
+import { root, run } from './lib/run.mjs';
+
+await import('./build.mjs');
+buildLocal();
+
+install('bench', () => {
+  // Compiled here, in place of the install script that would try to download a binary.
+  const peer = join(root, 'bench/node_modules/murmurhash-native');
+  nodeGyp(peer, ['--module_name=murmurhash', `--module_path=${join(peer, 'lib/Release')}`]);
+});
+
+const { build } = await import('esbuild');
+await build({
+  absWorkingDir: root,
+  entryPoints: ['main', 'contender', 'memory', 'threads'].map((name) => `bench/${name}.ts`),
+  outdir: 'bench/out',
+  bundle: true,
+  format: 'esm',
+  platform: 'node',
+  packages: 'external',
+  tsconfigRaw: {},
+  // Measure the package as it ships.
+  plugins: [
+    {
+      name: 'dist',
+      setup: (bundler) =>
+        bundler.onResolve({ filter: /^bloom-clock$/ }, () => ({
+          path: '../../dist/index.js',
+          external: true,
+        })),
+    },
+  ],
+});
+try {
+  run(process.execPath, ['bench/out/main.js', ...process.argv.slice(2)], { stdio: 'inherit' });
+} catch {
+  // It has said why already.
+  process.exitCode = 1;
+}
