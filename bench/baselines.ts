@@ -81,10 +81,11 @@ function countingFilter(use: (filter: CountingFilter, id: string) => number): Ca
 function compareLoop(a: Uint16Array, b: Uint16Array): number {
   let below = 0;
   let above = 0;
-  for (let i = 0; i < a.length; i++) {
-    const difference = a[i] - b[i];
-    below |= difference;
-    above |= -difference;
+  for (let i = 0, { length } = a; i < length; i++) {
+    const first = a[i];
+    const second = b[i];
+    below |= first - second;
+    above |= second - first;
   }
   return (below >>> 31) | ((above >>> 31) << 1);
 }

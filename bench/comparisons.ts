@@ -92,6 +92,13 @@ export const TARGETS: readonly Comparison[] = [
     theirs: at('verify'),
     target: 1 / 3,
   },
+  {
+    work: 'the same, out of cache',
+    ours: at('verify, large and cold'),
+    beside: 'verify in 1,000',
+    theirs: at('verify, cold'),
+    target: 1 / 3,
+  },
 ];
 
 export const PEERS: readonly Comparison[] = [

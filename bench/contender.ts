@@ -1,9 +1,8 @@
-/** Times one case in this process and prints nanoseconds an item: contender.js NAME N */
+/** Prepares one case, then answers each message with nanoseconds an item: contender.js NAME N */
 import Benchmark from 'benchmark';
 
 import { BASELINES } from './baselines.js';
 import { LARGE_OPERATIONS, OPERATIONS } from './operations.js';
-import { median } from './statistics.js';
 
 const WARM_UP_MS = 150;
 
@@ -23,13 +22,18 @@ function sample(): void {
 }
 
 for (const end = performance.now() + WARM_UP_MS; performance.now() < end;) sample();
-// Bound, so that the benchmark package calls the function rather than recompiling its text.
-const benchmark = new Benchmark(name, sample.bind(undefined), {
-  minTime: 0.03,
-  maxTime: 0.2,
-  minSamples: 5,
-}).run();
-if (benchmark.error as Error | undefined) throw benchmark.error;
-if (!Number.isFinite(state.consumed))
-  throw new Error(`${name} returned something other than a number`);
-console.log((median(benchmark.stats.sample) * 1e9) / calls / items);
+
+function time(): number {
+  // Bound, so that the benchmark package calls the function rather than recompiling its text.
+  const benchmark = new Benchmark(name, sample.bind(undefined), {
+    minTime: 0.01,
+    maxTime: 0.03,
+    minSamples: 3,
+  }).run();
+  if (benchmark.error as Error | undefined) throw benchmark.error;
+  if (!Number.isFinite(state.consumed)) throw new Error(`${name} did not return a number`);
+  return (benchmark.stats.mean * 1e9) / calls / items;
+}
+
+process.on('message', () => process.send?.(time()));
+process.send?.('ready');

@@ -14,7 +14,7 @@ Suites: targets, peers, backends, threads, memory. Without one, all run.
 
   --json            print JSON instead of tables
   --chart FILE      where the targets suite draws its chart (docs/speed.svg)
-  --rounds N        rounds to take the median of (5; 1 for backends)
+  --rounds N        rounds to take the best of (targets 40, peers 15, backends 10, threads 5)
   --only TEXT       backends: only operations whose name has TEXT
   --sizes M,M,...   backends: the sizes (64,256,1024,4096)
   --events N        memory: ticks and merges (100000000)`;
@@ -26,7 +26,7 @@ function markdown(rows: readonly string[][]): string {
   return [rows[0], widths.map((width) => '-'.repeat(width)), ...rows.slice(1)].map(line).join('\n');
 }
 
-function main(argv: string[]): void {
+async function main(argv: string[]): Promise<void> {
   const args = new Arguments(
     argv,
     ['chart', 'rounds', 'only', 'sizes', 'events'],
@@ -36,13 +36,13 @@ function main(argv: string[]): void {
   const rounds = args.integer('rounds', 1, 99);
   const machine = `${cpus()[0].model.trim()}, ${cpus().length} cores, ${nativeBackends()[0]}, Node ${process.versions.node}`;
 
-  const suites: Readonly<Record<string, () => Outcome<object>>> = {
-    targets() {
-      const outcome = ratios(TARGETS, rounds ?? 5);
+  const suites: Readonly<Record<string, () => Outcome<object> | Promise<Outcome<object>>>> = {
+    async targets() {
+      const outcome = await ratios(TARGETS, rounds ?? 40);
       writeFileSync(args.text('chart') ?? 'docs/speed.svg', chart(outcome.data, machine));
       return outcome;
     },
-    peers: () => ratios(PEERS, rounds ?? 5),
+    peers: () => ratios(PEERS, rounds ?? 15),
     backends() {
       const operations = Object.keys(OPERATIONS).filter((name) =>
         name.includes(args.text('only') ?? ''),
@@ -50,7 +50,7 @@ function main(argv: string[]): void {
       return backends(
         operations,
         args.integers('sizes', 1, 65536) ?? [64, 256, 1024, 4096],
-        rounds ?? 1,
+        rounds ?? 10,
       );
     },
     threads: () => threads(rounds ?? 5),
@@ -63,7 +63,7 @@ function main(argv: string[]): void {
   const results: Record<string, unknown> = { machine };
   if (!args.has('json')) console.log(machine);
   for (const name of names) {
-    const { data, rows } = suites[name]();
+    const { data, rows } = await suites[name]();
     clearProgress();
     results[name] = data;
     if (!args.has('json')) console.log(`\n${name}\n\n${markdown(rows)}`);
@@ -72,7 +72,7 @@ function main(argv: string[]): void {
 }
 
 try {
-  main(process.argv.slice(2));
+  await main(process.argv.slice(2));
 } catch (error) {
   console.error((error as Error).message);
   process.exitCode = 1;

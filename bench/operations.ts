@@ -34,7 +34,7 @@ function compareAll(list: StampList, stamps: Stamp[]): Work {
 }
 
 /** A full history in which ticks and merges alternate, and stamps from all through it. */
-function verifying(history: number): Case {
+function verifying(history: number, questions: number): Case {
   return {
     prepare(size) {
       const [peer, clock] = agedClocks(size, history);
@@ -44,11 +44,10 @@ function verifying(history: number): Case {
         clock.merge(message);
         stamps.push(message, clock.tick());
       }
-      // Enough questions that the deep end of the search does not stay in cache.
-      const asked = Array.from({ length: 4096 }, (_, i) =>
+      const asked = Array.from({ length: questions }, (_, i) =>
         Stamp.from(stamps[(i * 7919) % history].toBytes()),
       );
-      return (i) => clock.verify(asked[i & 4095]).falsePositiveBound;
+      return (i) => clock.verify(asked[i & (questions - 1)]).falsePositiveBound;
     },
   };
 }
@@ -93,7 +92,7 @@ export const OPERATIONS: Readonly<Record<string, Case>> = {
       return () => to.merge(from.tick().toBytes()).length;
     },
   },
-  verify: verifying(1000),
+  verify: verifying(1000, VARIETY),
   compareAll: onList(compareAll),
   'tickMany(n)': onList((list, _, clock) => () => clock.tickMany(BATCH, list).length),
   'tickMany(ids)': onList((list, _, clock) => {
@@ -137,5 +136,8 @@ export const LARGE_OPERATIONS: Readonly<Record<string, Case>> = {
       );
     },
   },
-  'verify, large': verifying(100_000),
+  'verify, large': verifying(100_000, VARIETY),
+  // So many questions that the last steps of a long search never find their rows in cache.
+  'verify, cold': verifying(1000, 4096),
+  'verify, large and cold': verifying(100_000, 4096),
 };

@@ -3,9 +3,8 @@ import { spawnSync } from 'node:child_process';
 
 import { count } from '../src/cli/format.js';
 import type { Comparison } from './comparisons.js';
-import { runScript, sideBySide } from './measure.js';
+import { environmentFor, runScript, sideBySide } from './measure.js';
 import type { MemoryRun } from './memory.js';
-import { median } from './statistics.js';
 
 export interface Outcome<T> {
   readonly data: T[];
@@ -23,11 +22,15 @@ export function figure(value: number): string {
   return value >= 100 ? count(value) : value.toFixed(value >= 2 ? 1 : 2);
 }
 
-export function ratios(comparisons: readonly Comparison[], rounds: number): Outcome<Ratio> {
-  const data = comparisons.map(({ ours, theirs, ...rest }): Ratio => {
-    const [oursNs, theirsNs] = sideBySide([ours, theirs], rounds);
-    return { ...rest, oursNs, theirsNs, ratio: theirsNs / oursNs };
-  });
+export async function ratios(
+  comparisons: readonly Comparison[],
+  rounds: number,
+): Promise<Outcome<Ratio>> {
+  const data: Ratio[] = [];
+  for (const { ours, theirs, ...rest } of comparisons) {
+    const [oursNs, theirsNs] = await sideBySide([ours, theirs], rounds);
+    data.push({ ...rest, oursNs, theirsNs, ratio: theirsNs / oursNs });
+  }
   const goal = ({ target, ratio }: Ratio): string[] =>
     target === undefined
       ? []
@@ -49,32 +52,33 @@ export function ratios(comparisons: readonly Comparison[], rounds: number): Outc
 /** The native backends that this CPU can run, fastest first. */
 export function nativeBackends(): string[] {
   return ['avx512', 'avx2', 'sse4', 'neon', 'scalar'].filter((name) => {
-    const env = { ...process.env, BLOOM_CLOCK_BACKEND: name };
+    const env = environmentFor(name);
     return spawnSync(process.execPath, ['-e', 'require("bloom-clock")'], { env }).status === 0;
   });
 }
 
-export function backends(
+export async function backends(
   operations: readonly string[],
   sizes: readonly number[],
   rounds: number,
-): Outcome<object> {
+): Promise<Outcome<object>> {
   const natives = nativeBackends();
   const all = ['js', ...natives];
-  const data = operations.flatMap((name) =>
+  const data: { operation: string; size: number; ns: Record<string, number> }[] = [];
+  for (const name of operations) {
     // The hash does not depend on the clock's size.
-    (name === 'murmur3' ? sizes.slice(0, 1) : sizes).map((size) => {
-      const times = sideBySide(
+    for (const size of name === 'murmur3' ? sizes.slice(0, 1) : sizes) {
+      const times = await sideBySide(
         all.map((backend) => ({ name, n: size, backend })),
         rounds,
       );
-      return {
+      data.push({
         operation: name,
         size,
         ns: Object.fromEntries(all.map((backend, i) => [backend, times[i]])),
-      };
-    }),
-  );
+      });
+    }
+  }
   const rows = data.map(({ operation, size, ns }) => [
     operation,
     String(size),
@@ -86,7 +90,7 @@ export function backends(
 
 export function memory(events: number): Outcome<MemoryRun> {
   const data = [0, 10_000].map(
-    (keepEvery) => JSON.parse(runScript('memory', [events, keepEvery], 'native')) as MemoryRun,
+    (keepEvery) => JSON.parse(runScript('memory', [events, keepEvery])) as MemoryRun,
   );
   const rows = data.map((run) => [
     count(run.events),
@@ -111,9 +115,9 @@ export function memory(events: number): Outcome<MemoryRun> {
 export function threads(rounds: number): Outcome<object> {
   const data = ['compare', 'tickMany(ids)', 'message'].map((operation) => {
     const runs = Array.from({ length: rounds }, () =>
-      [1, 2].map((workers) => Number(runScript('threads', [operation, workers], 'native'))),
+      [1, 2].map((workers) => Number(runScript('threads', [operation, workers]))),
     );
-    const [one, two] = [0, 1].map((i) => median(runs.map((run) => run[i])));
+    const [one, two] = [0, 1].map((i) => Math.max(...runs.map((run) => run[i])));
     return { operation, one, two, ratio: two / one };
   });
   const rows = data.map(({ operation, one, two, ratio }) => [

@@ -38,7 +38,8 @@ Napi::Value attach(const Napi::CallbackInfo& info) {
   return {};
 }
 
-// register(buffer): its handle
+// register(buffer, aligned): a handle. An aligned region starts at the buffer's first cache line,
+// whose offset is left as the result.
 Napi::Value registerRegion(const Napi::CallbackInfo& info) {
   State* state = info.Env().GetInstanceData<State>();
   void* data;
@@ -46,13 +47,17 @@ Napi::Value registerRegion(const Napi::CallbackInfo& info) {
   // A kernel that wrote into the workspace could change operands after they were checked.
   if (!memoryOf(info[0], &data, &bytes) || state->workspace == nullptr ||
       data == state->workspace) {
-    return refuse(info.Env(), "register needs an ArrayBuffer other than the attached workspace");
+    return refuse(info.Env(), "register needs a workspace, and another ArrayBuffer");
   }
-  const uint32_t handle = state->regions.add(info[0], data, bytes);
+  const bool aligned = bytes >= kCacheLine && info[1].IsBoolean() && info[1].As<Napi::Boolean>();
+  const size_t skip = aligned ? (0 - reinterpret_cast<uintptr_t>(data)) % kCacheLine : 0;
+  const uint32_t handle =
+      state->regions.add(info[0], static_cast<uint8_t*>(data) + skip, bytes - skip);
   if (handle == Regions::kNone) {
     napi_throw_range_error(info.Env(), "OUT_OF_RANGE", "bloom-clock's addon ran out of memory");
     return {};
   }
+  state->workspace->results[0] = static_cast<uint32_t>(skip);
   return Napi::Number::New(info.Env(), handle);
 }
 

@@ -3,26 +3,28 @@
  * slabs, which the garbage collector frees when their last piece is dropped.
  */
 import { forbidTransfer } from './backend/host.js';
-import { MAX_SIZE, Region, Row, type Shape } from './backend/rows.js';
+import { MAX_SIZE, plainRegion, Row, type Shape } from './backend/rows.js';
 import { kernels } from './engine.js';
 import { DEFAULT_SHAPE } from './shape.js';
 
 /** The most that one kept stamp pins, unless it is larger than this itself. */
 const SLAB_BYTES = 16 * 1024;
+/** The same for the result of `toBytes`, which is usually sent and dropped. */
+const POOL_BYTES = 32 * 1024;
 
-const rows = { slab: new Region(0), used: 0 };
+const rows = { slab: plainRegion(0), used: 0 };
 const pool = { slab: new ArrayBuffer(0), bytes: new Uint8Array(0), used: 0 };
 
 /** A row of zeros in a region of its own, for a clock's state. */
 export function ownRow(shape: Shape): Row {
-  return new Row(new Region(shape.size * 2), 0, 0, shape, false);
+  return new Row(kernels.allocate(shape.size * 2), 0, 0, shape, false);
 }
 
 /** A row for a new stamp. */
 export function slabRow(shape: Shape, origin: number, isEvent: boolean): Row {
   const { size } = shape;
   if (rows.used + size > rows.slab.cells.length) {
-    rows.slab = new Region(Math.max(1, Math.floor(SLAB_BYTES / 2 / size)) * size * 2);
+    rows.slab = plainRegion(Math.max(1, Math.floor(SLAB_BYTES / 2 / size)) * size * 2);
     rows.used = 0;
   }
   const at = rows.used;
@@ -49,10 +51,10 @@ export function assignRow(to: Row, from: Row): Row {
 /** A copy of `source` for the user. This slab is never one that holds rows or that C++ knows. */
 export function pooledCopy(source: Uint8Array): Uint8Array {
   const { length } = source;
-  if (length > SLAB_BYTES / 2) return source.slice();
+  if (length > POOL_BYTES / 2) return source.slice();
   // A slab that a user managed to detach has length 0, and is replaced here.
   if (pool.used + length > pool.bytes.length) {
-    pool.slab = new ArrayBuffer(SLAB_BYTES);
+    pool.slab = new ArrayBuffer(POOL_BYTES);
     pool.bytes = new Uint8Array(pool.slab);
     pool.used = 0;
     forbidTransfer(pool.slab);
@@ -64,7 +66,7 @@ export function pooledCopy(source: Uint8Array): Uint8Array {
 }
 
 function scratchRow(): Row {
-  return new Row(new Region(MAX_SIZE * 2), 0, 0, DEFAULT_SHAPE, false);
+  return new Row(kernels.allocate(MAX_SIZE * 2), 0, 0, DEFAULT_SHAPE, false);
 }
 
 /** Rows for values that last one call, under the same rule as the workspace. */

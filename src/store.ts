@@ -57,7 +57,11 @@ export class RowStore implements Rows {
     while (this.#capacity < count) {
       const index = this.#capacity >>> this.#shift;
       const wanted = Math.min(limit, Math.max(count, this.#capacity * 2));
-      const page = new Page(Math.min(pageRows, wanted - index * pageRows), this.shape.size);
+      const page = new Page(
+        Math.min(pageRows, wanted - index * pageRows),
+        this.shape.size,
+        kernels,
+      );
       const smaller = this.#pages.at(index);
       if (smaller) {
         const count = smaller.capacity;

@@ -31,6 +31,10 @@ BLOOM_INLINE uint32_t unswap(const Pair& pair, uint32_t order) {
   return pair.swapped ? ((order & kBelow) << 1) | (order >> 1) : order;
 }
 
+// Out of line: compilers vectorise it at great length, and most sizes never need it.
+template <bool kJoin>
+BLOOM_OUTLINE uint32_t sweepTail(Pair pair, size_t at, size_t end, uint16_t* to);
+
 // The order of upper to lower over cells [at, end); with kJoin, also their maximum.
 template <class V, bool kJoin = false>
 BLOOM_INLINE uint32_t sweep(const Pair& pair, size_t at, size_t end, uint16_t* to = nullptr) {
@@ -53,9 +57,14 @@ BLOOM_INLINE uint32_t sweep(const Pair& pair, size_t at, size_t end, uint16_t* t
   above = V::either(above, V::less(shift, floor));
   uint32_t order = (V::any(below) ? kBelow : 0) | (V::any(above) ? kAbove : 0);
   if constexpr (V::kCells > 1) {
-    if (at < end) order |= sweep<OneLane, kJoin>(pair, at, end, to);
+    if (at < end) order |= sweepTail<kJoin>(pair, at, end, to);
   }
   return order;
+}
+
+template <bool kJoin>
+BLOOM_OUTLINE uint32_t sweepTail(Pair pair, size_t at, size_t end, uint16_t* to) {
+  return sweep<OneLane, kJoin>(pair, at, end, to);
 }
 
 template <class V>
@@ -129,7 +138,8 @@ size_t differing(Row a, Row b, size_t size, uint16_t* out) {
       if (pair.beyond == 0 && sweep<V>(pair, at, end) == 0) continue;
     }
     for (size_t i = at; i < end; ++i) {
-      if (pair.upper[i] + shift != pair.lower[i]) out[count++] = static_cast<uint16_t>(i);
+      out[count] = static_cast<uint16_t>(i);
+      count += pair.upper[i] + shift != pair.lower[i];
     }
   }
   return count;

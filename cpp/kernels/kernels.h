@@ -18,8 +18,10 @@
 
 #ifdef _MSC_VER
 #define BLOOM_INLINE __forceinline
+#define BLOOM_OUTLINE __declspec(noinline)
 #else
 #define BLOOM_INLINE inline __attribute__((always_inline))
+#define BLOOM_OUTLINE __attribute__((noinline))
 #endif
 
 namespace bloom {
@@ -28,6 +30,7 @@ constexpr uint32_t kMaxSize = 65536;
 constexpr uint32_t kMaxHashes = 16;
 constexpr uint32_t kMaxOffset = 65535;
 constexpr uint32_t kMaxWidth = 16;
+constexpr size_t kCacheLine = 64;
 
 // Packed bytes and keys are accessed in whole vectors or words, so their buffers must extend this
 // far past the data.

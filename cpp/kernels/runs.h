@@ -6,6 +6,12 @@
 namespace bloom {
 namespace {
 
+BLOOM_INLINE void prefetch([[maybe_unused]] const void* address) {
+#if defined(__GNUC__) || defined(__clang__)
+  __builtin_prefetch(address);
+#endif
+}
+
 BLOOM_INLINE Row entryOf(Run run, size_t index, size_t size) {
   return {run.cells + index * size, run.origins[index]};
 }
@@ -17,7 +23,14 @@ BLOOM_INLINE void storeEntry(Run run, size_t index, size_t size, Row row) {
 
 template <class V>
 void compareRun(Run run, Row row, size_t size, uint8_t* orders) {
+  // The CPU's own prefetcher stops at each 4 kB page, so ask for rows two pages on.
+  constexpr size_t kAheadCells = 4096;
+  const size_t ahead = (kAheadCells + size - 1) / size;
   for (size_t i = 0; i < run.count; ++i) {
+    if (i + ahead < run.count) {
+      const uint16_t* later = run.cells + (i + ahead) * size;
+      for (size_t at = 0; at < size; at += kCacheLine / sizeof *later) prefetch(later + at);
+    }
     orders[i] = static_cast<uint8_t>(compare<V>(entryOf(run, i, size), row, size));
   }
 }

@@ -12,10 +12,11 @@ export const PROTOCOL = 1;
 type Operation = (...keepAlive: unknown[]) => void;
 
 /** The exports of the C++ addon. */
-export interface Addon extends Readonly<Record<keyof Kernels, Operation>> {
+export interface Addon extends Readonly<Record<Exclude<keyof Kernels, 'allocate'>, Operation>> {
   readonly protocol: number;
   /** What this CPU can run, fastest first. */
   readonly supported: readonly NativeName[];
   readonly attach: (index: number, workspace: ArrayBuffer) => void;
-  readonly register: (buffer: ArrayBufferLike) => number;
+  /** Returns a handle. An aligned one starts at the first cache line, whose offset is the result. */
+  readonly register: (buffer: ArrayBufferLike, aligned: boolean) => number;
 }

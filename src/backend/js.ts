@@ -17,7 +17,7 @@ import {
 import { hashKey, pickCells } from './js-hashing.js';
 import { pack, unpack } from './js-packing.js';
 import { ABOVE, type Kernels } from './kernels.js';
-import { MAX_OFFSET, Row, type Run } from './rows.js';
+import { MAX_OFFSET, plainRegion, Row, type Run } from './rows.js';
 import { orders, picks } from './workspace.js';
 
 /** Cells between looks for a rejected order; the first few settle most entries. */
@@ -75,6 +75,7 @@ function tickRun(state: Row, out: Run): void {
 }
 
 export const jsKernels: Kernels = {
+  allocate: plainRegion,
   compare,
   join,
   measure,

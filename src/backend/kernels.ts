@@ -1,4 +1,4 @@
-import type { Row, Run, Shape } from './rows.js';
+import type { Region, Row, Run, Shape } from './rows.js';
 
 /** An order is a set of these bits: neither is "equal" and both is "concurrent". */
 export const BELOW = 1;
@@ -23,6 +23,9 @@ export interface Gap {
  * are named as in workspace.ts.
  */
 export interface Kernels {
+  /** A zeroed region for rows that will be used often, laid out as this backend prefers. */
+  allocate(bytes: number): Region;
+
   /** The order of `a`, with `discount` taken off each counter, to `b`. */
   compare(a: Row, b: Row, discount: number): number;
   /** Sets `to`, which may be `a` or `b`, to their maximum. Returns the order of `a` to `b`. */

@@ -2,7 +2,7 @@
 import type { Addon, NativeName } from './addon.js';
 import { jsKernels } from './js.js';
 import type { Extent, Kernels } from './kernels.js';
-import { type Region, type Row, type Run, UNREGISTERED } from './rows.js';
+import { CACHE_LINE_BYTES, type Region, type Row, type Run, UNREGISTERED } from './rows.js';
 import { CONTROL_BYTES, keysView, workspace } from './workspace.js';
 
 /** Below these sizes the crossing costs more than it saves; see docs/performance.md. */
@@ -25,7 +25,9 @@ const enum At {
   Result = 24,
 }
 
-export function nativeKernels(addon: Addon, name: NativeName): Kernels {
+export function nativeKernels(exports: Addon, name: NativeName): Kernels {
+  // V8 keeps an addon's exports as a dictionary; a copy gets fast properties.
+  const addon = { ...exports };
   addon.attach(addon.supported.indexOf(name), workspace);
   const words = new Int32Array(workspace, 0, CONTROL_BYTES / 4);
   const doubles = new Float64Array(workspace, 0, CONTROL_BYTES / 8);
@@ -34,7 +36,7 @@ export function nativeKernels(addon: Addon, name: NativeName): Kernels {
   const handleOf = (region: Region): number =>
     region.handle !== UNREGISTERED
       ? region.handle
-      : (region.handle = addon.register(region.cells.buffer));
+      : (region.handle = addon.register(region.cells.buffer, false));
 
   const nameRow = (operand: At, row: Row): void => {
     doubles[operand >> 1] = row.origin;
@@ -57,6 +59,13 @@ export function nativeKernels(addon: Addon, name: NativeName): Kernels {
   const extentFound = (): Extent => ({ lowest: words[At.Result], highest: words[At.Result + 1] });
 
   return {
+    // Aligned, because a vector load that straddles two cache lines costs two.
+    allocate(bytes) {
+      const buffer = new ArrayBuffer(bytes + CACHE_LINE_BYTES);
+      const handle = addon.register(buffer, true);
+      return { cells: new Uint16Array(buffer, words[At.Result], bytes / 2), handle };
+    },
+
     compare(a, b, discount) {
       if (a.shape.size < MIN_CELLS) return js.compare(a, b, discount);
       nameOne(At.A, a);

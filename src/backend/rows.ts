@@ -12,18 +12,21 @@ export interface Shape {
   readonly seed: number;
 }
 
+/** Cells in a private ArrayBuffer. */
+export interface Region {
+  readonly cells: Uint16Array;
+  /** The addon's name for this memory, given when it is first needed. */
+  handle: number;
+}
+
 export const UNREGISTERED = -1;
 
-/** One private ArrayBuffer of cells. */
-export class Region {
-  readonly cells: Uint16Array;
-  /** The addon's name for this memory, given on first use. */
-  handle: number = UNREGISTERED;
-
-  constructor(bytes: number) {
-    this.cells = new Uint16Array(new ArrayBuffer(bytes));
-  }
+/** The cheapest region to make: unaligned, and unknown to the addon until it is used there. */
+export function plainRegion(bytes: number): Region {
+  return { cells: new Uint16Array(new ArrayBuffer(bytes)), handle: UNREGISTERED };
 }
+
+export const CACHE_LINE_BYTES = 64;
 
 /**
  * The counters of one stamp: counter `i` is `origin + region.cells[at + i]`.
@@ -51,12 +54,15 @@ export class Page {
   constructor(
     readonly capacity: number,
     readonly size: number,
+    memory: { allocate(bytes: number): Region },
   ) {
     const originBytes = capacity * Float64Array.BYTES_PER_ELEMENT;
-    this.cellsAt = Math.ceil((originBytes + capacity) / 64) * 32;
-    this.region = new Region((this.cellsAt + capacity * size) * 2);
-    this.origins = new Float64Array(this.region.cells.buffer, 0, capacity);
-    this.events = new Uint8Array(this.region.cells.buffer, originBytes, capacity);
+    const cellBytesAt = Math.ceil((originBytes + capacity) / CACHE_LINE_BYTES) * CACHE_LINE_BYTES;
+    this.cellsAt = cellBytesAt / 2;
+    this.region = memory.allocate(cellBytesAt + capacity * size * 2);
+    const { buffer, byteOffset } = this.region.cells;
+    this.origins = new Float64Array(buffer, byteOffset, capacity);
+    this.events = new Uint8Array(buffer, byteOffset + originBytes, capacity);
   }
 
   /** Where the cells of the row at `index` begin. */
