@@ -109,6 +109,17 @@ bool unpack(const Call& call) {
   return true;
 }
 
+// unpack and join for one crossing. Offsets that are not in their one encoding are not joined.
+bool receive(const Call& call) {
+  const Row a = call.row(call.w.a), state = call.row(call.w.b);
+  const uint32_t width = call.w.argument;
+  if (!a.cells || !state.cells || width > kMaxWidth) return false;
+  const Extent found = call.kernels.unpack(call.w.wire + kHeaderBytes, call.size, width, a.cells);
+  const bool canonical = found.lowest == 0 && widthOf(found.highest) == width;
+  call.w.results[0] = canonical ? call.kernels.join(state.cells, a, state, call.size) : kRefused;
+  return true;
+}
+
 bool hashKey(const Call& call) {
   Workspace& w = call.w;
   if (!call.validHashes() || w.count > kKeyBytes) return false;
@@ -194,6 +205,7 @@ constexpr struct {
     {"makeRoom", invoke<makeRoom>},
     {"pack", invoke<pack>},
     {"unpack", invoke<unpack>},
+    {"receive", invoke<receive>},
     {"hashKey", invoke<hashKey>},
     {"pickCells", invoke<pickCells>},
     {"compareRun", invoke<compareRun>},

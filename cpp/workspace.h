@@ -13,6 +13,7 @@ constexpr uint32_t kProtocol = 1;
 constexpr size_t kChunk = 4096;  // rows or keys in one batch call
 constexpr size_t kKeyBytes = 256 * 1024;
 constexpr size_t kHeaderBytes = 16;
+constexpr uint32_t kRefused = 4;  // in place of an order
 
 // A row, or the first row of a run, inside a registered region.
 struct Operand {

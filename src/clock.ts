@@ -1,9 +1,11 @@
 import { checkAdvance } from './advance.js';
 import { type Verification, verifyRow } from './assess.js';
+import { REFUSED } from './backend/kernels.js';
 import type { Row } from './backend/rows.js';
 import { keyedBatch, keylessBatch, mergeBatch, tickBatch } from './batch.js';
 import { checkBytes, checkLimit, checkOptions, copyOf } from './checks.js';
 import { decodeSnapshot, encodeSnapshot } from './codec/snapshot.js';
+import { decodeWire, joinWire } from './codec/stamp.js';
 import { tickRow } from './counters.js';
 import { kernels } from './engine.js';
 import { wrongType } from './errors.js';
@@ -23,7 +25,7 @@ import {
 import { type Order, ORDERS } from './order.js';
 import { Rotation } from './rotation.js';
 import { checkCompatible } from './shape.js';
-import { rowOf, type Stamp, type StampLike, wrapRow } from './stamp.js';
+import { ownedRow, rowOf, type Stamp, type StampLike, toWire, wrapRow } from './stamp.js';
 
 /**
  * One node's Bloom clock. A call that throws changes nothing.
@@ -114,10 +116,20 @@ export class BloomClock {
    */
   merge(stamp: StampLike): Order {
     const state = this.#state;
-    const row = rowOf(stamp, scratch);
-    checkCompatible(state.shape, row.shape);
-    checkAdvance(row, state, this.#settings.maxAdvance);
-    const order = kernels.join(state, row, state);
+    const { maxAdvance } = this.#settings;
+    const owned = ownedRow(stamp);
+    const row = owned ?? scratch;
+    let order = REFUSED;
+    if (!owned) {
+      const length = toWire(stamp);
+      if (maxAdvance === Infinity) order = joinWire(length, row, state);
+      if (order === REFUSED) decodeWire(length, row);
+    }
+    if (order === REFUSED) {
+      checkCompatible(state.shape, row.shape);
+      checkAdvance(row, state, maxAdvance);
+      order = kernels.join(state, row, state);
+    }
     state.isEvent = false;
     this.#history?.addMerge(row, state);
     return ORDERS[order];

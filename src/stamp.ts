@@ -1,7 +1,7 @@
 import { Row } from './backend/rows.js';
 import { checkOptions, isBytes, writeInto } from './checks.js';
-import { decodeStamp, encodedLength, encodeStamp } from './codec/stamp.js';
-import { decodeText, encodeText } from './codec/text.js';
+import { bytesToWire, decodeWire, encodedLength, encodeStamp } from './codec/stamp.js';
+import { encodeText, textToWire } from './codec/text.js';
 import { counterAt, countersOf, rowFromCounters, sumOf } from './counters.js';
 import { kernels } from './engine.js';
 import { wrongType } from './errors.js';
@@ -25,13 +25,16 @@ export let wrapRow: (row: Row) => Stamp;
 /** @internal The row of a stamp, or `undefined` for any other value. */
 export let ownedRow: (value: unknown) => Row | undefined;
 
+/** @internal Puts a stamp's bytes or text in the workspace, and returns the number of bytes. */
+export function toWire(value: unknown): number {
+  if (typeof value === 'string') return textToWire(value);
+  if (isBytes(value)) return bytesToWire(value);
+  throw wrongType('stamp', 'a Stamp, a Uint8Array or a string', value);
+}
+
 /** @internal The row of anything stamp-like. Bytes and text are decoded into `room`. */
 export function rowOf(value: unknown, room: Row): Row {
-  const owned = ownedRow(value);
-  if (owned) return owned;
-  if (typeof value === 'string') return decodeText(value, room);
-  if (isBytes(value)) return decodeStamp(value, room);
-  throw wrongType('stamp', 'a Stamp, a Uint8Array or a string', value);
+  return ownedRow(value) ?? decodeWire(toWire(value), room);
 }
 
 /** The counters of a clock at one moment. Immutable. */

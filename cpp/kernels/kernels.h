@@ -116,10 +116,13 @@ extern const Kernels kNeonKernels;
 
 constexpr size_t packedLength(size_t size, uint32_t width) { return (size * width + 7) / 8; }
 
-constexpr uint32_t widthOf(uint32_t value) {
+// The bits needed to write a 16-bit offset.
+constexpr uint32_t widthOf(uint32_t offset) {
   uint32_t width = 0;
-  for (; value != 0; value >>= 1) ++width;
-  return width;
+  for (uint32_t step = 8; step != 0; step /= 2) {
+    if (offset >> (width + step) != 0) width += step;
+  }
+  return offset == 0 ? 0 : width + 1;
 }
 
 }  // namespace bloom

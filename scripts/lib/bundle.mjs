@@ -53,6 +53,28 @@ async function bundleCode() {
 }
 
 /**
+ * esbuild turns top-level constants into `var`, which stops V8 from folding them into hot code and
+ * slows a message by several percent. This turns back those that are never assigned again.
+ * @param {string} file
+ */
+async function restoreConstants(file) {
+  const { build } = await import('esbuild');
+  const code = readFileSync(file, 'utf8');
+  const restored = code.replace(/^var (\w+) = /gm, (declaration, name) =>
+    new RegExp(`^ +${name} = `, 'm').test(code) ? declaration : `const ${name} = `,
+  );
+  writeFileSync(file, restored);
+  // Bundling fails on an assignment to a constant, should the test above have missed one.
+  await build({
+    entryPoints: [file],
+    bundle: true,
+    packages: 'external',
+    platform: 'node',
+    write: false,
+  });
+}
+
+/**
  * Writes `name.js`, and the declarations of both forms.
  * @param {string} name
  */
@@ -96,6 +118,7 @@ export async function bundle() {
   rmSync(dist, { recursive: true, force: true });
   mkdirSync(dist);
   await Promise.all([bundleCode(), writeEntry('index'), writeEntry('opentelemetry')]);
+  await Promise.all(['index.cjs', 'browser.js'].map((file) => restoreConstants(join(dist, file))));
   writeTypes();
   writeFileSync(marker, digest);
 }

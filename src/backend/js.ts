@@ -16,7 +16,7 @@ import {
 } from './js-cells.js';
 import { hashKey, pickCells } from './js-hashing.js';
 import { pack, unpack } from './js-packing.js';
-import { ABOVE, type Kernels } from './kernels.js';
+import { ABOVE, type Kernels, REFUSED, widthOf } from './kernels.js';
 import { MAX_OFFSET, plainRegion, Row, type Run } from './rows.js';
 import { orders, picks } from './workspace.js';
 
@@ -26,6 +26,11 @@ const FIND_BLOCK = 16;
 function storeEntry({ page, first }: Run, index: number, row: Row): void {
   page.region.cells.set(cellsOf(row), page.offsetOf(first + index));
   page.origins[first + index] = row.origin;
+}
+
+function receive(state: Row, message: Row, width: number): number {
+  const { lowest, highest } = unpack(message, width);
+  return lowest === 0 && widthOf(highest) === width ? join(state, message, state) : REFUSED;
 }
 
 function compareRun({ page, first, count }: Run, row: Row): void {
@@ -86,6 +91,7 @@ export const jsKernels: Kernels = {
   makeRoom,
   pack,
   unpack,
+  receive,
   hashKey,
   pickCells,
   compareRun,

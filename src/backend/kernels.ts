@@ -4,6 +4,8 @@ import type { Region, Row, Run, Shape } from './rows.js';
 export const BELOW = 1;
 export const ABOVE = 2;
 export const CONCURRENT = 3;
+/** In place of an order: see {@link Kernels.receive}. */
+export const REFUSED = 4;
 
 export interface Extent {
   readonly lowest: number;
@@ -48,6 +50,11 @@ export interface Kernels {
   /** Bit-packs each cell less the lowest into `wire`, at the width the highest needs. */
   pack(row: Row): Extent;
   unpack(to: Row, width: number): Extent;
+  /**
+   * Unpacks into `message`, joins that into `state` and returns the order. If the lowest offset is
+   * not zero or the width is more than needed, leaves `state` alone and returns {@link REFUSED}.
+   */
+  receive(state: Row, message: Row, width: number): number;
 
   /** Puts in `hashes` the key's hash under each of `count` seeds. */
   hashKey(key: DataView, length: number, seed: number, count: number): void;

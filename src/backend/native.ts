@@ -1,13 +1,21 @@
 /** The native backend: names operands in the workspace, calls the addon and reads the result. */
 import type { Addon, NativeName } from './addon.js';
 import { jsKernels } from './js.js';
-import type { Extent, Kernels } from './kernels.js';
+import { type Extent, type Kernels, REFUSED } from './kernels.js';
 import { CACHE_LINE_BYTES, type Region, type Row, type Run, UNREGISTERED } from './rows.js';
 import { CONTROL_BYTES, keysView, workspace } from './workspace.js';
 
-/** Below these sizes the crossing costs more than it saves; see docs/performance.md. */
-const MIN_CELLS = 24;
-const MIN_HASHED_BYTES = 96;
+/** Below this size the crossing costs more than it saves; see docs/performance.md. */
+const MIN_CELLS = 48;
+
+/**
+ * Whether lanes beat JavaScript, which runs three seeds at once with no crossing. At three or four
+ * seeds they do only for a key long enough to repay the call, and short enough that the longer
+ * latency of vector steps does not show.
+ */
+function lanesPay(name: NativeName, length: number, seeds: number): boolean {
+  return seeds > 4 || (seeds >= 3 && name !== 'scalar' && length >= 16 && length <= 64);
+}
 
 /** Places in cpp/workspace.h, in 32-bit words. An operand is an origin and then three words. */
 const enum At {
@@ -150,8 +158,19 @@ export function nativeKernels(exports: Addon, name: NativeName): Kernels {
       return extentFound();
     },
 
+    receive(state, message, width) {
+      if (state.shape.size < MIN_CELLS) return js.receive(state, message, width);
+      nameOne(At.B, state);
+      nameRow(At.A, message);
+      words[At.Argument] = width;
+      addon.receive(state, message);
+      const order = words[At.Result];
+      if (order !== REFUSED) state.origin = Math.max(state.origin, message.origin);
+      return order;
+    },
+
     hashKey(key, length, seed, count) {
-      if (length * count < MIN_HASHED_BYTES || key !== keysView)
+      if (!lanesPay(name, length, count) || key !== keysView)
         return js.hashKey(key, length, seed, count);
       words[At.Size] = 1;
       words[At.Count] = length;

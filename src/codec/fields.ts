@@ -68,17 +68,23 @@ export function checkOffsets(base: number, lowest: number, highest: number, kind
     throw malformed(kind, 'a counter is outside 0 to 2^53 - 1');
 }
 
-/** Unpacks the offsets that lie in the workspace into `to`, refusing all but the one encoding. */
-export function unpackRow(to: Row, shape: Shape, flags: number, base: number, kind: Kind): void {
+/** Readies `to` for the packed offsets that lie in the workspace, and returns their width. */
+export function openRow(to: Row, shape: Shape, flags: number, base: number, kind: Kind): number {
   const width = flags & ~EVENT_FLAG;
-  to.shape = shape;
-  to.origin = base;
-  to.isEvent = flags >= EVENT_FLAG;
-  const { lowest, highest } = kernels.unpack(to, width);
-  checkOffsets(base, lowest, highest, kind);
-  if (widthOf(highest) !== width) throw malformed(kind, 'its offsets are wider than they need');
   const bits = shape.size * width;
   if (bits & 7 && wire[HEADER_BYTES + (bits >> 3)] >> (bits & 7) !== 0) {
     throw malformed(kind, 'the unused bits of its last byte are not zero');
   }
+  to.shape = shape;
+  to.origin = base;
+  to.isEvent = flags >= EVENT_FLAG;
+  return width;
+}
+
+/** Unpacks those offsets, refusing all but their one encoding. */
+export function unpackRow(to: Row, width: number, kind: Kind): Row {
+  const { lowest, highest } = kernels.unpack(to, width);
+  checkOffsets(to.origin, lowest, highest, kind);
+  if (widthOf(highest) !== width) throw malformed(kind, 'its offsets are wider than they need');
+  return to;
 }

@@ -14,6 +14,7 @@ import {
   EVENT_FLAG,
   offsetsLength,
   OPENING_BYTES,
+  openRow,
   PREFIX_BYTES,
   readShape,
   TAGS,
@@ -136,7 +137,7 @@ export function decodeList(bytes: Uint8Array, maxBytes: number): RowStore {
     if ((flags & ~EVENT_FLAG) !== DIFFERENCE) {
       const base = input.flagged();
       wire.set(input.bytes(offsetsLength(flags, shape.size, KIND)), HEADER_BYTES);
-      unpackRow(spare, shape, flags, base, KIND);
+      unpackRow(spare, openRow(spare, shape, flags, base, KIND), KIND);
     } else if (i > 0) {
       readDifference(input, spare);
     } else {

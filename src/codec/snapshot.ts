@@ -9,7 +9,7 @@ import { Reader, Writer } from './bytes.js';
 import { crc32 } from './crc32.js';
 import { TAGS, wrongTag } from './fields.js';
 import { decodeList, DEFAULT_MAX_BYTES, encodeList } from './list.js';
-import { decodeStamp, encodeStamp } from './stamp.js';
+import { bytesToWire, decodeWire, encodeStamp } from './stamp.js';
 
 export interface Snapshot {
   readonly state: Row;
@@ -79,7 +79,7 @@ export function decodeSnapshot(
   const capacity = input.uint32();
   const [limited, maxAdvance] = readFlaggedInteger(input, 'maxAdvance');
   const [hasDropped, keylessTicks] = readFlaggedInteger(input, 'count of ticks');
-  const state = keepRow(decodeStamp(input.bytes(input.uint32()), scratch));
+  const state = keepRow(decodeWire(bytesToWire(input.bytes(input.uint32())), scratch));
   const states = decodeList(input.bytes(input.uint32()), maxBytes);
   const left = maxBytes - storedBytes(states.length, state.shape.size);
   const messages = decodeList(input.bytes(input.uint32()), Math.max(left, 0));

@@ -1,14 +1,17 @@
 /** A stamp's bytes. See docs/formats.md. */
-import { packedLength, widthOf } from '../backend/kernels.js';
-import { MAX_SIZE, MAX_WIDTH, type Row } from '../backend/rows.js';
+import { packedLength, REFUSED, widthOf } from '../backend/kernels.js';
+import { MAX_OFFSET, MAX_SIZE, MAX_WIDTH, type Row } from '../backend/rows.js';
 import { HEADER_BYTES, wire, wireView } from '../backend/workspace.js';
 import { lengthOf } from '../checks.js';
+import { fitsLimit } from '../counters.js';
 import { kernels } from '../engine.js';
 import { malformed } from '../errors.js';
+import { sameShape } from '../shape.js';
 import {
   EVENT_FLAG,
   offsetsLength,
   OPENING_BYTES,
+  openRow,
   readFlagged,
   readShape,
   TAGS,
@@ -44,8 +47,8 @@ export function encodeStamp(row: Row): Uint8Array {
   return encoded.view;
 }
 
-/** Decodes the first `length` bytes of the workspace's `wire` into `to`, which has room for any size. */
-export function decodeWire(length: number, to: Row): Row {
+/** Reads the header of the `length` bytes in the workspace into `to`, and returns the width. */
+function openStamp(length: number, to: Row): number {
   if (length === 0) throw malformed('stamp', 'it is empty');
   if (wire[0] !== TAGS.stamp) throw wrongTag('stamp', wire[0]);
   if (length < HEADER_BYTES)
@@ -55,14 +58,29 @@ export function decodeWire(length: number, to: Row): Row {
   const expected = HEADER_BYTES + offsetsLength(flags, shape.size, 'stamp');
   if (length !== expected)
     throw malformed('stamp', `it has ${length} bytes, but its header calls for ${expected}`);
-  unpackRow(to, shape, flags, readFlagged(wireView, OPENING_BYTES), 'stamp');
-  return to;
+  return openRow(to, shape, flags, readFlagged(wireView, OPENING_BYTES), 'stamp');
 }
 
-export function decodeStamp(bytes: Uint8Array, to: Row): Row {
+/** Copies a user's bytes into the workspace, and returns their length. */
+export function bytesToWire(bytes: Uint8Array): number {
   const length = lengthOf(bytes);
   if (length > MAX_STAMP_BYTES)
     throw malformed('stamp', `it has ${length} bytes, and none has over ${MAX_STAMP_BYTES}`);
   if (length > 0) wire.set(bytes);
-  return decodeWire(length, to);
+  return length;
+}
+
+/** Decodes the `length` bytes in the workspace into `to`, which has room for any size. */
+export function decodeWire(length: number, to: Row): Row {
+  return unpackRow(to, openStamp(length, to), 'stamp');
+}
+
+/**
+ * Decodes the same bytes into `to` and joins them into `state` in one step, returning the order.
+ * Whatever needs a closer look gives REFUSED and leaves `state` alone: `decodeWire` then decides.
+ */
+export function joinWire(length: number, to: Row, state: Row): number {
+  const width = openStamp(length, to);
+  const plain = sameShape(to.shape, state.shape) && fitsLimit(to.origin, MAX_OFFSET);
+  return plain ? kernels.receive(state, to, width) : REFUSED;
 }

@@ -2,7 +2,7 @@
 import type { Row } from '../backend/rows.js';
 import { keys, wire } from '../backend/workspace.js';
 import { malformed, quote } from '../errors.js';
-import { decodeWire, encodeStamp, MAX_STAMP_BYTES } from './stamp.js';
+import { encodeStamp, MAX_STAMP_BYTES } from './stamp.js';
 
 const ALPHABET = 'ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789-_';
 const MAX_CHARACTERS = Math.ceil((MAX_STAMP_BYTES * 4) / 3);
@@ -27,7 +27,14 @@ function wireToText(length: number): string {
   return new TextDecoder().decode(keys.subarray(0, characters));
 }
 
-function textToWire(text: string): number {
+/** Decodes text into the workspace, and returns the number of bytes. */
+export function textToWire(text: string): number {
+  if (text.length > MAX_CHARACTERS) {
+    throw malformed(
+      'stamp',
+      `it has ${text.length} characters, and none has over ${MAX_CHARACTERS}`,
+    );
+  }
   if (wireBuffer) {
     // Buffer skips what it cannot read, so trust it only when the bytes give the same text back.
     const length = wireBuffer.write(text, 'base64url');
@@ -53,14 +60,4 @@ function textToWire(text: string): number {
 
 export function encodeText(row: Row): string {
   return wireToText(encodeStamp(row).length);
-}
-
-export function decodeText(text: string, to: Row): Row {
-  if (text.length > MAX_CHARACTERS) {
-    throw malformed(
-      'stamp',
-      `it has ${text.length} characters, and none has over ${MAX_CHARACTERS}`,
-    );
-  }
-  return decodeWire(textToWire(text), to);
 }
