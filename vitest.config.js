@@ -1,0 +1,31 @@
+import { spawnSync } from 'node:child_process';
+
+import { defineConfig } from 'vitest/config';
+
+// The tests can run under another Node, such as an emulated one, while vitest stays on this one.
+if (process.env.BLOOM_CLOCK_TEST_NODE) process.execPath = process.env.BLOOM_CLOCK_TEST_NODE;
+
+const backends = ['avx512', 'avx2', 'sse4', 'neon', 'scalar', 'js'].filter((name) => {
+  const env = { ...process.env, BLOOM_CLOCK_BACKEND: name };
+  return spawnSync(process.execPath, ['-e', 'require("./dist/index.cjs")'], { env }).status === 0;
+});
+if (!backends.includes('js')) throw new Error('dist/ does not load; run "npm run build"');
+if (backends.length === 1) console.warn('No native addon is built, so only JavaScript is tested.');
+
+const project = (name, include, forced) => ({
+  extends: true,
+  test: { name, include, env: { BLOOM_CLOCK_BACKEND: forced, TEST_BACKENDS: backends.join() } },
+});
+
+export default defineConfig({
+  test: {
+    testTimeout: 180_000,
+    setupFiles: ['test/helpers/setup.js'],
+    // The library is tested as it ships.
+    server: { deps: { external: [/\/dist\//] } },
+    projects: [
+      ...backends.map((name) => project(name, ['test/*.test.js', 'test/codec/*.test.js'], name)),
+      project('once', ['test/{backend,trace,cli,system}/*.test.js'], ''),
+    ],
+  },
+});
