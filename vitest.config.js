@@ -20,6 +20,7 @@ const project = (name, include, forced) => ({
 export default defineConfig({
   test: {
     testTimeout: 180_000,
+    maxWorkers: '100%',
     setupFiles: ['test/helpers/setup.js'],
     // The library is tested as it ships.
     server: { deps: { external: [/\/dist\//] } },

@@ -49,10 +49,9 @@ function holderOf(carrier: unknown): Bag {
   if (!isObject(carrier)) throw wrongType('headers', 'an object', carrier);
   if (isOutgoing(carrier) || isTable(carrier)) return carrier;
   const { headers } = carrier;
-  // An array of text is the value of a header that happens to be called "headers".
-  return isObject(headers) && (!Array.isArray(headers) || headers.every(isObject))
-    ? headers
-    : carrier;
+  // Text, or an array of text, is the value of a header that happens to be called "headers".
+  const nested = isObject(headers) && (!Array.isArray(headers) || headers.every(isObject));
+  return nested && readBag(carrier, HEADER).length === 0 ? headers : carrier;
 }
 
 function readBag(bag: Bag, name: string): unknown[] {

@@ -36,8 +36,9 @@ export function scratchFolder() {
   return folder;
 }
 
-export function node(args, { env, ...options } = {}) {
-  return spawnSync(process.execPath, args, {
+export function node(args, { env, launcher = [], ...options } = {}) {
+  const [program, ...rest] = [...launcher, process.execPath, ...args];
+  return spawnSync(program, rest, {
     cwd: root,
     encoding: 'utf8',
     maxBuffer: 2 ** 30,

@@ -1,0 +1,240 @@
+import { execFileSync, spawn } from 'node:child_process';
+import { once } from 'node:events';
+import { readFileSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { gzipSync } from 'node:zlib';
+
+import { Stamp } from 'bloom-clock';
+import { describe, expect, test } from 'vitest';
+
+import { ReferenceClock, referenceEncode } from '../helpers/reference.js';
+import {
+  CLI,
+  cli,
+  jsonLines,
+  NEEDS_TRACES,
+  node,
+  parseLines,
+  scratchFolder,
+  traces,
+} from '../helpers/support.js';
+
+const EVENTS = [
+  { id: 'a1', node: 'ä' },
+  { id: 'b1', node: 'b', parents: [] },
+  { id: 'b2', node: 'b', parents: ['a1'] },
+  { id: 'a2', node: 'ä', parents: null },
+  { id: 'c1', node: 'c', parents: ['a2', 'b2', 'a2'] },
+];
+
+function expectedStamps(options = {}, byId = false) {
+  const clocks = {};
+  const counters = {};
+  return EVENTS.map(({ id, node, parents }) => {
+    const clock = (clocks[node] ??= new ReferenceClock({ ...options, nodeId: node }));
+    for (const parent of parents ?? []) clock.merge(counters[parent]);
+    counters[id] = clock.tick(byId ? id : undefined);
+    const { hashes, seed } = options;
+    return Buffer.from(
+      referenceEncode({ counters: counters[id], hashes, seed, isEvent: true }),
+    ).toString('base64url');
+  });
+}
+
+function stamped(input, flags = []) {
+  const { status, stdout, stderr } = cli(['stamp', '-', ...flags], input);
+  expect({ status, stderr }).toEqual({ status: 0, stderr: '' });
+  return stdout;
+}
+const stampsOf = (input, flags) => parseLines(stamped(input, flags)).map(({ stamp }) => stamp);
+const chain = (count) =>
+  jsonLines(Array.from({ length: count }, (_, id) => ({ id, node: id % 7 })));
+
+test('each line gets the stamp of the specification', () => {
+  const input = jsonLines(EVENTS);
+  expect(parseLines(stamped(input))).toEqual(
+    expectedStamps().map((stamp, i) => ({ ...EVENTS[i], stamp })),
+  );
+  expect(stampsOf(input, ['--by-id'])).toEqual(expectedStamps({}, true));
+  expect(
+    stampsOf(input, '--size 99 --hashes 5 --seed 4294967295 --rotate-every 1'.split(' ')),
+  ).toEqual(expectedStamps({ size: 99, hashes: 5, seed: 4294967295, rotateEvery: 1 }));
+});
+
+test('a gzipped UTF-16 file with CRLF, blank lines and no last line end', () => {
+  const file = join(scratchFolder(), 'trace');
+  writeFileSync(
+    file,
+    gzipSync(
+      Buffer.from(`\ufeff${jsonLines(EVENTS).replaceAll('\n', '\r\n \r\n').trim()}`, 'utf16le'),
+    ),
+  );
+  expect(cli(['stamp', file]).stdout).toBe(stamped(jsonLines(EVENTS)));
+});
+
+test('parents may come later, and the output keeps the input’s order', () => {
+  const order = [4, 1, 2, 0, 3];
+  expect(stampsOf(jsonLines(order.map((i) => EVENTS[i])))).toEqual(
+    order.map((i) => expectedStamps()[i]),
+  );
+  const backwards = Array.from({ length: 20_000 }, (_, id) => ({
+    id,
+    node: id,
+    parents: id < 19_999 ? [id + 1] : [],
+  }));
+  expect(Stamp.from(stampsOf(jsonLines(backwards), ['--size', '4'])[0]).sum).toBe(60_000);
+});
+
+test('other fields stay as written, and an old stamp is replaced in place', () => {
+  const lines = [
+    '{"id":1, "node":"n", "big":12345678901234567890123, "f":1.50, "s":"\\u00e9\\"}", "in":{"stamp":[1]}, "__proto__":0 }',
+    '{"x":["stamp",{"stamp":"}"}],"st\\u0061mp":{"old":[",",1]},"id":2,"node":"n"}',
+  ];
+  const output = stamped(lines.join('\n'));
+  const [first, second] = parseLines(output).map(({ stamp }) => stamp);
+  expect(output).toBe(
+    `${lines[0].slice(0, -1)},"stamp":"${first}"}\n${lines[1].replace('{"old":[",",1]}', `"${second}"`)}\n`,
+  );
+  expect(stamped(output)).toBe(output);
+});
+
+test('numeric ids keep all their digits, and match the same digits in quotes', () => {
+  const input = [
+    '{"id":9007199254740992,"node":1}',
+    '{"id":9007199254740993,"node":2}',
+    '{"id":7,"node":3}',
+    '{"id":8,"node":4,"parents":["7",9007199254740993]}',
+  ];
+  const stamps = stampsOf(input.join('\n')).map((text) => Stamp.from(text));
+  expect(stamps.map((stamp) => stamp.compare(stamps[3]))).toEqual([
+    'concurrent',
+    'before',
+    'before',
+    'equal',
+  ]);
+});
+
+test.each([
+  ['{"id":1,"node":1}\n\n{"id":2,', /line 3: invalid JSON/],
+  ['\x1b[2J', /line 1: invalid JSON.*\\u001b/],
+  ['[1]', /line 1: expected one JSON object/],
+  ['{"node":1}', /line 1: "id" is missing/],
+  ['{"id":1,"node":{}}', /line 1: "node" must be/],
+  ['{"id":1,"node":1,"parents":"a"}', /line 1: "parents" must be an array/],
+  ['{"id":1,"node":1}\n{"id":"1","node":2}', /line 2: duplicate id "1", first used on line 1/],
+  [
+    '{"id":1,"node":1,"parents":[2]}\n{"id":2,"node":2,"parents":["x"]}',
+    /line 2: missing parent.*"x"/,
+  ],
+  ['{"id":1,"node":1,"parents":[1]}', /line 1: cycle/],
+  [
+    '{"id":0,"node":0,"parents":[1]}\n{"id":1,"node":1,"parents":[2]}\n{"id":2,"node":2,"parents":[1]}',
+    /line 2: cycle.*2 → 3 → 2/,
+  ],
+  ['{"id":2,"node":1,"parents":[1]}\n{"id":1,"node":1}', /line 1: cycle.*oldest first/],
+])('%j is refused', (input, message) => {
+  const { status, stderr } = cli(['stamp', '-'], input);
+  expect(status).toBe(1);
+  expect(stderr).toMatch(message);
+  expect(stderr).toMatch(/^bloom-clock: standard input: \P{Cc}*\n$/u);
+});
+
+test('it writes before the input ends, and stops quietly when the reader leaves', async () => {
+  const child = spawn(process.execPath, [CLI, 'stamp', '-']);
+  child.stdin.on('error', () => {}).write(jsonLines(EVENTS));
+  await once(child.stdout, 'data');
+  child.stdout.destroy();
+  child.stdin.write(chain(5000));
+  const [complaints, [status]] = await Promise.all([child.stderr.toArray(), once(child, 'exit')]);
+  expect({ status, complaints }).toEqual({ status: 0, complaints: [] });
+});
+
+test('progress shows on a terminal, and is cleared', () => {
+  const terminal = 'data:text/javascript,process.stderr.isTTY=true';
+  const { stderr } = node(['--import', terminal, CLI, 'stamp', '-'], { input: chain(10) });
+  expect(stderr).toBe('\r\x1b[KStamped 10 events\r\x1b[K');
+});
+
+test('a repository’s commit graph', () => {
+  const folder = scratchFolder();
+  const git = (author, ...args) =>
+    execFileSync(
+      'git',
+      [
+        '-C',
+        folder,
+        '-c',
+        'commit.gpgSign=false',
+        '-c',
+        'user.name=test',
+        '-c',
+        `user.email=${author}@example.test`,
+        ...args,
+      ],
+      { encoding: 'utf8' },
+    ).trim();
+  const commit = (author) => (
+    git(author, 'commit', '-q', '--allow-empty', '-m', author),
+    git(author, 'rev-parse', 'HEAD')
+  );
+  expect(cli(['stamp', '--git', join(folder, 'absent')])).toMatchObject({
+    status: 1,
+    stderr: expect.stringMatching(/git failed/),
+  });
+  git('a', 'init', '-q', '-b', 'main');
+  expect(cli(['stamp', '--git', folder])).toMatchObject({ status: 0, stdout: '' });
+  const first = commit('a');
+  const left = commit('b');
+  git('c', 'checkout', '-q', '-b', 'side', first);
+  const right = commit('c');
+  git('a', 'merge', '-q', '--no-edit', 'main');
+
+  const lines = parseLines(cli(['stamp', '--git', folder]).stdout);
+  const stamp = (id) => Stamp.from(lines.find((line) => line.id === id).stamp);
+  expect(lines[3]).toMatchObject({ node: 'a@example.test', parents: [right, left] });
+  expect([
+    stamp(first).compare(stamp(left)),
+    stamp(left).compare(stamp(right)),
+    stamp(left).compare(lines[3].stamp),
+  ]).toEqual(['before', 'concurrent', 'before']);
+  expect(JSON.parse(cli(['tune', '--git', folder, '--json']).stdout)).toMatchObject({
+    events: 4,
+    nodes: 3,
+    concurrentPairs: 1,
+  });
+});
+
+describe.skipIf(!traces)(`git.jsonl${NEEDS_TRACES}`, () => {
+  test('every event is after its parents and its node’s previous one, so no order is missed', () => {
+    const lines = parseLines(cli(['stamp', join(traces, 'git.jsonl')]).stdout);
+    const [stamps, latest] = [new Map(), new Map()];
+    let missed = 0;
+    for (const { id, node, parents, stamp } of lines) {
+      stamps.set(id, Stamp.from(stamp));
+      for (const earlier of [...parents, latest.get(node) ?? []].flat())
+        missed += stamps.get(earlier).compare(stamp) !== 'before';
+      latest.set(node, id);
+    }
+    expect({ events: lines.length, nodes: latest.size, missed }).toEqual({
+      events: 81_966,
+      nodes: 2669,
+      missed: 0,
+    });
+  });
+
+  test('ten times as many events take at most 1 kB each', () => {
+    const text = readFileSync(join(traces, 'git.jsonl'), 'utf8');
+    const file = join(scratchFolder(), 'ten.jsonl');
+    writeFileSync(
+      file,
+      Array.from({ length: 10 }, (_, i) => text.replace(/"([0-9a-f]{12})"/g, `"${i}$1"`)).join(''),
+    );
+    const peak =
+      'data:text/javascript,process.on("exit",()=>console.error(process.resourceUsage().maxRSS))';
+    const { status, stderr } = node(['--import', peak, CLI, 'stamp', file], {
+      stdio: ['ignore', 'ignore', 'pipe'],
+    });
+    expect(status).toBe(0);
+    expect((Number(stderr) * 1024) / 819_660).toBeLessThan(1000);
+  });
+});

@@ -1,0 +1,52 @@
+// Feeds seeded mutants to all three decoders, and prints a digest of every outcome.
+import { createHash } from 'node:crypto';
+
+import { BloomClock, BloomClockError, Stamp, StampList } from 'bloom-clock';
+
+import { agedCounters, randomFrom } from '../helpers/arbitraries.js';
+import { mutate, sealed } from '../helpers/mutations.js';
+
+const [seed, rounds] = process.argv.slice(2).map(Number);
+const random = randomFrom(seed);
+
+const clocks = [3, 48, 67, 130].flatMap((size) =>
+  [false, true].map((aged) => {
+    const clock = new BloomClock({ size, nodeId: 'a', history: 6, rotateEvery: 2 });
+    if (aged) clock.merge(Stamp.fromCounters(agedCounters(size)));
+    const list = clock.tickMany(3);
+    clock.merge(new BloomClock({ size, nodeId: 'b' }).tick());
+    for (const stamp of [clock.tick('x'), list.at(0)]) list.push(stamp);
+    return { stamp: clock.now().toBytes(), list: list.toBytes(), saved: clock.save() };
+  }),
+);
+
+/** Whatever was accepted must go on working. */
+function use(clock) {
+  const stamp = clock.tick();
+  return [stamp, clock.verify(stamp), BloomClock.restore(clock.save()).now()];
+}
+
+const DECODERS = {
+  stamp(bytes) {
+    const { size, hashes, seed } = Stamp.from(bytes);
+    const clock = new BloomClock({ size, hashes, seed, nodeId: 'c' });
+    return [clock.merge(bytes), use(clock)];
+  },
+  list: (bytes) => [...StampList.from(StampList.from(bytes).toBytes())],
+  saved: (bytes) => use(BloomClock.restore(sealed(bytes), { nodeId: 'c' })),
+};
+
+const digest = createHash('sha256');
+const accepted = { stamp: 0, list: 0, saved: 0 };
+for (let round = 0; round < rounds; round++) {
+  for (const [kind, decode] of Object.entries(DECODERS)) {
+    try {
+      digest.update(JSON.stringify(decode(mutate(clocks[random(clocks.length)][kind], random))));
+      accepted[kind]++;
+    } catch (error) {
+      if (!(error instanceof BloomClockError)) throw error;
+      digest.update(`${error.code} ${error.message}`);
+    }
+  }
+}
+console.log(JSON.stringify({ digest: digest.digest('hex'), accepted }));

@@ -1,0 +1,75 @@
+// Calls the addon directly with wild operands and arguments. It must throw or work, never crash.
+import { randomFrom } from '../helpers/arbitraries.js';
+
+const WORKSPACE_BYTES = 545_008;
+const module = { exports: {} };
+process.dlopen(module, process.argv[2]);
+const { attach, register, supported, ...rest } = module.exports;
+const operations = Object.values(rest).filter((each) => typeof each === 'function');
+
+const counts = { worked: 0, refused: 0 };
+function attempt(action) {
+  try {
+    action();
+    counts.worked++;
+  } catch (error) {
+    if (!error.code) throw error;
+    counts.refused++;
+  }
+}
+
+const junk = [
+  undefined,
+  null,
+  -1,
+  0,
+  2 ** 32,
+  'x',
+  {},
+  new ArrayBuffer(0),
+  new SharedArrayBuffer(WORKSPACE_BYTES),
+  new Uint8Array(9),
+];
+for (const action of [attach, register, ...operations]) {
+  for (const a of junk) for (const b of junk) attempt(() => action(a, b));
+}
+
+const random = randomFrom(1);
+const pick = (values) => values[random(values.length)];
+const workspace = new ArrayBuffer(WORKSPACE_BYTES);
+const [words, doubles] = [new Uint32Array(workspace), new Float64Array(workspace)];
+attach(0, workspace);
+const buffers = [8, 200, 4096, 200_000].map((bytes) => new ArrayBuffer(bytes));
+const handles = buffers.map((buffer, i) => register(buffer, i % 2 === 1));
+handles.push(register(new ArrayBuffer(1 << 24)), 999, 2 ** 32 - 1);
+globalThis.gc();
+
+const INTEGERS = [
+  0,
+  0,
+  1,
+  1,
+  3,
+  16,
+  17,
+  33,
+  100,
+  2048,
+  4096,
+  4097,
+  65536,
+  65537,
+  2 ** 31,
+  2 ** 32 - 1,
+];
+for (let round = 0; round < 20_000; round++) {
+  attach(random(supported.length), workspace);
+  for (let i = 0; i < 24; i++) words[i] = pick(INTEGERS);
+  for (const operand of [0, 3, 6]) words[operand * 2 + 2] = pick(handles);
+  for (const i of [0, 3, 6, 9])
+    doubles[i] = pick([0, 1, -5, 65535.5, 2 ** 53, Infinity, -Infinity, NaN]);
+  // The ends of keys, and the picked cells.
+  for (const start of [48, 4144]) words[start + random(4)] = pick(INTEGERS);
+  for (const operation of operations) attempt(operation);
+}
+console.log(JSON.stringify({ ...counts, regions: buffers.length }));

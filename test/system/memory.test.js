@@ -1,0 +1,44 @@
+import { expect, test } from 'vitest';
+
+import { backends, nodeJson } from '../helpers/support.js';
+
+test.each([...new Set([backends[0], 'js'])])('memory follows the stamps kept, on %s', (name) => {
+  const { growth, held, intact } = nodeJson(['--expose-gc', 'test/programs/memory.js'], {
+    env: { BLOOM_CLOCK_BACKEND: name },
+  });
+  expect(intact).toBe(300);
+  // Two million stamps are a gigabyte, should they leak.
+  expect(growth).toBeLessThan(64e6);
+  expect(held).toBeLessThan(300 * 16 * 1024 + 2e6);
+});
+
+test('short inputs that claim huge sizes are refused within a small memory', () => {
+  const program = `
+    const { BloomClock, Stamp, StampList } = require('bloom-clock');
+    const { crc32 } = require('node:zlib');
+    const u32 = (value) => [...new Uint8Array(Uint32Array.of(value).buffer)];
+    const stamp = [0xb1, 3, 255, 255, ...new Array(12).fill(0)];
+    const list = (count, entries) => [0xc1, 3, 255, 255, ...u32(0), ...u32(count), ...new Array(8).fill(0), ...new Array(entries).fill([0x7f, 0, 0]).flat()];
+    const saved = (states) => {
+      const body = [0xd1, ...u32(1), ...u32(2 ** 32 - 1), ...new Array(16).fill(0), ...u32(16), ...stamp, ...u32(states.length), ...states];
+      return [...body, ...u32(crc32(Uint8Array.from(body)))];
+    };
+    const codes = [
+      [Stamp.from, stamp.with(8, 16)],
+      [StampList.from, list(2 ** 32 - 1, 0)],
+      [StampList.from, list(30001, 30000)],
+      [BloomClock.restore, saved(list(2 ** 32 - 1, 0))],
+      [BloomClock.restore, saved(list(30001, 30000))],
+    ].map(([decode, bytes]) => {
+      try { decode(Uint8Array.from(bytes)); } catch (error) { return error.code; }
+    });
+    console.log(JSON.stringify({ codes, peakMb: process.resourceUsage().maxRSS / 1024 }));`;
+  // On Linux the kernel also caps the memory that the process may map, at about a tenth of the claim.
+  const capped =
+    process.platform === 'linux'
+      ? { launcher: ['sh', '-c', 'ulimit -d 400000 && exec "$@"', 'sh'] }
+      : {};
+  const { codes, peakMb } = nodeJson(['--max-old-space-size=48', '-e', program], capped);
+  expect(codes).toEqual(['MALFORMED', 'MALFORMED', 'TOO_LARGE', 'MALFORMED', 'TOO_LARGE']);
+  expect(peakMb).toBeLessThan(200);
+});
