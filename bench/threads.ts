@@ -13,7 +13,7 @@ if (isMainThread) {
     () => new Worker(new URL(import.meta.url), { workerData: operation }),
   );
   const replies = (): Promise<number[][]> =>
-    Promise.all(workers.map((worker) => once(worker, 'message')));
+    Promise.all(workers.map((worker) => once(worker, 'message') as Promise<number[]>));
   await replies();
   for (const worker of workers) worker.postMessage('start');
   console.log((await replies()).reduce((total, [rate]) => total + rate, 0));

@@ -10,7 +10,7 @@ export interface Case {
   /** How many items one call handles, if not one. */
   readonly items?: number;
   /** `n` is the clock's size, or for a vector clock the number of nodes. */
-  prepare(n: number): Work;
+  readonly prepare: (n: number) => Work;
 }
 
 export const AGE = 50_000;

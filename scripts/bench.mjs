@@ -1,4 +1,5 @@
 // `npm run bench`: builds the package and the benchmarks, installs the peers, and runs bench/main.ts.
+import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 
 import { install } from './lib/install.mjs';
@@ -8,11 +9,13 @@ import { root, run } from './lib/run.mjs';
 await import('./build.mjs');
 buildLocal();
 
-install('bench', () => {
-  // Compiled here, in place of the install script that would try to download a binary.
-  const peer = join(root, 'bench/node_modules/murmurhash-native');
-  nodeGyp(peer, ['--module_name=murmurhash', `--module_path=${join(peer, 'lib/Release')}`]);
-});
+install('bench');
+// Compiled here, in place of the install script that would try to download a binary.
+const peer = join(root, 'bench/node_modules/murmurhash-native');
+const peerOutput = join(peer, 'lib/Release');
+if (!existsSync(join(peerOutput, 'murmurhash.node'))) {
+  nodeGyp(peer, ['--module_name=murmurhash', `--module_path=${peerOutput}`]);
+}
 
 const { build } = await import('esbuild');
 await build({

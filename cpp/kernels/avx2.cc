@@ -83,7 +83,7 @@ struct Avx2 {
 
 }  // namespace
 
-constexpr Kernels kAvx2Kernels = kernelsFor<Avx2>("avx2");
+const Kernels kAvx2Kernels = kernelsFor<Avx2>("avx2");
 
 }  // namespace bloom
 

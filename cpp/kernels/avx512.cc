@@ -103,7 +103,7 @@ struct Avx512 {
 
 }  // namespace
 
-constexpr Kernels kAvx512Kernels = kernelsFor<Avx512>("avx512");
+const Kernels kAvx512Kernels = kernelsFor<Avx512>("avx512");
 
 }  // namespace bloom
 

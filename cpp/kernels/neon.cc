@@ -75,7 +75,7 @@ struct Neon {
 
 }  // namespace
 
-constexpr Kernels kNeonKernels = kernelsFor<Neon>("neon");
+const Kernels kNeonKernels = kernelsFor<Neon>("neon");
 
 }  // namespace bloom
 #endif  // BLOOM_ARM64

@@ -2,6 +2,6 @@
 
 namespace bloom {
 
-constexpr Kernels kScalarKernels = kernelsFor<OneLane>("scalar");
+const Kernels kScalarKernels = kernelsFor<OneLane>("scalar");
 
 }  // namespace bloom

@@ -78,7 +78,7 @@ struct Sse4 {
 
 }  // namespace
 
-constexpr Kernels kSse4Kernels = kernelsFor<Sse4>("sse4");
+const Kernels kSse4Kernels = kernelsFor<Sse4>("sse4");
 
 }  // namespace bloom
 

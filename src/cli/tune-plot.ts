@@ -10,8 +10,8 @@ const ZERO_ROW = 30;
 const CENTRED = { 'text-anchor': 'middle' };
 
 interface Axes {
-  x(bytes: number): number;
-  y(share: number): number;
+  readonly x: (bytes: number) => number;
+  readonly y: (share: number) => number;
   readonly parts: readonly string[];
 }
 

@@ -1,0 +1,47 @@
+// Runs the code samples of the README and docs/ against the installed tarball. In JavaScript,
+// `expression; // → value` is checked. Shell samples run if they use the command line.
+import { existsSync, readFileSync } from 'node:fs';
+import { dirname, join } from 'node:path';
+
+import { beforeAll, describe, expect, test } from 'vitest';
+
+import { filesUnder, root } from '../../scripts/lib/run.mjs';
+import { Project } from './project.js';
+
+const pages = ['README.md', ...filesUnder('docs').filter((file) => file.endsWith('.md'))];
+
+describe.each(pages)('%s', (page) => {
+  const text = readFileSync(join(root, page), 'utf8');
+  const samples = [...text.matchAll(/^```(js|sh)\n([^]*?)^```/gm)]
+    .map(([, language, code]) => ({ language, code }))
+    .filter(({ language, code }) => language === 'js' || /^npx (bloom-clock|esbuild)/m.test(code));
+
+  let project;
+  beforeAll(() => {
+    project = Project.withTarball();
+    for (const name of ['@opentelemetry', '@nats-io', 'esbuild', '.bin/esbuild'])
+      project.link(name);
+    project.write(
+      'app.js',
+      "import { backend } from 'bloom-clock'; if (!backend.native) process.exit(1);",
+    );
+    // A sample's `npx` must find its program here, never fetch one.
+    project.env.npm_config_yes = 'false';
+  });
+
+  test.each(samples)('$language sample %#', ({ language, code }) => {
+    const checked = code.replace(/^( *)(.+); \/\/ → (.+)$/gm, '$1assert.deepEqual($2, $3);');
+    expect(language === 'js' && checked.includes('→')).toBe(false);
+    if (language === 'sh') project.run('bash', '-eo', 'pipefail', '-c', code);
+    else
+      project.run(
+        'node',
+        project.write('sample.mjs', `import assert from 'node:assert/strict';\n${checked}`),
+      );
+  });
+
+  test('links lead somewhere', () => {
+    const targets = [...text.matchAll(/\]\((?!https?:|#)([^)#]+)/g)].map(([, target]) => target);
+    expect(targets.filter((target) => !existsSync(join(root, dirname(page), target)))).toEqual([]);
+  });
+});

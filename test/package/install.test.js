@@ -1,0 +1,83 @@
+import { cpSync, existsSync, readFileSync } from 'node:fs';
+import { join } from 'node:path';
+
+import { expect, inject, test } from 'vitest';
+
+import { root, run } from '../../scripts/lib/run.mjs';
+import { barePath, expectWorking, newFolder, Project, tarball, tool } from './project.js';
+
+test('the tarball has binaries, and nothing that makes npm build', () => {
+  expect(inject('files')).toContain('prebuilds/linux-x64-glibc/bloom_clock.node');
+  expect(
+    inject('files').filter(
+      (file) => !/^(dist\/|docs\/|prebuilds\/|README.md$|LICENSE$|package.json$)/.test(file),
+    ),
+  ).toEqual([]);
+  const { scripts } = JSON.parse(run('tar', ['-xzOf', tarball, 'package/package.json']));
+  expect(Object.keys(scripts).filter((name) => /^(pre|post)?install$/.test(name))).toEqual([]);
+});
+
+test.each([
+  ['npm', undefined, ['npm', 'install']],
+  ['npm with --ignore-scripts', undefined, ['npm', 'install', '--ignore-scripts']],
+  ['npm 12', tool('node24/bin/node'), ['node', tool('npm12/bin/npm-cli.js'), 'install']],
+  ['pnpm', undefined, [tool('@pnpm/exe.linux-x64/pnpm'), 'add']],
+])('the tarball under %s, with no compiler: native', (_, node, command) => {
+  const project = new Project({ PATH: barePath(node) });
+  project.run(...command, tarball);
+  expectWorking(project, true);
+});
+
+/** A repository with the files of this checkout, committed or not. */
+function repository() {
+  const folder = newFolder();
+  for (const file of run('git', [
+    'ls-files',
+    '-z',
+    '--cached',
+    '--others',
+    '--exclude-standard',
+  ]).split('\0')) {
+    if (file && existsSync(join(root, file))) cpSync(join(root, file), join(folder, file));
+  }
+  const git = (...args) =>
+    run(
+      'git',
+      [
+        '-c',
+        'user.name=test',
+        '-c',
+        'user.email=test@example.test',
+        '-c',
+        'commit.gpgSign=false',
+        ...args,
+      ],
+      { cwd: folder },
+    );
+  git('init', '-q');
+  git('add', '-A');
+  git('commit', '-qm', 'Copy the checkout');
+  return folder;
+}
+
+test.each([
+  ['with a compiler: native', true],
+  ['without one: JavaScript', false],
+])('a git URL %s', (_, compiler) => {
+  const project = new Project(compiler ? {} : { PATH: barePath() });
+  project.run('npm', 'install', `git+file://${repository()}`);
+  expectWorking(project, compiler);
+});
+
+test('the README’s commands, in a fresh clone', () => {
+  const block = (marker) =>
+    [...readFileSync(join(root, 'README.md'), 'utf8').matchAll(/```sh\n([^]*?)```/g)].find(
+      ([, code]) => code.includes(marker),
+    )[1];
+  const [clone, project] = [new Project(), new Project()];
+  clone.folder = repository();
+  expect(clone.run('npm', 'start')).toMatch(/on the (?!js)\w+ backend[^]*0 missed/);
+  clone.run('sh', '-ec', block('npm pack'));
+  project.run('sh', '-ec', block('npm install').replace('/path/to/clone', clone.folder));
+  expectWorking(project, true);
+});

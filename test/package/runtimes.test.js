@@ -1,0 +1,74 @@
+import { beforeAll, expect, test } from 'vitest';
+
+import { root, run } from '../../scripts/lib/run.mjs';
+import { expectWorking, Project, tarball, tool } from './project.js';
+
+let project;
+beforeAll(() => {
+  project = Project.withTarball();
+  project.link('@opentelemetry/api');
+  Object.assign(project.env, { DENO_NO_UPDATE_CHECK: '1', DO_NOT_TRACK: '1' });
+});
+
+test.each([20, 22, 24, 26])('Node %i, with the same binary', (major) => {
+  const node = tool(`node${major}/bin/node`);
+  expect(project.run(node, '--version')).toMatch(`v${major}.`);
+  expectWorking(project, true, node);
+});
+
+test('Bun', () =>
+  expectWorking(project, true, tool('@oven/bun-linux-x64/bin/bun'), '--no-install'));
+
+test('Deno', () => {
+  const deno = tool('@deno/linux-x64-glibc/deno');
+  expectWorking(project, true, deno, 'run', '--allow-read', '--allow-env', '--allow-ffi');
+  expectWorking(project, false, deno, 'run', '--allow-read', '--allow-env');
+});
+
+test('import and require give the same classes', () => {
+  const source = `import { createRequire } from 'node:module';
+    const require = createRequire(import.meta.url);
+    const same = [];
+    for (const name of ['bloom-clock', 'bloom-clock/opentelemetry']) {
+      const [imported, required] = [await import(name), require(name)];
+      same.push(Object.keys(required).every((key) => imported[key] === required[key]));
+    }
+    console.log(JSON.stringify(same));`;
+  expect(JSON.parse(project.run('node', project.write('same.mjs', source)))).toEqual([true, true]);
+});
+
+test.each([
+  ['nodenext', 'nodenext', ['mts', 'cts']],
+  ['bundler', 'esnext', ['ts']],
+])('types under %s resolution', (resolution, module, extensions) => {
+  const source = `import { assess, BloomClock, inject, type Order, type Stamp, StampList } from 'bloom-clock';
+    import { BloomClockPropagator } from 'bloom-clock/opentelemetry';
+    const clock = new BloomClock({ history: 1 });
+    export const order: Order = assess(clock.tick(), clock.now().toBytes()).order;
+    export const stamps: (Stamp | undefined)[] = [...clock.tickMany(2, new StampList()), clock.verify('').closest];
+    export const fields: string[] = new BloomClockPropagator(clock).fields();
+    inject(clock.tick(), new Headers());
+    // @ts-expect-error a number is no event id
+    clock.tick(1);`;
+  const files = extensions.map((extension) => project.write(`types.${extension}`, source));
+  const flags = [
+    '--noEmit',
+    '--strict',
+    '--target',
+    'es2022',
+    '--module',
+    module,
+    '--moduleResolution',
+    resolution,
+  ];
+  expect(project.run('node', `${root}node_modules/typescript/bin/tsc`, ...flags, ...files)).toBe(
+    '',
+  );
+});
+
+test('publint and attw find nothing', () => {
+  expect(run(tool('.bin/publint'), ['run', tarball, '--strict', '--level', 'warning'])).toMatch(
+    /All good/,
+  );
+  expect(run(tool('.bin/attw'), [tarball, '--no-definitely-typed'])).toMatch(/No problems found/);
+});
