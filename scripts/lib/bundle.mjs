@@ -87,8 +87,18 @@ async function writeEntry(name) {
     write: false,
     metafile: true,
   });
-  const names = Object.values(metafile.outputs)[0].exports.join(', ');
-  writeFileSync(join(dist, `${name}.js`), `export { ${names} } from './${name}.cjs';\n`);
+  const names = Object.values(metafile.outputs)[0].exports;
+  writeFileSync(
+    join(dist, `${name}.js`),
+    `export { ${names.join(', ')} } from './${name}.names.cjs';\n`,
+  );
+  // Node scans a CommonJS file for its exports before importing it, which for the whole library
+  // takes longer than loading it. This small file is scanned instead.
+  const copies = names.map((each) => `exports.${each} = all.${each};\n`).join('');
+  writeFileSync(
+    join(dist, `${name}.names.cjs`),
+    `const all = require('./${name}.cjs');\n${copies}`,
+  );
   writeFileSync(join(dist, `${name}.d.ts`), `export * from './${name}.cjs';\n`);
   writeFileSync(join(dist, `${name}.d.cts`), `export * from './types/${name}.js';\n`);
 }

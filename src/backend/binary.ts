@@ -1,6 +1,4 @@
 /** Which binary this process needs, and whether a file is safe to hand to the dynamic loader. */
-import { hashKey } from './js-hashing.js';
-import { hashes } from './workspace.js';
 
 const ELF_MAGIC = 0x464c457f;
 const ELF_HEADER_BYTES = 64;
@@ -9,7 +7,8 @@ const ELF_MACHINES: Readonly<Partial<Record<number, string>>> = { 62: 'x64', 183
 /** The C library of a Linux process with this memory map, if the map shows it. */
 export function libcInMap(map: string): 'glibc' | 'musl' | undefined {
   // musl first: under a compatibility layer both appear, and musl is the one in charge.
-  if (/\/(?:ld-musl-|libc\.musl-|[\w-]+-linux-musl\/libc\.so)/.test(map)) return 'musl';
+  if (['/ld-musl-', '/libc.musl-', '-linux-musl/libc.so'].some((name) => map.includes(name)))
+    return 'musl';
   return /\/libc(?:\.so\.6|-2\.\d+\.so)/.test(map) ? 'glibc' : undefined;
 }
 
@@ -33,8 +32,7 @@ export function platformTarget(): string {
 
 /** What the build records beside a binary, in a file named `checksum`. It detects accidents only. */
 export function checksumOf(bytes: Uint8Array): string {
-  hashKey(new DataView(bytes.buffer, bytes.byteOffset, bytes.length), bytes.length, 0, 1);
-  return `${bytes.length} ${hashes[0].toString(16)}`;
+  return `${bytes.length} ${process.getBuiltinModule('node:zlib').crc32(bytes).toString(16)}`;
 }
 
 function checkElf(view: DataView): void {
