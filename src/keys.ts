@@ -1,5 +1,5 @@
 /** From event ids to hashes and cells. */
-import { scaleHashes } from './backend/js-hashing.js';
+import { hashSpan, scaleHashes } from './backend/js-hashing.js';
 import type { Shape } from './backend/rows.js';
 import { hashes, KEY_BYTES, keyEnds, keys, keysView, picks } from './backend/workspace.js';
 import { checkInteger, isBytes, lengthOf, MAX_UINT32 } from './checks.js';
@@ -11,6 +11,8 @@ export type EventId = string | Uint8Array;
 
 /** Up to this length, a loop copies ASCII faster than a call to the encoder. */
 const SHORT_TEXT = 20;
+/** With fewer seeds, JavaScript hashes one key at least as fast as a crossing and lanes do. */
+const MIN_LANE_SEEDS = 5;
 const TOO_LONG = -1;
 const encoder = new TextEncoder();
 
@@ -49,9 +51,14 @@ function stage(key: EventId, at: number): number {
 
 function hashKey(key: EventId, seed: number, count: number): void {
   const length = stage(key, 0);
-  if (length !== TOO_LONG) return kernels.hashKey(keysView, length, seed, count);
-  const bytes = typeof key === 'string' ? utf8(key) : new Uint8Array(key);
-  kernels.hashKey(new DataView(bytes.buffer, bytes.byteOffset), bytes.length, seed, count);
+  if (length === TOO_LONG) {
+    const bytes = typeof key === 'string' ? utf8(key) : new Uint8Array(key);
+    hashSpan(new DataView(bytes.buffer, bytes.byteOffset), 0, bytes.length, seed, count);
+  } else if (count < MIN_LANE_SEEDS) {
+    hashSpan(keysView, 0, length, seed, count);
+  } else {
+    kernels.hashKey(length, seed, count);
+  }
 }
 
 /** Writes an event's cells at the start of `out`, and returns `out`. */

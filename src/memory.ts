@@ -32,10 +32,17 @@ export function slabRow(shape: Shape, origin: number, isEvent: boolean): Row {
   return new Row(rows.slab, at, origin, shape, isEvent);
 }
 
+/** A clock's state fills its region, so copying it is one `set`, which beats any crossing. */
+export function copyCells(to: Row, from: Row): void {
+  const { cells } = from.region;
+  if (cells.length === from.shape.size) to.region.cells.set(cells, to.at);
+  else kernels.copy(to, from);
+}
+
 /** A copy of a row that will change or be reused. */
 export function keepRow(source: Row): Row {
   const row = slabRow(source.shape, source.origin, source.isEvent);
-  kernels.copy(row, source);
+  copyCells(row, source);
   return row;
 }
 
@@ -44,7 +51,7 @@ export function assignRow(to: Row, from: Row): Row {
   to.shape = from.shape;
   to.origin = from.origin;
   to.isEvent = from.isEvent;
-  kernels.copy(to, from);
+  copyCells(to, from);
   return to;
 }
 

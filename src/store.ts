@@ -2,6 +2,7 @@
 import { Page, Row, type Run, type Shape } from './backend/rows.js';
 import { CHUNK } from './backend/workspace.js';
 import { kernels } from './engine.js';
+import { copyCells } from './memory.js';
 import { DEFAULT_SHAPE } from './shape.js';
 
 const PAGE_CELLS = 1024 * 1024;
@@ -93,7 +94,7 @@ export class RowStore implements Rows {
 
   set(index: number, source: Row): void {
     const { page, first } = this.run(index, 1);
-    kernels.copy(this.row(index), source);
+    copyCells(this.row(index), source);
     page.origins[first] = source.origin;
     page.events[first] = source.isEvent ? 1 : 0;
   }

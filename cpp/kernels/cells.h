@@ -132,11 +132,10 @@ size_t differing(Row a, Row b, size_t size, uint16_t* out) {
   const Pair pair = pairOf(a, b);
   const uint32_t shift = pair.shift + (pair.beyond != 0 ? 1 : 0);
   size_t count = 0;
-  for (size_t at = 0; at < size; at += V::kCells) {
-    const size_t end = size - at < V::kCells ? size : at + V::kCells;
-    if constexpr (V::kCells > 1) {
-      if (pair.beyond == 0 && sweep<V>(pair, at, end) == 0) continue;
-    }
+  constexpr size_t kBlock = V::kCells < 16 ? 16 : V::kCells;
+  for (size_t at = 0; at < size; at += kBlock) {
+    const size_t end = size - at < kBlock ? size : at + kBlock;
+    if (pair.beyond == 0 && sweep<V>(pair, at, end) == 0) continue;
     for (size_t i = at; i < end; ++i) {
       out[count] = static_cast<uint16_t>(i);
       count += pair.upper[i] + shift != pair.lower[i];

@@ -11,6 +11,10 @@ constexpr uint32_t kLaneIndex[kMaxHashes] = {0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 1
 
 constexpr uint32_t tailMask(size_t length) { return (uint32_t{1} << length % 4 * 8) - 1; }
 
+constexpr uint16_t cellOf(uint32_t hash, size_t size) {
+  return static_cast<uint16_t>(uint64_t{hash} * size >> 32);
+}
+
 // Independent of the seed, so it is done once for all of a key's hashes. Zero stays zero.
 template <class V>
 BLOOM_INLINE typename V::Words scramble(typename V::Words block) {
@@ -33,10 +37,6 @@ BLOOM_INLINE typename V::Words avalanche(typename V::Words hash) {
 
 template <class V>
 void hashKey(const uint8_t* key, size_t length, Hashing hashing, uint32_t* out) {
-  if constexpr (V::kWords > 1) {
-    // A lone hash is one dependent chain, and scalar steps have the shorter latency.
-    if (hashing.hashes == 1) return hashKey<OneLane>(key, length, hashing, out);
-  }
   const size_t whole = length - length % 4;
   const uint32_t tail = scramble<OneLane>(OneLane::gather(key + whole, 0) & tailMask(length));
   for (size_t first = 0; first < hashing.hashes; first += V::kWords) {
@@ -85,7 +85,7 @@ BLOOM_INLINE void pickGroup(const uint8_t* keys, uint32_t start, const uint32_t*
     uint32_t words[V::kWords];
     V::storeWords(words, avalanche<V>(V::flip(hashes[i], ending)));
     for (size_t lane = 0; lane < V::kWords; ++lane) {
-      picks[lane * hashing.hashes + i] = static_cast<uint16_t>(uint64_t{words[lane]} * size >> 32);
+      picks[lane * hashing.hashes + i] = cellOf(words[lane], size);
     }
   }
 }
@@ -94,12 +94,17 @@ template <class V>
 void pickCells(const uint8_t* keys, const uint32_t* ends, size_t count, Hashing hashing,
                size_t size, uint16_t* picks) {
   size_t i = 0;
-  for (; i + V::kWords <= count; i += V::kWords) {
-    pickGroup<V>(keys, i ? ends[i - 1] : 0, ends + i, hashing, size, picks + i * hashing.hashes);
+  if constexpr (V::kWords > 1) {
+    for (; i + V::kWords <= count; i += V::kWords) {
+      pickGroup<V>(keys, i ? ends[i - 1] : 0, ends + i, hashing, size, picks + i * hashing.hashes);
+    }
   }
   for (; i < count; ++i) {
-    pickGroup<OneLane>(keys, i ? ends[i - 1] : 0, ends + i, hashing, size,
-                       picks + i * hashing.hashes);
+    const uint32_t start = i ? ends[i - 1] : 0;
+    uint32_t hashes[kMaxHashes];
+    hashKey<V>(keys + start, ends[i] - start, hashing, hashes);
+    for (size_t j = 0; j < hashing.hashes; ++j)
+      picks[i * hashing.hashes + j] = cellOf(hashes[j], size);
   }
 }
 

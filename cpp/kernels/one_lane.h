@@ -1,5 +1,6 @@
 // The vector type with one lane: the scalar backend, and the tail of every other backend's loops.
-// It also shows what a vector type provides; the wider ones add what packing.h needs.
+// It also shows what a vector type provides; the wider ones add what packing and
+// hashing many keys need.
 #pragma once
 
 #include "kernels.h"
@@ -34,9 +35,6 @@ struct OneLane {
   static Words add(Words a, Words b) { return a + b; }
   static Words multiply(Words a, Words b) { return a * b; }
   static Words flip(Words a, Words b) { return a ^ b; }
-  static Words keep(Words a, Words mask) { return a & mask; }
-  static Words minWords(Words a, Words b) { return a < b ? a : b; }
-  static Words ifLess(Words a, Words b, Words yes, Words no) { return a < b ? yes : no; }
   template <int kBits>
   static Words shiftRight(Words a) {
     return a >> kBits;

@@ -68,6 +68,15 @@ Extent unpack(const uint8_t* in, size_t size, uint32_t width, uint16_t* cells) {
       V::store(cells + at, openGaps<V>(V::loadLanes(in + at / kLaneCells * width, width), width));
     }
   }
+  // Four fields begin 0 or 4 bits into a byte, and always end within the eight bytes from there.
+  for (; at + 4 <= size; at += 4) {
+    uint64_t fields;
+    std::memcpy(&fields, in + at * width / 8, sizeof fields);
+    fields >>= at * width % 8;
+    for (size_t i = 0; i < 4; ++i, fields >>= width) {
+      cells[at + i] = static_cast<uint16_t>(fields & ones(width));
+    }
+  }
   for (size_t bit = at * width; at < size; ++at, bit += width) {
     cells[at] = static_cast<uint16_t>((OneLane::gather(in + bit / 8, 0) >> bit % 8) & ones(width));
   }

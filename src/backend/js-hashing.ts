@@ -57,8 +57,8 @@ export function hashSpan(
   }
 }
 
-export function hashKey(key: DataView, length: number, seed: number, count: number): void {
-  hashSpan(key, 0, length, seed, count);
+export function hashKey(length: number, seed: number, count: number): void {
+  hashSpan(keysView, 0, length, seed, count);
 }
 
 /** Scales `hashes` to cells. The product stays under 2^48, so a double holds it exactly. */

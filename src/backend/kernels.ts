@@ -56,8 +56,8 @@ export interface Kernels {
    */
   receive(state: Row, message: Row, width: number): number;
 
-  /** Puts in `hashes` the key's hash under each of `count` seeds. */
-  hashKey(key: DataView, length: number, seed: number, count: number): void;
+  /** Puts in `hashes` the hash of the first `length` bytes of `keys` under each of `count` seeds. */
+  hashKey(length: number, seed: number, count: number): void;
   /** Puts in `picks` the cells of `count` keys, which lie in `keys` and end at `keyEnds`. */
   pickCells(count: number, shape: Shape): void;
 

@@ -3,19 +3,10 @@ import type { Addon, NativeName } from './addon.js';
 import { jsKernels } from './js.js';
 import { type Extent, type Kernels, REFUSED } from './kernels.js';
 import { CACHE_LINE_BYTES, type Region, type Row, type Run, UNREGISTERED } from './rows.js';
-import { CONTROL_BYTES, keysView, workspace } from './workspace.js';
+import { CONTROL_BYTES, workspace } from './workspace.js';
 
 /** Below this size the crossing costs more than it saves; see docs/performance.md. */
 const MIN_CELLS = 48;
-
-/**
- * Whether lanes beat JavaScript, which runs three seeds at once with no crossing. At three or four
- * seeds they do only for a key long enough to repay the call, and short enough that the longer
- * latency of vector steps does not show.
- */
-function lanesPay(name: NativeName, length: number, seeds: number): boolean {
-  return seeds > 4 || (seeds >= 3 && name !== 'scalar' && length >= 16 && length <= 64);
-}
 
 /** Places in cpp/workspace.h, in 32-bit words. An operand is an origin and then three words. */
 const enum At {
@@ -114,8 +105,6 @@ export function nativeKernels(exports: Addon, name: NativeName): Kernels {
     },
 
     copy(to, from) {
-      // A row that fills its region is one `set` in JavaScript, which beats any crossing.
-      if (from.region.cells.length === from.shape.size) return js.copy(to, from);
       nameOne(At.A, from);
       nameRow(At.To, to);
       addon.copy(to, from);
@@ -169,9 +158,7 @@ export function nativeKernels(exports: Addon, name: NativeName): Kernels {
       return order;
     },
 
-    hashKey(key, length, seed, count) {
-      if (!lanesPay(name, length, count) || key !== keysView)
-        return js.hashKey(key, length, seed, count);
+    hashKey(length, seed, count) {
       words[At.Size] = 1;
       words[At.Count] = length;
       words[At.Argument] = count;
