@@ -14,7 +14,7 @@ Suites: targets, peers, backends, threads, memory. Without one, all run.
 
   --json            print JSON instead of tables
   --chart FILE      where the targets suite draws its chart (docs/speed.svg)
-  --rounds N        rounds to take the best of (targets 40, peers 15, backends 10, threads 5)
+  --rounds N        turns for each contender (targets 40, peers 15, backends 10, threads 60)
   --only TEXT       backends: only operations whose name has TEXT
   --sizes M,M,...   backends: the sizes (64,256,1024,4096)
   --events N        memory: ticks and merges (100000000)`;
@@ -53,7 +53,7 @@ async function main(argv: string[]): Promise<void> {
         rounds ?? 10,
       );
     },
-    threads: () => threads(rounds ?? 5),
+    threads: () => threads(rounds ?? 60),
     memory: () => memory(args.integer('events', 5, 1e10) ?? 1e8),
   };
   const names = args.operands.length > 0 ? args.operands : Object.keys(suites);

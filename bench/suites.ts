@@ -113,11 +113,12 @@ export function memory(events: number): Outcome<MemoryRun> {
 }
 
 export function threads(rounds: number): Outcome<object> {
-  const data = ['compare', 'tickMany(ids)', 'message'].map((operation) => {
-    const runs = Array.from({ length: rounds }, () =>
-      [1, 2].map((workers) => Number(runScript('threads', [operation, workers]))),
-    );
-    const [one, two] = [0, 1].map((i) => Math.max(...runs.map((run) => run[i])));
+  // The plain loop uses nothing of bloom-clock, and shows what the machine itself allows.
+  const data = ['compare', 'tickMany(ids)', 'message', 'JS loop'].map((operation) => {
+    const { one, two } = JSON.parse(runScript('threads', [operation, rounds])) as Record<
+      'one' | 'two',
+      number
+    >;
     return { operation, one, two, ratio: two / one };
   });
   const rows = data.map(({ operation, one, two, ratio }) => [

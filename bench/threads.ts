@@ -1,35 +1,43 @@
-/** Prints the items a second that worker threads handle together: threads.js OPERATION THREADS */
+/** Prints the items a second of one worker thread alone, and of two at once: threads.js NAME ROUNDS */
 import { once } from 'node:events';
 import { isMainThread, parentPort, Worker, workerData } from 'node:worker_threads';
 
+import { BASELINES } from './baselines.js';
 import { OPERATIONS } from './operations.js';
 
-const RUN_MS = 1500;
+const TURN_MS = 100;
+
+async function turn(workers: readonly Worker[]): Promise<number> {
+  for (const worker of workers) worker.postMessage('turn');
+  const rates = await Promise.all(
+    workers.map((worker) => once(worker, 'message') as Promise<number[]>),
+  );
+  return rates.reduce((total, [rate]) => total + rate, 0);
+}
 
 if (isMainThread) {
-  const [operation, threads] = process.argv.slice(2);
-  const workers = Array.from(
-    { length: Number(threads) },
-    () => new Worker(new URL(import.meta.url), { workerData: operation }),
-  );
-  const replies = (): Promise<number[][]> =>
-    Promise.all(workers.map((worker) => once(worker, 'message') as Promise<number[]>));
-  await replies();
-  for (const worker of workers) worker.postMessage('start');
-  console.log((await replies()).reduce((total, [rate]) => total + rate, 0));
-} else if (parentPort) {
-  const { items = 1, prepare } = OPERATIONS[workerData as string];
+  const [name, rounds] = [process.argv[2], Number(process.argv[3])];
+  const workers = [0, 1].map(() => new Worker(new URL(import.meta.url), { workerData: name }));
+  for (let warmUp = 0; warmUp < 3; warmUp++) await turn(workers);
+  // Means, not bests: two cores are less often both undisturbed than one is.
+  const rates = { one: 0, two: 0 };
+  for (let round = 0; round < rounds; round++) {
+    rates.one += (await turn([workers[round % 2]])) / rounds;
+    rates.two += (await turn(workers)) / rounds;
+  }
+  console.log(JSON.stringify(rates));
+  await Promise.all(workers.map((worker) => worker.terminate()));
+} else {
+  const { items = 1, prepare } = { ...OPERATIONS, ...BASELINES }[workerData as string];
   const work = prepare(256);
-  const rateOver = (milliseconds: number): number => {
+  parentPort?.on('message', () => {
     const started = performance.now();
     let calls = 0;
     let consumed = 0;
-    while (performance.now() - started < milliseconds) {
-      for (let i = 0; i < 256; i++) consumed += work(calls++ & 0xfffff);
+    while (performance.now() - started < TURN_MS) {
+      for (let i = 0; i < 64; i++) consumed += work(calls++ & 0xfffff);
     }
-    return Number.isFinite(consumed) ? (calls * items * 1000) / (performance.now() - started) : NaN;
-  };
-  parentPort.postMessage(rateOver(RUN_MS / 5));
-  await once(parentPort, 'message');
-  parentPort.postMessage(rateOver(RUN_MS));
+    const rate = (calls * items * 1000) / (performance.now() - started);
+    parentPort?.postMessage(Number.isFinite(consumed) ? rate : NaN);
+  });
 }

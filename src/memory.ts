@@ -17,7 +17,7 @@ const pool = { slab: new ArrayBuffer(0), bytes: new Uint8Array(0), used: 0 };
 
 /** A row of zeros in a region of its own, for a clock's state. */
 export function ownRow(shape: Shape): Row {
-  return new Row(kernels.allocate(shape.size * 2), 0, 0, shape, false);
+  return new Row(plainRegion(shape.size * 2), 0, 0, shape, false);
 }
 
 /** A row for a new stamp. */
