@@ -33,10 +33,10 @@ test('short inputs that claim huge sizes are refused within a small memory', () 
       try { decode(Uint8Array.from(bytes)); } catch (error) { return error.code; }
     });
     console.log(JSON.stringify({ codes, peakMb: process.resourceUsage().maxRSS / 1024 }));`;
-  // On Linux the kernel also caps the memory that the process may map, at about a tenth of the claim.
+  // On Linux the kernel also caps mapped memory: above what V8 reserves, and under the 4 GB claimed.
   const capped =
     process.platform === 'linux'
-      ? { launcher: ['sh', '-c', 'ulimit -d 400000 && exec "$@"', 'sh'] }
+      ? { launcher: ['sh', '-c', 'ulimit -d 1500000 && exec "$@"', 'sh'] }
       : {};
   const { codes, peakMb } = nodeJson(['--max-old-space-size=48', '-e', program], capped);
   expect(codes).toEqual(['MALFORMED', 'MALFORMED', 'TOO_LARGE', 'MALFORMED', 'TOO_LARGE']);
