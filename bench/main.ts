@@ -14,7 +14,7 @@ Suites: targets, peers, backends, threads, memory. Without one, all run.
 
   --json            print JSON instead of tables
   --chart FILE      where the targets suite draws its chart (docs/speed.svg)
-  --rounds N        turns for each contender (targets 40, peers 15, backends 10, threads 60)
+  --rounds N        turns for each contender (targets 40, peers 15, backends 12, threads 60)
   --only TEXT       backends: only operations whose name has TEXT
   --sizes M,M,...   backends: the sizes (64,256,1024,4096)
   --events N        memory: ticks and merges (100000000)`;
@@ -50,7 +50,7 @@ async function main(argv: string[]): Promise<void> {
       return backends(
         operations,
         args.integers('sizes', 1, 65536) ?? [64, 256, 1024, 4096],
-        rounds ?? 10,
+        rounds ?? 12,
       );
     },
     threads: () => threads(rounds ?? 60),

@@ -4,11 +4,16 @@ import { fileURLToPath } from 'node:url';
 
 import { showProgress } from '../src/cli/output.js';
 
+/** How many processes each contender gets, one after another. */
+const HEATS = 4;
+
 export interface Contender {
   readonly name: string;
   /** The clock's size, or a vector clock's number of nodes. */
   readonly n: number;
   readonly backend: string;
+  /** Further variables for its process. */
+  readonly env?: NodeJS.ProcessEnv;
 }
 
 function fileOf(script: string): string {
@@ -20,9 +25,13 @@ export function environmentFor(backend: string): NodeJS.ProcessEnv {
 }
 
 /** Runs one of the benchmarks' scripts on the best native backend, and returns what it printed. */
-export function runScript(script: string, args: readonly (string | number)[]): string {
+export function runScript(
+  script: string,
+  args: readonly (string | number)[],
+  nodeFlags: readonly string[] = [],
+): string {
   showProgress(() => [script, ...args].join(' '));
-  const command = ['--expose-gc', fileOf(script), ...args.map(String)];
+  const command = ['--expose-gc', ...nodeFlags, fileOf(script), ...args.map(String)];
   return execFileSync(process.execPath, command, {
     env: environmentFor('native'),
     encoding: 'utf8',
@@ -39,17 +48,10 @@ function reply(child: ChildProcess): Promise<unknown> {
   });
 }
 
-/**
- * Nanoseconds an item for each contender: its best of `rounds` short turns. A shared machine's speed
- * drifts from second to second, so turns alternate quickly, and the best is the least disturbed.
- */
-export async function sideBySide(
-  contenders: readonly Contender[],
-  rounds: number,
-): Promise<number[]> {
-  showProgress(() => `${contenders[0].name} ${contenders[0].n}`);
-  const children = contenders.map(({ name, n, backend }) =>
-    fork(fileOf('contender'), [name, String(n)], { env: environmentFor(backend) }),
+/** Starts a process for each contender, and gives each one's best of `rounds` alternating turns. */
+async function heat(contenders: readonly Contender[], rounds: number): Promise<number[]> {
+  const children = contenders.map(({ name, n, backend, env }) =>
+    fork(fileOf('contender'), [name, String(n)], { env: { ...environmentFor(backend), ...env } }),
   );
   try {
     await Promise.all(children.map(reply));
@@ -64,4 +66,23 @@ export async function sideBySide(
   } finally {
     for (const child of children) child.kill();
   }
+}
+
+/**
+ * Nanoseconds an item for each contender: its best of `rounds` short turns. A shared machine's speed
+ * drifts from second to second, so turns alternate quickly, and the best is the least disturbed.
+ *
+ * The turns are shared among several fresh processes, because one with an unlucky heap layout stays
+ * slow for life, whichever contender it runs.
+ */
+export async function sideBySide(
+  contenders: readonly Contender[],
+  rounds: number,
+): Promise<number[]> {
+  showProgress(() => `${contenders[0].name} ${contenders[0].n}`);
+  const heats: number[][] = [];
+  for (let i = 0; i < Math.min(HEATS, rounds); i++) {
+    heats.push(await heat(contenders, Math.ceil((rounds - i) / HEATS)));
+  }
+  return contenders.map((_, i) => Math.min(...heats.map((times) => times[i])));
 }

@@ -57,6 +57,12 @@ export function nativeBackends(): string[] {
   });
 }
 
+/**
+ * Stops glibc from returning freed memory. Otherwise page faults, which depend on a process's heap
+ * layout and not on its backend, decide every row that allocates.
+ */
+const STEADY_MALLOC = { MALLOC_TRIM_THRESHOLD_: '1000000000', MALLOC_MMAP_THRESHOLD_: '33000000' };
+
 export async function backends(
   operations: readonly string[],
   sizes: readonly number[],
@@ -69,7 +75,7 @@ export async function backends(
     // The hash does not depend on the clock's size.
     for (const size of name === 'murmur3' ? sizes.slice(0, 1) : sizes) {
       const times = await sideBySide(
-        all.map((backend) => ({ name, n: size, backend })),
+        all.map((backend) => ({ name, n: size, backend, env: STEADY_MALLOC })),
         rounds,
       );
       data.push({
@@ -113,9 +119,18 @@ export function memory(events: number): Outcome<MemoryRun> {
 }
 
 export function threads(rounds: number): Outcome<object> {
-  // The plain loop uses nothing of bloom-clock, and shows what the machine itself allows.
-  const data = ['compare', 'tickMany(ids)', 'message', 'JS loop'].map((operation) => {
-    const { one, two } = JSON.parse(runScript('threads', [operation, rounds])) as Record<
+  const runs = [
+    ['compare'],
+    ['tickMany(ids)'],
+    ['message'],
+    // Without the collector's helper threads, which compete with the workers for cores.
+    ['message', '--single-threaded-gc'],
+    // The plain loop uses nothing of bloom-clock, and shows what the machine itself allows.
+    ['JS loop'],
+  ];
+  const data = runs.map(([name, ...flags]) => {
+    const operation = [name, ...flags].join(' ');
+    const { one, two } = JSON.parse(runScript('threads', [name, rounds], flags)) as Record<
       'one' | 'two',
       number
     >;
