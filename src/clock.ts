@@ -115,24 +115,25 @@ export class BloomClock {
    * @throws BloomClockError if the stamp is malformed, incompatible or further ahead than `maxAdvance`.
    */
   merge(stamp: StampLike): Order {
-    const state = this.#state;
-    const { maxAdvance } = this.#settings;
     const owned = ownedRow(stamp);
-    const row = owned ?? scratch;
-    let order = REFUSED;
-    if (!owned) {
-      const length = toWire(stamp);
-      if (maxAdvance === Infinity) order = joinWire(length, row, state);
-      if (order === REFUSED) decodeWire(length, row);
-    }
-    if (order === REFUSED) {
-      checkCompatible(state.shape, row.shape);
-      checkAdvance(row, state, maxAdvance);
-      order = kernels.join(state, row, state);
-    }
-    state.isEvent = false;
-    this.#history?.addMerge(row, state);
+    const order = owned ? this.#join(owned) : this.#receive(toWire(stamp));
+    this.#state.isEvent = false;
+    this.#history?.addMerge(owned ?? scratch, this.#state);
     return ORDERS[order];
+  }
+
+  #join(row: Row): number {
+    const state = this.#state;
+    checkCompatible(state.shape, row.shape);
+    checkAdvance(row, state, this.#settings.maxAdvance);
+    return kernels.join(state, row, state);
+  }
+
+  /** Decodes the workspace's bytes into `scratch` and joins them, in one crossing where it can. */
+  #receive(length: number): number {
+    const unlimited = this.#settings.maxAdvance === Infinity;
+    const order = unlimited ? joinWire(length, scratch, this.#state) : REFUSED;
+    return order === REFUSED ? this.#join(decodeWire(length, scratch)) : order;
   }
 
   /** The current counters. The stamp is an event only if nothing was merged since the last tick. */
