@@ -7,7 +7,7 @@ import { gzipSync } from 'node:zlib';
 import { Stamp } from 'bloom-clock';
 import { describe, expect, test } from 'vitest';
 
-import { ReferenceClock, referenceEncode } from '../helpers/reference.js';
+import { eventText, ReferenceClock } from '../helpers/reference.js';
 import {
   CLI,
   cli,
@@ -34,10 +34,7 @@ function expectedStamps(options = {}, byId = false) {
     const clock = (clocks[node] ??= new ReferenceClock({ ...options, nodeId: node }));
     for (const parent of parents ?? []) clock.merge(counters[parent]);
     counters[id] = clock.tick(byId ? id : undefined);
-    const { hashes, seed } = options;
-    return Buffer.from(
-      referenceEncode({ counters: counters[id], hashes, seed, isEvent: true }),
-    ).toString('base64url');
+    return eventText(counters[id], options);
   });
 }
 

@@ -85,6 +85,12 @@ export function referenceEncode({ counters, hashes = 3, seed = 0, isEvent = fals
   return new Uint8Array(bytes);
 }
 
+/** The text of the stamp of an event with these counters. */
+export function eventText(counters, { hashes, seed } = {}) {
+  const bytes = referenceEncode({ counters, hashes, seed, isEvent: true });
+  return Buffer.from(bytes).toString('base64url');
+}
+
 /** The stamp that these bytes encode, or undefined if they are not the encoding of any. */
 export function referenceDecode(input) {
   const bytes = Buffer.from(input);

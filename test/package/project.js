@@ -5,7 +5,7 @@ import { dirname, join } from 'node:path';
 import { expect, inject } from 'vitest';
 
 import { root, run } from '../../scripts/lib/run.mjs';
-import { ReferenceClock, referenceEncode } from '../helpers/reference.js';
+import { eventText, ReferenceClock } from '../helpers/reference.js';
 
 export const tarball = inject('tarball');
 export const tool = (path) => join(root, 'test/package/node_modules', path);
@@ -78,15 +78,12 @@ export const JOB = `
 export const IMPORTING = `import { backend, BloomClock } from 'bloom-clock';${JOB}\nconsole.log(result);`;
 export const REQUIRING = `const { backend, BloomClock } = require('bloom-clock');${JOB}\nconsole.log(result);`;
 
-const text = (counters) =>
-  Buffer.from(referenceEncode({ counters, isEvent: true })).toString('base64url');
-
 export function expectJob(output, native) {
   const clock = new ReferenceClock({ nodeId: 'a' });
   for (let i = 0; i < 300; i++) clock.tick();
   for (const id of ['x', '\ud800é'.repeat(9), 'a-much-longer-event-id-than-the-others'])
     clock.tick(id);
-  expect(JSON.parse(output)).toEqual({ native, stamp: text(clock.counters), order: 'after' });
+  expect(JSON.parse(output)).toEqual({ native, stamp: eventText(clock.counters), order: 'after' });
 }
 
 /** Runs the library and the command line from an install. */
@@ -104,6 +101,6 @@ export function expectWorking(project, native, ...runtime) {
       ? [...runtime, 'node_modules/bloom-clock/dist/cli.cjs']
       : ['node_modules/.bin/bloom-clock'];
   expect(JSON.parse(project.run(...cli, 'stamp', trace)).stamp).toBe(
-    text(new ReferenceClock({ nodeId: 'a' }).tick()),
+    eventText(new ReferenceClock({ nodeId: 'a' }).tick()),
   );
 }
