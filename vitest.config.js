@@ -12,6 +12,11 @@ const backends = ['avx512', 'avx2', 'sse4', 'neon', 'scalar', 'js'].filter((name
 if (!backends.includes('js')) throw new Error('dist/ does not load; run "npm run build"');
 if (backends.length === 1) console.warn('No native addon is built, so only JavaScript is tested.');
 
+const ON_EACH_BACKEND = [
+  'test/*.test.js',
+  'test/{codec,filter,history,recent,state,transport}/*.test.js',
+];
+
 const project = (name, include, forced) => ({
   extends: true,
   test: { name, include, env: { BLOOM_CLOCK_BACKEND: forced, TEST_BACKENDS: backends.join() } },
@@ -25,8 +30,8 @@ export default defineConfig({
     // The library is tested as it ships.
     server: { deps: { external: [/\/dist\//] } },
     projects: [
-      ...backends.map((name) => project(name, ['test/*.test.js', 'test/codec/*.test.js'], name)),
-      project('once', ['test/{backend,trace,cli,system}/*.test.js'], ''),
+      ...backends.map((name) => project(name, ON_EACH_BACKEND, name)),
+      project('once', ['test/{backend,trace,cli,system,released}/**/*.test.js'], ''),
     ],
   },
 });

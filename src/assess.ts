@@ -1,16 +1,17 @@
 /** How far to trust an order. */
+import { kernels } from './backend/engine.js';
 import { ABOVE, BELOW, CONCURRENT } from './backend/kernels.js';
 import type { Row } from './backend/rows.js';
-import { canTick, sumOf, tickRow } from './counters.js';
-import { kernels } from './engine.js';
-import type { History } from './history.js';
-import { type EventId, pickOne } from './keys.js';
-import { assignRow, keepRow, scratch, spare } from './memory.js';
+import { checkCompatible } from './checks/shape.js';
+import { canTick, sumOf, tickRow } from './filter/counters.js';
+import { type EventId, pickOne } from './filter/keys.js';
+import { coverChance, falsePositiveBound } from './filter/probability.js';
+import type { History } from './history/history.js';
 import { type AssessOptions, thresholdOf } from './options.js';
 import { type Order, ORDERS } from './order.js';
-import { coverChance, falsePositiveBound } from './probability.js';
-import { checkCompatible } from './shape.js';
 import { rowOf, type Stamp, type StampLike, wrapRow } from './stamp.js';
+import { scratch, spare } from './storage/scratch.js';
+import { assignRow, keepRow } from './storage/slabs.js';
 
 export interface Assessment {
   order: Order;

@@ -1,18 +1,17 @@
-import { checkAdvance } from './advance.js';
 import { type Verification, verifyRow } from './assess.js';
+import { kernels } from './backend/engine.js';
 import { REFUSED } from './backend/kernels.js';
 import type { Row } from './backend/rows.js';
-import { keyedBatch, keylessBatch, mergeBatch, tickBatch } from './batch.js';
-import { checkBytes, checkLimit, checkOptions, copyOf } from './checks.js';
+import { checkBytes, checkLimit, checkOptions, copyOf } from './checks/arguments.js';
+import { checkCompatible } from './checks/shape.js';
 import { decodeSnapshot, encodeSnapshot } from './codec/snapshot.js';
 import { decodeWire, joinWire } from './codec/stamp.js';
-import { tickRow } from './counters.js';
-import { kernels } from './engine.js';
 import { wrongType } from './errors.js';
-import { History } from './history.js';
-import { type EventId, pickOne } from './keys.js';
+import { tickRow } from './filter/counters.js';
+import { type EventId, pickOne } from './filter/keys.js';
+import { Rotation } from './filter/rotation.js';
+import { History } from './history/history.js';
 import { collect, StampList, storeOf } from './list.js';
-import { assignRow, keepRow, ownRow, scratch } from './memory.js';
 import {
   type AssessOptions,
   checkClockOptions,
@@ -23,9 +22,11 @@ import {
   thresholdOf,
 } from './options.js';
 import { type Order, ORDERS } from './order.js';
-import { Rotation } from './rotation.js';
-import { checkCompatible } from './shape.js';
 import { ownedRow, rowOf, type Stamp, type StampLike, toWire, wrapRow } from './stamp.js';
+import { keyedBatch, keylessBatch, mergeBatch, tickBatch } from './state/batch.js';
+import { checkAdvance } from './state/guards.js';
+import { scratch } from './storage/scratch.js';
+import { assignRow, keepRow, ownRow } from './storage/slabs.js';
 
 /**
  * One node's Bloom clock. A call that throws changes nothing.

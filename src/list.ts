@@ -1,3 +1,4 @@
+import { kernels } from './backend/engine.js';
 import { orders } from './backend/workspace.js';
 import {
   checkBytes,
@@ -7,21 +8,21 @@ import {
   isBytes,
   lengthOf,
   writeInto,
-} from './checks.js';
+} from './checks/arguments.js';
+import { checkCompatible } from './checks/shape.js';
 import { decodeList, DEFAULT_MAX_BYTES, encodeList } from './codec/list.js';
-import { kernels } from './engine.js';
 import { outOfRange, wrongType } from './errors.js';
-import { keepRow, scratch } from './memory.js';
-import { checkCompatible } from './shape.js';
 import { rowOf, type Stamp, type StampLike, wrapRow } from './stamp.js';
-import { copyRun, RowStore } from './store.js';
+import { copyRun, RowStore } from './storage/row-store.js';
+import { scratch } from './storage/scratch.js';
+import { keepRow } from './storage/slabs.js';
 
 export interface ListOptions {
   /** The most memory that a list read from bytes may take. Default 256 MiB. */
   maxBytes?: number | undefined;
 }
 
-/** @internal The rows of a list, or `undefined` for any other value. */
+/** @internal The rows of a list, or `undefined` for any other value. Defined as `ownedRow` is. */
 export let storeOf: (value: unknown) => RowStore | undefined;
 
 function append(store: RowStore, stamp: unknown): void {

@@ -8,10 +8,10 @@ import {
   type TextMapSetter,
 } from '@opentelemetry/api';
 
-import { HEADER } from './carriers.js';
-import { checkOptions } from './checks.js';
+import { checkOptions } from './checks/arguments.js';
 import { wrongType } from './errors.js';
 import { type BloomClock, extract, type Stamp } from './index.js';
+import { HEADER } from './transport/carriers.js';
 
 export interface PropagatorOptions {
   /** Told of each header that was refused and each tick that failed. Default: `diag.warn`. */

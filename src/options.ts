@@ -1,7 +1,8 @@
 import type { Shape } from './backend/rows.js';
-import { checkInteger, checkLimit, checkOptions, MAX_UINT32 } from './checks.js';
+import { checkInteger, checkLimit, checkOptions, MAX_UINT32 } from './checks/arguments.js';
+import { checkShape } from './checks/shape.js';
 import { outOfRange, wrongType } from './errors.js';
-import { checkShape } from './shape.js';
+import { MAX_ROTATE_EVERY } from './filter/rotation.js';
 
 export interface ClockOptions {
   /** The number of counters, m: 1 to 65536. Default 256. The same across a cluster. */
@@ -35,7 +36,6 @@ export interface Settings {
   readonly maxAdvance: number;
 }
 
-export const MAX_ROTATE_EVERY = 4096;
 const NAMES = ['size', 'hashes', 'seed', 'nodeId', 'rotateEvery', 'history', 'maxAdvance'] as const;
 
 function randomNodeId(): string {

@@ -1,14 +1,16 @@
+import { kernels } from './backend/engine.js';
 import { Row } from './backend/rows.js';
-import { checkOptions, isBytes, writeInto } from './checks.js';
+import { checkOptions, isBytes, writeInto } from './checks/arguments.js';
+import { checkCompatible } from './checks/shape.js';
 import { bytesToWire, decodeWire, encodedLength, encodeStamp } from './codec/stamp.js';
 import { encodeText, textToWire } from './codec/text.js';
-import { counterAt, countersOf, rowFromCounters, sumOf } from './counters.js';
-import { kernels } from './engine.js';
 import { wrongType } from './errors.js';
-import { type EventId, pickOne } from './keys.js';
-import { keepRow, pooledCopy, scratch, slabRow } from './memory.js';
+import { counterAt, countersOf, rowFromCounters, sumOf } from './filter/counters.js';
+import { type EventId, pickOne } from './filter/keys.js';
 import { type Order, ORDERS } from './order.js';
-import { checkCompatible } from './shape.js';
+import { pooledCopy } from './storage/byte-pool.js';
+import { scratch } from './storage/scratch.js';
+import { keepRow, slabRow } from './storage/slabs.js';
 
 /** A stamp, its bytes or its text. */
 export type StampLike = Stamp | Uint8Array | string;
@@ -20,9 +22,13 @@ export interface CountersOptions {
   seed?: number | undefined;
 }
 
-/** @internal A stamp that owns `row`, which nothing may change afterwards. */
+// A stamp is a row behind a private field, which keeps it immutable for users. Only code inside the
+// class body can touch that field, so the class's static block defines the two functions through
+// which the rest of the library puts a row in and takes it out. index.ts exports neither.
+
+/** @internal Row to stamp. The stamp owns `row`, which nothing may change afterwards. */
 export let wrapRow: (row: Row) => Stamp;
-/** @internal The row of a stamp, or `undefined` for any other value. */
+/** @internal Stamp to row, for reading only. Any other value gives `undefined`. */
 export let ownedRow: (value: unknown) => Row | undefined;
 
 /** @internal Puts a stamp's bytes or text in the workspace, and returns the number of bytes. */

@@ -1,6 +1,6 @@
 /** The exact baseline: one counter for every node that ever took part. */
 import { ABOVE, BELOW } from './backend/kernels.js';
-import { checkInteger, checkOptions } from './checks.js';
+import { checkInteger, checkOptions } from './checks/arguments.js';
 import { BloomClockError, quote, wrongType } from './errors.js';
 import { checkNodeId } from './options.js';
 import { type Order, ORDERS } from './order.js';

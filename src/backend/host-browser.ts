@@ -1,5 +1,5 @@
 /** Stands in for host.ts in the browser build. */
-import type { Addon } from './addon.js';
+import type { Addon } from './native/addon.js';
 
 export function setting(): string | undefined {
   return undefined;

@@ -2,8 +2,8 @@
  * All that the library asks of a Node-like runtime. Built-in modules come from
  * `process.getBuiltinModule` rather than `import`, which keeps a bundle working in any module format.
  */
-import { type Addon, PROTOCOL } from './addon.js';
-import { checkBinary, platformTarget } from './binary.js';
+import { type Addon, PROTOCOL } from './native/addon.js';
+import { checkBinary, platformTarget } from './native/binary.js';
 
 const FILE = 'bloom_clock.node';
 

@@ -1,9 +1,9 @@
 /** Picks the backend. */
-import type { NativeName } from './addon.js';
 import { loadAddon } from './host.js';
-import { jsKernels } from './js.js';
+import { jsKernels } from './js/index.js';
 import type { Kernels } from './kernels.js';
-import { nativeKernels } from './native.js';
+import type { NativeName } from './native/addon.js';
+import { nativeKernels } from './native/index.js';
 
 /** Which code does the arithmetic. All backends give identical results. */
 export interface Backend {

@@ -3,8 +3,7 @@
  * same layout. Users' bytes are copied through here, so C++ never holds a pointer to memory that a
  * user can detach, resize or change from another thread.
  *
- * Every library call may overwrite it. Run no user code (a getter, an iterator) between filling a
- * part and reading it.
+ * storage/scratch.ts says who may use it, and for how long a value here is valid.
  */
 import { MAX_HASHES, MAX_SIZE } from './rows.js';
 

@@ -1,9 +1,9 @@
 import { printable } from '../errors.js';
 import { backend } from '../index.js';
-import { readTraces } from '../trace/read.js';
+import { readTraces } from '../trace/read/index.js';
 import { simulate } from '../trace/simulate.js';
-import { stampAt, stampTrace } from '../trace/stamper.js';
-import { DEFAULT_METHOD, study } from '../trace/study.js';
+import { stampAt, stampTrace } from '../trace/study/stamper.js';
+import { DEFAULT_METHOD, study } from '../trace/study/study.js';
 import type { Trace } from '../trace/trace.js';
 import { Arguments } from './arguments.js';
 import { count, fields, percent } from './format.js';

@@ -1,4 +1,4 @@
-import { platformTarget } from '../backend/binary.js';
+import { platformTarget } from '../backend/native/binary.js';
 import { printable } from '../errors.js';
 import { backend } from '../index.js';
 import { Arguments } from './arguments.js';

@@ -1,8 +1,8 @@
 /** Where a command's lines come from: a file, standard input or a repository. */
 import { createReadStream } from 'node:fs';
 
-import { readGit } from '../trace/git.js';
-import { type Lines, readLines } from '../trace/lines.js';
+import { readGit } from '../trace/read/git.js';
+import { type Lines, readLines } from '../trace/read/lines.js';
 import { TraceError } from '../trace/trace.js';
 import { UsageError } from './arguments.js';
 

@@ -1,8 +1,8 @@
 import type { ClockOptions } from '../index.js';
-import { type LineEvent, parseLine, withStamp } from '../trace/jsonl.js';
-import { type Lines, MAX_LINE_MIB } from '../trace/lines.js';
-import { Scheduler } from '../trace/scheduler.js';
-import { stampAt, Stamper } from '../trace/stamper.js';
+import { type LineEvent, parseLine, withStamp } from '../trace/read/jsonl.js';
+import { type Lines, MAX_LINE_MIB } from '../trace/read/lines.js';
+import { Scheduler } from '../trace/read/scheduler.js';
+import { stampAt, Stamper } from '../trace/study/stamper.js';
 import { Arguments, hashingFlags } from './arguments.js';
 import { count } from './format.js';
 import { clearProgress, print, showProgress } from './output.js';

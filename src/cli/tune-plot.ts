@@ -1,5 +1,5 @@
 /** The plot of `tune --svg`: false positives against bytes, both on log scales. */
-import type { Result, Study } from '../trace/study.js';
+import type { Result, Study } from '../trace/study/study.js';
 import { count, percent } from './format.js';
 import { BLUE, GRID, INK, label, MUTED, ORANGE, picture, shape } from './svg.js';
 

@@ -1,6 +1,6 @@
 /** The table and advice that `tune` prints. */
 import { printable } from '../errors.js';
-import type { Result, Study } from '../trace/study.js';
+import type { Result, Study } from '../trace/study/study.js';
 import { count, percent, table } from './format.js';
 
 /** With fewer concurrent pairs than this over the target, a share near the target is mostly noise. */

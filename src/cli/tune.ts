@@ -2,9 +2,9 @@ import { accessSync, constants, writeFileSync } from 'node:fs';
 import { basename, dirname, resolve } from 'node:path';
 
 import { quote } from '../errors.js';
-import { readTraces } from '../trace/read.js';
+import { readTraces } from '../trace/read/index.js';
 import { CLUSTER_SHAPES, simulate } from '../trace/simulate.js';
-import { DEFAULT_METHOD, type Method, type Setting, study } from '../trace/study.js';
+import { DEFAULT_METHOD, type Method, type Setting, study } from '../trace/study/study.js';
 import type { Trace } from '../trace/trace.js';
 import { Arguments, hashingFlags, UsageError } from './arguments.js';
 import { count, percent } from './format.js';

@@ -1,11 +1,11 @@
 /** The fields that stamps, lists and saved clocks have in common. See docs/formats.md. */
+import { kernels } from '../backend/engine.js';
 import { packedLength, widthOf } from '../backend/kernels.js';
 import { MAX_HASHES, MAX_WIDTH, type Row, type Shape } from '../backend/rows.js';
 import { HEADER_BYTES, wire } from '../backend/workspace.js';
-import { fitsLimit } from '../counters.js';
-import { kernels } from '../engine.js';
+import { shapeOf } from '../checks/shape.js';
 import { BloomClockError, malformed } from '../errors.js';
-import { shapeOf } from '../shape.js';
+import { fitsLimit } from '../filter/counters.js';
 
 /** The first byte of each format: its kind in the high four bits, its version in the low four. */
 export const TAGS = { stamp: 0xb1, 'stamp list': 0xc1, 'saved clock': 0xd1 } as const;

@@ -1,13 +1,13 @@
 /** A list's bytes: each stamp whole or as a difference from the one before. See docs/formats.md. */
+import { kernels } from '../backend/engine.js';
 import { packedLength, widthOf } from '../backend/kernels.js';
 import { MAX_OFFSET, type Row } from '../backend/rows.js';
 import { HEADER_BYTES, picks, wire } from '../backend/workspace.js';
-import { counterAt } from '../counters.js';
-import { kernels } from '../engine.js';
+import { DEFAULT_SHAPE, sameShape } from '../checks/shape.js';
 import { BloomClockError, malformed } from '../errors.js';
-import { spare } from '../memory.js';
-import { DEFAULT_SHAPE, sameShape } from '../shape.js';
-import { RowStore, type Rows, storedBytes } from '../store.js';
+import { counterAt } from '../filter/counters.js';
+import { type Rows, RowStore, storedBytes } from '../storage/row-store.js';
+import { spare } from '../storage/scratch.js';
 import { Reader, Writer } from './bytes.js';
 import {
   checkOffsets,

@@ -1,10 +1,11 @@
 /** A saved clock's bytes. See docs/formats.md. */
 import type { Row } from '../backend/rows.js';
 import { BloomClockError, malformed } from '../errors.js';
-import { History } from '../history.js';
-import { keepRow, scratch } from '../memory.js';
-import { MAX_ROTATE_EVERY } from '../options.js';
-import { RowStore, storedBytes } from '../store.js';
+import { MAX_ROTATE_EVERY } from '../filter/rotation.js';
+import { History } from '../history/history.js';
+import { RowStore, storedBytes } from '../storage/row-store.js';
+import { scratch } from '../storage/scratch.js';
+import { keepRow } from '../storage/slabs.js';
 import { Reader, Writer } from './bytes.js';
 import { crc32 } from './crc32.js';
 import { TAGS, wrongTag } from './fields.js';

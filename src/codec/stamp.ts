@@ -1,12 +1,12 @@
 /** A stamp's bytes. See docs/formats.md. */
+import { kernels } from '../backend/engine.js';
 import { packedLength, REFUSED, widthOf } from '../backend/kernels.js';
 import { MAX_OFFSET, MAX_SIZE, MAX_WIDTH, type Row } from '../backend/rows.js';
 import { HEADER_BYTES, wire, wireView } from '../backend/workspace.js';
-import { lengthOf } from '../checks.js';
-import { fitsLimit } from '../counters.js';
-import { kernels } from '../engine.js';
+import { lengthOf } from '../checks/arguments.js';
+import { sameShape } from '../checks/shape.js';
 import { malformed } from '../errors.js';
-import { sameShape } from '../shape.js';
+import { fitsLimit } from '../filter/counters.js';
 import {
   EVENT_FLAG,
   offsetsLength,

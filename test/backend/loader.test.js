@@ -3,7 +3,7 @@ import { join } from 'node:path';
 
 import { describe, expect, test } from 'vitest';
 
-import { checksumOf, libcInMap, platformTarget } from '../../src/backend/binary.ts';
+import { checksumOf, libcInMap, platformTarget } from '../../src/backend/native/binary.ts';
 import {
   backends,
   cli,

@@ -1,0 +1,75 @@
+/** Austin Appleby's MurmurHash3_x86_32 in JavaScript. */
+import type { Shape } from '../rows.js';
+import { hashes, keyEnds, keysView, picks } from '../workspace.js';
+
+const SEED_STEP = 0x9e3779b9 | 0;
+
+function scramble(block: number): number {
+  const product = Math.imul(block, 0xcc9e2d51 | 0);
+  return Math.imul((product << 15) | (product >>> 17), 0x1b873593);
+}
+
+function absorb(hash: number, scrambled: number): number {
+  const mixed = hash ^ scrambled;
+  return (Math.imul((mixed << 13) | (mixed >>> 19), 5) + (0xe6546b64 | 0)) | 0;
+}
+
+function avalanche(hash: number): number {
+  hash = Math.imul(hash ^ (hash >>> 16), 0x85ebca6b | 0);
+  hash = Math.imul(hash ^ (hash >>> 13), 0xc2b2ae35 | 0);
+  return hash ^ (hash >>> 16);
+}
+
+/** Hashes `key[start..end)` under `count` seeds into `hashes`. */
+export function hashSpan(
+  key: DataView,
+  start: number,
+  end: number,
+  seed: number,
+  count: number,
+): void {
+  const tailAt = end - ((end - start) & 3);
+  let tail = 0;
+  for (let at = end - 1; at >= tailAt; at--) tail = (tail << 8) | key.getUint8(at);
+  const ending = scramble(tail) ^ (end - start);
+
+  let i = 0;
+  // Three seeds at a time share each block's scramble and fill the CPU's pipeline.
+  for (; i + 3 <= count; i += 3) {
+    let first = ((seed | 0) + Math.imul(i, SEED_STEP)) | 0;
+    let second = (first + SEED_STEP) | 0;
+    let third = (second + SEED_STEP) | 0;
+    for (let at = start; at < tailAt; at += 4) {
+      const block = scramble(key.getInt32(at, true));
+      first = absorb(first, block);
+      second = absorb(second, block);
+      third = absorb(third, block);
+    }
+    hashes[i] = avalanche(first ^ ending);
+    hashes[i + 1] = avalanche(second ^ ending);
+    hashes[i + 2] = avalanche(third ^ ending);
+  }
+  for (; i < count; i++) {
+    let hash = ((seed | 0) + Math.imul(i, SEED_STEP)) | 0;
+    for (let at = start; at < tailAt; at += 4)
+      hash = absorb(hash, scramble(key.getInt32(at, true)));
+    hashes[i] = avalanche(hash ^ ending);
+  }
+}
+
+export function hashKey(length: number, seed: number, count: number): void {
+  hashSpan(keysView, 0, length, seed, count);
+}
+
+/** Scales `hashes` to cells. The product stays under 2^48, so a double holds it exactly. */
+export function scaleHashes(shape: Shape, out: Uint16Array, at: number): void {
+  const scale = shape.size / 2 ** 32;
+  for (let i = 0; i < shape.hashes; i++) out[at + i] = (hashes[i] * scale) | 0;
+}
+
+export function pickCells(count: number, shape: Shape): void {
+  for (let i = 0, start = 0; i < count; start = keyEnds[i++] | 0) {
+    hashSpan(keysView, start, keyEnds[i] | 0, shape.seed, shape.hashes);
+    scaleHashes(shape, picks, i * shape.hashes);
+  }
+}

@@ -1,0 +1,46 @@
+/** Bit-packing in JavaScript: fields of one width, least significant bit first. */
+import { type Extent, widthOf } from '../kernels.js';
+import { MAX_OFFSET, type Row } from '../rows.js';
+import { HEADER_BYTES, wireView } from '../workspace.js';
+import { extent } from './cells.js';
+
+export function pack(row: Row): Extent {
+  const found = extent(row);
+  const { lowest } = found;
+  const width = widthOf(found.highest - lowest);
+  const { cells } = row.region;
+  const view = wireView;
+  const end = row.at + row.shape.size;
+  let at = HEADER_BYTES;
+  let pending = 0;
+  let bits = 0;
+  for (let i = row.at; i < end; i++) {
+    const offset = cells[i] - lowest;
+    pending |= offset << bits;
+    bits = (bits + width) | 0;
+    if (bits >= 32) {
+      view.setInt32(at, pending, true);
+      at = (at + 4) | 0;
+      bits -= 32;
+      pending = offset >> (width - bits);
+    }
+  }
+  view.setInt32(at, pending, true);
+  return found;
+}
+
+export function unpack(to: Row, width: number): Extent {
+  const { cells } = to.region;
+  const view = wireView;
+  const end = to.at + to.shape.size;
+  const mask = (1 << width) - 1;
+  let lowest = MAX_OFFSET;
+  let highest = 0;
+  for (let i = to.at, bit = HEADER_BYTES * 8; i < end; i++, bit = (bit + width) | 0) {
+    const cell = (view.getInt32(bit >> 3, true) >> (bit & 7)) & mask;
+    cells[i] = cell;
+    if (cell < lowest) lowest = cell;
+    if (cell > highest) highest = cell;
+  }
+  return { lowest, highest };
+}

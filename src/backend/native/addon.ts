@@ -1,0 +1,22 @@
+import type { Kernels } from '../kernels.js';
+
+export type NativeName = 'avx512' | 'avx2' | 'sse4' | 'neon' | 'scalar';
+
+/** kProtocol in cpp/workspace.h. */
+export const PROTOCOL = 1;
+
+/**
+ * An operation reads its operands from the workspace and ignores its arguments. The addon holds
+ * regions weakly, so their owners are passed only to keep them alive until the call is made.
+ */
+type Operation = (...keepAlive: unknown[]) => void;
+
+/** The exports of the C++ addon. */
+export interface Addon extends Readonly<Record<Exclude<keyof Kernels, 'allocate'>, Operation>> {
+  readonly protocol: number;
+  /** What this CPU can run, fastest first. */
+  readonly supported: readonly NativeName[];
+  readonly attach: (index: number, workspace: ArrayBuffer) => void;
+  /** Returns a handle. An aligned one starts at the first cache line, whose offset is the result. */
+  readonly register: (buffer: ArrayBufferLike, aligned: boolean) => number;
+}

@@ -1,0 +1,210 @@
+/** The native backend: names operands in the workspace, calls the addon and reads the result. */
+import { jsKernels } from '../js/index.js';
+import { type Extent, type Kernels, REFUSED } from '../kernels.js';
+import { CACHE_LINE_BYTES, type Region, type Row, type Run, UNREGISTERED } from '../rows.js';
+import { CONTROL_BYTES, workspace } from '../workspace.js';
+import type { Addon, NativeName } from './addon.js';
+
+/** Below this size the crossing costs more than it saves; see docs/performance.md. */
+const MIN_CELLS = 48;
+
+/** Places in cpp/workspace.h, in 32-bit words. An operand is an origin and then three words. */
+const enum At {
+  A = 0,
+  B = 6,
+  To = 12,
+  Handle = 2,
+  Cells = 3,
+  Origins = 4,
+  Number = 18,
+  Size = 20,
+  Count = 21,
+  Argument = 22,
+  Seed = 23,
+  Result = 24,
+}
+
+export function nativeKernels(exports: Addon, name: NativeName): Kernels {
+  // V8 keeps an addon's exports as a dictionary; a copy gets fast properties.
+  const addon = { ...exports };
+  addon.attach(addon.supported.indexOf(name), workspace);
+  const words = new Int32Array(workspace, 0, CONTROL_BYTES / 4);
+  const doubles = new Float64Array(workspace, 0, CONTROL_BYTES / 8);
+  const js = jsKernels;
+
+  const handleOf = (region: Region): number =>
+    region.handle !== UNREGISTERED
+      ? region.handle
+      : (region.handle = addon.register(region.cells.buffer, false));
+
+  const nameRow = (operand: At, row: Row): void => {
+    doubles[operand >> 1] = row.origin;
+    words[operand + At.Handle] = handleOf(row.region);
+    words[operand + At.Cells] = row.at;
+  };
+
+  const nameOne = (operand: At, row: Row): void => {
+    nameRow(operand, row);
+    words[At.Size] = row.shape.size;
+  };
+
+  const nameRun = (operand: At, { page, first, count }: Run): void => {
+    words[operand + At.Handle] = handleOf(page.region);
+    words[operand + At.Cells] = page.offsetOf(first);
+    words[operand + At.Origins] = first;
+    words[At.Count] = count;
+  };
+
+  const extentFound = (): Extent => ({ lowest: words[At.Result], highest: words[At.Result + 1] });
+
+  return {
+    // Aligned, because a vector load that straddles two cache lines costs two.
+    allocate(bytes) {
+      const buffer = new ArrayBuffer(bytes + CACHE_LINE_BYTES);
+      const handle = addon.register(buffer, true);
+      return { cells: new Uint16Array(buffer, words[At.Result], bytes / 2), handle };
+    },
+
+    compare(a, b, discount) {
+      if (a.shape.size < MIN_CELLS) return js.compare(a, b, discount);
+      nameOne(At.A, a);
+      nameRow(At.B, b);
+      doubles[At.A >> 1] = a.origin - discount;
+      addon.compare(a, b);
+      return words[At.Result];
+    },
+
+    join(to, a, b) {
+      if (a.shape.size < MIN_CELLS) return js.join(to, a, b);
+      nameOne(At.A, a);
+      nameRow(At.B, b);
+      nameRow(At.To, to);
+      addon.join(to, a, b);
+      to.origin = Math.max(a.origin, b.origin);
+      return words[At.Result];
+    },
+
+    measure(a, b) {
+      if (a.shape.size < MIN_CELLS) return js.measure(a, b);
+      nameOne(At.A, a);
+      nameRow(At.B, b);
+      addon.measure(a, b);
+      return {
+        below: words[At.Result],
+        above: words[At.Result + 1],
+        distance: doubles[At.Number >> 1],
+      };
+    },
+
+    differing(a, b) {
+      if (a.shape.size < MIN_CELLS) return js.differing(a, b);
+      nameOne(At.A, a);
+      nameRow(At.B, b);
+      addon.differing(a, b);
+      return words[At.Result];
+    },
+
+    copy(to, from) {
+      nameOne(At.A, from);
+      nameRow(At.To, to);
+      addon.copy(to, from);
+    },
+
+    extent(row) {
+      if (row.shape.size < MIN_CELLS) return js.extent(row);
+      nameOne(At.A, row);
+      addon.extent(row);
+      return extentFound();
+    },
+
+    sum(row) {
+      if (row.shape.size < MIN_CELLS) return js.sum(row);
+      nameOne(At.A, row);
+      addon.sum(row);
+      return doubles[At.Number >> 1];
+    },
+
+    makeRoom(row, need) {
+      if (row.shape.size < MIN_CELLS) return js.makeRoom(row, need);
+      nameOne(At.A, row);
+      words[At.Argument] = need;
+      addon.makeRoom(row);
+      return words[At.Result];
+    },
+
+    pack(row) {
+      if (row.shape.size < MIN_CELLS) return js.pack(row);
+      nameOne(At.A, row);
+      addon.pack(row);
+      return extentFound();
+    },
+
+    unpack(to, width) {
+      if (to.shape.size < MIN_CELLS) return js.unpack(to, width);
+      nameOne(At.To, to);
+      words[At.Argument] = width;
+      addon.unpack(to);
+      return extentFound();
+    },
+
+    receive(state, message, width) {
+      if (state.shape.size < MIN_CELLS) return js.receive(state, message, width);
+      nameOne(At.B, state);
+      nameRow(At.A, message);
+      words[At.Argument] = width;
+      addon.receive(state, message);
+      const order = words[At.Result];
+      if (order !== REFUSED) state.origin = Math.max(state.origin, message.origin);
+      return order;
+    },
+
+    hashKey(length, seed, count) {
+      words[At.Size] = 1;
+      words[At.Count] = length;
+      words[At.Argument] = count;
+      words[At.Seed] = seed;
+      addon.hashKey();
+    },
+
+    pickCells(count, shape) {
+      words[At.Size] = shape.size;
+      words[At.Count] = count;
+      words[At.Argument] = shape.hashes;
+      words[At.Seed] = shape.seed;
+      addon.pickCells();
+    },
+
+    compareRun(run, row) {
+      nameRun(At.A, run);
+      nameOne(At.B, row);
+      addon.compareRun(run, row);
+    },
+
+    findInRun(run, row, reject) {
+      nameRun(At.A, run);
+      nameOne(At.B, row);
+      words[At.Argument] = reject;
+      addon.findInRun(run, row);
+      return words[At.Result];
+    },
+
+    joinRun(state, run, maxAdvance, trail) {
+      if (trail) nameRun(At.To, trail);
+      nameRun(At.A, run);
+      nameOne(At.B, state);
+      words[At.Argument] = trail ? 1 : 0;
+      doubles[At.Number >> 1] = maxAdvance;
+      addon.joinRun(state, run, trail);
+      state.origin = doubles[At.Number >> 1];
+      return words[At.Result];
+    },
+
+    tickRun(state, out) {
+      nameRun(At.To, out);
+      nameOne(At.B, state);
+      words[At.Argument] = state.shape.hashes;
+      addon.tickRun(state, out);
+      state.origin = doubles[At.Number >> 1];
+    },
+  };
+}

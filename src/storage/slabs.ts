@@ -1,0 +1,51 @@
+/**
+ * Where the rows of clocks and stamps live. A fresh ArrayBuffer costs microseconds, so stamps are cut
+ * from slabs, which the garbage collector frees when their last stamp is dropped.
+ */
+import { kernels } from '../backend/engine.js';
+import { plainRegion, Row, type Shape } from '../backend/rows.js';
+
+/** The most that one kept stamp pins, unless it is larger than this itself. */
+const SLAB_BYTES = 16 * 1024;
+
+const rows = { slab: plainRegion(0), used: 0 };
+
+/** A row of zeros in a region of its own, for a clock's state. */
+export function ownRow(shape: Shape): Row {
+  return new Row(plainRegion(shape.size * 2), 0, 0, shape, false);
+}
+
+/** A row for a new stamp. */
+export function slabRow(shape: Shape, origin: number, isEvent: boolean): Row {
+  const { size } = shape;
+  if (rows.used + size > rows.slab.cells.length) {
+    rows.slab = plainRegion(Math.max(1, Math.floor(SLAB_BYTES / 2 / size)) * size * 2);
+    rows.used = 0;
+  }
+  const at = rows.used;
+  rows.used = at + size;
+  return new Row(rows.slab, at, origin, shape, isEvent);
+}
+
+/** A clock's state fills its region, so copying it is one `set`, which beats any crossing. */
+export function copyCells(to: Row, from: Row): void {
+  const { cells } = from.region;
+  if (cells.length === from.shape.size) to.region.cells.set(cells, to.at);
+  else kernels.copy(to, from);
+}
+
+/** A copy of a row that will change or be reused. */
+export function keepRow(source: Row): Row {
+  const row = slabRow(source.shape, source.origin, source.isEvent);
+  copyCells(row, source);
+  return row;
+}
+
+/** Makes `to`, which has the room, the same as `from`. */
+export function assignRow(to: Row, from: Row): Row {
+  to.shape = from.shape;
+  to.origin = from.origin;
+  to.isEvent = from.isEvent;
+  copyCells(to, from);
+  return to;
+}
