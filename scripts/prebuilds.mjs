@@ -24,14 +24,15 @@ const digest = sourceDigest();
 // The loader's own code names the folder and computes the checksum, so the two cannot disagree.
 const outfile = join(root, '.cache', 'binary.mjs');
 await build({
-  entryPoints: [join(root, 'src/backend/binary.ts')],
+  entryPoints: [join(root, 'src/backend/native/binary.ts')],
   bundle: true,
   format: 'esm',
   outfile,
 });
-const { checksumOf, platformTarget } = /** @type {typeof import('../src/backend/binary.js')} */ (
-  await import(pathToFileURL(outfile).href)
-);
+const { checksumOf, platformTarget } =
+  /** @type {typeof import('../src/backend/native/binary.js')} */ (
+    await import(pathToFileURL(outfile).href)
+  );
 
 /** @param {string} arch */
 function provide(arch) {

@@ -1,93 +1,85 @@
-// Builds dist/. The library is one CommonJS file, so that `import` and `require` share one copy of
-// each class and loading reads a single file; the ES module entry points only re-export it.
+// Builds dist/ with Rollup. The library is one CommonJS file, so that `import` and `require` share one
+// copy of each class and loading reads a single file; the ES module entry points only re-export it.
+// Rollup leaves top-level constants as `const`, which lets V8 fold them into hot code.
 import { mkdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
-import { createRequire } from 'node:module';
 import { join } from 'node:path';
 
-import { digestOf, filesUnder, holds, root, run, say } from './run.mjs';
+import { digestOf, holds, root, say } from './run.mjs';
+
+/** @typedef {import('rollup').Plugin} Plugin */
 
 const dist = join(root, 'dist');
+const source = (/** @type {string} */ path) => join(root, 'src', path);
 
-/**
- * @param {RegExp} filter
- * @param {import('esbuild').OnResolveResult} result
- * @returns {import('esbuild').Plugin}
- */
-function redirect(filter, result) {
-  return { name: 'redirect', setup: (build) => build.onResolve({ filter }, () => result) };
-}
-
-/** @returns {Promise<void>} */
-async function bundleCode() {
-  const { build } = await import('esbuild');
-  const { version } = /** @type {{ version: string }} */ (
-    JSON.parse(readFileSync(join(root, 'package.json'), 'utf8'))
-  );
-  /** @type {import('esbuild').BuildOptions} */
-  const common = {
-    absWorkingDir: root,
-    bundle: true,
-    packages: 'external',
-    target: 'es2022',
-    logLevel: 'warning',
-    tsconfigRaw: { compilerOptions: { useDefineForClassFields: false, alwaysStrict: true } },
+/** @returns {Promise<Plugin>} one that strips the types from each file */
+async function typescript() {
+  const { transform } = await import('esbuild');
+  const { version } = JSON.parse(readFileSync(join(root, 'package.json'), 'utf8'));
+  return {
+    name: 'typescript',
+    resolveId: (path, importer) =>
+      importer && path.startsWith('.') ? join(importer, '..', `${path.slice(0, -3)}.ts`) : null,
+    transform: async (code) =>
+      (
+        await transform(code, {
+          loader: 'ts',
+          target: 'es2022',
+          define: { PACKAGE_VERSION: JSON.stringify(version) },
+          tsconfigRaw: { compilerOptions: { useDefineForClassFields: false } },
+        })
+      ).code,
   };
-  /** @type {import('esbuild').BuildOptions} */
-  const node = { ...common, platform: 'node', outdir: dist, outExtension: { '.js': '.cjs' } };
-  await Promise.all([
-    build({ ...node, entryPoints: ['src/index.ts'] }),
-    build({
-      ...node,
-      entryPoints: { cli: 'src/cli/main.ts', opentelemetry: 'src/opentelemetry.ts' },
-      define: { PACKAGE_VERSION: JSON.stringify(version) },
-      plugins: [redirect(/^\.\.?\/index\.js$/, { path: './index.cjs', external: true })],
-    }),
-    build({
-      ...common,
-      format: 'esm',
-      entryPoints: ['src/index.ts'],
-      outfile: join(dist, 'browser.js'),
-      plugins: [redirect(/\/host\.js$/, { path: join(root, 'src/backend/host-browser.ts') })],
-    }),
-  ]);
 }
 
 /**
- * esbuild turns top-level constants into `var`, which stops V8 from folding them into hot code and
- * slows a message by several percent. This turns back those that are never assigned again.
- * @param {string} file
+ * Bundles one entry point. Any but the library's own refers to index.cjs rather than holding a copy.
+ * @param {string} entry under src/
+ * @param {string} file under dist/
+ * @param {'cjs' | 'es'} format
+ * @param {Plugin[]} plugins
+ * @returns {Promise<string[]>} the names that it exports
  */
-async function restoreConstants(file) {
-  const { build } = await import('esbuild');
-  const code = readFileSync(file, 'utf8');
-  const restored = code.replace(/^var (\w+) = /gm, (declaration, name) =>
-    new RegExp(`^ +${name} = `, 'm').test(code) ? declaration : `const ${name} = `,
-  );
-  writeFileSync(file, restored);
-  // Bundling fails on an assignment to a constant, should the test above have missed one.
-  await build({
-    entryPoints: [file],
-    bundle: true,
-    packages: 'external',
-    platform: 'node',
-    write: false,
+async function bundleOne(entry, file, format, plugins) {
+  const { rollup } = await import('rollup');
+  /** @type {Plugin} */
+  const library = {
+    name: 'library',
+    resolveId: (path, importer) =>
+      importer && join(importer, '..', path) === source('index.js')
+        ? { id: './index.cjs', external: true }
+        : null,
+  };
+  const build = await rollup({
+    input: source(entry),
+    external: (path) => /^(node:|@)/.test(path),
+    plugins: [library, ...plugins],
+    onwarn({ message }) {
+      throw new Error(message);
+    },
   });
+  const { output } = await build.write({
+    dir: dist,
+    entryFileNames: file,
+    // Only the command line has chunks: it loads each command on demand.
+    chunkFileNames: 'cli-[name].cjs',
+    format,
+    generatedCode: { preset: 'es2015', symbols: false },
+    esModule: true,
+  });
+  return output[0].exports;
 }
 
 /**
- * Writes `name.js`, and the declarations of both forms.
+ * Writes an entry point in both module formats, with its declarations.
  * @param {string} name
+ * @param {Plugin} strip
  */
-async function writeEntry(name) {
-  const { build } = await import('esbuild');
-  const { metafile } = await build({
-    absWorkingDir: root,
-    entryPoints: [`src/${name}.ts`],
-    format: 'esm',
-    write: false,
-    metafile: true,
-  });
-  const names = Object.values(metafile.outputs)[0].exports;
+async function writeEntry(name, strip) {
+  const { dts } = await import('rollup-plugin-dts');
+  const names = await bundleOne(`${name}.ts`, `${name}.cjs`, 'cjs', [strip]);
+  const types = dts({ compilerOptions: { stripInternal: true } });
+  await bundleOne(`${name}.ts`, `${name}.d.cts`, 'es', [types]);
+  writeFileSync(join(dist, `${name}.d.ts`), `export * from './${name}.cjs';\n`);
   writeFileSync(
     join(dist, `${name}.js`),
     `export { ${names.join(', ')} } from './${name}.names.cjs';\n`,
@@ -99,24 +91,6 @@ async function writeEntry(name) {
     join(dist, `${name}.names.cjs`),
     `const all = require('./${name}.cjs');\n${copies}`,
   );
-  writeFileSync(join(dist, `${name}.d.ts`), `export * from './${name}.cjs';\n`);
-  writeFileSync(join(dist, `${name}.d.cts`), `export * from './types/${name}.js';\n`);
-}
-
-/** Emits declarations, and keeps only those that the entry points reach. */
-function writeTypes() {
-  const tsc = createRequire(import.meta.url).resolve('typescript/bin/tsc');
-  run(process.execPath, [tsc, '--project', 'scripts/tsconfig.types.json']);
-  const reached = new Set(['dist/types/index.d.ts', 'dist/types/opentelemetry.d.ts']);
-  for (const file of reached) {
-    for (const [, path] of readFileSync(join(root, file), 'utf8').matchAll(
-      / from '(\.[^']*)\.js'/g,
-    )) {
-      reached.add(new URL(`${path}.d.ts`, `file:///${file}`).pathname.slice(1));
-    }
-  }
-  for (const file of filesUnder('dist/types')) if (!reached.has(file)) rmSync(join(root, file));
-  writeFileSync(join(dist, 'types', 'package.json'), '{ "type": "commonjs" }\n');
 }
 
 /** Builds dist/, unless it is up to date. */
@@ -127,8 +101,17 @@ export async function bundle() {
   say('Building dist/');
   rmSync(dist, { recursive: true, force: true });
   mkdirSync(dist);
-  await Promise.all([bundleCode(), writeEntry('index'), writeEntry('opentelemetry')]);
-  await Promise.all(['index.cjs', 'browser.js'].map((file) => restoreConstants(join(dist, file))));
-  writeTypes();
+  const strip = await typescript();
+  /** @type {Plugin} */
+  const browserHost = {
+    name: 'browser-host',
+    resolveId: (path) => (path.endsWith('/host.js') ? source('backend/host-browser.ts') : null),
+  };
+  await Promise.all([
+    writeEntry('index', strip),
+    writeEntry('opentelemetry', strip),
+    bundleOne('cli/main.ts', 'cli.cjs', 'cjs', [strip]),
+    bundleOne('index.ts', 'browser.js', 'es', [browserHost, strip]),
+  ]);
   writeFileSync(marker, digest);
 }
