@@ -19,25 +19,6 @@ bool memoryOf(Napi::Value value, void** data, size_t* bytes) {
          *data != nullptr && reinterpret_cast<uintptr_t>(*data) % alignof(double) == 0;
 }
 
-// attach(index into `supported`, workspace)
-Napi::Value attach(const Napi::CallbackInfo& info) {
-  const Supported supported = supportedKernels();
-  uint32_t index;
-  if (napi_get_value_uint32(info.Env(), info[0], &index) != napi_ok || index >= supported.count) {
-    return refuse(info.Env(), "attach needs the index of a supported backend");
-  }
-  void* data;
-  size_t bytes;
-  if (!memoryOf(info[1], &data, &bytes) || bytes != sizeof(Workspace)) {
-    return refuse(info.Env(), "attach needs an ArrayBuffer of the workspace's size");
-  }
-  State* state = info.Env().GetInstanceData<State>();
-  state->workspaceBuffer = Napi::Persistent(info[1].As<Napi::ArrayBuffer>());
-  state->workspace = static_cast<Workspace*>(data);
-  state->kernels = supported.kernels[index];
-  return {};
-}
-
 // register(buffer, aligned): a handle. An aligned region starts at the buffer's first cache line,
 // whose offset is left as the result.
 Napi::Value registerRegion(const Napi::CallbackInfo& info) {
@@ -45,9 +26,8 @@ Napi::Value registerRegion(const Napi::CallbackInfo& info) {
   void* data;
   size_t bytes;
   // A kernel that wrote into the workspace could change operands after they were checked.
-  if (!memoryOf(info[0], &data, &bytes) || state->workspace == nullptr ||
-      data == state->workspace) {
-    return refuse(info.Env(), "register needs a workspace, and another ArrayBuffer");
+  if (!memoryOf(info[0], &data, &bytes) || data == state->workspace) {
+    return refuse(info.Env(), "register needs an ArrayBuffer other than the workspace");
   }
   const bool aligned = bytes >= kCacheLine && info[1].IsBoolean() && info[1].As<Napi::Boolean>();
   const size_t skip = aligned ? (0 - reinterpret_cast<uintptr_t>(data)) % kCacheLine : 0;
@@ -61,6 +41,36 @@ Napi::Value registerRegion(const Napi::CallbackInfo& info) {
   return Napi::Number::New(info.Env(), handle);
 }
 
+// attach(index into `supported`, workspace): `register` and the operations.
+Napi::Value attach(const Napi::CallbackInfo& info) {
+  const Supported supported = supportedKernels();
+  uint32_t index;
+  if (napi_get_value_uint32(info.Env(), info[0], &index) != napi_ok || index >= supported.count) {
+    return refuse(info.Env(), "attach needs the index of a supported backend");
+  }
+  void* data;
+  size_t bytes;
+  if (!memoryOf(info[1], &data, &bytes) || bytes != sizeof(Workspace)) {
+    return refuse(info.Env(), "attach needs an ArrayBuffer of the workspace's size");
+  }
+  State* state = info.Env().GetInstanceData<State>();
+  // Functions from an earlier call may still be about, and they hold only the workspace of that
+  // call.
+  const Napi::Value earlier = state->workspaceBuffer.Value();
+  if (!earlier.IsEmpty() && !earlier.StrictEquals(info[1])) {
+    return refuse(info.Env(), "attach was already given another workspace");
+  }
+  state->workspaceBuffer = Napi::Weak(info[1].As<Napi::ArrayBuffer>());
+  state->workspace = static_cast<Workspace*>(data);
+  state->kernels = supported.kernels[index];
+
+  const Napi::Object bound = Napi::Object::New(info.Env());
+  exportBound(bound, "register", Napi::Function::New<registerRegion>(info.Env(), "register"),
+              info[1]);
+  exportOperations(bound, info[1]);
+  return bound;
+}
+
 Napi::Object initialize(Napi::Env env, Napi::Object exports) {
   env.SetInstanceData(new State(env));
 
@@ -71,8 +81,6 @@ Napi::Object initialize(Napi::Env env, Napi::Object exports) {
   exports.Set("protocol", kProtocol);
   exports.Set("supported", names);
   exports.Set("attach", Napi::Function::New<attach>(env, "attach"));
-  exports.Set("register", Napi::Function::New<registerRegion>(env, "register"));
-  exportOperations(env, exports);
   return exports;
 }
 

@@ -2,35 +2,10 @@
 // result there. An operation that returns false has written nothing.
 #include "operations.h"
 
+#include "call.h"
+
 namespace bloom {
 namespace {
-
-struct Call {
-  const Regions& regions;
-  const Kernels& kernels;
-  Workspace& w;
-  const size_t size;
-
-  Row row(const Operand& operand) const {
-    return {regions.find<uint16_t>(operand.handle, operand.cellsAt, size), operand.origin};
-  }
-
-  Run run(const Operand& operand) const {
-    const size_t count = w.count;
-    if (count > kChunk) return {};
-    double* origins = regions.find<double>(operand.handle, operand.originsAt, count);
-    if (origins == nullptr) return {};
-    return {regions.find<uint16_t>(operand.handle, operand.cellsAt, count * size), origins, count};
-  }
-
-  // Operations that hash take the number of hashes as their argument.
-  bool validHashes() const { return w.argument >= 1 && w.argument <= kMaxHashes; }
-
-  void report(Extent extent) const {
-    w.results[0] = extent.lowest;
-    w.results[1] = extent.highest;
-  }
-};
 
 bool compare(const Call& call) {
   const Row a = call.row(call.w.a), b = call.row(call.w.b);
@@ -39,10 +14,17 @@ bool compare(const Call& call) {
   return true;
 }
 
+bool judge(const Call& call) {
+  const Row a = call.row(call.w.a), b = call.row(call.w.b);
+  if (!a.cells || !b.cells) return false;
+  call.w.results[0] = call.judged(call.kernels.compare(a, b, call.size), a, b);
+  return true;
+}
+
 bool join(const Call& call) {
   const Row a = call.row(call.w.a), b = call.row(call.w.b), to = call.row(call.w.to);
   if (!a.cells || !b.cells || !to.cells) return false;
-  call.w.results[0] = call.kernels.join(to.cells, a, b, call.size);
+  call.w.results[0] = call.join(to, a, b);
   return true;
 }
 
@@ -50,8 +32,10 @@ bool measure(const Call& call) {
   const Row a = call.row(call.w.a), b = call.row(call.w.b);
   if (!a.cells || !b.cells) return false;
   const Gap gap = call.kernels.measure(a, b, call.size);
-  call.w.results[0] = gap.below;
-  call.w.results[1] = gap.above;
+  call.w.results[0] = call.judged((gap.below ? kBelow : 0) | (gap.above ? kAbove : 0), a, b);
+  call.w.results[1] = gap.below + gap.above;
+  const bool ordered = gap.below == 0 || gap.above == 0;
+  call.w.results[2] = ordered ? call.kernels.sum(a.cells, call.size) : 0;
   call.w.number = gap.distance;
   return true;
 }
@@ -66,7 +50,7 @@ bool differing(const Call& call) {
 bool copy(const Call& call) {
   const Row a = call.row(call.w.a), to = call.row(call.w.to);
   if (!a.cells || !to.cells) return false;
-  std::memmove(to.cells, a.cells, call.size * sizeof(uint16_t));
+  std::memmove(to.cells, a.cells, call.stride * sizeof(uint16_t));
   return true;
 }
 
@@ -95,9 +79,12 @@ bool pack(const Call& call) {
   const Row a = call.row(call.w.a);
   if (!a.cells) return false;
   const Extent found = call.kernels.extent(a.cells, call.size);
-  const uint32_t width = widthOf(found.highest - found.lowest);
+  const uint32_t width = bitLength(found.highest - found.lowest);
   call.kernels.pack(a.cells, call.size, found.lowest, width, call.w.wire + kHeaderBytes);
+  uint8_t* end = call.packedTable(width);
+  if (call.recent != 0) end += call.kernels.tables->pack(call.table(a), end, call.room);
   call.report(found);
+  call.w.results[2] = static_cast<uint32_t>(end - call.w.wire);
   return true;
 }
 
@@ -109,14 +96,23 @@ bool unpack(const Call& call) {
   return true;
 }
 
-// unpack and join for one crossing. Offsets that are not in their one encoding are not joined.
+// The argument is the width of the offsets that precede the table, and the count is isEvent.
+bool unpackTable(const Call& call) {
+  const Row to = call.row(call.w.to);
+  if (!to.cells || call.recent == 0 || call.w.argument > kMaxWidth) return false;
+  call.w.results[0] = static_cast<uint32_t>(call.unpackTable(to));
+  return true;
+}
+
+// Both unpackings and the join, for one crossing. Only a stamp in its one encoding is joined.
 bool receive(const Call& call) {
   const Row a = call.row(call.w.a), state = call.row(call.w.b);
   const uint32_t width = call.w.argument;
   if (!a.cells || !state.cells || width > kMaxWidth) return false;
   const Extent found = call.kernels.unpack(call.w.wire + kHeaderBytes, call.size, width, a.cells);
-  const bool canonical = found.lowest == 0 && widthOf(found.highest) == width;
-  call.w.results[0] = canonical ? call.kernels.join(state.cells, a, state, call.size) : kRefused;
+  const bool canonical = found.lowest == 0 && bitLength(found.highest) == width &&
+                         (call.recent == 0 || call.unpackTable(a) == TableFault::kNone);
+  call.w.results[0] = canonical ? call.join(state, a, state) : kRefused;
   return true;
 }
 
@@ -142,6 +138,8 @@ bool compareRun(const Call& call) {
   const Row row = call.row(call.w.b);
   if (!run.cells || !row.cells) return false;
   call.kernels.compareRun(run, row, call.size, call.w.orders);
+  if (call.recent != 0)
+    call.kernels.tables->judgeRun(call.tables(run), call.table(row), call.w.orders);
   return true;
 }
 
@@ -154,12 +152,28 @@ bool findInRun(const Call& call) {
   return true;
 }
 
+bool findWitness(const Call& call) {
+  const Run run = call.run(call.w.a);
+  const Row row = call.row(call.w.b);
+  if (!run.cells || !row.cells || call.recent == 0) return false;
+  call.w.results[0] =
+      static_cast<uint32_t>(call.kernels.tables->findWitness(call.tables(run), call.table(row)));
+  return true;
+}
+
 bool joinRun(const Call& call) {
   const bool keepsTrail = call.w.argument != 0;
   const Run run = call.run(call.w.a), trail = keepsTrail ? call.run(call.w.to) : Run{};
   Row state = call.row(call.w.b);
   if (!run.cells || !state.cells || (keepsTrail && !trail.cells)) return false;
   const size_t joined = call.kernels.joinRun(&state, run, call.size, call.w.number, trail);
+  if (call.recent != 0) {
+    TableRun tables = call.tables(run);
+    tables.count = joined;
+    const TableRun trailing = keepsTrail ? call.tables(trail) : TableRun{};
+    call.kernels.tables->joinRun(call.table(state), tables, keepsTrail ? &trailing : nullptr,
+                                 call.room);
+  }
   call.w.results[0] = static_cast<uint32_t>(joined);
   call.w.number = state.origin;
   return true;
@@ -176,18 +190,71 @@ bool tickRun(const Call& call) {
   return true;
 }
 
-template <bool (*kOperation)(const Call&)>
-napi_value invoke(napi_env env, napi_callback_info) {
+bool tickTable(const Call& call) {
+  const Row state = call.row(call.w.b);
+  if (!state.cells || call.recent == 0 || !call.validTime()) return false;
+  const auto time = static_cast<uint64_t>(call.w.number);
+  call.w.results[0] =
+      static_cast<uint32_t>(call.kernels.tables->tick(call.table(state), call.w.seed, time));
+  return true;
+}
+
+bool tickTableRun(const Call& call) {
+  const Run out = call.run(call.w.to);
+  const Row state = call.row(call.w.b);
+  if (!out.cells || !state.cells || call.recent == 0 || !call.validTime()) return false;
+  const auto time = static_cast<uint64_t>(call.w.number);
+  call.kernels.tables->tickRun(call.table(state), call.w.seed, time, call.tables(out));
+  return true;
+}
+
+// `attach` hands out these functions, so they never run without a workspace.
+State& stateOf(napi_env env) {
   void* data = nullptr;
   napi_get_instance_data(env, &data);
-  const State* state = static_cast<State*>(data);
-  Workspace* w = state ? state->workspace : nullptr;
-  if (w == nullptr) {
-    napi_throw_error(env, "NOT_ATTACHED", "bloom-clock's addon has no workspace yet");
-  } else if (w->size < 1 || w->size > kMaxSize ||
-             !kOperation({state->regions, *state->kernels, *w, w->size})) {
-    napi_throw_range_error(env, "OUT_OF_RANGE", "bloom-clock's addon got an operand out of range");
+  return *static_cast<State*>(data);
+}
+
+napi_value outOfRange(napi_env env) {
+  napi_throw_range_error(env, "OUT_OF_RANGE", "bloom-clock's addon got an operand out of range");
+  return nullptr;
+}
+
+template <bool (*kOperation)(const Call&)>
+napi_value invoke(napi_env env, napi_callback_info) {
+  State& state = stateOf(env);
+  Workspace& w = *state.workspace;
+  const bool done = w.size >= 1 && w.size <= kMaxSize && w.recent <= kMaxRecent &&
+                    kOperation({state.regions, *state.kernels, w, &state.room, w.size, w.recent});
+  return done ? nullptr : outOfRange(env);
+}
+
+// The text of the wire's first `count` bytes.
+napi_value toText(napi_env env, napi_callback_info) {
+  const State& state = stateOf(env);
+  Workspace& w = *state.workspace;
+  if (w.count > kMaxStampBytes) return outOfRange(env);
+  const size_t length = state.kernels->text->toText(w.wire, w.count, w.keys);
+  napi_value text = nullptr;
+  napi_create_string_latin1(env, reinterpret_cast<char*>(w.keys), length, &text);
+  return text;
+}
+
+// Decodes its argument into the wire. The result is the number of bytes, or all ones.
+napi_value fromText(napi_env env, napi_callback_info info) {
+  const State& state = stateOf(env);
+  Workspace& w = *state.workspace;
+  napi_value text;
+  size_t count = 1, length;
+  // As UTF-8, since Latin-1 would cut other characters down to ones of the alphabet.
+  if (napi_get_cb_info(env, info, &count, &text, nullptr, nullptr) != napi_ok ||
+      napi_get_value_string_utf8(env, text, reinterpret_cast<char*>(w.keys), kKeyBytes, &length) !=
+          napi_ok) {
+    return outOfRange(env);
   }
+  const bool fits = length * 3 / 4 <= kMaxStampBytes;
+  w.results[0] = static_cast<uint32_t>(fits ? state.kernels->text->fromText(w.keys, length, w.wire)
+                                            : kNotText);
   return nullptr;
 }
 
@@ -196,6 +263,7 @@ constexpr struct {
   napi_callback callback;
 } kOperations[] = {
     {"compare", invoke<compare>},
+    {"judge", invoke<judge>},
     {"join", invoke<join>},
     {"measure", invoke<measure>},
     {"differing", invoke<differing>},
@@ -205,23 +273,38 @@ constexpr struct {
     {"makeRoom", invoke<makeRoom>},
     {"pack", invoke<pack>},
     {"unpack", invoke<unpack>},
+    {"unpackTable", invoke<unpackTable>},
     {"receive", invoke<receive>},
     {"hashKey", invoke<hashKey>},
     {"pickCells", invoke<pickCells>},
     {"compareRun", invoke<compareRun>},
     {"findInRun", invoke<findInRun>},
+    {"findWitness", invoke<findWitness>},
     {"joinRun", invoke<joinRun>},
     {"tickRun", invoke<tickRun>},
+    {"tickTable", invoke<tickTable>},
+    {"tickTableRun", invoke<tickTableRun>},
+    {"toText", toText},
+    {"fromText", fromText},
 };
 
 }  // namespace
 
-void exportOperations(Napi::Env env, Napi::Object exports) {
+bool exportBound(Napi::Object exports, const char* name, napi_value function,
+                 Napi::Value workspace) {
+  // Neither writable nor configurable, so the workspace lives for as long as the function does.
+  const napi_property_descriptor hold{"workspace", nullptr,   nullptr,      nullptr,
+                                      nullptr,     workspace, napi_default, nullptr};
+  return napi_define_properties(exports.Env(), function, 1, &hold) == napi_ok &&
+         napi_set_named_property(exports.Env(), exports, name, function) == napi_ok;
+}
+
+void exportOperations(Napi::Object exports, Napi::Value workspace) {
   for (const auto& [name, callback] : kOperations) {
     napi_value function;
-    if (napi_create_function(env, name, NAPI_AUTO_LENGTH, callback, nullptr, &function) !=
+    if (napi_create_function(exports.Env(), name, NAPI_AUTO_LENGTH, callback, nullptr, &function) !=
             napi_ok ||
-        napi_set_named_property(env, exports, name, function) != napi_ok) {
+        !exportBound(exports, name, function, workspace)) {
       return;
     }
   }

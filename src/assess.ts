@@ -1,14 +1,15 @@
 /** How far to trust an order. */
 import { kernels } from './backend/engine.js';
-import { ABOVE, BELOW, CONCURRENT } from './backend/kernels.js';
+import { ABOVE, BELOW, CONCURRENT, FIRST_CONFIRMED, SECOND_CONFIRMED } from './backend/kernels.js';
 import type { Row } from './backend/rows.js';
 import { checkCompatible } from './checks/shape.js';
-import { canTick, sumOf, tickRow } from './filter/counters.js';
+import { canTick, tickRow } from './filter/counters.js';
 import { type EventId, pickOne } from './filter/keys.js';
 import { coverChance, falsePositiveBound } from './filter/probability.js';
 import type { History } from './history/history.js';
 import { type AssessOptions, thresholdOf } from './options.js';
 import { type Order, ORDERS } from './order.js';
+import { confirms, orderOf, sharedPrintChance } from './recent/table.js';
 import { rowOf, type Stamp, type StampLike, wrapRow } from './stamp.js';
 import { scratch, spare } from './storage/scratch.js';
 import { assignRow, keepRow } from './storage/slabs.js';
@@ -21,11 +22,13 @@ export interface Assessment {
   falsePositiveRate: number;
   /**
    * A p-value: a concurrent pair scores at most x with probability at most x. 0 when concurrent,
-   * and 1 when the earlier stamp is not an event.
+   * `recent / 2^32` for a certain order, and otherwise 1 when the earlier stamp is not an event.
    */
   falsePositiveBound: number;
   /** Whether `falsePositiveBound` is within the threshold. */
   confident: boolean;
+  /** Whether no estimate was involved: the stamps are concurrent, or a table confirms their order. */
+  certain: boolean;
 }
 
 export interface Verification extends Assessment {
@@ -40,24 +43,37 @@ function concurrent(distance: number): Assessment {
     falsePositiveRate: 0,
     falsePositiveBound: 0,
     confident: true,
+    certain: true,
   };
 }
 
+/** Each direction that the order claims must be confirmed: for equal stamps, both. */
+function isCertain(judged: number): boolean {
+  return (judged & (ABOVE | FIRST_CONFIRMED)) !== 0 && (judged & (BELOW | SECOND_CONFIRMED)) !== 0;
+}
+
 function assessRows(a: Row, b: Row, threshold: number): Assessment {
-  const { below, above, distance } = kernels.measure(a, b);
-  const order = (below > 0 ? BELOW : 0) | (above > 0 ? ABOVE : 0);
+  const { order: judged, apart, distance, sum } = kernels.measure(a, b);
+  const order = judged & CONCURRENT;
   if (order === CONCURRENT) return concurrent(distance);
+  const { shape } = a;
+  const certain = isCertain(judged);
   // Of two equal stamps, either may be taken as the earlier.
-  const bFirst = order === ABOVE || (order === 0 && !a.isEvent);
-  const earlier = bFirst ? b : a;
-  const bound = earlier.isEvent ? falsePositiveBound(a.shape, below + above) : 1;
-  const earlierSum = sumOf(earlier);
+  const fromEvent = order === ABOVE || (order === 0 && !a.isEvent) ? b.isEvent : a.isEvent;
+  const bound = certain
+    ? sharedPrintChance(shape)
+    : fromEvent
+      ? falsePositiveBound(shape, apart)
+      : 1;
+  // Past 2^53 these sums are rounded, but by then the rate is 1.
+  const earlierSum = a.origin * shape.size + sum - (order === ABOVE ? distance : 0);
   return {
     order: ORDERS[order],
     distance,
-    falsePositiveRate: coverChance(a.shape.size, earlierSum + distance, earlierSum),
+    falsePositiveRate: coverChance(shape.size, earlierSum + distance, earlierSum),
     falsePositiveBound: bound,
     confident: bound <= threshold,
+    certain,
   };
 }
 
@@ -68,21 +84,26 @@ export function verifyRow(
   history: History | undefined,
   threshold: number,
 ): Verification {
-  const order = history ? kernels.compare(stamp, state, 0) : CONCURRENT;
+  const order = history ? orderOf(stamp, state) : CONCURRENT;
   const finding = order & ABOVE ? undefined : history?.search(stamp);
   if (!finding) return assessRows(stamp, state, threshold);
-  if (finding.verdict === 'refuted') return concurrent(kernels.measure(stamp, state).distance);
+  const { verdict, closest } = finding;
+  if (verdict === 'refuted') return concurrent(kernels.measure(stamp, state).distance);
 
-  const near = assessRows(stamp, finding.closest, threshold);
-  const bound =
-    finding.verdict === 'confirmed' ? falsePositiveBound(state.shape, 0) : near.falsePositiveBound;
+  const near = assessRows(stamp, closest, threshold);
+  // History speaks only of the stamp being in the clock's past, and `equal` claims the reverse too.
+  const certain = verdict === 'certain' && (order === BELOW || confirms(stamp, state));
+  let bound = near.falsePositiveBound;
+  if (certain) bound = sharedPrintChance(state.shape);
+  else if (verdict !== 'open') bound = falsePositiveBound(state.shape, 0);
   return {
     order: ORDERS[order],
     distance: near.distance,
     falsePositiveRate: near.falsePositiveRate,
     falsePositiveBound: bound,
     confident: bound <= threshold,
-    closest: wrapRow(keepRow(finding.closest)),
+    certain,
+    closest: wrapRow(keepRow(closest)),
   };
 }
 
@@ -91,8 +112,8 @@ export function verifyRow(
  *
  * @throws BloomClockError if a stamp is malformed or the two are incompatible.
  * @example
- * const { order, confident } = assess(stored, incoming);
- * if (order === 'before' && confident) replace();
+ * const { order, certain } = assess(stored, incoming);
+ * if (order === 'before' && certain) replace();
  */
 export function assess(a: StampLike, b: StampLike, options?: AssessOptions): Assessment {
   const threshold = thresholdOf(options);

@@ -58,7 +58,7 @@ function duplicate(source: RowStore): RowStore {
   return store;
 }
 
-/** Stamps of one size, hashes and seed, packed side by side with no object for each. */
+/** Stamps of one size, hashes, seed and recent, packed side by side with no object for each. */
 export class StampList implements Iterable<Stamp> {
   #store = new RowStore();
 

@@ -1,8 +1,8 @@
-import type { Shape } from './backend/rows.js';
 import { checkInteger, checkLimit, checkOptions, MAX_UINT32 } from './checks/arguments.js';
 import { checkShape } from './checks/shape.js';
 import { outOfRange, wrongType } from './errors.js';
 import { MAX_ROTATE_EVERY } from './filter/rotation.js';
+import type { StateSettings } from './state/clock-state.js';
 
 export interface ClockOptions {
   /** The number of counters, m: 1 to 65536. Default 256. The same across a cluster. */
@@ -11,7 +11,16 @@ export interface ClockOptions {
   hashes?: number | undefined;
   /** A uint32 that varies the hashing. Default 0. The same across a cluster. */
   seed?: number | undefined;
-  /** Unique to this clock. Default: 128 random bits. */
+  /**
+   * How many nodes to track exactly beside the counters, which makes answers about their events
+   * certain: 0 to 1024. Default 0. The same across a cluster.
+   */
+  recent?: number | undefined;
+  /** The wall clock in ms, read only with `recent`. Default `Date.now`; `() => 0` is logical time. */
+  now?: (() => number) | undefined;
+  /** With `recent`, refuse a stamp whose time is more ms than this past `now()`. Default: no limit. */
+  maxDrift?: number | undefined;
+  /** Unique to this clock, across restarts too. Default: 128 random bits. */
   nodeId?: string | undefined;
   /** How many keyless ticks in a row use the same counters: 1 to 4096. Default 256. */
   rotateEvery?: number | undefined;
@@ -21,22 +30,25 @@ export interface ClockOptions {
   maxAdvance?: number | undefined;
 }
 
-export interface RestoreOptions {
+export interface RestoreOptions extends Pick<ClockOptions, 'now'> {
   /** Default: 128 new random bits, so that a restart cannot repeat stamps already sent. */
   nodeId?: string | undefined;
-  /** The most memory that the history may take. Default: 256 MiB, or 1,024 times the input if more. */
+  /** The most memory that the history may take. Default: 256 MiB, or more for a large input. */
   maxBytes?: number | undefined;
 }
 
-export interface Settings {
-  readonly shape: Shape;
-  readonly nodeId: string;
-  readonly rotateEvery: number;
-  readonly history: number;
-  readonly maxAdvance: number;
-}
-
-const NAMES = ['size', 'hashes', 'seed', 'nodeId', 'rotateEvery', 'history', 'maxAdvance'] as const;
+const NAMES = [
+  'size',
+  'hashes',
+  'seed',
+  'nodeId',
+  'rotateEvery',
+  'history',
+  'maxAdvance',
+  'recent',
+  'now',
+  'maxDrift',
+] as const;
 
 function randomNodeId(): string {
   const words = crypto.getRandomValues(new Uint32Array(4));
@@ -48,7 +60,7 @@ export function checkNodeId(nodeId: unknown = randomNodeId()): string {
   return nodeId;
 }
 
-export function checkClockOptions(options: unknown): Settings {
+export function checkClockOptions(options: unknown): StateSettings {
   const {
     size,
     hashes,
@@ -57,13 +69,19 @@ export function checkClockOptions(options: unknown): Settings {
     rotateEvery = 256,
     history = 0,
     maxAdvance = Infinity,
+    recent,
+    now,
+    maxDrift = Infinity,
   } = checkOptions(options, NAMES);
+  if (now !== undefined && typeof now !== 'function') throw wrongType('now', 'a function', now);
   return {
-    shape: checkShape(size, hashes, seed),
+    shape: checkShape(size, hashes, seed, recent),
     nodeId: checkNodeId(nodeId),
     rotateEvery: checkInteger('rotateEvery', rotateEvery, 1, MAX_ROTATE_EVERY),
     history: checkInteger('history', history, 0, MAX_UINT32),
     maxAdvance: checkLimit('maxAdvance', maxAdvance),
+    maxDrift: checkLimit('maxDrift', maxDrift),
+    now: now as StateSettings['now'],
   };
 }
 

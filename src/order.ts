@@ -1,4 +1,4 @@
-/** How one stamp stands to another. `concurrent` is certain; the other three are claims. */
+/** How one stamp stands to another. `concurrent` is certain; `assess` says whether the others are. */
 export type Order = 'before' | 'after' | 'equal' | 'concurrent';
 
 /** Indexed by the kernels' order bits, which are also the codes that `compareAll` gives. */

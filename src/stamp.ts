@@ -1,5 +1,6 @@
 import { kernels } from './backend/engine.js';
 import { Row } from './backend/rows.js';
+import { STEPS_PER_MS } from './backend/table-layout.js';
 import { checkOptions, isBytes, writeInto } from './checks/arguments.js';
 import { checkCompatible } from './checks/shape.js';
 import { bytesToWire, decodeWire, encodedLength, encodeStamp } from './codec/stamp.js';
@@ -8,8 +9,10 @@ import { wrongType } from './errors.js';
 import { counterAt, countersOf, rowFromCounters, sumOf } from './filter/counters.js';
 import { type EventId, pickOne } from './filter/keys.js';
 import { type Order, ORDERS } from './order.js';
+import { sortOrderOf } from './recent/sort-order.js';
+import { horizonOf, latestOf, orderOf } from './recent/table.js';
 import { pooledCopy } from './storage/byte-pool.js';
-import { scratch } from './storage/scratch.js';
+import { scratch, spare } from './storage/scratch.js';
 import { keepRow, slabRow } from './storage/slabs.js';
 
 /** A stamp, its bytes or its text. */
@@ -43,7 +46,7 @@ export function rowOf(value: unknown, room: Row): Row {
   return ownedRow(value) ?? decodeWire(toWire(value), room);
 }
 
-/** The counters of a clock at one moment. Immutable. */
+/** The counters and table of a clock at one moment. Immutable. */
 export class Stamp {
   readonly #row: Row;
 
@@ -80,6 +83,20 @@ export class Stamp {
     return new Stamp(rowFromCounters(counters, hashes, seed));
   }
 
+  /**
+   * A comparator for `Array.sort`. The order is total, the same on every node, and puts causes before
+   * their effects; with `recent` it follows `time`. Only stamps with the same bytes give 0.
+   *
+   * @throws BloomClockError if a stamp is malformed or the two are incompatible.
+   * @example stamps.sort(Stamp.sortOrder);
+   */
+  static sortOrder(this: void, a: StampLike, b: StampLike): number {
+    const first = rowOf(a, scratch);
+    const second = rowOf(b, spare);
+    checkCompatible(first.shape, second.shape);
+    return sortOrderOf(first, second);
+  }
+
   get size(): number {
     return this.#row.shape.size;
   }
@@ -90,6 +107,25 @@ export class Stamp {
 
   get seed(): number {
     return this.#row.shape.seed;
+  }
+
+  get recent(): number {
+    return this.#row.shape.recent;
+  }
+
+  /** The latest time that it knows of, in ms with a fraction. `undefined` without `recent`. */
+  get time(): number | undefined {
+    const row = this.#row;
+    return row.shape.recent === 0 ? undefined : latestOf(row) / STEPS_PER_MS;
+  }
+
+  /**
+   * It answers for certain about any event later than this, in ms: 0 means all events. `undefined`
+   * without `recent`.
+   */
+  get horizon(): number | undefined {
+    const row = this.#row;
+    return row.shape.recent === 0 ? undefined : horizonOf(row) / STEPS_PER_MS;
   }
 
   /** The smallest counter. */
@@ -107,7 +143,7 @@ export class Stamp {
     return this.#row.isEvent;
   }
 
-  /** The length of `toBytes()`: at most `2 * size + 16`. */
+  /** The length of `toBytes()`: at most `2 * size + 16`, and `11 * recent + 12` more with a table. */
   get byteLength(): number {
     return encodedLength(this.#row);
   }
@@ -118,21 +154,21 @@ export class Stamp {
   }
 
   /**
-   * How this stamp stands to `other`. Only `concurrent` is certain: where a wrong order would lose
-   * data, use `assess` or `BloomClock.verify`.
+   * How this stamp stands to `other`. Any answer but `concurrent` may be an estimate: where a wrong
+   * order would lose data, use `assess` or `BloomClock.verify`, and check `certain`.
    *
-   * @throws BloomClockError if `other` is malformed, or differs in size, hashes or seed.
+   * @throws BloomClockError if `other` is malformed, or differs in size, hashes, seed or recent.
    */
   compare(other: StampLike): Order {
     const row = rowOf(other, scratch);
     checkCompatible(this.#row.shape, row.shape);
-    return ORDERS[kernels.compare(this.#row, row, 0)];
+    return ORDERS[orderOf(this.#row, row)];
   }
 
   /**
-   * The cell-wise maximum, as a new stamp that is not an event.
+   * The cell-wise maximum and the joined tables, as a new stamp that is not an event.
    *
-   * @throws BloomClockError if `other` is malformed, or differs in size, hashes or seed.
+   * @throws BloomClockError if `other` is malformed, or differs in size, hashes, seed or recent.
    */
   merge(other: StampLike): Stamp {
     const row = rowOf(other, scratch);
@@ -182,7 +218,8 @@ export class Stamp {
 
   /** @internal */
   [Symbol.for('nodejs.util.inspect.custom')](): string {
-    const { size, hashes, seed, base, sum, isEvent } = this;
-    return `Stamp { size: ${size}, hashes: ${hashes}, seed: ${seed}, base: ${base}, sum: ${sum}, isEvent: ${isEvent} }`;
+    const { size, hashes, seed, base, sum, isEvent, recent, time, horizon } = this;
+    const table = recent === 0 ? '' : `, recent: ${recent}, time: ${time}, horizon: ${horizon}`;
+    return `Stamp { size: ${size}, hashes: ${hashes}, seed: ${seed}, base: ${base}, sum: ${sum}, isEvent: ${isEvent}${table} }`;
   }
 }

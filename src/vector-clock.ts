@@ -39,7 +39,7 @@ function exceeds(a: Counts, b: Counts): boolean {
   return false;
 }
 
-function orderOf(a: Counts, b: Counts): Order {
+function orderOfCounts(a: Counts, b: Counts): Order {
   return ORDERS[(exceeds(b, a) ? BELOW : 0) | (exceeds(a, b) ? ABOVE : 0)];
 }
 
@@ -68,7 +68,7 @@ export class VectorStamp {
 
   /** How this stamp stands to `other`, exactly. */
   compare(other: VectorLike): Order {
-    return orderOf(countsOf(this), countsOf(other));
+    return orderOfCounts(countsOf(this), countsOf(other));
   }
 
   toJSON(): Record<string, number> {
@@ -112,7 +112,7 @@ export class VectorClock {
   /** Takes the maximum without ticking, and returns how `other` stood to this clock beforehand. */
   merge(other: VectorLike): Order {
     const counts = countsOf(other);
-    const order = orderOf(counts, this.#counts);
+    const order = orderOfCounts(counts, this.#counts);
     for (const [node, count] of counts) {
       if (count > (this.#counts.get(node) ?? 0)) this.#counts.set(node, count);
     }
@@ -125,7 +125,7 @@ export class VectorClock {
 
   /** How this clock stands to `other`, exactly. */
   compare(other: VectorLike): Order {
-    return orderOf(this.#counts, countsOf(other));
+    return orderOfCounts(this.#counts, countsOf(other));
   }
 
   toJSON(): Record<string, number> {

@@ -8,16 +8,27 @@
 #include "hashing.h"
 #include "packing.h"
 #include "runs.h"
+#include "table_packing.h"
+#include "text.h"
 
 namespace bloom {
 namespace {
 
 // constexpr, so that loading the binary runs no code of any instruction set.
 template <class V>
-constexpr Kernels kernelsFor(const char* name) {
-  return {name,          compare<V>,   join<V>,    measure<V>, differing<V>, extent<V>,
-          sum<V>,        makeRoom<V>,  pack<V>,    unpack<V>,  hashKey<V>,   pickCells<V>,
-          compareRun<V>, findInRun<V>, joinRun<V>, tickRun<V>};
+constexpr TableKernels kTablesFor = {judge<V>,       joinTables<V>,   tickTable<V>,
+                                     packTable<V>,   unpackTable<V>,  judgeRun<V>,
+                                     findWitness<V>, joinTableRun<V>, tickTableRun<V>};
+
+template <class V>
+constexpr TextKernels kTextFor = {toText<V>, fromText<V>};
+
+template <class V>
+constexpr Kernels kernelsFor(const char* name, const TableKernels* tables = &kTablesFor<V>,
+                             const TextKernels* text = &kTextFor<V>) {
+  return {name,         tables,       text,          compare<V>,   join<V>,    measure<V>,
+          differing<V>, extent<V>,    sum<V>,        makeRoom<V>,  pack<V>,    unpack<V>,
+          hashKey<V>,   pickCells<V>, compareRun<V>, findInRun<V>, joinRun<V>, tickRun<V>};
 }
 
 }  // namespace

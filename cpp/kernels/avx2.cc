@@ -16,6 +16,33 @@
 namespace bloom {
 namespace {
 
+// The word indexes that bring some of four entries to the front.
+struct alignas(kCacheLine) Compression {
+  uint32_t times[8];
+  uint32_t prints[4];
+  uint32_t count;
+};
+
+struct Compressions {
+  Compression byBits[16];
+};
+
+constexpr Compressions compressions() {
+  Compressions all{};
+  for (uint32_t bits = 0; bits < 16; ++bits) {
+    Compression& order = all.byBits[bits];
+    for (uint32_t lane = 0; lane < 4; ++lane) {
+      if ((bits >> lane & 1) == 0) continue;
+      order.times[2 * order.count] = 2 * lane;
+      order.times[2 * order.count + 1] = 2 * lane + 1;
+      order.prints[order.count++] = lane;
+    }
+  }
+  return all;
+}
+
+constexpr Compressions kCompressions = compressions();
+
 struct Avx2 {
   using Cells = __m256i;
   using Words = __m256i;
@@ -57,6 +84,14 @@ struct Avx2 {
     storeLane(to + stride, second(a));
   }
 
+  static Cells both(Cells a, Cells b) { return keep(a, b); }
+  static Cells loadBytes(const uint8_t* from) { return load(from); }
+  static void storeBytes(uint8_t* to, Cells a) { store(to, a); }
+  static Cells pickBytes(Cells table, Cells indexes) { return _mm256_shuffle_epi8(table, indexes); }
+  static Cells addBytes(Cells a, Cells b) { return _mm256_add_epi8(a, b); }
+  static Cells lessBytes(Cells a, Cells b) { return _mm256_subs_epu8(a, b); }
+  static Cells minBytes(Cells a, Cells b) { return _mm256_min_epu8(a, b); }
+
   static Words loadWords(const uint32_t* from) { return load(from); }
   static void storeWords(uint32_t* to, Words a) { store(to, a); }
   static Words splatWord(uint32_t value) { return _mm256_set1_epi32(static_cast<int>(value)); }
@@ -79,11 +114,59 @@ struct Avx2 {
   static Words gather(const uint8_t* bytes, Words offsets) {
     return _mm256_i32gather_epi32(reinterpret_cast<const int*>(bytes), offsets, 1);
   }
+  static uint32_t sameWords(Words a, Words b) {
+    return static_cast<uint32_t>(_mm256_movemask_ps(_mm256_castsi256_ps(_mm256_cmpeq_epi32(a, b))));
+  }
+
+  struct Times {
+    using Lanes = __m256i;
+    static constexpr size_t kLanes = 4;
+
+    static Lanes load(const uint64_t* from) { return Avx2::load(from); }
+    static void store(uint64_t* to, Lanes a) { Avx2::store(to, a); }
+    static Lanes splat(uint64_t value) { return _mm256_set1_epi64x(static_cast<long long>(value)); }
+    static Lanes add(Lanes a, Lanes b) { return _mm256_add_epi64(a, b); }
+    static Lanes subtract(Lanes a, Lanes b) { return _mm256_sub_epi64(a, b); }
+    static Lanes either(Lanes a, Lanes b) { return Avx2::either(a, b); }
+    static Lanes keep(Lanes a, Lanes bits) { return Avx2::keep(a, bits); }
+    static Lanes up(Lanes a, uint32_t bits) { return Avx2::up(a, bits); }
+    static Lanes down(Lanes a, uint32_t bits) { return Avx2::down(a, bits); }
+    static Lanes choose(Lanes mask, Lanes yes, Lanes no) {
+      return _mm256_blendv_epi8(no, yes, mask);
+    }
+    static uint32_t bits(Lanes mask) {
+      return static_cast<uint32_t>(_mm256_movemask_pd(_mm256_castsi256_pd(mask)));
+    }
+    static Lanes swapPairs(Lanes a) { return _mm256_shuffle_epi32(a, 0x4e); }
+    static Lanes swapHalves(Lanes a) { return _mm256_permute2x128_si256(a, a, 1); }
+    static uint64_t first(Lanes a) {
+      return static_cast<uint64_t>(_mm_cvtsi128_si64(Avx2::first(a)));
+    }
+    static Lanes later(Lanes a, Lanes b) { return _mm256_cmpgt_epi64(a, b); }
+    static Lanes gather(const uint8_t* from, size_t step, size_t last) {
+      const __m128i low = loadPair(from, last > 0 ? from + step : from);
+      const __m128i high =
+          loadPair(from + (last < 2 ? last : 2) * step, from + (last < 3 ? last : 3) * step);
+      return _mm256_inserti128_si256(_mm256_castsi128_si256(low), high, 1);
+    }
+    // Stores the entries whose bits are `wanted` side by side, and returns how many.
+    static size_t compress(uint32_t wanted, const uint32_t* prints, Lanes times,
+                           uint32_t* keptPrints, uint64_t* keptTimes) {
+      const Compression& order = kCompressions.byBits[wanted];
+      const __m128 kept =
+          _mm_permutevar_ps(_mm_castsi128_ps(loadLane(prints)), loadLane(order.prints));
+      storeLane(keptPrints, _mm_castps_si128(kept));
+      store(keptTimes, _mm256_permutevar8x32_epi32(times, Avx2::load(order.times)));
+      return order.count;
+    }
+  };
 };
 
 }  // namespace
 
-const Kernels kAvx2Kernels = kernelsFor<Avx2>("avx2");
+const TableKernels kAvx2Tables = kTablesFor<Avx2>;
+const TextKernels kAvx2Text = kTextFor<Avx2>;
+const Kernels kAvx2Kernels = kernelsFor<Avx2>("avx2", &kAvx2Tables, &kAvx2Text);
 
 }  // namespace bloom
 

@@ -103,7 +103,8 @@ struct Avx512 {
 
 }  // namespace
 
-const Kernels kAvx512Kernels = kernelsFor<Avx512>("avx512");
+// Tables and text use the AVX2 kernels, which every CPU with AVX-512 runs.
+const Kernels kAvx512Kernels = kernelsFor<Avx512>("avx512", &kAvx2Tables, &kAvx2Text);
 
 }  // namespace bloom
 

@@ -6,6 +6,8 @@
 #include <cstdint>
 #include <cstring>
 
+#include "table.h"
+
 #if defined(__x86_64__) || (defined(_M_X64) && !defined(_M_ARM64EC))
 #define BLOOM_X64 1
 #elif defined(__aarch64__) || defined(_M_ARM64)
@@ -17,6 +19,7 @@
 #endif
 
 #ifdef _MSC_VER
+#include <intrin.h>
 #define BLOOM_INLINE __forceinline
 #define BLOOM_OUTLINE __declspec(noinline)
 #else
@@ -32,9 +35,9 @@ constexpr uint32_t kMaxOffset = 65535;
 constexpr uint32_t kMaxWidth = 16;
 constexpr size_t kCacheLine = 64;
 
-// Packed bytes and keys are accessed in whole vectors or words, so their buffers must extend this
-// far past the data.
-constexpr size_t kSlack = 16;
+// Packed bytes, text and keys are accessed in whole vectors or words, so their buffers must extend
+// this far past the data.
+constexpr size_t kSlack = 64;
 
 // An order is a set of these bits: neither is "equal" and both is "concurrent".
 constexpr uint32_t kBelow = 1;  // some counter of the first row is below the second row's
@@ -51,6 +54,7 @@ struct Run {
   uint16_t* cells;
   double* origins;
   size_t count;
+  size_t stride;  // in cells
 };
 
 struct Extent {
@@ -69,8 +73,19 @@ struct Hashing {
   uint32_t hashes;
 };
 
+constexpr size_t kNotText = SIZE_MAX;
+
+// Both return the length of their output, and write into the slack of their input.
+struct TextKernels {
+  size_t (*toText)(uint8_t* bytes, size_t length, uint8_t* text);
+  // kNotText unless the text is exactly what `toText` gives for some bytes.
+  size_t (*fromText)(uint8_t* text, size_t characters, uint8_t* bytes);
+};
+
 struct Kernels {
   const char* name;
+  const TableKernels* tables;
+  const TextKernels* text;
 
   uint32_t (*compare)(Row a, Row b, size_t size);
   // Writes max(a, b) relative to the larger origin and returns compare(a, b). `to` may be a or b.
@@ -109,6 +124,8 @@ extern const Kernels kScalarKernels;
 extern const Kernels kSse4Kernels;
 extern const Kernels kAvx2Kernels;
 extern const Kernels kAvx512Kernels;
+extern const TableKernels kAvx2Tables;
+extern const TextKernels kAvx2Text;
 #endif
 #ifdef BLOOM_ARM64
 extern const Kernels kNeonKernels;
@@ -116,13 +133,31 @@ extern const Kernels kNeonKernels;
 
 constexpr size_t packedLength(size_t size, uint32_t width) { return (size * width + 7) / 8; }
 
-// The bits needed to write a 16-bit offset.
-constexpr uint32_t widthOf(uint32_t offset) {
-  uint32_t width = 0;
-  for (uint32_t step = 8; step != 0; step /= 2) {
-    if (offset >> (width + step) != 0) width += step;
-  }
-  return offset == 0 ? 0 : width + 1;
+// A row with a table has it after the cells, and fills whole cache lines. Both are in cells.
+constexpr size_t tableOffset(size_t size) { return roundUp(size, 16); }
+constexpr size_t strideOf(size_t size, size_t recent) {
+  return recent == 0 ? size : roundUp(tableOffset(size) + tableBytes(recent) / 2, kCacheLine / 2);
+}
+
+// The bits needed to write a value.
+BLOOM_INLINE uint32_t bitLength(uint64_t value) {
+#ifdef _MSC_VER
+  unsigned long top;
+  return _BitScanReverse64(&top, value) ? top + 1 : 0;
+#else
+  return value == 0 ? 0 : 64 - __builtin_clzll(value);
+#endif
+}
+
+// The value is not zero.
+BLOOM_INLINE uint32_t trailingZeros(uint64_t value) {
+#ifdef _MSC_VER
+  unsigned long lowest;
+  _BitScanForward64(&lowest, value);
+  return lowest;
+#else
+  return __builtin_ctzll(value);
+#endif
 }
 
 }  // namespace bloom

@@ -41,10 +41,20 @@ struct Neon {
   }
   static Cells lowHalves(Cells a, Cells b) { return cells(vzip1q_u64(halves(a), halves(b))); }
   static Cells highHalves(Cells a, Cells b) { return cells(vzip2q_u64(halves(a), halves(b))); }
-  static Cells loadLanes(const uint8_t* from, size_t) {
-    return vreinterpretq_u16_u8(vld1q_u8(from));
+  static Cells loadLanes(const uint8_t* from, size_t) { return loadBytes(from); }
+  static void storeLanes(uint8_t* to, size_t, Cells a) { storeBytes(to, a); }
+
+  static uint8x16_t bytes(Cells a) { return vreinterpretq_u8_u16(a); }
+  static Cells ofBytes(uint8x16_t a) { return vreinterpretq_u16_u8(a); }
+  static Cells both(Cells a, Cells b) { return vandq_u16(a, b); }
+  static Cells loadBytes(const uint8_t* from) { return ofBytes(vld1q_u8(from)); }
+  static void storeBytes(uint8_t* to, Cells a) { vst1q_u8(to, bytes(a)); }
+  static Cells pickBytes(Cells table, Cells indexes) {
+    return ofBytes(vqtbl1q_u8(bytes(table), bytes(indexes)));
   }
-  static void storeLanes(uint8_t* to, size_t, Cells a) { vst1q_u8(to, vreinterpretq_u8_u16(a)); }
+  static Cells addBytes(Cells a, Cells b) { return ofBytes(vaddq_u8(bytes(a), bytes(b))); }
+  static Cells lessBytes(Cells a, Cells b) { return ofBytes(vqsubq_u8(bytes(a), bytes(b))); }
+  static Cells minBytes(Cells a, Cells b) { return ofBytes(vminq_u8(bytes(a), bytes(b))); }
 
   static Words loadWords(const uint32_t* from) { return vld1q_u32(from); }
   static void storeWords(uint32_t* to, Words a) { vst1q_u32(to, a); }
@@ -71,6 +81,36 @@ struct Neon {
     a = vsetq_lane_u32(OneLane::gather(bytes, vgetq_lane_u32(offsets, 2)), a, 2);
     return vsetq_lane_u32(OneLane::gather(bytes, vgetq_lane_u32(offsets, 3)), a, 3);
   }
+  static uint32_t sameWords(Words a, Words b) {
+    static constexpr uint32_t kBits[kWords] = {1, 2, 4, 8};
+    return total(keep(vceqq_u32(a, b), loadWords(kBits)));
+  }
+
+  struct Times {
+    using Lanes = uint64x2_t;
+    static constexpr size_t kLanes = 2;
+
+    static Lanes load(const uint64_t* from) { return vld1q_u64(from); }
+    static void store(uint64_t* to, Lanes a) { vst1q_u64(to, a); }
+    static Lanes splat(uint64_t value) { return vdupq_n_u64(value); }
+    static uint64_t first(Lanes a) { return vgetq_lane_u64(a, 0); }
+    static Lanes add(Lanes a, Lanes b) { return vaddq_u64(a, b); }
+    static Lanes subtract(Lanes a, Lanes b) { return vsubq_u64(a, b); }
+    static Lanes either(Lanes a, Lanes b) { return vorrq_u64(a, b); }
+    static Lanes keep(Lanes a, Lanes bits) { return vandq_u64(a, bits); }
+    static Lanes up(Lanes a, uint32_t bits) { return halves(Neon::up(cells(a), bits)); }
+    static Lanes down(Lanes a, uint32_t bits) { return halves(Neon::down(cells(a), bits)); }
+    static Lanes later(Lanes a, Lanes b) { return vcgtq_u64(a, b); }
+    static Lanes choose(Lanes mask, Lanes yes, Lanes no) { return vbslq_u64(mask, yes, no); }
+    static uint32_t bits(Lanes mask) {
+      return static_cast<uint32_t>((first(mask) & 1) | (vgetq_lane_u64(mask, 1) & 2));
+    }
+    static Lanes swapPairs(Lanes a) { return vextq_u64(a, a, 1); }
+    static Lanes gather(const uint8_t* from, size_t step, size_t last) {
+      return vreinterpretq_u64_u8(
+          vcombine_u8(vld1_u8(from), vld1_u8(last > 0 ? from + step : from)));
+    }
+  };
 };
 
 }  // namespace

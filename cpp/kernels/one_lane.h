@@ -1,6 +1,6 @@
 // The vector type with one lane: the scalar backend, and the tail of every other backend's loops.
-// It also shows what a vector type provides; the wider ones add what packing and
-// hashing many keys need.
+// It also shows what a vector type provides; the wider ones add what packing, text, folding lanes
+// and hashing many keys need.
 #pragma once
 
 #include "kernels.h"
@@ -49,6 +49,37 @@ struct OneLane {
     std::memcpy(&word, bytes + offsets, sizeof word);
     return word;
   }
+  static Words minWords(Words a, Words b) { return a < b ? a : b; }
+  // One bit a lane.
+  static uint32_t sameWords(Words a, Words b) { return a == b; }
+
+  // Lanes of 64 bits, for a table's times.
+  struct Times {
+    using Lanes = uint64_t;
+    static constexpr size_t kLanes = 1;
+
+    static Lanes load(const uint64_t* from) { return *from; }
+    static void store(uint64_t* to, Lanes a) { *to = a; }
+    static Lanes splat(uint64_t value) { return value; }
+    static uint64_t first(Lanes a) { return a; }
+    static Lanes add(Lanes a, Lanes b) { return a + b; }
+    static Lanes subtract(Lanes a, Lanes b) { return a - b; }
+    static Lanes either(Lanes a, Lanes b) { return a | b; }
+    static Lanes keep(Lanes a, Lanes bits) { return a & bits; }
+    static Lanes up(Lanes a, uint32_t bits) { return a << bits; }
+    static Lanes down(Lanes a, uint32_t bits) { return a >> bits; }
+    // A mask, with all bits set where a > b. Both are below 2^63.
+    static Lanes later(Lanes a, Lanes b) { return 0 - Lanes{a > b}; }
+    static Lanes choose(Lanes mask, Lanes yes, Lanes no) { return mask ? yes : no; }
+    // One bit for each lane of a mask.
+    static uint32_t bits(Lanes mask) { return mask & 1; }
+    // Lane i is the eight bytes at `min(i, last) * step`.
+    static Lanes gather(const uint8_t* from, size_t /*step*/, size_t /*last*/) {
+      Lanes lane;
+      std::memcpy(&lane, from, sizeof lane);
+      return lane;
+    }
+  };
 };
 
 }  // namespace

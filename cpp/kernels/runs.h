@@ -12,12 +12,12 @@ BLOOM_INLINE void prefetch([[maybe_unused]] const void* address) {
 #endif
 }
 
-BLOOM_INLINE Row entryOf(Run run, size_t index, size_t size) {
-  return {run.cells + index * size, run.origins[index]};
+BLOOM_INLINE Row entryOf(Run run, size_t index) {
+  return {run.cells + index * run.stride, run.origins[index]};
 }
 
 BLOOM_INLINE void storeEntry(Run run, size_t index, size_t size, Row row) {
-  std::memmove(run.cells + index * size, row.cells, size * sizeof(uint16_t));
+  std::memmove(run.cells + index * run.stride, row.cells, size * sizeof(uint16_t));
   run.origins[index] = row.origin;
 }
 
@@ -28,10 +28,10 @@ void compareRun(Run run, Row row, size_t size, uint8_t* orders) {
   const size_t ahead = (kAheadCells + size - 1) / size;
   for (size_t i = 0; i < run.count; ++i) {
     if (i + ahead < run.count) {
-      const uint16_t* later = run.cells + (i + ahead) * size;
+      const uint16_t* later = run.cells + (i + ahead) * run.stride;
       for (size_t at = 0; at < size; at += kCacheLine / sizeof *later) prefetch(later + at);
     }
-    orders[i] = static_cast<uint8_t>(compare<V>(entryOf(run, i, size), row, size));
+    orders[i] = static_cast<uint8_t>(compare<V>(entryOf(run, i), row, size));
   }
 }
 
@@ -39,7 +39,7 @@ template <class V>
 size_t findInRun(Run run, Row row, size_t size, uint32_t reject) {
   constexpr size_t kBlock = 32;  // one cache line, which settles most entries
   for (size_t i = 0; i < run.count; ++i) {
-    const Pair pair = pairOf(entryOf(run, i, size), row);
+    const Pair pair = pairOf(entryOf(run, i), row);
     size_t at = 0;
     for (; at < size; at += kBlock) {
       if (unswap(pair, sweep<V>(pair, at, size - at < kBlock ? size : at + kBlock)) & reject) break;
@@ -52,7 +52,7 @@ size_t findInRun(Run run, Row row, size_t size, uint32_t reject) {
 template <class V>
 size_t joinRun(Row* state, Run run, size_t size, double maxAdvance, Run trail) {
   for (size_t i = 0; i < run.count; ++i) {
-    const Row entry = entryOf(run, i, size);
+    const Row entry = entryOf(run, i);
     const Row allowed{entry.cells, entry.origin - maxAdvance};
     const bool inReach = allowed.origin + kMaxOffset > state->origin;
     if (inReach && (compare<V>(allowed, *state, size) & kAbove)) return i;

@@ -47,6 +47,14 @@ struct Sse4 {
   static Cells loadLanes(const uint8_t* from, size_t) { return loadLane(from); }
   static void storeLanes(uint8_t* to, size_t, Cells a) { storeLane(to, a); }
 
+  static Cells both(Cells a, Cells b) { return keep(a, b); }
+  static Cells loadBytes(const uint8_t* from) { return load(from); }
+  static void storeBytes(uint8_t* to, Cells a) { store(to, a); }
+  static Cells pickBytes(Cells table, Cells indexes) { return _mm_shuffle_epi8(table, indexes); }
+  static Cells addBytes(Cells a, Cells b) { return _mm_add_epi8(a, b); }
+  static Cells lessBytes(Cells a, Cells b) { return _mm_subs_epu8(a, b); }
+  static Cells minBytes(Cells a, Cells b) { return _mm_min_epu8(a, b); }
+
   static Words loadWords(const uint32_t* from) { return load(from); }
   static void storeWords(uint32_t* to, Words a) { store(to, a); }
   static Words splatWord(uint32_t value) { return _mm_set1_epi32(static_cast<int>(value)); }
@@ -74,6 +82,37 @@ struct Sse4 {
                           static_cast<int>(OneLane::gather(bytes, at[2])),
                           static_cast<int>(OneLane::gather(bytes, at[3])));
   }
+  static uint32_t sameWords(Words a, Words b) {
+    return static_cast<uint32_t>(_mm_movemask_ps(_mm_castsi128_ps(_mm_cmpeq_epi32(a, b))));
+  }
+
+  struct Times {
+    using Lanes = __m128i;
+    static constexpr size_t kLanes = 2;
+
+    static Lanes load(const uint64_t* from) { return Sse4::load(from); }
+    static void store(uint64_t* to, Lanes a) { Sse4::store(to, a); }
+    static Lanes splat(uint64_t value) { return _mm_set1_epi64x(static_cast<long long>(value)); }
+    static Lanes add(Lanes a, Lanes b) { return _mm_add_epi64(a, b); }
+    static Lanes subtract(Lanes a, Lanes b) { return _mm_sub_epi64(a, b); }
+    static Lanes either(Lanes a, Lanes b) { return Sse4::either(a, b); }
+    static Lanes keep(Lanes a, Lanes bits) { return Sse4::keep(a, bits); }
+    static Lanes up(Lanes a, uint32_t bits) { return Sse4::up(a, bits); }
+    static Lanes down(Lanes a, uint32_t bits) { return Sse4::down(a, bits); }
+    static Lanes choose(Lanes mask, Lanes yes, Lanes no) { return _mm_blendv_epi8(no, yes, mask); }
+    static uint32_t bits(Lanes mask) {
+      return static_cast<uint32_t>(_mm_movemask_pd(_mm_castsi128_pd(mask)));
+    }
+    static Lanes swapPairs(Lanes a) { return _mm_shuffle_epi32(a, 0x4e); }
+    static uint64_t first(Lanes a) { return static_cast<uint64_t>(_mm_cvtsi128_si64(a)); }
+    // The sign of the difference, since comparing 64-bit lanes takes SSE4.2.
+    static Lanes later(Lanes a, Lanes b) {
+      return _mm_srai_epi32(_mm_shuffle_epi32(subtract(b, a), 0xf5), 31);
+    }
+    static Lanes gather(const uint8_t* from, size_t step, size_t last) {
+      return loadPair(from, last > 0 ? from + step : from);
+    }
+  };
 };
 
 }  // namespace

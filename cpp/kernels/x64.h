@@ -10,6 +10,10 @@ BLOOM_INLINE __m128i loadLane(const void* from) {
 
 BLOOM_INLINE void storeLane(void* to, __m128i a) { _mm_storeu_si128(static_cast<__m128i*>(to), a); }
 
+BLOOM_INLINE __m128i loadPair(const uint8_t* first, const uint8_t* second) {
+  return _mm_unpacklo_epi64(loadLane(first), loadLane(second));
+}
+
 BLOOM_INLINE __m128i shiftCount(uint32_t bits) { return _mm_cvtsi32_si128(static_cast<int>(bits)); }
 
 BLOOM_INLINE uint32_t lowestOfLane(__m128i a) {

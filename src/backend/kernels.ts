@@ -4,38 +4,56 @@ import type { Region, Row, Run, Shape } from './rows.js';
 export const BELOW = 1;
 export const ABOVE = 2;
 export const CONCURRENT = 3;
+/** Beside an order: the tables prove that the first row is at or below the second, or the reverse. */
+export const FIRST_CONFIRMED = 4;
+export const SECOND_CONFIRMED = 8;
 /** In place of an order: see {@link Kernels.receive}. */
-export const REFUSED = 4;
+export const REFUSED = 16;
+/** In place of a length: see {@link Kernels.fromText}. */
+export const NOT_TEXT = -1;
+
+/** Why packed bytes are not the one encoding of a table. The first that applies is given. */
+export const TableFault = { none: 0, header: 1, prints: 2, times: 3, loose: 4, author: 5 } as const;
 
 export interface Extent {
   readonly lowest: number;
   readonly highest: number;
 }
 
+export interface Packed extends Extent {
+  /** Where the packed row ends in `wire`. */
+  readonly length: number;
+}
+
 export interface Gap {
-  /** How many counters of the first row are below the second row's. */
-  readonly below: number;
-  readonly above: number;
+  /** As from {@link Kernels.judge}. */
+  readonly order: number;
+  /** In how many cells the counters differ. */
+  readonly apart: number;
   /** The sum of the absolute differences. */
   readonly distance: number;
+  /** As from {@link Kernels.sum} of the first row, unless the counters are concurrent. */
+  readonly sum: number;
 }
 
 /**
- * What a backend provides. Rows passed together have the same size, and the parts of the workspace
- * are named as in workspace.ts.
+ * What a backend provides. Rows passed together have the same shape, and the parts of the workspace
+ * are named as in workspace.ts. A call that speaks of cells or counters leaves any table out.
  */
 export interface Kernels {
   /** A zeroed region for rows that will be used often, laid out as this backend prefers. */
   allocate(bytes: number): Region;
 
-  /** The order of `a`, with `discount` taken off each counter, to `b`. */
+  /** The order of the counters of `a`, with `discount` taken off each, to those of `b`. */
   compare(a: Row, b: Row, discount: number): number;
+  /** The order of `a` to `b`, and the bits for what their tables confirm. */
+  judge(a: Row, b: Row): number;
   /** Sets `to`, which may be `a` or `b`, to their maximum. Returns the order of `a` to `b`. */
   join(to: Row, a: Row, b: Row): number;
   measure(a: Row, b: Row): Gap;
   /** Lists in `picks` the cells whose counters differ, and returns how many. */
   differing(a: Row, b: Row): number;
-  /** Copies the cells alone. */
+  /** Copies what lies in the region: the cells and any table. */
   copy(to: Row, from: Row): void;
   /** The lowest and highest cell, origin left out. */
   extent(row: Row): Extent;
@@ -47,14 +65,22 @@ export interface Kernels {
    */
   makeRoom(row: Row, need: number): number;
 
-  /** Bit-packs each cell less the lowest into `wire`, at the width the highest needs. */
-  pack(row: Row): Extent;
+  /** Bit-packs each cell less the lowest into `wire`, at the width the highest needs; then any table. */
+  pack(row: Row): Packed;
+  /** Unpacks the cells. */
   unpack(to: Row, width: number): Extent;
+  /** Unpacks the table that follows offsets of this width, and returns a {@link TableFault}. */
+  unpackTable(to: Row, width: number): number;
   /**
-   * Unpacks into `message`, joins that into `state` and returns the order. If the lowest offset is
-   * not zero or the width is more than needed, leaves `state` alone and returns {@link REFUSED}.
+   * Unpacks into `message`, joins that into `state` and returns the order. If the bytes are not
+   * the message's one encoding, leaves `state` alone and returns {@link REFUSED}.
    */
   receive(state: Row, message: Row, width: number): number;
+
+  /** The first `length` bytes of `wire` in base64url. Takes `keys` too. */
+  toText(length: number): string;
+  /** The reverse, for text that fits `wire`. Returns the number of bytes, or {@link NOT_TEXT}. */
+  fromText(text: string): number;
 
   /** Puts in `hashes` the hash of the first `length` bytes of `keys` under each of `count` seeds. */
   hashKey(length: number, seed: number, count: number): void;
@@ -63,15 +89,22 @@ export interface Kernels {
 
   /** Puts in `orders` each entry's order to `row`. */
   compareRun(run: Run, row: Row): void;
-  /** The index of the first entry whose order to `row` has no bit of `reject`, or `run.count`. */
+  /** The index of the first entry whose counters' order to `row` has no bit of `reject`, or the count. */
   findInRun(run: Run, row: Row, reject: number): number;
+  /** The index of the first entry whose table confirms `row`, or the count. */
+  findWitness(run: Run, row: Row): number;
   /**
    * Joins entries into `state`, stopping before one that is more than `maxAdvance` ahead, and
    * returns how many were joined. Stores each new state in `trail`, if given.
    */
   joinRun(state: Row, run: Run, maxAdvance: number, trail: Run | undefined): number;
-  /** Ticks `state` with the next cells of `picks` for each entry of `out`, storing each state. */
+  /** Ticks the counters with the next cells of `picks` for each entry of `out`, storing each result. */
   tickRun(state: Row, out: Run): void;
+
+  /** Gives `author` an entry at `time`, which is later than all others. Returns the entry's index. */
+  tickTable(state: Row, author: number, time: number): number;
+  /** The same at `time`, `time + 1` and so on. The first entry of `out` lends the rest its columns. */
+  tickTableRun(state: Row, author: number, time: number, out: Run): void;
 }
 
 /** The bits needed to write an offset. */

@@ -4,17 +4,23 @@ export const MAX_SIZE = 65536;
 export const MAX_HASHES = 16;
 export const MAX_OFFSET = 65535;
 export const MAX_WIDTH = 16;
+export const MAX_RECENT = 1024;
 
 /** What two stamps must share to be compared or merged. */
 export interface Shape {
   readonly size: number;
   readonly hashes: number;
   readonly seed: number;
+  readonly recent: number;
+  /** The cells' worth of memory that a row takes: its counters, then its table if it has one. */
+  readonly stride: number;
 }
 
 /** Cells in a private ArrayBuffer. */
 export interface Region {
   readonly cells: Uint16Array;
+  /** The same memory, for reading tables. Made when it is first needed. */
+  words: Uint32Array | undefined;
   /** The addon's name for this memory, given when it is first needed. */
   handle: number;
 }
@@ -23,13 +29,13 @@ export const UNREGISTERED = -1;
 
 /** The cheapest region to make: unaligned, and unknown to the addon until it is used there. */
 export function plainRegion(bytes: number): Region {
-  return { cells: new Uint16Array(new ArrayBuffer(bytes)), handle: UNREGISTERED };
+  return { cells: new Uint16Array(new ArrayBuffer(bytes)), words: undefined, handle: UNREGISTERED };
 }
 
 export const CACHE_LINE_BYTES = 64;
 
 /**
- * The counters of one stamp: counter `i` is `origin + region.cells[at + i]`.
+ * One stamp: counter `i` is `origin + region.cells[at + i]`, and any table follows the cells.
  *
  * The origin may be below the smallest counter. Keeping the two equal would cost every tick a pass
  * over the cells, so the base is worked out only when it is read or encoded.
@@ -53,13 +59,13 @@ export class Page {
 
   constructor(
     readonly capacity: number,
-    readonly size: number,
+    readonly stride: number,
     memory: { allocate(bytes: number): Region },
   ) {
     const originBytes = capacity * Float64Array.BYTES_PER_ELEMENT;
     const cellBytesAt = Math.ceil((originBytes + capacity) / CACHE_LINE_BYTES) * CACHE_LINE_BYTES;
     this.cellsAt = cellBytesAt / 2;
-    this.region = memory.allocate(cellBytesAt + capacity * size * 2);
+    this.region = memory.allocate(cellBytesAt + capacity * stride * 2);
     const { buffer, byteOffset } = this.region.cells;
     this.origins = new Float64Array(buffer, byteOffset, capacity);
     this.events = new Uint8Array(buffer, byteOffset + originBytes, capacity);
@@ -67,7 +73,7 @@ export class Page {
 
   /** Where the cells of the row at `index` begin. */
   offsetOf(index: number): number {
-    return this.cellsAt + index * this.size;
+    return this.cellsAt + index * this.stride;
   }
 }
 

@@ -5,7 +5,7 @@
  *
  * storage/scratch.ts says who may use it, and for how long a value here is valid.
  */
-import { MAX_HASHES, MAX_SIZE } from './rows.js';
+import { CACHE_LINE_BYTES, MAX_HASHES, MAX_RECENT, MAX_SIZE } from './rows.js';
 
 /** The most rows or keys in one batch call. */
 export const CHUNK = 4096;
@@ -14,12 +14,21 @@ export const KEY_BYTES = 256 * 1024;
 export const HEADER_BYTES = 16;
 export const CONTROL_BYTES = 128;
 
-const SLACK = 16;
+export const TABLE_HEADER_BYTES = 12;
+
+/** The most bytes that a stamp of this shape takes. An entry is 32 bits and at most 53. */
+export function maxStampBytes(size: number, recent: number): number {
+  return HEADER_BYTES + 2 * size + (recent === 0 ? 0 : TABLE_HEADER_BYTES + 11 * recent);
+}
+
+export const MAX_STAMP_BYTES = maxStampBytes(MAX_SIZE, MAX_RECENT);
+
+const SLACK = 64;
 const KEY_ENDS_AT = CONTROL_BYTES + MAX_HASHES * 4;
 const PICKS_AT = KEY_ENDS_AT + CHUNK * 4;
 const ORDERS_AT = PICKS_AT + CHUNK * MAX_HASHES * 2;
 const WIRE_AT = ORDERS_AT + CHUNK;
-const KEYS_AT = WIRE_AT + HEADER_BYTES + MAX_SIZE * 2 + SLACK;
+const KEYS_AT = WIRE_AT + Math.ceil(MAX_STAMP_BYTES / CACHE_LINE_BYTES) * CACHE_LINE_BYTES + SLACK;
 
 export const workspace = new ArrayBuffer(KEYS_AT + KEY_BYTES + SLACK);
 export const hashes = new Uint32Array(workspace, CONTROL_BYTES, MAX_HASHES);

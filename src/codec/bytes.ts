@@ -1,8 +1,9 @@
 /** Sequential writing and reading, for the formats of open-ended length. */
+import { readFlagged, writeFlagged } from '../backend/flagged.js';
 import { malformed } from '../errors.js';
-import { type Kind, readFlagged, writeFlagged } from './fields.js';
+import type { Kind } from './fields.js';
 
-/** Varints here hold a cell index or a change of offset, which three bytes cover. */
+/** Most varints hold a cell index or a change of offset, which three bytes cover. */
 const MAX_VARINT_BITS = 21;
 
 export class Writer {
@@ -32,6 +33,11 @@ export class Writer {
     this.#bytes[at] = value;
   }
 
+  uint16(value: number): void {
+    const at = this.extend(2);
+    this.#view.setUint16(at, value, true);
+  }
+
   uint32(value: number): void {
     const at = this.extend(4);
     this.#view.setUint32(at, value, true);
@@ -49,6 +55,12 @@ export class Writer {
 
   signed(value: number): void {
     this.varint((value << 1) ^ (value >> 31));
+  }
+
+  /** A varint of any safe integer. */
+  wide(value: number): void {
+    for (; value >= 2 ** 28; value = Math.floor(value / 0x80)) this.byte(value | 0x80);
+    this.varint(value);
   }
 
   bytes(source: Uint8Array): void {
@@ -114,6 +126,16 @@ export class Reader {
   signed(): number {
     const value = this.varint();
     return (value >>> 1) ^ -(value & 1);
+  }
+
+  wide(): number {
+    for (let value = 0, scale = 1; scale < 2 ** 56; scale *= 0x80) {
+      const byte = this.#bytes[this.skip(1)];
+      value += (byte & 0x7f) * scale;
+      if (byte < 0x80 && Number.isSafeInteger(value)) return value;
+      if (byte < 0x80) break;
+    }
+    throw malformed(this.#kind, `the number before byte ${this.#at} is too long`);
   }
 
   bytes(count: number): Uint8Array {

@@ -1,15 +1,22 @@
 /** The fields that stamps, lists and saved clocks have in common. See docs/formats.md. */
 import { kernels } from '../backend/engine.js';
 import { packedLength, widthOf } from '../backend/kernels.js';
-import { MAX_HASHES, MAX_WIDTH, type Row, type Shape } from '../backend/rows.js';
+import { MAX_HASHES, MAX_RECENT, MAX_WIDTH, type Row, type Shape } from '../backend/rows.js';
 import { HEADER_BYTES, wire } from '../backend/workspace.js';
 import { shapeOf } from '../checks/shape.js';
 import { BloomClockError, malformed } from '../errors.js';
 import { fitsLimit } from '../filter/counters.js';
 
-/** The first byte of each format: its kind in the high four bits, its version in the low four. */
+/**
+ * The first byte of each format: its kind in the high four bits, its version in the low four.
+ * These are version 1. Data with a table is version 2.
+ */
 export const TAGS = { stamp: 0xb1, 'stamp list': 0xc1, 'saved clock': 0xd1 } as const;
 export type Kind = keyof typeof TAGS;
+
+export function tagFor(first: number, { recent }: Shape): number {
+  return recent === 0 ? first : first + 1;
+}
 
 /** A tag and a shape open a stamp and a list alike. */
 export const OPENING_BYTES = 8;
@@ -17,10 +24,10 @@ export const OPENING_BYTES = 8;
 export const PREFIX_BYTES = 8;
 export const EVENT_FLAG = 0x80;
 
-export function wrongTag(kind: Kind, tag: number): BloomClockError {
+function wrongTag(kind: Kind, tag: number): BloomClockError {
   const found = (Object.keys(TAGS) as Kind[]).find((each) => TAGS[each] >> 4 === tag >> 4);
   if (found === kind) {
-    const message = `This ${kind} has format version ${tag & 15}; this release reads version ${TAGS[kind] & 15}`;
+    const message = `This ${kind} has format version ${tag & 15}; this release reads versions 1 and 2`;
     return new BloomClockError('UNSUPPORTED_VERSION', message);
   }
   const hex = tag.toString(16).padStart(2, '0');
@@ -30,28 +37,32 @@ export function wrongTag(kind: Kind, tag: number): BloomClockError {
   );
 }
 
+/** Whether data that begins with `tag` has tables. */
+export function readTag(kind: Kind, tag: number): boolean {
+  const first = TAGS[kind];
+  if (tag !== first && tag !== first + 1) throw wrongTag(kind, tag);
+  return tag !== first;
+}
+
+export function readRecent(view: DataView, at: number, kind: Kind): number {
+  const recent = view.getUint16(at, true);
+  if (recent < 1 || recent > MAX_RECENT) {
+    throw malformed(kind, `its table has room for ${recent} nodes, outside 1 to ${MAX_RECENT}`);
+  }
+  return recent;
+}
+
 export function writeOpening(view: DataView, tag: number, shape: Shape): void {
-  view.setInt32(0, tag | (shape.hashes << 8) | ((shape.size - 1) << 16), true);
+  view.setInt32(0, tagFor(tag, shape) | (shape.hashes << 8) | ((shape.size - 1) << 16), true);
   view.setUint32(4, shape.seed, true);
 }
 
-export function readShape(view: DataView, kind: Kind): Shape {
+export function readShape(view: DataView, recent: number, kind: Kind): Shape {
   const hashes = view.getUint8(1);
   if (hashes < 1 || hashes > MAX_HASHES) {
     throw malformed(kind, `it has ${hashes} hashes, outside 1 to ${MAX_HASHES}`);
   }
-  return shapeOf(view.getUint16(2, true) + 1, hashes, view.getUint32(4, true));
-}
-
-/** Writes a flags byte and then a safe integer in seven bytes. */
-export function writeFlagged(view: DataView, at: number, flags: number, value: number): void {
-  view.setInt32(at, flags | (value << 8), true);
-  view.setUint32(at + 4, value / 2 ** 24, true);
-}
-
-/** The integer that follows the flags byte at `at`. It may be past the safe integers. */
-export function readFlagged(view: DataView, at: number): number {
-  return view.getUint32(at + 4, true) * 2 ** 24 + (view.getInt32(at, true) >>> 8);
+  return shapeOf(view.getUint16(2, true) + 1, hashes, view.getUint32(4, true), recent);
 }
 
 /** How many bytes of offsets follow a prefix with these flags. */

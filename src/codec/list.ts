@@ -16,12 +16,14 @@ import {
   OPENING_BYTES,
   openRow,
   PREFIX_BYTES,
+  readRecent,
   readShape,
+  readTag,
   TAGS,
   unpackRow,
   writeOpening,
-  wrongTag,
 } from './fields.js';
+import { readTableEntry, writeTableEntry } from './list-table.js';
 import { encodeStamp } from './stamp.js';
 
 /** The most memory that a decoded list may take, unless the caller allows more. */
@@ -32,6 +34,7 @@ const KIND = 'stamp list';
 const DIFFERENCE = 0x7f;
 const END_OF_CHANGES = 0;
 const SHORTEST_ENTRY = 3;
+const SHORTEST_TABLE = 2;
 
 /** Writes `row` as changes to `previous`, giving up if that takes `budget` bytes or more. */
 function writeDifference(
@@ -64,8 +67,10 @@ function writeDifference(
 export function encodeList(rows: Rows): Uint8Array {
   const out = new Writer();
   out.extend(OPENING_BYTES);
-  writeOpening(out.view, TAGS[KIND], rows.length > 0 ? rows.row(0).shape : DEFAULT_SHAPE);
+  const shape = rows.length > 0 ? rows.row(0).shape : DEFAULT_SHAPE;
+  writeOpening(out.view, TAGS[KIND], shape);
   out.uint32(rows.length);
+  if (shape.recent > 0) out.uint16(shape.recent);
   let previous: Row | undefined;
   let previousBase = 0;
   for (let i = 0; i < rows.length; i++) {
@@ -79,8 +84,9 @@ export function encodeList(rows: Rows): Uint8Array {
       Math.abs(lift) > MAX_OFFSET ||
       !writeDifference(out, previous, row, base, lift, whole)
     ) {
-      out.bytes(encodeStamp(row).subarray(OPENING_BYTES));
+      out.bytes(encodeStamp(row).subarray(OPENING_BYTES, OPENING_BYTES + whole));
     }
+    if (shape.recent > 0) writeTableEntry(out, previous, row);
     previous = row;
     previousBase = base;
   }
@@ -112,20 +118,24 @@ function readDifference(input: Reader, row: Row): void {
   checkOffsets(row.origin, lowest, highest, KIND);
 }
 
-/** `bytes` must be the library's own copy. */
+/** `bytes` must be the library's own copy. Takes all scratch memory. */
 export function decodeList(bytes: Uint8Array, maxBytes: number): RowStore {
   const input = new Reader(bytes, KIND);
-  if (input.peek() !== TAGS[KIND]) throw wrongTag(KIND, input.peek());
+  const hasTables = readTag(KIND, input.peek());
   input.skip(OPENING_BYTES);
-  const shape = readShape(input.view, KIND);
   const count = input.uint32();
+  const shape = readShape(
+    input.view,
+    hasTables ? readRecent(input.view, input.skip(2), KIND) : 0,
+    KIND,
+  );
   if (count === 0 && !sameShape(shape, DEFAULT_SHAPE)) {
-    throw malformed(KIND, 'it is empty, but its size, hashes or seed are not the defaults');
+    throw malformed(KIND, 'it is empty, but its size, hashes, seed or recent are not the defaults');
   }
-  if (count * SHORTEST_ENTRY > input.remaining) {
+  if (count * (SHORTEST_ENTRY + (hasTables ? SHORTEST_TABLE : 0)) > input.remaining) {
     throw malformed(KIND, `it is cut short: ${input.remaining} bytes cannot hold ${count} stamps`);
   }
-  const needed = storedBytes(count, shape.size);
+  const needed = storedBytes(count, shape);
   if (needed > maxBytes) {
     const message = `${count} stamps of size ${shape.size} would take ${needed} bytes, but only ${maxBytes} are allowed; raise the maxBytes option to read them`;
     throw new BloomClockError('TOO_LARGE', message);
@@ -143,6 +153,7 @@ export function decodeList(bytes: Uint8Array, maxBytes: number): RowStore {
     } else {
       throw malformed(KIND, 'its first entry is a difference');
     }
+    if (hasTables) readTableEntry(input, spare, i === 0);
     if (i === 0) store.reset(shape, count);
     store.push(spare);
   }

@@ -8,7 +8,7 @@ import { scratch } from '../storage/scratch.js';
 import { keepRow } from '../storage/slabs.js';
 import { Reader, Writer } from './bytes.js';
 import { crc32 } from './crc32.js';
-import { TAGS, wrongTag } from './fields.js';
+import { readTag, tagFor, TAGS } from './fields.js';
 import { decodeList, DEFAULT_MAX_BYTES, encodeList } from './list.js';
 import { bytesToWire, decodeWire, encodeStamp } from './stamp.js';
 
@@ -16,6 +16,7 @@ export interface Snapshot {
   readonly state: Row;
   readonly rotateEvery: number;
   readonly maxAdvance: number;
+  readonly maxDrift: number;
   readonly keylessTicks: number;
   readonly history: History | undefined;
 }
@@ -23,7 +24,11 @@ export interface Snapshot {
 const KIND = 'saved clock';
 const CHECKSUM_BYTES = 4;
 /** Histories up to size 1024 never expand by more than this, so they open however long they are. */
-const ALLOWED_EXPANSION = 1024;
+const ALLOWED_EXPANSION = { withoutTable: 1024, withTable: 4096 };
+
+function writeLimit(out: Writer, limit: number): void {
+  out.flagged(Number(limit !== Infinity), limit === Infinity ? 0 : limit);
+}
 
 function writeSection(out: Writer, bytes: Uint8Array): void {
   out.uint32(bytes.length);
@@ -31,14 +36,14 @@ function writeSection(out: Writer, bytes: Uint8Array): void {
 }
 
 export function encodeSnapshot(snapshot: Snapshot): Uint8Array {
-  const { state, maxAdvance, history } = snapshot;
-  const limited = maxAdvance !== Infinity;
+  const { state, history } = snapshot;
   const out = new Writer();
-  out.byte(TAGS[KIND]);
+  out.byte(tagFor(TAGS[KIND], state.shape));
   out.uint32(snapshot.rotateEvery);
   out.uint32(history?.capacity ?? 0);
-  out.flagged(Number(limited), limited ? maxAdvance : 0);
+  writeLimit(out, snapshot.maxAdvance);
   out.flagged(Number(history?.hasDropped ?? false), snapshot.keylessTicks);
+  if (state.shape.recent > 0) writeLimit(out, snapshot.maxDrift);
   writeSection(out, encodeStamp(state));
   writeSection(out, encodeList(history?.states() ?? new RowStore()));
   writeSection(out, encodeList(history?.messages() ?? new RowStore()));
@@ -54,10 +59,14 @@ function readFlaggedInteger(input: Reader, name: string): [flag: boolean, value:
   return [flag === 1, value];
 }
 
+function readLimit(input: Reader, name: string): number {
+  const [limited, limit] = readFlaggedInteger(input, name);
+  return limited ? limit : Infinity;
+}
+
 /** A reader for what lies between the tag and the checksum. */
 function openChecked(bytes: Uint8Array): Reader {
   const whole = new Reader(bytes, KIND);
-  if (whole.peek() !== TAGS[KIND]) throw wrongTag(KIND, whole.peek());
   const body = whole.bytes(Math.max(1, bytes.length - CHECKSUM_BYTES));
   if (whole.uint32() !== crc32(body)) {
     const message = 'This saved clock does not match its checksum: it was cut short or changed';
@@ -69,20 +78,22 @@ function openChecked(bytes: Uint8Array): Reader {
 }
 
 /** `bytes` must be the library's own copy. */
-export function decodeSnapshot(
-  bytes: Uint8Array,
-  maxBytes: number = Math.max(DEFAULT_MAX_BYTES, bytes.length * ALLOWED_EXPANSION),
-): Snapshot {
+export function decodeSnapshot(bytes: Uint8Array, limit: number | undefined): Snapshot {
+  const hasTable = readTag(KIND, new Reader(bytes, KIND).peek());
+  const expansion = hasTable ? ALLOWED_EXPANSION.withTable : ALLOWED_EXPANSION.withoutTable;
+  const maxBytes = limit ?? Math.max(DEFAULT_MAX_BYTES, bytes.length * expansion);
   const input = openChecked(bytes);
   const rotateEvery = input.uint32();
   if (rotateEvery < 1 || rotateEvery > MAX_ROTATE_EVERY)
     throw malformed(KIND, 'its rotateEvery is out of range');
   const capacity = input.uint32();
-  const [limited, maxAdvance] = readFlaggedInteger(input, 'maxAdvance');
+  const maxAdvance = readLimit(input, 'maxAdvance');
   const [hasDropped, keylessTicks] = readFlaggedInteger(input, 'count of ticks');
+  const maxDrift = hasTable ? readLimit(input, 'maxDrift') : Infinity;
   const state = keepRow(decodeWire(bytesToWire(input.bytes(input.uint32())), scratch));
+  if (hasTable !== state.shape.recent > 0) throw malformed(KIND, 'its stamp is of another version');
   const states = decodeList(input.bytes(input.uint32()), maxBytes);
-  const left = maxBytes - storedBytes(states.length, state.shape.size);
+  const left = maxBytes - storedBytes(states.length, state.shape);
   const messages = decodeList(input.bytes(input.uint32()), Math.max(left, 0));
   input.finish();
 
@@ -91,7 +102,8 @@ export function decodeSnapshot(
   return {
     state,
     rotateEvery,
-    maxAdvance: limited ? maxAdvance : Infinity,
+    maxAdvance,
+    maxDrift,
     keylessTicks,
     history:
       capacity > 0 ? new History(state.shape, capacity, states, messages, hasDropped) : undefined,

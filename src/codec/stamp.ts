@@ -1,39 +1,46 @@
 /** A stamp's bytes. See docs/formats.md. */
 import { kernels } from '../backend/engine.js';
+import { readFlagged, writeFlagged } from '../backend/flagged.js';
 import { packedLength, REFUSED, widthOf } from '../backend/kernels.js';
-import { MAX_OFFSET, MAX_SIZE, MAX_WIDTH, type Row } from '../backend/rows.js';
-import { HEADER_BYTES, wire, wireView } from '../backend/workspace.js';
+import { MAX_OFFSET, type Row } from '../backend/rows.js';
+import {
+  HEADER_BYTES,
+  MAX_STAMP_BYTES,
+  TABLE_HEADER_BYTES,
+  wire,
+  wireView,
+} from '../backend/workspace.js';
 import { lengthOf } from '../checks/arguments.js';
 import { sameShape } from '../checks/shape.js';
-import { malformed } from '../errors.js';
+import { type BloomClockError, malformed } from '../errors.js';
 import { fitsLimit } from '../filter/counters.js';
 import {
   EVENT_FLAG,
   offsetsLength,
   OPENING_BYTES,
   openRow,
-  readFlagged,
+  readRecent,
   readShape,
+  readTag,
   TAGS,
   unpackRow,
-  writeFlagged,
   writeOpening,
-  wrongTag,
 } from './fields.js';
+import { readTable, tableLength } from './table.js';
 
-export const MAX_STAMP_BYTES = HEADER_BYTES + packedLength(MAX_SIZE, MAX_WIDTH);
+// Making a view costs more than copying a stamp, and stamps have few lengths, so views are kept.
+const VIEWS = 256;
+const views = new Array<Uint8Array>(VIEWS).fill(wire.subarray(0, 0));
 
-// Successive stamps mostly have one length, so the last view is worth keeping.
-const encoded = { view: wire.subarray(0, 0) };
-
-export function encodedLength(row: Row): number {
-  const { lowest, highest } = kernels.extent(row);
-  return HEADER_BYTES + packedLength(row.shape.size, widthOf(highest - lowest));
+/** The first `length` bytes in the workspace. */
+export function wireBytes(length: number): Uint8Array {
+  const view = views[length & (VIEWS - 1)];
+  return view.length === length ? view : (views[length & (VIEWS - 1)] = wire.subarray(0, length));
 }
 
-/** Encodes into the workspace, and returns a view that holds until the next library call. */
-export function encodeStamp(row: Row): Uint8Array {
-  const { lowest, highest } = kernels.pack(row);
+/** Encodes into the workspace, and returns the number of bytes. */
+export function encodeWire(row: Row): number {
+  const { lowest, highest, length } = kernels.pack(row);
   const width = widthOf(highest - lowest);
   writeOpening(wireView, TAGS.stamp, row.shape);
   writeFlagged(
@@ -42,20 +49,42 @@ export function encodeStamp(row: Row): Uint8Array {
     row.isEvent ? width | EVENT_FLAG : width,
     row.origin + lowest,
   );
-  const length = HEADER_BYTES + packedLength(row.shape.size, width);
-  if (encoded.view.length !== length) encoded.view = wire.subarray(0, length);
-  return encoded.view;
+  return length;
 }
 
-/** Reads the header of the `length` bytes in the workspace into `to`, and returns the width. */
+/** Encodes into the workspace, and returns a view of the bytes there. */
+export function encodeStamp(row: Row): Uint8Array {
+  return wireBytes(encodeWire(row));
+}
+
+/** Takes the workspace. */
+export function encodedLength(row: Row): number {
+  if (row.shape.recent > 0) return kernels.pack(row).length;
+  const { lowest, highest } = kernels.extent(row);
+  return HEADER_BYTES + packedLength(row.shape.size, widthOf(highest - lowest));
+}
+
+function cutShort(length: number, part: string): BloomClockError {
+  return malformed(
+    'stamp',
+    length === 0 ? 'it is empty' : `it is cut short at ${length} bytes, ${part}`,
+  );
+}
+
+/** Reads the headers of the `length` bytes in the workspace into `to`, and returns the width. */
 function openStamp(length: number, to: Row): number {
-  if (length === 0) throw malformed('stamp', 'it is empty');
-  if (wire[0] !== TAGS.stamp) throw wrongTag('stamp', wire[0]);
-  if (length < HEADER_BYTES)
-    throw malformed('stamp', `it is cut short at ${length} bytes, inside its header`);
-  const shape = readShape(wireView, 'stamp');
+  const hasTable = length > 0 && wire[0] !== TAGS.stamp && readTag('stamp', wire[0]);
+  if (length < HEADER_BYTES) throw cutShort(length, 'inside its header');
   const flags = wire[OPENING_BYTES];
-  const expected = HEADER_BYTES + offsetsLength(flags, shape.size, 'stamp');
+  let expected = HEADER_BYTES + offsetsLength(flags, wireView.getUint16(2, true) + 1, 'stamp');
+  let recent = 0;
+  if (hasTable) {
+    if (length < expected + TABLE_HEADER_BYTES)
+      throw cutShort(length, "before its table's entries");
+    recent = readRecent(wireView, expected, 'stamp');
+    expected += tableLength(wireView, expected);
+  }
+  const shape = readShape(wireView, recent, 'stamp');
   if (length !== expected)
     throw malformed('stamp', `it has ${length} bytes, but its header calls for ${expected}`);
   return openRow(to, shape, flags, readFlagged(wireView, OPENING_BYTES), 'stamp');
@@ -70,9 +99,12 @@ export function bytesToWire(bytes: Uint8Array): number {
   return length;
 }
 
-/** Decodes the `length` bytes in the workspace into `to`, which has room for any size. */
+/** Decodes the `length` bytes in the workspace into `to`, which has room for any shape. */
 export function decodeWire(length: number, to: Row): Row {
-  return unpackRow(to, openStamp(length, to), 'stamp');
+  const width = openStamp(length, to);
+  unpackRow(to, width, 'stamp');
+  if (to.shape.recent > 0) readTable(to, width, 'stamp');
+  return to;
 }
 
 /**

@@ -1,4 +1,5 @@
 /** From event ids to hashes and cells. */
+import { encoder, utf8 } from '../backend/encodings.js';
 import { kernels } from '../backend/engine.js';
 import { hashSpan, scaleHashes } from '../backend/js/hashing.js';
 import type { Shape } from '../backend/rows.js';
@@ -14,11 +15,6 @@ const SHORT_TEXT = 20;
 /** With fewer seeds, JavaScript hashes one key at least as fast as a crossing and lanes do. */
 const MIN_LANE_SEEDS = 5;
 const TOO_LONG = -1;
-const encoder = new TextEncoder();
-
-export function utf8(text: string): Uint8Array {
-  return encoder.encode(text);
-}
 
 export function isEventId(value: unknown): value is EventId {
   return typeof value === 'string' || isBytes(value);

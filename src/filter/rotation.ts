@@ -1,6 +1,7 @@
+import { utf8 } from '../backend/encodings.js';
 import type { Shape } from '../backend/rows.js';
 import { picks } from '../backend/workspace.js';
-import { pickOne, utf8 } from './keys.js';
+import { pickOne } from './keys.js';
 
 export const MAX_ROTATE_EVERY = 4096;
 const EPOCH_BYTES = 8;

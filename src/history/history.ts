@@ -7,13 +7,15 @@ import { kernels } from '../backend/engine.js';
 import { ABOVE, BELOW } from '../backend/kernels.js';
 import type { Row, Run, Shape } from '../backend/rows.js';
 import { sameShape } from '../checks/shape.js';
+import { confirms, orderOf } from '../recent/table.js';
 import { markRun, type Rows, RowStore } from '../storage/row-store.js';
 import { Ring } from './ring.js';
 
 export interface Finding {
   /** The earliest kept state that covers the stamp. */
   readonly closest: Row;
-  readonly verdict: 'confirmed' | 'refuted' | 'open';
+  /** `certain` is by a kept table, and `confirmed` by equal counters. */
+  readonly verdict: 'certain' | 'confirmed' | 'refuted' | 'open';
 }
 
 export class History {
@@ -57,19 +59,18 @@ export class History {
         (rows) => rows.length > 0 && !sameShape(rows.row(0).shape, state.shape),
       )
     ) {
-      return 'its history has another size, hashes or seed';
+      return 'its history has another size, hashes, seed or recent';
     }
     let merges = 0;
     for (let i = 0; i < states.length; i++) {
       const row = states.row(i);
-      if (i > 0 && kernels.compare(states.row(i - 1), row, 0) & ABOVE)
-        return 'its history goes backwards';
+      if (i > 0 && orderOf(states.row(i - 1), row) & ABOVE) return 'its history goes backwards';
       if (!row.isEvent) merges++;
     }
     if (merges !== messages.length) return 'its history lacks a message for each merge';
     const endsInState =
       states.length > 0
-        ? kernels.compare(states.row(states.length - 1), state, 0) === 0
+        ? orderOf(states.row(states.length - 1), state) === 0
         : capacity === 0 || state.origin + kernels.sum(state) === 0;
     return endsInState ? undefined : 'its history does not end in its counters';
   }
@@ -123,8 +124,10 @@ export class History {
     if (states.end === 0) return undefined;
     const place = this.#earliestCovering(stamp);
     const closest = states.row(place);
+    if (stamp.shape.recent > 0 && this.#hasWitness(place, stamp))
+      return { closest, verdict: 'certain' };
     // An event that equals the result of a merge was not made here, so it still needs a message.
-    const made = (closest.isEvent || !stamp.isEvent) && kernels.compare(closest, stamp, 0) === 0;
+    const made = (closest.isEvent || !stamp.isEvent) && orderOf(closest, stamp) === 0;
     if (made) return { closest, verdict: 'confirmed' };
 
     // Any message that covers the stamp left the clock covering it, so none precedes `closest`.
@@ -144,7 +147,7 @@ export class History {
     let high = this.#states.end - 1;
     while (low < high) {
       const middle = low + ((high - low) >>> 1);
-      if (kernels.compare(stamp, this.#states.row(middle), 0) & ABOVE) low = middle + 1;
+      if (orderOf(stamp, this.#states.row(middle)) & ABOVE) low = middle + 1;
       else high = middle;
     }
     return low;
@@ -152,13 +155,23 @@ export class History {
 
   /** The first message from `place` on whose order to `stamp` has no bit of `reject`, or the end. */
   #findMessage(place: number, stamp: Row, reject: number): number {
-    while (place < this.#messages.end) {
-      const run = this.#messages.run(place);
-      const index = kernels.findInRun(run, stamp, reject);
-      place += index;
-      if (index < run.count) break;
+    const messages = this.#messages;
+    for (; ; place++) {
+      place = messages.find(place, (run) => kernels.findInRun(run, stamp, reject));
+      if (place === messages.end || stamp.shape.recent === 0) return place;
+      if (!(orderOf(messages.row(place), stamp) & reject)) return place;
     }
-    return place;
+  }
+
+  /** Whether the table of any state or message from the entry at `place` on confirms `stamp`. */
+  #hasWitness(place: number, stamp: Row): boolean {
+    const [states, messages] = [this.#states, this.#messages];
+    if (confirms(states.row(place), stamp)) return true;
+    const witness = (run: Run): number => kernels.findWitness(run, stamp);
+    return (
+      messages.find(this.#firstMessageAt(place), witness) < messages.end ||
+      states.find(place, witness) < states.end
+    );
   }
 
   #firstMessageAt(place: number): number {

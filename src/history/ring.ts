@@ -1,4 +1,5 @@
 import type { Row, Run, Shape } from '../backend/rows.js';
+import { ownColumns } from '../backend/table-layout.js';
 import { copyRun, type Rows, type RowStore } from '../storage/row-store.js';
 
 /** The latest `capacity` rows of a sequence, each known by its place in the whole sequence. */
@@ -36,6 +37,17 @@ export class Ring {
     return this.#store.run(slot, Math.min(most, this.#capacity - slot));
   }
 
+  /** The place of the first row from `place` on that `search` finds in its run, or the end. */
+  find(place: number, search: (run: Run) => number): number {
+    while (place < this.end) {
+      const run = this.run(place);
+      const index = search(run);
+      place += index;
+      if (index < run.count) break;
+    }
+    return place;
+  }
+
   add(row: Row): void {
     this.#reserve(1);
     this.#store.set(this.end++ % this.#capacity, row);
@@ -49,7 +61,9 @@ export class Ring {
     return run;
   }
 
-  addRun({ page, first, count }: Run): void {
+  addRun(run: Run): void {
+    const { page, first, count } = run;
+    ownColumns(run, this.#store.shape);
     for (let done = 0; done < count;) {
       const to = this.claim(count - done);
       copyRun(to, { page, first: first + done, count: to.count });

@@ -6,12 +6,12 @@ import { checkCompatible } from '../checks/shape.js';
 import { outOfRange, wrongType } from '../errors.js';
 import { farFromLimit, tickRow } from '../filter/counters.js';
 import { type EventId, isEventId, notEventId, pickMany, pickOne } from '../filter/keys.js';
-import type { Rotation } from '../filter/rotation.js';
-import type { History } from '../history/history.js';
+import { nextTime } from '../recent/author.js';
 import { markRun, type RowStore, storedBytes } from '../storage/row-store.js';
 import { spare } from '../storage/scratch.js';
 import { assignRow } from '../storage/slabs.js';
-import { tooFarAhead } from './guards.js';
+import type { ClockState } from './clock-state.js';
+import { checkDrift, tooFarAhead } from './guards.js';
 
 /** A larger batch is taken for a mistake, since running out of memory would end the process. */
 const MAX_BATCH_BYTES = 4 * 1024 ** 3;
@@ -19,32 +19,30 @@ const MAX_BATCH_BYTES = 4 * 1024 ** 3;
 /** The events of one batch, as a source of cells. */
 export interface Batch {
   readonly length: number;
+  readonly keyless: boolean;
   /** The cells of one event. */
   pickOne(index: number): Uint16Array;
   /** Puts in `picks` the cells of between one and `most` events, and returns how many. */
   pickMany(from: number, most: number): number;
 }
 
-function checkLength(length: number, { size }: Shape): void {
-  if (storedBytes(length, size) > MAX_BATCH_BYTES) {
+function checkLength(length: number, shape: Shape): void {
+  if (storedBytes(length, shape) > MAX_BATCH_BYTES) {
     throw outOfRange(
-      `${length} stamps of size ${size} would take over 4 GiB; tick in smaller batches`,
+      `${length} stamps of size ${shape.size} would take over 4 GiB; tick in smaller batches`,
     );
   }
 }
 
-export function keylessBatch(
-  count: number,
-  rotation: Rotation,
-  firstTick: number,
-  shape: Shape,
-): Batch {
-  checkLength(checkInteger('events', count, 0, Number.MAX_SAFE_INTEGER), shape);
+export function keylessBatch(count: number, state: ClockState): Batch {
+  checkLength(checkInteger('events', count, 0, Number.MAX_SAFE_INTEGER), state.row.shape);
+  const { rotation } = state;
   return {
     length: count,
-    pickOne: (index) => rotation.cellsAt(firstTick + index),
+    keyless: true,
+    pickOne: (index) => rotation.cellsAt(state.keylessTicks + index),
     pickMany(from, most) {
-      rotation.pickMany(firstTick + from, most);
+      rotation.pickMany(state.keylessTicks + from, most);
       return most;
     },
   };
@@ -63,31 +61,33 @@ export function keyedBatch(events: unknown, shape: Shape): Batch {
   }
   return {
     length,
+    keyless: false,
     pickOne: (index) => pickOne(ids[index], shape),
     pickMany: (from, most) => pickMany(ids, from, most, shape),
   };
 }
 
-export function tickBatch(
-  state: Row,
-  batch: Batch,
-  out: RowStore,
-  history: History | undefined,
-): void {
-  if (!farFromLimit(state, batch.length)) {
-    const trial = assignRow(spare, state);
+export function tickBatch(state: ClockState, batch: Batch, out: RowStore): void {
+  const { row, history, author } = state;
+  const wall = batch.length > 0 ? state.wallForTick() : 0;
+  const time = author && batch.length > 0 ? nextTime(row, wall, batch.length) : 0;
+  if (!farFromLimit(row, batch.length)) {
+    const trial = assignRow(spare, row);
     for (let i = 0; i < batch.length; i++) tickRow(trial, batch.pickOne(i));
   }
-  out.reset(state.shape, batch.length);
+  out.reset(row.shape, batch.length);
   while (out.length < batch.length) {
     const { page, first, count } = out.run(out.length, batch.length - out.length);
     const run = { page, first, count: batch.pickMany(out.length, count) };
-    kernels.tickRun(state, run);
+    kernels.tickRun(row, run);
+    if (author) kernels.tickTableRun(row, author.print, time + out.length, run);
     markRun(run, true);
     history?.addTicks(run);
     out.length += run.count;
-    state.isEvent = true;
+    row.isEvent = true;
   }
+  if (batch.keyless) state.keylessTicks += batch.length;
+  state.noteChange();
 }
 
 function joinAll(state: Row, stamps: RowStore, maxAdvance: number): Row {
@@ -101,23 +101,26 @@ function joinAll(state: Row, stamps: RowStore, maxAdvance: number): Row {
   return state;
 }
 
-export function mergeBatch(
-  state: Row,
-  stamps: RowStore,
-  maxAdvance: number,
-  history: History | undefined,
-): void {
+export function mergeBatch(state: ClockState, stamps: RowStore): void {
+  const { row, history, limits } = state;
+  const { maxAdvance, maxDrift } = limits;
+  const wall = state.wallForMerge();
   if (stamps.length === 0) return;
-  checkCompatible(state.shape, stamps.shape);
+  checkCompatible(row.shape, stamps.shape);
+  // Taking each row also gives it columns of its own, which the joins need.
+  if (row.shape.recent > 0) {
+    for (let i = 0; i < stamps.length; i++) checkDrift(stamps.row(i), wall, maxDrift, i);
+  }
   if (history) {
-    if (maxAdvance !== Infinity) joinAll(assignRow(spare, state), stamps, maxAdvance);
+    if (maxAdvance !== Infinity) joinAll(assignRow(spare, row), stamps, maxAdvance);
     for (let done = 0; done < stamps.length;) {
       const run = stamps.run(done, stamps.length - done);
-      history.joinAndAdd(state, run);
+      history.joinAndAdd(row, run);
       done += run.count;
     }
   } else {
-    assignRow(state, joinAll(assignRow(spare, state), stamps, maxAdvance));
+    assignRow(row, joinAll(assignRow(spare, row), stamps, maxAdvance));
   }
-  state.isEvent = false;
+  row.isEvent = false;
+  state.noteChange();
 }

@@ -1,6 +1,7 @@
 /** Packed rows, in pages so that growing never copies more than one page. */
 import { kernels } from '../backend/engine.js';
 import { Page, Row, type Run, type Shape } from '../backend/rows.js';
+import { ownColumns } from '../backend/table-layout.js';
 import { CHUNK } from '../backend/workspace.js';
 import { DEFAULT_SHAPE } from '../checks/shape.js';
 import { copyCells } from './slabs.js';
@@ -13,9 +14,9 @@ export interface Rows {
   row(index: number): Row;
 }
 
-/** The memory that `count` packed rows take: cells, an origin and a flag each. */
-export function storedBytes(count: number, size: number): number {
-  return count * (size * 2 + 9);
+/** The memory that `count` packed rows take: a stride, an origin and a flag each. */
+export function storedBytes(count: number, { stride }: Shape): number {
+  return count * (stride * 2 + 9);
 }
 
 export function copyRun(to: Run, from: Run): void {
@@ -42,10 +43,10 @@ export class RowStore implements Rows {
 
   /** Empties the store for rows of `shape`, with room for `expected`. Keeps pages that fit. */
   reset(shape: Shape, expected: number): void {
-    if (shape.size !== this.#pages.at(0)?.size) {
+    if (shape.stride !== this.#pages.at(0)?.stride) {
       this.#pages = [];
       this.#capacity = 0;
-      this.#shift = 31 - Math.clz32(Math.min(CHUNK, PAGE_CELLS / shape.size));
+      this.#shift = 31 - Math.clz32(Math.min(CHUNK, PAGE_CELLS / shape.stride));
     }
     this.shape = shape;
     this.length = 0;
@@ -60,7 +61,7 @@ export class RowStore implements Rows {
       const wanted = Math.min(limit, Math.max(count, this.#capacity * 2));
       const page = new Page(
         Math.min(pageRows, wanted - index * pageRows),
-        this.shape.size,
+        this.shape.stride,
         kernels,
       );
       const smaller = this.#pages.at(index);
@@ -74,6 +75,11 @@ export class RowStore implements Rows {
   }
 
   row(index: number): Row {
+    if (this.shape.recent > 0) ownColumns(this.run(index, 1), this.shape);
+    return this.#view(index);
+  }
+
+  #view(index: number): Row {
     const page = this.#pages[index >>> this.#shift];
     const slot = index & ((1 << this.#shift) - 1);
     return new Row(
@@ -94,7 +100,7 @@ export class RowStore implements Rows {
 
   set(index: number, source: Row): void {
     const { page, first } = this.run(index, 1);
-    copyCells(this.row(index), source);
+    copyCells(this.#view(index), source);
     page.origins[first] = source.origin;
     page.events[first] = source.isEvent ? 1 : 0;
   }

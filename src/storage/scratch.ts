@@ -10,11 +10,12 @@
  *   are all such code: run them first or last. Copy out whatever must last, with `keepRow`.
  */
 import { kernels } from '../backend/engine.js';
-import { MAX_SIZE, Row } from '../backend/rows.js';
+import { MAX_RECENT, MAX_SIZE, Row } from '../backend/rows.js';
+import { strideOf } from '../backend/table-layout.js';
 import { DEFAULT_SHAPE } from '../checks/shape.js';
 
 function scratchRow(): Row {
-  return new Row(kernels.allocate(MAX_SIZE * 2), 0, 0, DEFAULT_SHAPE, false);
+  return new Row(kernels.allocate(strideOf(MAX_SIZE, MAX_RECENT) * 2), 0, 0, DEFAULT_SHAPE, false);
 }
 
 export const scratch = scratchRow();

@@ -12,25 +12,26 @@ const rows = { slab: plainRegion(0), used: 0 };
 
 /** A row of zeros in a region of its own, for a clock's state. */
 export function ownRow(shape: Shape): Row {
-  return new Row(plainRegion(shape.size * 2), 0, 0, shape, false);
+  return new Row(plainRegion(shape.stride * 2), 0, 0, shape, false);
 }
 
 /** A row for a new stamp. */
 export function slabRow(shape: Shape, origin: number, isEvent: boolean): Row {
-  const { size } = shape;
-  if (rows.used + size > rows.slab.cells.length) {
-    rows.slab = plainRegion(Math.max(1, Math.floor(SLAB_BYTES / 2 / size)) * size * 2);
-    rows.used = 0;
+  const { stride } = shape;
+  // A table's times must be aligned, whatever rows came before it.
+  let at = shape.recent === 0 ? rows.used : (rows.used + 3) & ~3;
+  if (at + stride > rows.slab.cells.length) {
+    rows.slab = plainRegion(Math.max(1, Math.floor(SLAB_BYTES / 2 / stride)) * stride * 2);
+    at = 0;
   }
-  const at = rows.used;
-  rows.used = at + size;
+  rows.used = at + stride;
   return new Row(rows.slab, at, origin, shape, isEvent);
 }
 
 /** A clock's state fills its region, so copying it is one `set`, which beats any crossing. */
 export function copyCells(to: Row, from: Row): void {
   const { cells } = from.region;
-  if (cells.length === from.shape.size) to.region.cells.set(cells, to.at);
+  if (cells.length === from.shape.stride) to.region.cells.set(cells, to.at);
   else kernels.copy(to, from);
 }
 

@@ -94,7 +94,7 @@ test('each fault is named', () => {
     );
   }
   for (const [bytes, message, code = 'MALFORMED'] of [
-    [whole.with(0, 0xc2), /version 2/, 'UNSUPPORTED_VERSION'],
+    [whole.with(0, 0xc3), /version 3/, 'UNSUPPORTED_VERSION'],
     [new BloomClock().tick().toBytes(), /like a stamp/],
     [[...whole, 0], /follow its end/],
     [[...opening(1).slice(0, HEADER), 0x7f, 0, 0], /first entry/],

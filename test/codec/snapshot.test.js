@@ -68,7 +68,7 @@ test('every truncation, extension and flipped bit is refused', () => {
   for (const bytes of damaged) expect(() => BloomClock.restore(bytes)).toThrow(BloomClockError);
   expectError(() => BloomClock.restore(saved.with(30, 99)), BloomClockError, 'CHECKSUM_MISMATCH');
   expectError(
-    () => BloomClock.restore(saved.with(0, 0xd2)),
+    () => BloomClock.restore(saved.with(0, 0xd3)),
     BloomClockError,
     'UNSUPPORTED_VERSION',
   );
@@ -82,7 +82,7 @@ test('a right checksum does not excuse impossible contents', () => {
     [5, 6, /without being full/],
     [9, 2, /maxAdvance/],
     [24, 0xff, /count of ticks/],
-    [33, 8, /another size, hashes or seed/],
+    [33, 8, /another size, hashes, seed or recent/],
     [38, 9, /does not end in its counters/],
   ]) {
     expectError(

@@ -101,7 +101,7 @@ test('each fault is named, and leaves a clock alone', () => {
   for (const [input, message, code = 'MALFORMED'] of [
     [new Uint8Array(0), /empty/],
     ['', /empty/],
-    [good.with(0, 0xb2), /version 2/, 'UNSUPPORTED_VERSION'],
+    [good.with(0, 0xb3), /version 3/, 'UNSUPPORTED_VERSION'],
     [good.with(0, 0xc1), /stamp list/],
     [good.with(0, 0x73), /0x73/],
     [good.subarray(0, 9), /cut short/],

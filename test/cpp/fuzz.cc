@@ -1,44 +1,15 @@
 // libFuzzer target: every kernel of every supported instruction set against naive code, starting
 // with the decoder on the raw input. Each buffer is its own allocation of exactly the promised
 // length, so that the sanitizers see any access past it.
-#include <algorithm>
 #include <cmath>
-#include <cstdio>
-#include <cstdlib>
-#include <vector>
 
-#include "../../cpp/dispatch.h"
-
-#define CHECK(condition)                                                     \
-  if (!(condition)) {                                                        \
-    std::fprintf(stderr, "%s, line %d: %s\n", k.name, __LINE__, #condition); \
-    std::abort();                                                            \
-  }
+#include "check_tables.h"
+#include "check_text.h"
 
 namespace {
 
-using namespace bloom;
-using Bytes = std::vector<uint8_t>;
 using Cells = std::vector<uint16_t>;
 using Counters = std::vector<double>;
-
-// The fuzzer's bytes, repeated without end.
-struct Input {
-  const uint8_t* data;
-  size_t length;
-  size_t at = 0;
-
-  uint8_t byte() { return data[at++ % length]; }
-  uint32_t below(uint32_t bound) {
-    const uint32_t high = byte();
-    return (high << 8 | byte()) % bound;
-  }
-  Bytes bytes(size_t count) {
-    Bytes out(count);
-    for (uint8_t& each : out) each = byte();
-    return out;
-  }
-};
 
 Counters countersOf(const uint16_t* cells, double origin, size_t size) {
   Counters counters(size);
@@ -58,7 +29,7 @@ Cells checkCodec(const Kernels& k, Input& input, size_t size) {
   CHECK(extent.lowest == *std::min_element(cells.begin(), cells.end()));
   CHECK(extent.highest == *std::max_element(cells.begin(), cells.end()));
 
-  const uint32_t needed = widthOf(extent.highest - extent.lowest);
+  const uint32_t needed = bitLength(extent.highest - extent.lowest);
   Bytes repacked(packedLength(size, needed) + kSlack, 0xff), naive(packedLength(size, needed));
   k.pack(cells.data(), size, extent.lowest, needed, repacked.data());
   for (size_t bit = 0; bit < size * needed; ++bit) {
@@ -93,7 +64,7 @@ void checkPair(const Kernels& k, Row a, Row b, size_t size) {
   out.resize(k.differing(a, b, size, out.data()));
   CHECK(out == differing);
 
-  const Run run{a.cells, &a.origin, 1};
+  const Run run{a.cells, &a.origin, 1, size};
   uint8_t found;
   k.compareRun(run, b, size, &found);
   CHECK(found == order);
@@ -101,7 +72,7 @@ void checkPair(const Kernels& k, Row a, Row b, size_t size) {
   Cells stateCells(b.cells, b.cells + size), trailCells(size);
   Row state{stateCells.data(), b.origin};
   double trailOrigin = 0;
-  CHECK(k.joinRun(&state, run, size, INFINITY, {trailCells.data(), &trailOrigin, 1}) == 1);
+  CHECK(k.joinRun(&state, run, size, INFINITY, {trailCells.data(), &trailOrigin, 1, size}) == 1);
   CHECK(countersOf(trailCells.data(), trailOrigin, size) == joined);
 }
 
@@ -132,9 +103,9 @@ void checkTicks(const Kernels& k, Input& input, Cells cells) {
   Counters naive = countersOf(cells.data(), 7, size), origins(count);
   Cells out(count * size);
   Row state{cells.data(), 7};
-  k.tickRun(&state, picks.data(), hashing.hashes, size, {out.data(), origins.data(), count});
+  k.tickRun(&state, picks.data(), hashing.hashes, size, {out.data(), origins.data(), count, size});
   Bytes orders(count);
-  k.compareRun({out.data(), origins.data(), count}, state, size, orders.data());
+  k.compareRun({out.data(), origins.data(), count, size}, state, size, orders.data());
   for (size_t i = 0; i < count; ++i) {
     for (size_t j = 0; j < hashing.hashes; ++j) ++naive[picks[i * hashing.hashes + j]];
     const double floor = *std::max_element(naive.begin(), naive.end()) - kMaxOffset;
@@ -160,6 +131,8 @@ extern "C" int LLVMFuzzerTestOneInput(const uint8_t* data, size_t length) {
     const double first = kOrigins[input.below(8)];
     checkPair(k, {a.data(), first}, {b.data(), kOrigins[input.below(8)]}, size);
     checkTicks(k, input, a);
+    checkTables(k, input);
+    checkText(k, input);
   }
   return 0;
 }

@@ -108,6 +108,7 @@ test('a message that changes no counter still withdraws a refutation', () => {
   expect(foreign.compare(ours.now())).toBe('before');
   expect(ours.verify(foreign)).toEqual({
     order: 'concurrent',
+    certain: true,
     distance: 2,
     falsePositiveRate: 0,
     falsePositiveBound: 0,

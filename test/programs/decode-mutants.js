@@ -9,12 +9,15 @@ import { mutate, sealed } from '../helpers/mutations.js';
 const [seed, rounds] = process.argv.slice(2).map(Number);
 const random = randomFrom(seed);
 
+const now = () => 1_790_000_000_000;
 const clocks = [3, 48, 67, 130].flatMap((size) =>
-  [false, true].map((aged) => {
-    const clock = new BloomClock({ size, nodeId: 'a', history: 6, rotateEvery: 2 });
-    if (aged) clock.merge(Stamp.fromCounters(agedCounters(size)));
+  [0, 0, 2, 9].map((recent, index) => {
+    const clock = new BloomClock({ size, recent, now, nodeId: 'a', history: 6, rotateEvery: 2 });
+    if (index === 1) clock.merge(Stamp.fromCounters(agedCounters(size)));
     const list = clock.tickMany(3);
-    clock.merge(new BloomClock({ size, nodeId: 'b' }).tick());
+    for (const nodeId of recent > 0 ? 'bcdef' : 'b') {
+      clock.merge(new BloomClock({ size, recent, nodeId, now: () => now() + random(9999) }).tick());
+    }
     for (const stamp of [clock.tick('x'), list.at(0)]) list.push(stamp);
     return { stamp: clock.now().toBytes(), list: list.toBytes(), saved: clock.save() };
   }),
@@ -28,12 +31,12 @@ function use(clock) {
 
 const DECODERS = {
   stamp(bytes) {
-    const { size, hashes, seed } = Stamp.from(bytes);
-    const clock = new BloomClock({ size, hashes, seed, nodeId: 'c' });
+    const { size, hashes, seed, recent } = Stamp.from(bytes);
+    const clock = new BloomClock({ size, hashes, seed, recent, now, nodeId: 'c' });
     return [clock.merge(bytes), use(clock)];
   },
   list: (bytes) => [...StampList.from(StampList.from(bytes).toBytes())],
-  saved: (bytes) => use(BloomClock.restore(sealed(bytes), { nodeId: 'c' })),
+  saved: (bytes) => use(BloomClock.restore(sealed(bytes), { now, nodeId: 'c' })),
 };
 
 const digest = createHash('sha256');

@@ -1,11 +1,14 @@
 // Calls the addon directly with wild operands and arguments. It must throw or work, never crash.
 import { randomFrom } from '../helpers/arbitraries.js';
 
-const WORKSPACE_BYTES = 545_008;
+const WORKSPACE_BYTES = 556_416;
+const WIRE_WORD = 37_936;
 const module = { exports: {} };
 process.dlopen(module, process.argv[2]);
-const { attach, register, supported, ...rest } = module.exports;
-const operations = Object.values(rest).filter((each) => typeof each === 'function');
+const { attach, supported } = module.exports;
+const workspace = new ArrayBuffer(WORKSPACE_BYTES);
+const { register, ...rest } = attach(0, workspace);
+const operations = Object.values(rest);
 
 const counts = { worked: 0, refused: 0 };
 function attempt(action) {
@@ -28,7 +31,9 @@ const junk = [
   {},
   new ArrayBuffer(0),
   new SharedArrayBuffer(WORKSPACE_BYTES),
+  new ArrayBuffer(WORKSPACE_BYTES),
   new Uint8Array(9),
+  'A'.repeat(300_000),
 ];
 for (const action of [attach, register, ...operations]) {
   for (const a of junk) for (const b of junk) attempt(() => action(a, b));
@@ -36,9 +41,7 @@ for (const action of [attach, register, ...operations]) {
 
 const random = randomFrom(1);
 const pick = (values) => values[random(values.length)];
-const workspace = new ArrayBuffer(WORKSPACE_BYTES);
 const [words, doubles] = [new Uint32Array(workspace), new Float64Array(workspace)];
-attach(0, workspace);
 const buffers = [8, 200, 4096, 200_000].map((bytes) => new ArrayBuffer(bytes));
 const handles = buffers.map((buffer, i) => register(buffer, i % 2 === 1));
 handles.push(register(new ArrayBuffer(1 << 24)), 999, 2 ** 32 - 1);
@@ -65,6 +68,15 @@ const INTEGERS = [
 for (let round = 0; round < 20_000; round++) {
   attach(random(supported.length), workspace);
   for (let i = 0; i < 24; i++) words[i] = pick(INTEGERS);
+  words[31] = pick([0, 0, 0, 1, 3, 8, 64, 1024, 1025, 2 ** 32 - 1]);
+  // Junk where tables lie: in rows, and in the wire.
+  if (round % 50 === 0) {
+    for (const junk of buffers.map((buffer) => new Uint32Array(buffer))) {
+      for (let i = 0; i < Math.min(junk.length, 9000); i++) junk[i] = pick(INTEGERS);
+    }
+  }
+  for (let i = 0; i < 8; i++)
+    words[WIRE_WORD + 4 + i] = random(2) ? pick(INTEGERS) : random(2 ** 32);
   for (const operand of [0, 3, 6]) words[operand * 2 + 2] = pick(handles);
   for (const i of [0, 3, 6, 9])
     doubles[i] = pick([0, 1, -5, 65535.5, 2 ** 53, Infinity, -Infinity, NaN]);

@@ -1,5 +1,5 @@
 /** Compare, max and sum in JavaScript. The loops read sign bits instead of branching on the data. */
-import { ABOVE, BELOW, CONCURRENT, type Extent, type Gap } from '../kernels.js';
+import { ABOVE, BELOW, CONCURRENT, type Extent } from '../kernels.js';
 import { MAX_OFFSET, type Row } from '../rows.js';
 import { picks } from '../workspace.js';
 
@@ -60,7 +60,7 @@ export function compare(a: Row, b: Row, discount: number): number {
   return compareCells(a.region.cells, a.at, b.region.cells, b.at, a.shape.size, lead);
 }
 
-export function join(to: Row, a: Row, b: Row): number {
+export function joinCells(to: Row, a: Row, b: Row): number {
   const { size } = a.shape;
   const first = a.region.cells;
   const second = b.region.cells;
@@ -83,7 +83,7 @@ export function join(to: Row, a: Row, b: Row): number {
   return (below < 0 ? BELOW : 0) | (above < 0 ? ABOVE : 0);
 }
 
-export function measure(a: Row, b: Row): Gap {
+export function measureCells(a: Row, b: Row): { below: number; above: number; distance: number } {
   const { size } = a.shape;
   const first = a.region.cells;
   const second = b.region.cells;
@@ -126,15 +126,14 @@ export function differing(a: Row, b: Row): number {
   return count;
 }
 
-/** The row's cells as an array of their own, which a clock's state already is. */
-export function cellsOf(row: Row): Uint16Array {
+/** The first `length` cells' worth of a row as an array of its own, which a clock's state already is. */
+export function cellsOf(row: Row, length: number): Uint16Array {
   const { cells } = row.region;
-  const { size } = row.shape;
-  return cells.length === size ? cells : cells.subarray(row.at, row.at + size);
+  return cells.length === length ? cells : cells.subarray(row.at, row.at + length);
 }
 
 export function copy(to: Row, from: Row): void {
-  to.region.cells.set(cellsOf(from), to.at);
+  to.region.cells.set(cellsOf(from, from.shape.stride), to.at);
 }
 
 export function extent(row: Row): Extent {

@@ -1,6 +1,15 @@
 /** The JavaScript backend: the batch loops, and the single operations gathered from this folder. */
 import { increment } from '../increment.js';
-import { ABOVE, type Kernels, REFUSED, widthOf } from '../kernels.js';
+import {
+  ABOVE,
+  BELOW,
+  CONCURRENT,
+  type Gap,
+  type Kernels,
+  REFUSED,
+  TableFault,
+  widthOf,
+} from '../kernels.js';
 import { MAX_OFFSET, plainRegion, Row, type Run } from '../rows.js';
 import { orders, picks } from '../workspace.js';
 import {
@@ -10,39 +19,71 @@ import {
   copy,
   differing,
   extent,
-  join,
+  joinCells,
   leadOf,
   makeRoom,
-  measure,
+  measureCells,
   sum,
   sweep,
 } from './cells.js';
 import { hashKey, pickCells } from './hashing.js';
 import { pack, unpack } from './packing.js';
+import { findWitness, judgeTableRun, judgeTables } from './table-lookup.js';
+import { unpackTable } from './table-packing.js';
+import { joinTables, tickTable, tickTableRun } from './table-update.js';
+import { fromText, toText } from './text.js';
 
 /** Cells between looks for a rejected order; the first few settle most entries. */
 const FIND_BLOCK = 16;
 
-function storeEntry({ page, first }: Run, index: number, row: Row): void {
-  page.region.cells.set(cellsOf(row), page.offsetOf(first + index));
-  page.origins[first + index] = row.origin;
+function storeEntry({ page, first }: Run, index: number, cells: Uint16Array, origin: number): void {
+  page.region.cells.set(cells, page.offsetOf(first + index));
+  page.origins[first + index] = origin;
+}
+
+function judge(a: Row, b: Row): number {
+  return judgeTables(compare(a, b, 0), a, b);
+}
+
+function join(to: Row, a: Row, b: Row): number {
+  const order = judgeTables(joinCells(to, a, b), a, b);
+  if (a.shape.recent > 0) joinTables(to, a, b);
+  return order & CONCURRENT;
+}
+
+function measure(a: Row, b: Row): Gap {
+  const { below, above, distance } = measureCells(a, b);
+  const order = (below > 0 ? BELOW : 0) | (above > 0 ? ABOVE : 0);
+  return {
+    order: judgeTables(order, a, b),
+    apart: below + above,
+    distance,
+    sum: order === CONCURRENT ? 0 : sum(a),
+  };
 }
 
 function receive(state: Row, message: Row, width: number): number {
   const { lowest, highest } = unpack(message, width);
-  return lowest === 0 && widthOf(highest) === width ? join(state, message, state) : REFUSED;
+  const canonical =
+    lowest === 0 &&
+    widthOf(highest) === width &&
+    (state.shape.recent === 0 || unpackTable(message, width) === TableFault.none);
+  return canonical ? join(state, message, state) : REFUSED;
 }
 
-function compareRun({ page, first, count }: Run, row: Row): void {
+function compareRun(run: Run, row: Row): void {
+  const { page, first, count } = run;
+  const { size, recent } = row.shape;
   for (let i = 0; i < count; i++) {
     const lead = leadOf(page.origins[first + i] - row.origin);
     const at = page.offsetOf(first + i);
-    orders[i] = compareCells(page.region.cells, at, row.region.cells, row.at, page.size, lead);
+    orders[i] = compareCells(page.region.cells, at, row.region.cells, row.at, size, lead);
   }
+  if (recent > 0) judgeTableRun(run, row);
 }
 
 function findInRun({ page, first, count }: Run, row: Row, reject: number): number {
-  const { size } = page;
+  const { size } = row.shape;
   for (let i = 0; i < count; i++) {
     const lead = leadOf(page.origins[first + i] - row.origin);
     const start = page.offsetOf(first + i);
@@ -67,21 +108,23 @@ function joinRun(state: Row, run: Run, maxAdvance: number, trail: Run | undefine
     const inReach = origin - maxAdvance + MAX_OFFSET > state.origin;
     if (inReach && compare(entry, state, maxAdvance) & ABOVE) return i;
     join(state, entry, state);
-    if (trail) storeEntry(trail, i, state);
+    if (trail) storeEntry(trail, i, cellsOf(state, state.shape.stride), state.origin);
   }
   return count;
 }
 
 function tickRun(state: Row, out: Run): void {
+  const cells = cellsOf(state, state.shape.size);
   for (let i = 0; i < out.count; i++) {
     increment(jsKernels, state, picks, i * state.shape.hashes);
-    storeEntry(out, i, state);
+    storeEntry(out, i, cells, state.origin);
   }
 }
 
 export const jsKernels: Kernels = {
   allocate: plainRegion,
   compare,
+  judge,
   join,
   measure,
   differing,
@@ -91,11 +134,17 @@ export const jsKernels: Kernels = {
   makeRoom,
   pack,
   unpack,
+  unpackTable,
   receive,
+  toText,
+  fromText,
   hashKey,
   pickCells,
   compareRun,
   findInRun,
+  findWitness,
   joinRun,
   tickRun,
+  tickTable,
+  tickTableRun,
 };

@@ -1,13 +1,13 @@
 /** Bit-packing in JavaScript: fields of one width, least significant bit first. */
-import { type Extent, widthOf } from '../kernels.js';
+import { type Extent, type Packed, packedLength, widthOf } from '../kernels.js';
 import { MAX_OFFSET, type Row } from '../rows.js';
 import { HEADER_BYTES, wireView } from '../workspace.js';
 import { extent } from './cells.js';
+import { packTable } from './table-packing.js';
 
-export function pack(row: Row): Extent {
-  const found = extent(row);
-  const { lowest } = found;
-  const width = widthOf(found.highest - lowest);
+export function pack(row: Row): Packed {
+  const { lowest, highest } = extent(row);
+  const width = widthOf(highest - lowest);
   const { cells } = row.region;
   const view = wireView;
   const end = row.at + row.shape.size;
@@ -26,7 +26,8 @@ export function pack(row: Row): Extent {
     }
   }
   view.setInt32(at, pending, true);
-  return found;
+  const length = HEADER_BYTES + packedLength(row.shape.size, width);
+  return { lowest, highest, length: row.shape.recent === 0 ? length : packTable(row, length) };
 }
 
 export function unpack(to: Row, width: number): Extent {

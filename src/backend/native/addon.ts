@@ -3,7 +3,7 @@ import type { Kernels } from '../kernels.js';
 export type NativeName = 'avx512' | 'avx2' | 'sse4' | 'neon' | 'scalar';
 
 /** kProtocol in cpp/workspace.h. */
-export const PROTOCOL = 1;
+export const PROTOCOL = 2;
 
 /**
  * An operation reads its operands from the workspace and ignores its arguments. The addon holds
@@ -11,12 +11,20 @@ export const PROTOCOL = 1;
  */
 type Operation = (...keepAlive: unknown[]) => void;
 
+type Special = 'allocate' | 'toText' | 'fromText';
+
+/** The calls that work through a workspace. Each keeps it alive. */
+export interface Operations extends Readonly<Record<Exclude<keyof Kernels, Special>, Operation>> {
+  /** Returns a handle. An aligned one starts at the first cache line, whose offset is the result. */
+  readonly register: (buffer: ArrayBufferLike, aligned: boolean) => number;
+  readonly toText: () => string;
+  readonly fromText: (text: string) => void;
+}
+
 /** The exports of the C++ addon. */
-export interface Addon extends Readonly<Record<Exclude<keyof Kernels, 'allocate'>, Operation>> {
+export interface Addon {
   readonly protocol: number;
   /** What this CPU can run, fastest first. */
   readonly supported: readonly NativeName[];
-  readonly attach: (index: number, workspace: ArrayBuffer) => void;
-  /** Returns a handle. An aligned one starts at the first cache line, whose offset is the result. */
-  readonly register: (buffer: ArrayBufferLike, aligned: boolean) => number;
+  readonly attach: (index: number, workspace: ArrayBuffer) => Operations;
 }

@@ -5,7 +5,7 @@ import { CACHE_LINE_BYTES, type Region, type Row, type Run, UNREGISTERED } from 
 import { CONTROL_BYTES, workspace } from '../workspace.js';
 import type { Addon, NativeName } from './addon.js';
 
-/** Below this size the crossing costs more than it saves; see docs/performance.md. */
+/** For a row of fewer cells than this, which has no table, the crossing costs more than it saves; see docs/performance.md. */
 const MIN_CELLS = 48;
 
 /** Places in cpp/workspace.h, in 32-bit words. An operand is an origin and then three words. */
@@ -22,12 +22,12 @@ const enum At {
   Argument = 22,
   Seed = 23,
   Result = 24,
+  Recent = 31,
 }
 
 export function nativeKernels(exports: Addon, name: NativeName): Kernels {
-  // V8 keeps an addon's exports as a dictionary; a copy gets fast properties.
-  const addon = { ...exports };
-  addon.attach(addon.supported.indexOf(name), workspace);
+  // V8 keeps an object that an addon filled as a dictionary; a copy gets fast properties.
+  const addon = { ...exports.attach(exports.supported.indexOf(name), workspace) };
   const words = new Int32Array(workspace, 0, CONTROL_BYTES / 4);
   const doubles = new Float64Array(workspace, 0, CONTROL_BYTES / 8);
   const js = jsKernels;
@@ -46,6 +46,7 @@ export function nativeKernels(exports: Addon, name: NativeName): Kernels {
   const nameOne = (operand: At, row: Row): void => {
     nameRow(operand, row);
     words[At.Size] = row.shape.size;
+    words[At.Recent] = row.shape.recent;
   };
 
   const nameRun = (operand: At, { page, first, count }: Run): void => {
@@ -55,6 +56,12 @@ export function nativeKernels(exports: Addon, name: NativeName): Kernels {
     words[At.Count] = count;
   };
 
+  const nameTick = (state: Row, author: number, time: number): void => {
+    nameOne(At.B, state);
+    words[At.Seed] = author;
+    doubles[At.Number >> 1] = time;
+  };
+
   const extentFound = (): Extent => ({ lowest: words[At.Result], highest: words[At.Result + 1] });
 
   return {
@@ -62,7 +69,11 @@ export function nativeKernels(exports: Addon, name: NativeName): Kernels {
     allocate(bytes) {
       const buffer = new ArrayBuffer(bytes + CACHE_LINE_BYTES);
       const handle = addon.register(buffer, true);
-      return { cells: new Uint16Array(buffer, words[At.Result], bytes / 2), handle };
+      return {
+        cells: new Uint16Array(buffer, words[At.Result], bytes / 2),
+        words: undefined,
+        handle,
+      };
     },
 
     compare(a, b, discount) {
@@ -74,8 +85,15 @@ export function nativeKernels(exports: Addon, name: NativeName): Kernels {
       return words[At.Result];
     },
 
+    judge(a, b) {
+      nameOne(At.A, a);
+      nameRow(At.B, b);
+      addon.judge(a, b);
+      return words[At.Result];
+    },
+
     join(to, a, b) {
-      if (a.shape.size < MIN_CELLS) return js.join(to, a, b);
+      if (a.shape.stride < MIN_CELLS) return js.join(to, a, b);
       nameOne(At.A, a);
       nameRow(At.B, b);
       nameRow(At.To, to);
@@ -85,14 +103,15 @@ export function nativeKernels(exports: Addon, name: NativeName): Kernels {
     },
 
     measure(a, b) {
-      if (a.shape.size < MIN_CELLS) return js.measure(a, b);
+      if (a.shape.stride < MIN_CELLS) return js.measure(a, b);
       nameOne(At.A, a);
       nameRow(At.B, b);
       addon.measure(a, b);
       return {
-        below: words[At.Result],
-        above: words[At.Result + 1],
+        order: words[At.Result],
+        apart: words[At.Result + 1],
         distance: doubles[At.Number >> 1],
+        sum: words[At.Result + 2] >>> 0,
       };
     },
 
@@ -133,10 +152,14 @@ export function nativeKernels(exports: Addon, name: NativeName): Kernels {
     },
 
     pack(row) {
-      if (row.shape.size < MIN_CELLS) return js.pack(row);
+      if (row.shape.stride < MIN_CELLS) return js.pack(row);
       nameOne(At.A, row);
       addon.pack(row);
-      return extentFound();
+      return {
+        lowest: words[At.Result],
+        highest: words[At.Result + 1],
+        length: words[At.Result + 2],
+      };
     },
 
     unpack(to, width) {
@@ -147,15 +170,34 @@ export function nativeKernels(exports: Addon, name: NativeName): Kernels {
       return extentFound();
     },
 
+    unpackTable(to, width) {
+      nameOne(At.To, to);
+      words[At.Argument] = width;
+      words[At.Count] = Number(to.isEvent);
+      addon.unpackTable(to);
+      return words[At.Result];
+    },
+
     receive(state, message, width) {
-      if (state.shape.size < MIN_CELLS) return js.receive(state, message, width);
+      if (state.shape.stride < MIN_CELLS) return js.receive(state, message, width);
       nameOne(At.B, state);
       nameRow(At.A, message);
       words[At.Argument] = width;
+      words[At.Count] = Number(message.isEvent);
       addon.receive(state, message);
       const order = words[At.Result];
       if (order !== REFUSED) state.origin = Math.max(state.origin, message.origin);
       return order;
+    },
+
+    toText(length) {
+      words[At.Count] = length;
+      return addon.toText();
+    },
+
+    fromText(text) {
+      addon.fromText(text);
+      return words[At.Result];
     },
 
     hashKey(length, seed, count) {
@@ -188,6 +230,13 @@ export function nativeKernels(exports: Addon, name: NativeName): Kernels {
       return words[At.Result];
     },
 
+    findWitness(run, row) {
+      nameRun(At.A, run);
+      nameOne(At.B, row);
+      addon.findWitness(run, row);
+      return words[At.Result];
+    },
+
     joinRun(state, run, maxAdvance, trail) {
       if (trail) nameRun(At.To, trail);
       nameRun(At.A, run);
@@ -205,6 +254,18 @@ export function nativeKernels(exports: Addon, name: NativeName): Kernels {
       words[At.Argument] = state.shape.hashes;
       addon.tickRun(state, out);
       state.origin = doubles[At.Number >> 1];
+    },
+
+    tickTable(state, author, time) {
+      nameTick(state, author, time);
+      addon.tickTable(state);
+      return words[At.Result];
+    },
+
+    tickTableRun(state, author, time, out) {
+      nameRun(At.To, out);
+      nameTick(state, author, time);
+      addon.tickTableRun(state, out);
     },
   };
 }

@@ -1,0 +1,98 @@
+// The table of recent nodes as it lies in memory, and the operations on it that every instruction
+// set provides. docs/formats.md has the rules, and src/backend/table-layout.ts mirrors the layout.
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+
+namespace bloom {
+
+constexpr uint32_t kMaxRecent = 1024;
+// A time counts 1/1024 ms, and is a safe integer in JavaScript.
+constexpr uint32_t kFractionBits = 10;
+constexpr uint32_t kTimeBits = 53;
+// Both columns have room for a multiple of this many entries, so whole vectors may be read.
+constexpr size_t kColumnStep = 8;
+
+// Beside the order bits: the tables prove that the first row is at or below the second, or the
+// second at or below the first.
+constexpr uint32_t kFirstConfirmed = 4;
+constexpr uint32_t kSecondConfirmed = 8;
+
+constexpr size_t roundUp(size_t value, size_t step) { return (value + step - 1) / step * step; }
+
+struct TableHead {
+  uint64_t horizon;
+  uint64_t latest;  // the greatest of the times and the horizon
+  uint32_t count;
+  uint32_t isEvent;
+  uint32_t author;  // an event's own fingerprint; its time is `latest`
+  uint32_t lender;  // in a run: 0, or how many rows back is the one whose columns this one shares
+};
+
+// A head, then the fingerprints in rising order, then their times. All zeros is the empty table.
+struct Table {
+  TableHead* head;
+  uint32_t* prints;
+  uint64_t* times;
+  size_t recent;
+
+  // Never past the columns, whatever the memory holds.
+  size_t count() const { return head->count < recent ? head->count : recent; }
+};
+
+constexpr size_t tableBytes(size_t recent) {
+  return sizeof(TableHead) + roundUp(recent, kColumnStep) * (sizeof(uint32_t) + sizeof(uint64_t));
+}
+
+inline Table tableAt(void* memory, size_t recent) {
+  auto* head = static_cast<TableHead*>(memory);
+  auto* prints = reinterpret_cast<uint32_t*>(head + 1);
+  return {head, prints, reinterpret_cast<uint64_t*>(prints + roundUp(recent, kColumnStep)), recent};
+}
+
+// The tables of rows stored back to back.
+struct TableRun {
+  uint16_t* first;
+  size_t stride;  // in cells
+  size_t count;
+  size_t recent;
+
+  Table at(size_t index) const { return tableAt(first + index * stride, recent); }
+};
+
+// Working space for two tables' entries, which is too much for a worker thread's stack.
+struct TableRoom {
+  uint64_t times[2 * kMaxRecent + 2 * kColumnStep];
+  uint32_t prints[2 * kMaxRecent + 2 * kColumnStep];
+};
+
+constexpr size_t kTableHeaderBytes = 12;
+constexpr size_t maxPackedTable(size_t recent) { return kTableHeaderBytes + 11 * recent; }
+
+// Why packed bytes are not the one encoding of a table. The first that applies is given.
+enum class TableFault : uint32_t { kNone, kHeader, kPrints, kTimes, kLoose, kAuthor };
+
+struct TableKernels {
+  // Takes the order of two rows' counters, and adds what their tables deny and confirm.
+  uint32_t (*judge)(uint32_t order, const Table& a, const Table& b);
+  // `to` may be a or b.
+  void (*join)(const Table& to, const Table& a, const Table& b, TableRoom* room);
+  // Gives `author` an entry at `time`, which is later than all others. Returns the entry's index.
+  size_t (*tick)(const Table& table, uint32_t author, uint64_t time);
+
+  // Returns the number of bytes.
+  size_t (*pack)(const Table& table, uint8_t* out, TableRoom* room);
+  TableFault (*unpack)(const uint8_t* in, bool isEvent, const Table& to);
+
+  // `judge` for each entry's order to `table`, leaving out what is confirmed.
+  void (*judgeRun)(const TableRun& run, const Table& table, uint8_t* orders);
+  // The first entry that confirms `table`, or run.count.
+  size_t (*findWitness)(const TableRun& run, const Table& table);
+  // Each new state is also stored in `trail`, if that is given.
+  void (*joinRun)(const Table& state, const TableRun& run, const TableRun* trail, TableRoom* room);
+  // Ticks at `time`, `time + 1` and so on. The first entry of `out` lends the rest its columns.
+  void (*tickRun)(const Table& state, uint32_t author, uint64_t time, const TableRun& out);
+};
+
+}  // namespace bloom

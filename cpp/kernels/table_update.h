@@ -1,0 +1,183 @@
+// Ticks and joins of tables, and the trimming that follows both.
+#pragma once
+
+#include "table_lookup.h"
+
+namespace bloom {
+namespace {
+
+template <class T>
+BLOOM_INLINE uint64_t earliestTime(const uint64_t* times, size_t count) {
+  auto earliest = T::splat(times[0]);
+  for (size_t at = 0; at < count; at += T::kLanes) {
+    earliest = earliestOf<T>(earliest, loadTimes<T>(times, at, count, earliest));
+  }
+  return fold<T, earliestOf<T>>(earliest);
+}
+
+// Here and in `horizonFor`, zeros follow the times up to a multiple of kColumnStep.
+template <class T>
+BLOOM_INLINE size_t countLater(const uint64_t* times, size_t count, uint64_t than) {
+  const auto bound = T::splat(than);
+  auto even = T::splat(0);
+  auto odd = even;
+  for (size_t at = 0; at < count; at += 2 * T::kLanes) {
+    even = T::subtract(even, T::later(T::load(times + at), bound));
+    odd = T::subtract(odd, T::later(T::load(times + at + T::kLanes), bound));
+  }
+  return fold<T, T::add>(T::add(even, odd));
+}
+
+// The lowest horizon from `low` up that leaves at most `recent` of the times above it.
+template <class T>
+BLOOM_INLINE uint64_t horizonFor(const uint64_t* times, size_t count, size_t recent, uint64_t low,
+                                 uint64_t high) {
+  if (count <= recent || countLater<T>(times, count, low) <= recent) return low;
+  // Too many are above `low`, and few enough above `high`.
+  while (low < high && high - low > 1) {
+    const uint64_t middle = low + (high - low) / 2;
+    const size_t above = countLater<T>(times, count, middle);
+    const uint64_t tooMany = 0 - uint64_t{above > recent};
+    low ^= (low ^ middle) & tooMany;
+    high ^= (high ^ middle) & ~tooMany;
+    if (above == recent) break;
+  }
+  const auto bound = T::splat(high);
+  auto dropped = T::splat(0);
+  for (size_t at = 0; at < count; at += T::kLanes) {
+    const auto lanes = T::load(times + at);
+    dropped = latestOf<T>(dropped, T::choose(T::later(lanes, bound), T::splat(0), lanes));
+  }
+  return fold<T, latestOf<T>>(dropped);
+}
+
+// Makes the entries above `horizon` those of `to`, and returns how many there are. The source may
+// be the columns of `to`.
+template <class T>
+BLOOM_INLINE size_t keepLater(const Table& to, const uint32_t* prints, const uint64_t* times,
+                              size_t count, uint64_t horizon) {
+  const size_t recent = to.recent;
+  uint32_t* const keptPrints = to.prints;
+  uint64_t* const keptTimes = to.times;
+  size_t at = 0, kept = 0;
+  if constexpr (T::kLanes > 2) {
+    for (; at + T::kLanes <= count && kept + T::kLanes <= recent; at += T::kLanes) {
+      const auto lanes = T::load(times + at);
+      const uint32_t wanted = T::bits(T::later(lanes, T::splat(horizon)));
+      kept += T::compress(wanted, prints + at, lanes, keptPrints + kept, keptTimes + kept);
+    }
+  }
+  for (; at < count && kept < recent; ++at) {
+    const uint64_t time = times[at];
+    keptPrints[kept] = prints[at];
+    keptTimes[kept] = time;
+    kept += time > horizon;
+  }
+  return kept;
+}
+
+// Part of a merge of two tables by fingerprint.
+struct Merging {
+  size_t i, iEnd, j, jEnd, out;
+
+  BLOOM_INLINE bool going() const { return i < iEnd && j < jEnd; }
+
+  // Without a branch, since fingerprints are random.
+  BLOOM_INLINE void step(const Table& a, const Table& b, TableRoom* room) {
+    const uint32_t first = a.prints[i], second = b.prints[j];
+    const uint64_t takesA = first <= second, takesB = second <= first;
+    const uint64_t timeA = a.times[i] & (0 - takesA), timeB = b.times[j] & (0 - takesB);
+    room->prints[out] = first < second ? first : second;
+    room->times[out++] = timeA > timeB ? timeA : timeB;
+    i += takesA;
+    j += takesB;
+  }
+
+  BLOOM_INLINE void finish(const Table& a, const Table& b, TableRoom* room) {
+    while (going()) step(a, b, room);
+    const Table& rest = i < iEnd ? a : b;
+    for (size_t at = i < iEnd ? i : j, end = i < iEnd ? iEnd : jEnd; at < end; ++at) {
+      room->prints[out] = rest.prints[at];
+      room->times[out++] = rest.times[at];
+    }
+  }
+};
+
+// Leaves the later time of each fingerprint in `room`, and returns how many there are.
+template <class V>
+BLOOM_OUTLINE size_t mergeEntries(const Table a, const Table b, TableRoom* room) {
+  Merging all{0, a.count(), 0, b.count(), 0};
+  all.finish(a, b, room);
+  std::memset(room->times + all.out, 0, kColumnStep * sizeof(uint64_t));
+  return all.out;
+}
+
+template <class V>
+void joinTables(const Table& to, const Table& a, const Table& b, TableRoom* room) {
+  using T = typename V::Times;
+  const uint64_t latest = a.head->latest > b.head->latest ? a.head->latest : b.head->latest;
+  uint64_t horizon = a.head->horizon > b.head->horizon ? a.head->horizon : b.head->horizon;
+  size_t count = a.count();
+  if (sameNodes<V>(a, b, count)) {
+    for (size_t at = 0; at < count; at += T::kLanes) {
+      T::store(to.times + at, latestOf<T>(T::load(a.times + at), T::load(b.times + at)));
+    }
+    if (to.head != a.head && to.head != b.head) {
+      std::memmove(to.prints, a.prints, count * sizeof(uint32_t));
+    }
+  } else {
+    count = mergeEntries<V>(a, b, room);
+    horizon = horizonFor<T>(room->times, count, to.recent, horizon, latest);
+    count = keepLater<T>(to, room->prints, room->times, count, horizon);
+  }
+  *to.head = {horizon, latest, static_cast<uint32_t>(count), 0, 0, 0};
+}
+
+template <class V>
+size_t tickTable(const Table& table, uint32_t author, uint64_t time) {
+  using T = typename V::Times;
+  uint64_t horizon = table.head->horizon;
+  size_t count = table.count();
+  size_t index = rankOf<V>(table.prints, count, author);
+  if (index == count || table.prints[index] != author) {
+    if (count == table.recent) {
+      horizon = earliestTime<T>(table.times, count);
+      count = keepLater<T>(table, table.prints, table.times, count, horizon);
+      // Only memory that holds no table can leave it full.
+      if (count == table.recent) --count;
+      index = rankOf<V>(table.prints, count, author);
+    }
+    const size_t moved = count++ - index;
+    std::memmove(table.prints + index + 1, table.prints + index, moved * sizeof(uint32_t));
+    std::memmove(table.times + index + 1, table.times + index, moved * sizeof(uint64_t));
+    table.prints[index] = author;
+  }
+  table.times[index] = time;
+  *table.head = {horizon, time, static_cast<uint32_t>(count), 1, author, 0};
+  return index;
+}
+
+template <class V>
+void joinTableRun(const Table& state, const TableRun& run, const TableRun* trail, TableRoom* room) {
+  for (size_t i = 0; i < run.count; ++i) {
+    joinTables<V>(state, run.at(i), state, room);
+    if (trail != nullptr) std::memmove(trail->at(i).head, state.head, tableBytes(run.recent));
+  }
+}
+
+template <class V>
+void tickTableRun(const Table& state, uint32_t author, uint64_t time, const TableRun& out) {
+  if (out.count == 0) return;
+  const size_t index = tickTable<V>(state, author, time);
+  std::memmove(out.first, state.head, tableBytes(out.recent));
+  TableHead head = *state.head;
+  for (size_t i = 1; i < out.count; ++i) {
+    ++head.latest;
+    ++head.lender;
+    *out.at(i).head = head;
+  }
+  state.head->latest = state.times[index] = head.latest;
+}
+
+}  // namespace
+}  // namespace bloom

@@ -1,0 +1,129 @@
+/** Ticks and joins of tables, and the trimming that follows both. */
+import { MAX_RECENT, type Row, type Run } from '../rows.js';
+import {
+  AUTHOR,
+  COUNT,
+  headAt,
+  headOf,
+  HORIZON,
+  IS_EVENT,
+  LATEST,
+  LENDER,
+  markEvent,
+  PRINTS,
+  rankOf,
+  readTime,
+  tableWords,
+  timesAt,
+  wordsOf,
+  writeTime,
+} from '../table-layout.js';
+
+/** The entries of a table in the making. */
+const prints = new Uint32Array(2 * MAX_RECENT);
+const times = new Float64Array(2 * MAX_RECENT);
+
+function countLater(count: number, than: number): number {
+  let later = 0;
+  for (let i = 0; i < count; i++) later += Number(times[i] > than);
+  return later;
+}
+
+/** The lowest horizon from `low` up that leaves at most `recent` of the times above it. */
+function horizonFor(count: number, recent: number, low: number, high: number): number {
+  if (count <= recent || countLater(count, low) <= recent) return low;
+  // Too many are above `low`, and few enough above `high`.
+  while (high - low > 1) {
+    const middle = low + Math.floor((high - low) / 2);
+    const above = countLater(count, middle);
+    if (above > recent) low = middle;
+    else high = middle;
+    if (above === recent) break;
+  }
+  let horizon = 0;
+  for (let i = 0; i < count; i++) if (times[i] <= high && times[i] > horizon) horizon = times[i];
+  return horizon;
+}
+
+/** Makes the first `count` entries in the making, less those that `horizon` drops, the table of `to`. */
+function store(to: Row, count: number, horizon: number, latest: number): void {
+  const words = wordsOf(to.region);
+  const head = headOf(to);
+  const at = timesAt(head, to.shape.recent);
+  let kept = 0;
+  for (let i = 0; i < count; i++) {
+    if (times[i] <= horizon) continue;
+    words[head + PRINTS + kept] = prints[i];
+    writeTime(words, at + 2 * kept++, times[i]);
+  }
+  writeTime(words, head + HORIZON, horizon);
+  writeTime(words, head + LATEST, latest);
+  words[head + COUNT] = kept;
+  words[head + IS_EVENT] = words[head + AUTHOR] = words[head + LENDER] = 0;
+}
+
+export function joinTables(to: Row, a: Row, b: Row): void {
+  const { recent } = a.shape;
+  const first = wordsOf(a.region);
+  const second = wordsOf(b.region);
+  const aHead = headOf(a);
+  const bHead = headOf(b);
+  const aTimes = timesAt(aHead, recent);
+  const bTimes = timesAt(bHead, recent);
+  const aCount = first[aHead + COUNT] | 0;
+  const bCount = second[bHead + COUNT] | 0;
+  let count = 0;
+  for (let i = 0, j = 0; i < aCount || j < bCount; count++) {
+    const ours = i < aCount ? first[aHead + PRINTS + i] : Infinity;
+    const theirs = j < bCount ? second[bHead + PRINTS + j] : Infinity;
+    const aTime = ours <= theirs ? readTime(first, aTimes + 2 * i++) : 0;
+    const bTime = theirs <= ours ? readTime(second, bTimes + 2 * j++) : 0;
+    prints[count] = ours < theirs ? ours : theirs;
+    times[count] = aTime > bTime ? aTime : bTime;
+  }
+  const horizon = Math.max(readTime(first, aHead + HORIZON), readTime(second, bHead + HORIZON));
+  const latest = Math.max(readTime(first, aHead + LATEST), readTime(second, bHead + LATEST));
+  store(to, count, horizonFor(count, recent, horizon, latest), latest);
+}
+
+export function tickTable(state: Row, author: number, time: number): number {
+  const { recent } = state.shape;
+  const words = wordsOf(state.region);
+  const head = headOf(state);
+  const at = timesAt(head, recent);
+  const count = words[head + COUNT] | 0;
+  let index = rankOf(words, head, author);
+  if (index < count && words[head + PRINTS + index] === author) {
+    writeTime(words, at + 2 * index, time);
+  } else {
+    let earliest = time;
+    for (let i = 0; i < count; i++) {
+      const place = i < index ? i : i + 1;
+      prints[place] = words[head + PRINTS + i];
+      earliest = Math.min(earliest, (times[place] = readTime(words, at + 2 * i)));
+    }
+    prints[index] = author;
+    times[index] = time;
+    store(state, count + 1, count < recent ? readTime(words, head + HORIZON) : earliest, time);
+    index = rankOf(words, head, author);
+  }
+  markEvent(words, head, author, time);
+  return index;
+}
+
+export function tickTableRun(state: Row, author: number, time: number, out: Run): void {
+  const { size, recent } = state.shape;
+  const { page, first, count } = out;
+  const from = wordsOf(state.region);
+  const to = wordsOf(page.region);
+  const source = headOf(state);
+  tickTable(state, author, time);
+  to.set(from.subarray(source, source + tableWords(recent)), headAt(page.offsetOf(first), size));
+  for (let i = 1; i < count; i++) {
+    const head = headAt(page.offsetOf(first + i), size);
+    for (let word = 0; word < LENDER; word++) to[head + word] = from[source + word];
+    writeTime(to, head + LATEST, time + i);
+    to[head + LENDER] = i;
+  }
+  tickTable(state, author, time + count - 1);
+}

@@ -1,0 +1,109 @@
+/**
+ * How a table of recent nodes lies in memory, after its row's cells: a head, the fingerprints in
+ * rising order, then their times. All zeros is the empty table. cpp/kernels/table.h has the same.
+ *
+ * Places are counted in 32-bit words, and a time takes two.
+ */
+import { CACHE_LINE_BYTES, type Region, type Row, type Run, type Shape } from './rows.js';
+
+/** A time counts 1/1024 ms. */
+export const FRACTION_BITS = 10;
+export const STEPS_PER_MS = 1 << FRACTION_BITS;
+
+export const HORIZON = 0;
+/** The greatest of the times and the horizon. */
+export const LATEST = 2;
+export const COUNT = 4;
+export const IS_EVENT = 5;
+/** An event's own fingerprint. Its time is the latest. */
+export const AUTHOR = 6;
+/**
+ * Consecutive ticks differ in their author's time alone, so a batch stores only the head of each but
+ * the first. This is how many rows back that first one is, or 0. Such a row never leaves its page:
+ * `compareRun` reads it as it is, and anything else calls `ownColumns` first.
+ */
+export const LENDER = 7;
+export const PRINTS = 8;
+
+/** The columns have room for a whole number of vectors. */
+function columnLength(recent: number): number {
+  return (recent + 7) & ~7;
+}
+
+export function tableWords(recent: number): number {
+  return PRINTS + 3 * columnLength(recent);
+}
+
+function tableOffset(size: number): number {
+  return (size + 15) & ~15;
+}
+
+export function strideOf(size: number, recent: number): number {
+  const line = CACHE_LINE_BYTES / 2;
+  return recent === 0
+    ? size
+    : Math.ceil((tableOffset(size) + 2 * tableWords(recent)) / line) * line;
+}
+
+export function wordsOf(region: Region): Uint32Array {
+  const { cells } = region;
+  return (region.words ??= new Uint32Array(cells.buffer, cells.byteOffset, cells.length >> 1));
+}
+
+/** Where the table of the row whose cells begin at `at` lies, among its region's words. */
+export function headAt(at: number, size: number): number {
+  return (at + tableOffset(size)) >> 1;
+}
+
+export function headOf(row: Row): number {
+  return headAt(row.at, row.shape.size);
+}
+
+/** Where the times of the table at `head` begin. */
+export function timesAt(head: number, recent: number): number {
+  return head + PRINTS + columnLength(recent);
+}
+
+export function readTime(words: Uint32Array, at: number): number {
+  return words[at + 1] * 2 ** 32 + words[at];
+}
+
+export function writeTime(words: Uint32Array, at: number, time: number): void {
+  const high = (time / 2 ** 32) | 0;
+  words[at] = time - high * 2 ** 32;
+  words[at + 1] = high;
+}
+
+/** Marks the table at `head` as that of an event of `author`, whose entry is already at `time`. */
+export function markEvent(words: Uint32Array, head: number, author: number, time: number): void {
+  writeTime(words, head + LATEST, time);
+  words[head + IS_EVENT] = 1;
+  words[head + AUTHOR] = author;
+}
+
+/** How many fingerprints of the table at `head` are below `print`. */
+export function rankOf(words: Uint32Array, head: number, print: number): number {
+  let low = 0;
+  let high = words[head + COUNT] | 0;
+  while (low < high) {
+    const middle = (low + high) >> 1;
+    if (words[head + PRINTS + middle] < print) low = middle + 1;
+    else high = middle;
+  }
+  return low;
+}
+
+/** Gives each row of `run` that borrows its columns a copy of its own. */
+export function ownColumns({ page, first, count }: Run, { size, recent, stride }: Shape): void {
+  if (recent === 0) return;
+  const words = wordsOf(page.region);
+  for (let i = first; i < first + count; i++) {
+    const head = headAt(page.offsetOf(i), size);
+    if (words[head + LENDER] === 0) continue;
+    const lender = head - words[head + LENDER] * (stride >> 1);
+    words.copyWithin(head + PRINTS, lender + PRINTS, lender + tableWords(recent));
+    const own = timesAt(head, recent) + 2 * rankOf(words, head, words[head + AUTHOR]);
+    writeTime(words, own, readTime(words, head + LATEST));
+    words[head + LENDER] = 0;
+  }
+}

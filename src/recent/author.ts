@@ -1,0 +1,51 @@
+/** A node's own entry in the table, and the hybrid logical clock that times it. */
+import { kernels } from '../backend/engine.js';
+import type { Row, Shape } from '../backend/rows.js';
+import {
+  COUNT,
+  headOf,
+  markEvent,
+  PRINTS,
+  STEPS_PER_MS,
+  timesAt,
+  wordsOf,
+  writeTime,
+} from '../backend/table-layout.js';
+import { BloomClockError } from '../errors.js';
+import { murmur3 } from '../filter/keys.js';
+import { latestOf } from './table.js';
+
+/**
+ * The time of the next tick of `state`, when the wall clock shows `wall` ms.
+ *
+ * @throws BloomClockError unless there is room for `ticks` of them.
+ */
+export function nextTime(state: Row, wall: number, ticks: number): number {
+  const time = Math.max(Math.floor(wall) * STEPS_PER_MS, latestOf(state) + 1);
+  if (ticks - 1 <= Number.MAX_SAFE_INTEGER - time) return time;
+  const message = "Cannot tick: the clock's time would pass its limit, 2^43 ms";
+  throw new BloomClockError('COUNTER_OVERFLOW', message);
+}
+
+export class Author {
+  readonly print: number;
+  /** Where its entry was last. While the table has the same nodes, a tick needs no search. */
+  #index = 0;
+
+  constructor(nodeId: string, { seed }: Shape) {
+    this.print = murmur3(nodeId, seed);
+  }
+
+  /** Makes the table of `state` that of an event of this node at `time`. */
+  tick(state: Row, time: number): void {
+    const words = wordsOf(state.region);
+    const head = headOf(state);
+    const index = this.#index;
+    if (index < words[head + COUNT] && words[head + PRINTS + index] === this.print) {
+      writeTime(words, timesAt(head, state.shape.recent) + 2 * index, time);
+      markEvent(words, head, this.print, time);
+    } else {
+      this.#index = kernels.tickTable(state, this.print, time);
+    }
+  }
+}

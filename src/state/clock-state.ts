@@ -1,0 +1,118 @@
+/**
+ * All that changes in a clock, and the single ticks and merges that change it. Each finds any reason
+ * to throw first. They run none of the user's code: a caller reads the wall clock, then passes it in.
+ */
+import { kernels } from '../backend/engine.js';
+import { REFUSED } from '../backend/kernels.js';
+import type { Row, Shape } from '../backend/rows.js';
+import { checkCompatible } from '../checks/shape.js';
+import { decodeWire, joinWire } from '../codec/stamp.js';
+import { tickRow } from '../filter/counters.js';
+import { pickOne } from '../filter/keys.js';
+import { Rotation } from '../filter/rotation.js';
+import { History } from '../history/history.js';
+import { Author, nextTime } from '../recent/author.js';
+import { WallClock } from '../recent/wall-clock.js';
+import { scratch, spare } from '../storage/scratch.js';
+import { assignRow, ownRow } from '../storage/slabs.js';
+import { checkAdvance, checkDrift, type Limits } from './guards.js';
+
+export interface StateSettings extends Limits {
+  readonly shape: Shape;
+  readonly nodeId: string;
+  readonly rotateEvery: number;
+  readonly history: number;
+  readonly now: (() => unknown) | undefined;
+}
+
+export class ClockState {
+  readonly row: Row;
+  readonly limits: Limits;
+  readonly rotation: Rotation;
+  /** Only with a table. */
+  readonly author: Author | undefined;
+  history: History | undefined;
+  keylessTicks = 0;
+  /** Differs after every change, which shows whether the user's code has used the clock meanwhile. */
+  changes = 0;
+  readonly #wall: WallClock;
+  readonly #unlimited: boolean;
+
+  constructor({ shape, nodeId, rotateEvery, history, maxAdvance, maxDrift, now }: StateSettings) {
+    const hasTable = shape.recent > 0;
+    this.row = ownRow(shape);
+    this.limits = { maxAdvance, maxDrift: hasTable ? maxDrift : Infinity };
+    this.rotation = new Rotation(nodeId, rotateEvery, shape);
+    this.author = hasTable ? new Author(nodeId, shape) : undefined;
+    this.history = history > 0 ? new History(shape, history) : undefined;
+    this.#wall = new WallClock(now);
+    this.#unlimited = maxAdvance === Infinity && this.limits.maxDrift === Infinity;
+  }
+
+  /** The wall clock, if a tick needs it. */
+  wallForTick(): number {
+    return this.author === undefined ? 0 : this.#wall.read();
+  }
+
+  /** The wall clock, if a merge needs it. */
+  wallForMerge(): number {
+    return this.limits.maxDrift === Infinity ? 0 : this.#wall.read();
+  }
+
+  noteChange(): void {
+    this.changes = (this.changes + 1) | 0;
+  }
+
+  tick(wall: number, event?: unknown): Row {
+    const { row } = this;
+    if (event === undefined) {
+      this.#count(row, wall, this.rotation.cellsAt(this.keylessTicks));
+      this.keylessTicks++;
+    } else {
+      this.#count(row, wall, pickOne(event, row.shape));
+    }
+    this.noteChange();
+    this.history?.addTick(row);
+    return row;
+  }
+
+  /** What a keyless tick would give, in `spare`. */
+  preview(wall: number): Row {
+    this.#count(assignRow(spare, this.row), wall, this.rotation.cellsAt(this.keylessTicks));
+    return spare;
+  }
+
+  #count(row: Row, wall: number, cells: Uint16Array): void {
+    const { author } = this;
+    if (author === undefined) return tickRow(row, cells);
+    const time = nextTime(row, wall, 1);
+    tickRow(row, cells);
+    author.tick(row, time);
+  }
+
+  /** Returns the order of `message` to the clock beforehand. */
+  merge(message: Row, wall: number): number {
+    const { row, limits } = this;
+    checkCompatible(row.shape, message.shape);
+    if (!this.#unlimited) {
+      checkAdvance(message, row, limits.maxAdvance);
+      checkDrift(message, wall, limits.maxDrift);
+    }
+    return this.#merged(message, kernels.join(row, message, row));
+  }
+
+  /** The same for the `length` bytes in the workspace, in one crossing where it can. Takes `scratch`. */
+  mergeWire(length: number, wall: number): number {
+    const order = this.#unlimited ? joinWire(length, scratch, this.row) : REFUSED;
+    return order === REFUSED
+      ? this.merge(decodeWire(length, scratch), wall)
+      : this.#merged(scratch, order);
+  }
+
+  #merged(message: Row, order: number): number {
+    this.row.isEvent = false;
+    this.noteChange();
+    this.history?.addMerge(message, this.row);
+    return order;
+  }
+}
