@@ -11,7 +11,8 @@ import { backends, NEEDS_TRACES, traces } from './helpers/support.js';
 
 const WINDOW = 1000;
 
-function measure(events, start) {
+/** Sampled pairs, each with what `assess` and then `verify` at either end answer. */
+function replay(events, options, start) {
   const random = randomFrom(1);
   const ancestors = ancestorsWithin(events, WINDOW);
   const perEvent = Math.ceil(100_000 / events.length);
@@ -29,9 +30,11 @@ function measure(events, start) {
   const stamps = [];
   for (const history of [0, 4096]) {
     const clocks = new Map();
-    for (const [index, { node, parents }] of events.entries()) {
+    let wall;
+    for (const [index, { node, parents, time = 0 }] of events.entries()) {
+      wall = time;
       if (!clocks.has(node)) {
-        clocks.set(node, new BloomClock({ nodeId: node, history }));
+        clocks.set(node, new BloomClock({ ...options, nodeId: node, history, now: () => wall }));
         if (start) clocks.get(node).merge(start);
       }
       const clock = clocks.get(node);
@@ -44,20 +47,32 @@ function measure(events, start) {
   }
 
   const pairs = [...new Set(partners.flat())];
+  for (const pair of pairs) pair.answers.unshift(assess(stamps[pair.earlier], stamps[pair.later]));
   const [ordered, concurrent] = [true, false].map((kind) =>
-    pairs.filter((pair) => pair.ordered === kind),
+    pairs.filter((pair) => pair.ordered === kind).map((pair) => pair.answers),
   );
-  const assessed = (pair) => assess(stamps[pair.earlier], stamps[pair.later]);
-  const claims = ({ order, confident }) => confident && order !== 'concurrent';
-  return {
-    missed: ordered.filter((pair) =>
-      [assessed(pair), ...pair.answers].some(({ order }) => order !== 'before'),
-    ).length,
-    wrong:
-      concurrent.filter((pair) => [assessed(pair), ...pair.answers].some(claims)).length /
-      concurrent.length,
-    confirmed: ordered.filter((pair) => claims(pair.answers[0])).length / ordered.length,
+  return { ordered, concurrent, stamps };
+}
+
+function measure(file, options, start) {
+  const events = readExecution(file, readFileSync(join(traces, file), 'utf8'));
+  const { ordered, concurrent, stamps } = replay(events, options(events), start);
+  const share = (pairs, holds) => pairs.filter(holds).length / pairs.length;
+  const orders = ({ order }) => order !== 'concurrent';
+  const found = {
+    missed: ordered.filter((answers) => answers.some(({ order }) => order !== 'before')).length,
+    wrong: share(concurrent, (answers) => answers.some((each) => orders(each) && each.confident)),
+    certainlyWrong: share(concurrent, (answers) =>
+      answers.some((each) => orders(each) && each.certain),
+    ),
+    falselyOrdered: share(concurrent, ([assessed]) => orders(assessed)),
+    confirmed: share(ordered, ([, verified]) => verified.confident),
+    certain: share(ordered, ([assessed]) => assessed.certain),
+    certainWithHistory: share(ordered, ([, verified]) => verified.certain),
+    bytes: stamps.reduce((sum, stamp) => sum + stamp.byteLength, 0) / stamps.length,
   };
+  if (process.env.TEST_VERBOSE) console.log(file, found);
+  return found;
 }
 
 describe.skipIf(!traces)(`real traces${NEEDS_TRACES}`, () => {
@@ -67,12 +82,42 @@ describe.skipIf(!traces)(`real traces${NEEDS_TRACES}`, () => {
     test.each([
       ['new clocks', undefined],
       ['a base past 2^32 and a full spread', Stamp.fromCounters(agedCounters(256))],
-    ])('from %s', (name, start) => {
-      const found = measure(readExecution(file, readFileSync(join(traces, file), 'utf8')), start);
-      if (process.env.TEST_VERBOSE) console.log(file, name, found);
+    ])('from %s', (_, start) => {
+      const found = measure(file, () => ({}), start);
       expect(found.missed).toBe(0);
       expect(found.wrong).toBeLessThanOrEqual(0.01);
       if (file === 'cargo.jsonl') expect(found.confirmed).toBeGreaterThanOrEqual(0.65);
     });
   });
+
+  test.each(
+    [
+      ['timed/git.jsonl', 0.93, 0.98, 0.005],
+      ['timed/cargo.jsonl', 0.92, 0.97, 0.015],
+    ].slice(fastest ? 0 : 1),
+  )('%s with a table of 64', (file, certain, withHistory, falselyOrdered) => {
+    const found = measure(file, () => ({ recent: 64 }));
+    expect(found).toMatchObject({ missed: 0, certainlyWrong: 0 });
+    expect(found.certain).toBeGreaterThanOrEqual(certain);
+    expect(found.certainWithHistory).toBeGreaterThanOrEqual(withHistory);
+    expect(found.falselyOrdered).toBeLessThanOrEqual(falselyOrdered);
+    expect(found.bytes).toBeLessThanOrEqual(1024);
+  });
+
+  test.each(TRACE_FILES.slice(fastest ? 3 : -1))(
+    '%s is exact with a table as large as its cluster',
+    (file) => {
+      const options = (events) => ({
+        size: 1,
+        recent: new Set(events.map(({ node }) => node)).size,
+      });
+      expect(measure(file, options)).toMatchObject({
+        missed: 0,
+        falselyOrdered: 0,
+        certainlyWrong: 0,
+        certain: 1,
+        certainWithHistory: 1,
+      });
+    },
+  );
 });

@@ -1,12 +1,13 @@
 import { assess, type Assessment, Stamp } from '../index.js';
 import { Arguments } from './arguments.js';
-import { fields } from './format.js';
+import { fields, moment } from './format.js';
+import { listedNodes } from './listed-nodes.js';
 import { print } from './output.js';
 
 export const help = `Usage: bloom-clock compare A B [options]
 
 Prints how stamp A stands to stamp B (before, after, equal or concurrent) on the
-first line, and then how far to trust that.
+first line, and then whether that is certain, or how far to trust it.
 
   --threshold P   the largest bound that counts as confident (0.01)
   --json          print the assessment as JSON`;
@@ -19,19 +20,33 @@ function parse(name: string, text: string): Stamp {
   }
 }
 
-function describe({ order, confident, distance, ...chances }: Assessment): string {
+function tableOf(name: string, stamp: Stamp): Record<string, string> {
+  const { recent, time = 0, horizon = 0 } = stamp;
+  if (recent === 0) return {};
+  return {
+    [`${name}'s table`]: `${listedNodes(stamp).length} of ${recent} nodes`,
+    [`${name}'s time`]: moment(time),
+    [`${name}'s horizon`]: moment(horizon),
+  };
+}
+
+function describe(assessment: Assessment, a: Stamp, b: Stamp): string {
+  const { order, confident, certain, distance, ...chances } = assessment;
   const details = fields({
     confident: confident ? 'yes' : 'no',
+    certain: certain ? 'yes' : 'no',
     'false-positive bound': Number(chances.falsePositiveBound.toPrecision(3)),
     "paper's rate": Number(chances.falsePositiveRate.toPrecision(4)),
     distance,
+    ...tableOf('A', a),
+    ...tableOf('B', b),
   });
   return `${order}\n${details}`;
 }
 
 export async function run(argv: string[]): Promise<void> {
   const args = new Arguments(argv, ['threshold'], ['json']);
-  const [a, b] = args.expect('A', 'B');
-  const assessment = assess(parse('A', a), parse('B', b), { threshold: args.share('threshold') });
-  await print(args.has('json') ? JSON.stringify(assessment) : describe(assessment));
+  const [a, b] = args.expect('A', 'B').map((text, index) => parse('AB'[index], text));
+  const assessment = assess(a, b, { threshold: args.share('threshold') });
+  await print(args.has('json') ? JSON.stringify(assessment) : describe(assessment, a, b));
 }

@@ -1,51 +1,75 @@
 import { printable } from '../errors.js';
 import { backend } from '../index.js';
-import { readTraces } from '../trace/read/index.js';
 import { simulate } from '../trace/simulate.js';
 import { stampAt, stampTrace } from '../trace/study/stamper.js';
-import { DEFAULT_METHOD, study } from '../trace/study/study.js';
+import { DEFAULT_METHOD, type Result, type Setting, study } from '../trace/study/study.js';
 import type { Trace } from '../trace/trace.js';
 import { Arguments } from './arguments.js';
-import { count, fields, percent } from './format.js';
+import { count, fields, percent, table, vectorClockSizes } from './format.js';
 import { clearProgress, print, showProgress } from './output.js';
-import { openSource, reading } from './source.js';
+import { INPUT_FLAGS, INPUT_HELP, readInput } from './source.js';
 
-export const help = `Usage: bloom-clock demo [FILE|-]
-       bloom-clock demo --git DIR
+export const help = `Usage: bloom-clock demo [FILE...|-] [options]
+       bloom-clock demo --git DIR [options]
 
-Stamps a trace with the default settings, checks sampled answers against exact
-causality and prints a summary. Without input it simulates a cluster whose nodes
-come and go.`;
+Stamps a trace with and without a table of recent nodes, checks sampled answers
+against exact causality and prints a summary. It reads whatever tune does. Without
+input it simulates a cluster whose nodes come and go.
 
-const SETTING = { size: 256, hashes: 3, rotateEvery: 256 };
+${INPUT_HELP}
+  --recent N         nodes tracked exactly, 0 to 1024 (64)`;
 
-async function summarize(name: string, executions: readonly Trace[]): Promise<void> {
+const PLAIN: Setting = { size: 256, hashes: 3, rotateEvery: 256, recent: 0 };
+
+const ROWS: Readonly<Record<string, (result: Result) => string>> = {
+  'bytes a stamp': (result) => count(result.bytes),
+  'orders that are certain': (result) => percent(result.certainShare),
+  '  by verify, with history': (result) => percent(result.certainShareWithHistory),
+  'orders that are confident': (result) => percent(result.confirmedShare),
+  '  the same with history': (result) => percent(result.confirmedShareWithHistory),
+  'concurrent pairs ordered': (result) => percent(result.falsePositiveShare),
+  '  for certain': (result) => count(result.certainlyWrong),
+};
+
+async function summarize(
+  name: string,
+  executions: readonly Trace[],
+  recent: number,
+): Promise<void> {
+  const setting = { ...PLAIN, recent };
   const started = performance.now();
-  const [stamps] = executions.map((trace) => stampTrace(trace, SETTING));
+  const [stamps] = executions.map((trace) => stampTrace(trace, setting));
   const elapsed = performance.now() - started;
-  const found = study(executions, [SETTING], DEFAULT_METHOD, (done) =>
+  const found = study(executions, recent > 0 ? [PLAIN, setting] : [PLAIN], DEFAULT_METHOD, (done) =>
     showProgress(() => `Checking: ${percent(done)}`),
   );
   clearProgress();
-  const [result] = found.results;
-  const lines = fields({
+  const results = [...found.results, ...found.tableResults];
+  const missed = results.reduce((sum, result) => sum + result.falseNegatives, 0);
+  const summary = fields({
     input: `${printable(name)}: ${count(found.events)} events on ${count(found.nodes)} nodes`,
     stamped: `in ${count(elapsed)} ms, on the ${backend.name} backend`,
     'last stamp': `${stampAt(stamps, -1).toString().slice(0, 48)}…`,
-    'bytes a stamp': `${count(result.bytes)} (a compact vector clock: ${count(found.vectorClockBytes)})`,
-    'ordered pairs': `${count(found.orderedPairs)} checked, ${count(result.falseNegatives)} missed, ${percent(result.confirmedShareWithHistory)} confirmed by verify`,
-    'concurrent pairs': `${count(found.concurrentPairs)} checked, ${percent(result.falsePositiveShare)} ordered by compare, ${percent(result.confidentlyWrongShareWithHistory)} confidently by verify`,
+    'vector clock': vectorClockSizes(found),
+    'ordered pairs': `${count(found.orderedPairs)} checked, ${count(missed)} missed`,
+    'concurrent pairs': `${count(found.concurrentPairs)} checked`,
   });
+  const width = Math.max(...Object.keys(ROWS).map((label) => label.length));
+  const answers = table([
+    ['', ...results.map((result) => (result.recent > 0 ? `recent: ${result.recent}` : 'no table'))],
+    ...Object.entries(ROWS).map(([label, cell]) => [label.padEnd(width), ...results.map(cell)]),
+  ]);
   await print(
-    `${lines}\n\nNext: "bloom-clock stamp FILE" writes the stamps; "bloom-clock tune FILE" picks a size.`,
+    `${summary}\n\n${answers}\n\nNext: "bloom-clock tune FILE" picks the settings; "bloom-clock stamp FILE" writes the stamps.`,
   );
 }
 
 export async function run(argv: string[]): Promise<void> {
-  const args = new Arguments(argv, ['git'], []);
-  if (args.operands.length === 0 && !args.has('git')) {
-    return summarize('a simulated cluster', [simulate('churn', 2000, 50_000, 0)]);
+  const args = new Arguments(argv, [...INPUT_FLAGS, 'recent'], []);
+  const recent = args.integer('recent', 0, 1024) ?? 64;
+  if (args.operands.length === 0 && !INPUT_FLAGS.some((flag) => args.has(flag))) {
+    return summarize('a simulated cluster', [simulate('churn', 2000, 50_000, 0)], recent);
   }
-  const source = openSource(args.operands, args.text('git'));
-  await summarize(source.name, (await reading(source, readTraces)).executions);
+  const { name, executions } = await readInput(args, recent > 0);
+  await summarize(name, executions, recent);
 }

@@ -1,12 +1,14 @@
 /** Numbers and tables for people. */
+import type { Findings } from '../trace/study/study.js';
 
 export function count(value: number): string {
   return Math.round(value).toLocaleString('en-US');
 }
 
-/** Never rounds a small share down to nothing. */
+/** Never rounds a small share down to nothing, or a large one up to all. */
 export function percent(share: number): string {
   const value = share * 100;
+  if (value > 99.9 && share < 1) return `${Math.floor(value * 100) / 100}%`;
   return `${Number(value.toPrecision(value >= 1 ? 3 : 2))}%`;
 }
 
@@ -29,4 +31,13 @@ export function fields(values: Readonly<Record<string, string | number>>): strin
   return Object.entries(values)
     .map(([label, value]) => `${label.padEnd(width)}  ${value}`)
     .join('\n');
+}
+
+export function vectorClockSizes({ vectorClockBytes, vectorClockBytesWithIds }: Findings): string {
+  return `${count(vectorClockBytes)} bytes with numbered nodes, which need a registry, or ${count(vectorClockBytesWithIds)} with 16-byte ids`;
+}
+
+/** A stamp's time or horizon: the ms, and the date unless the time is plainly logical. */
+export function moment(ms: number): string {
+  return ms < 1e9 ? `${ms} ms` : `${ms} ms (${new Date(ms).toISOString()})`;
 }

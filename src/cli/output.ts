@@ -32,6 +32,10 @@ export function complain(message: string): void {
   process.stderr.write(`bloom-clock: ${printable(message)}\n`);
 }
 
+export function caution(message: string): void {
+  complain(`warning: ${message}`);
+}
+
 /** A reader that has seen enough, as `head` does, is no error. */
 export function stopOnClosedPipe(): void {
   process.stdout.on('error', (error: NodeJS.ErrnoException) => {

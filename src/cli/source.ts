@@ -1,15 +1,13 @@
-/** Where a command's lines come from: a file, standard input or a repository. */
-import { createReadStream } from 'node:fs';
+/** Where a command's input comes from: files, standard input or a repository. */
+import { createReadStream, statSync } from 'node:fs';
 
-import { readGit } from '../trace/read/git.js';
-import { type Lines, readLines } from '../trace/read/lines.js';
-import { TraceError } from '../trace/trace.js';
-import { UsageError } from './arguments.js';
-
-export interface Source {
-  readonly name: string;
-  readonly lines: AsyncIterable<Lines>;
-}
+import { quote } from '../errors.js';
+import { gitSource } from '../trace/read/git.js';
+import { type Input, TraceReader } from '../trace/read/index.js';
+import { readLines, type Source } from '../trace/read/lines.js';
+import { type Cause, explain, TraceError, type Where } from '../trace/trace.js';
+import { type Arguments, UsageError } from './arguments.js';
+import { caution, showProgress } from './output.js';
 
 const FILE_ERRORS: Readonly<Partial<Record<string, string>>> = {
   ENOENT: 'no such file',
@@ -17,28 +15,88 @@ const FILE_ERRORS: Readonly<Partial<Record<string, string>>> = {
   EISDIR: 'this is a directory; to read a repository, give --git',
 };
 
-export function openSource(operands: readonly string[], git: string | undefined): Source {
-  if (operands.length + (git === undefined ? 0 : 1) !== 1) {
-    throw new UsageError('expected one input: a FILE, - for standard input, or --git DIR');
-  }
-  if (git !== undefined) return { name: git, lines: readGit(git) };
-  const [file] = operands;
-  if (file === '-') return { name: 'standard input', lines: readLines(process.stdin) };
-  return { name: file, lines: readLines(createReadStream(file)) };
+function fileSource(file: string): Source {
+  const piped = file === '-';
+  return {
+    name: piped ? 'standard input' : file,
+    get bytes() {
+      return piped ? undefined : statSync(file).size;
+    },
+    lines: (limit, first) =>
+      readLines(piped ? process.stdin : createReadStream(file), limit, first),
+  };
 }
 
-/** Runs `work`, and names the source in any complaint about it. */
-export async function reading<T>(
-  { name, lines }: Source,
-  work: (lines: AsyncIterable<Lines>) => Promise<T>,
-): Promise<T> {
+export function openSources(
+  operands: readonly string[],
+  git: string | undefined,
+  usesTimes: boolean,
+): Source[] {
+  if ((operands.length === 0) === (git === undefined)) {
+    throw new UsageError('expected one input: a FILE, - for standard input, or --git DIR');
+  }
+  const twice = operands.find((file, index) => operands.indexOf(file) < index);
+  if (twice !== undefined) throw new UsageError(`${quote(twice)} is given twice`);
+  return git === undefined ? operands.map(fileSource) : [gitSource(git, usesTimes)];
+}
+
+/** Rethrows what went wrong while reading `source`, in the words that `tell` gives it. */
+export function blame(
+  error: unknown,
+  { name }: Source,
+  tell: (error: TraceError) => string,
+): never {
+  if (error instanceof TraceError) throw new Error(tell(error), { cause: error });
+  const cause = FILE_ERRORS[(error as NodeJS.ErrnoException).code ?? ''];
+  throw cause === undefined ? error : new Error(`${name}: ${cause}`, { cause: error });
+}
+
+/** The flags that say what `tune` and `demo` read, and their lines in `--help`. */
+export const INPUT_FLAGS = ['git', 'pattern', 'delimiter'] as const;
+export const INPUT_HELP = `  --git DIR          read a repository's commits, with one node for each author;
+                     its .mailmap and replace refs apply
+  --pattern REGEX    finds a log's events, with the groups (?<host>) and (?<clock>)
+  --delimiter REGEX  matches the lines between a log's executions`;
+
+export interface NamedInput extends Input {
+  readonly name: string;
+  /** They have been printed already. */
+  readonly warnings: readonly string[];
+}
+
+export async function readInput(
+  args: Pick<Arguments<(typeof INPUT_FLAGS)[number], never>, 'operands' | 'text'>,
+  usesTimes: boolean,
+): Promise<NamedInput> {
+  const sources = openSources(args.operands, args.text('git'), usesTimes);
+  const name = sources.length === 1 ? sources[0].name : `${sources.length} files`;
+  let current = sources[0];
+  let subject = name;
+  const warnings: string[] = [];
+
+  const where: Where = (line) => {
+    const index = reader.firstLines.findLastIndex((first) => first <= line);
+    const place = `line ${line - reader.firstLines[index] + 1}`;
+    return sources.length === 1 ? place : `${sources[index].name}: ${place}`;
+  };
+  const tell = (cause: Cause, line?: number): string =>
+    (sources.length === 1 || line === undefined ? `${subject}: ` : '') +
+    explain(cause, line, where);
+  const options = { pattern: args.text('pattern'), delimiter: args.text('delimiter'), usesTimes };
+  const reader = new TraceReader(options, (cause, line) => {
+    warnings.push(tell(cause, line));
+    caution(tell(cause, line));
+  });
+
+  showProgress(() => 'Reading');
   try {
-    return await work(lines);
+    for (current of sources) {
+      subject = current.name;
+      await reader.add(current);
+    }
+    subject = name;
+    return { ...reader.finish(), name, warnings };
   } catch (error) {
-    const cause =
-      error instanceof TraceError
-        ? error.message
-        : FILE_ERRORS[(error as NodeJS.ErrnoException).code ?? ''];
-    throw cause === undefined ? error : new Error(`${name}: ${cause}`, { cause: error });
+    return blame(error, current, ({ words, line }) => tell(words, line));
   }
 }

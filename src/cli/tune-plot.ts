@@ -1,118 +1,158 @@
-/** The plot of `tune --svg`: false positives against bytes, both on log scales. */
-import type { Result, Study } from '../trace/study/study.js';
+/** The plot of `tune --svg`: false positives above and certain orders below, both against bytes. */
+import type { Study } from '../trace/study/advice.js';
+import type { Result } from '../trace/study/study.js';
 import { count, percent } from './format.js';
-import { BLUE, GRID, INK, label, MUTED, ORANGE, picture, shape } from './svg.js';
+import {
+  BLUE,
+  CENTRED,
+  curve,
+  GREEN,
+  INK,
+  label,
+  legendEntry,
+  MUTED,
+  ORANGE,
+  picture,
+  type Point,
+  PURPLE,
+  range,
+  rule,
+  shape,
+} from './svg.js';
 
-const [WIDTH, HEIGHT] = [760, 460];
-const [LEFT, RIGHT, TOP, BOTTOM] = [78, 730, 84, 400];
+const [WIDTH, LEFT, RIGHT] = [760, 78, 730];
+const [PANEL, GAP, LEGEND_ROW] = [230, 64, 18];
 /** A log scale has no zero, so zero gets a row of its own this far under the lowest decade. */
 const ZERO_ROW = 30;
-const CENTRED = { 'text-anchor': 'middle' };
+const COLOURS = [BLUE, ORANGE, GREEN, PURPLE, '#b0234b', '#00838f', '#8a6d00'];
+const DASHED = { stroke: MUTED, 'stroke-dasharray': '5 4' };
 
-interface Axes {
-  readonly x: (bytes: number) => number;
+interface Series {
+  readonly name: string;
+  readonly colour: string;
+  readonly results: readonly Result[];
+}
+
+interface Panel {
+  readonly title: string;
+  readonly top: number;
+  readonly ticks: readonly number[];
   readonly y: (share: number) => number;
-  readonly parts: readonly string[];
+  readonly shareOf: (result: Result) => number;
+  readonly target: number;
+  /** Where an exact clock lies. */
+  readonly exact: number;
 }
 
-function range(from: number, to: number): number[] {
-  return Array.from({ length: to - from + 1 }, (_, i) => from + i);
+function seriesOf({ results, tableResults }: Study): Series[] {
+  const nameOf = ({ recent, size, rotateEvery }: Result): string =>
+    recent > 0
+      ? `size ${size}, labelled with recent`
+      : `no table, ${rotateEvery === 1 ? "the paper's rule" : 'labelled with size'}`;
+  const all = [...results, ...tableResults];
+  return [...new Set(all.map(nameOf))].map((name, index) => ({
+    name,
+    colour: COLOURS[index % COLOURS.length],
+    results: all.filter((result) => nameOf(result) === name),
+  }));
 }
 
-function axesFor({ results, vectorClockBytes, method }: Study): Axes {
-  const bytes = [vectorClockBytes, ...results.map((result) => result.bytes)].map(Math.log2);
-  const [left, right] = [Math.floor(Math.min(...bytes) - 0.2), Math.ceil(Math.max(...bytes) + 0.2)];
-  const shares = [method.target, ...results.map((result) => result.falsePositiveShare)];
+function panelsOf({ results, tableResults, method }: Study, top: number): Panel[] {
+  const shares = [
+    method.target,
+    ...[...results, ...tableResults].map((each) => each.falsePositiveShare),
+  ];
   const lowest = Math.max(
     -9,
     Math.floor(Math.log10(Math.min(0.01, ...shares.filter((share) => share > 0)))),
   );
-  const x = (value: number): number =>
-    LEFT + ((Math.log2(value) - left) / (right - left)) * (RIGHT - LEFT);
-  const y = (share: number): number =>
-    share < 10 ** lowest / 2
-      ? BOTTOM
-      : TOP + (Math.log10(share) / lowest) * (BOTTOM - ZERO_ROW - TOP);
-  const parts = [
-    ...range(left, right).flatMap((power) => [
-      shape('path', { d: `M${x(2 ** power).toFixed(1)} ${TOP}V${BOTTOM}`, stroke: GRID }),
-      label(x(2 ** power), BOTTOM + 22, count(2 ** power), CENTRED),
-    ]),
-    ...[0, ...range(lowest, 0).map((power) => 10 ** power)].flatMap((share) => [
-      shape('path', { d: `M${LEFT} ${y(share).toFixed(1)}H${RIGHT}`, stroke: GRID }),
-      label(LEFT - 8, y(share) + 4, percent(share), { 'text-anchor': 'end' }),
-    ]),
-    label(
-      (LEFT + RIGHT) / 2,
-      HEIGHT - 14,
-      'mean bytes a stamp (points are labelled with the size)',
-      CENTRED,
-    ),
-    label(-(TOP + BOTTOM) / 2, 18, 'concurrent pairs that compare orders', {
-      ...CENTRED,
-      transform: 'rotate(-90)',
-    }),
-  ];
-  return { x, y, parts };
-}
-
-function series(results: readonly Result[], index: number, { x, y }: Axes): string[] {
-  const [colour, labelShift] = index === 0 ? [BLUE, 16] : [ORANGE, -8];
-  const points = results.map(({ bytes, falsePositiveShare, size }) => ({
-    cx: x(bytes),
-    cy: y(falsePositiveShare),
-    size,
-  }));
-  const { rotateEvery } = results[0];
-  const legendAt = LEFT + index * 170;
-  return [
-    shape('polyline', {
-      points: points.map(({ cx, cy }) => `${cx.toFixed(1)},${cy.toFixed(1)}`).join(' '),
-      fill: 'none',
-      stroke: colour,
-      'stroke-width': 2,
-    }),
-    ...points.flatMap(({ cx, cy, size }) => [
-      shape('circle', { cx, cy, r: 4, fill: colour }),
-      label(cx, cy + (cy === BOTTOM ? -8 : labelShift), String(size), {
-        ...CENTRED,
-        fill: colour,
-        'font-size': 10,
-      }),
-    ]),
-    shape('circle', { cx: legendAt + 4, cy: 52, r: 4, fill: colour }),
-    label(
-      legendAt + 14,
-      56,
-      `rotateEvery ${rotateEvery}${rotateEvery === 1 ? " (the paper's rule)" : ''}`,
-    ),
-  ];
+  const errors: Panel = {
+    title: 'concurrent pairs that compare orders',
+    top,
+    ticks: [0, ...range(lowest, 0).map((power) => 10 ** power)],
+    y: (share) =>
+      top + (share < 10 ** lowest / 2 ? PANEL : (Math.log10(share) / lowest) * (PANEL - ZERO_ROW)),
+    shareOf: (result) => result.falsePositiveShare,
+    target: method.target,
+    exact: 0,
+  };
+  const certainty: Panel = {
+    title: 'orders that are certain',
+    top: top + PANEL + GAP,
+    ticks: [0, 0.25, 0.5, 0.75, 1],
+    y: (share) => top + PANEL + GAP + (1 - share) * PANEL,
+    shareOf: (result) => result.certainShare,
+    target: method.certain,
+    exact: 1,
+  };
+  return tableResults.length > 0 ? [errors, certainty] : [errors];
 }
 
 export function plot(name: string, study: Study): string {
-  const axes = axesFor(study);
-  const rules = [...new Set(study.results.map((result) => result.rotateEvery))];
-  const title = `${name.slice(0, 40)}: ${count(study.events)} events on ${count(study.nodes)} nodes`;
-  const vectorAt = axes.x(study.vectorClockBytes);
-  const targetAt = axes.y(study.method.target);
-  return picture(WIDTH, HEIGHT, title, [
-    label(LEFT, 28, title, { 'font-size': 16, 'font-weight': 'bold' }),
-    ...axes.parts,
-    shape('path', {
-      d: `M${LEFT} ${targetAt.toFixed(1)}H${RIGHT}`,
-      stroke: MUTED,
-      'stroke-dasharray': '5 4',
+  const series = seriesOf(study);
+  const vectors = [
+    { bytes: study.vectorClockBytes, text: 'numbered' },
+    { bytes: study.vectorClockBytesWithIds, text: 'with ids' },
+  ];
+  const bytes = [...vectors, ...series.flatMap(({ results }) => results)].map((each) =>
+    Math.log2(each.bytes),
+  );
+  const [left, right] = [Math.floor(Math.min(...bytes) - 0.2), Math.ceil(Math.max(...bytes) + 0.2)];
+  const x = (value: number): number =>
+    LEFT + ((Math.log2(value) - left) / (right - left)) * (RIGHT - LEFT);
+
+  /** A label is left out where another has the place already. */
+  const taken: Point[] = [];
+  const claim = (cx: number, cy: number): boolean =>
+    !taken.some((other) => Math.abs(other.cx - cx) < 20 && Math.abs(other.cy - cy) < 10) &&
+    taken.push({ cx, cy }) > 0;
+
+  const draw = ({ title, top, ticks, y, shareOf, target, exact }: Panel): string[] => [
+    ...range(left, right).flatMap((power) => [
+      rule(x(2 ** power), top, x(2 ** power), top + PANEL),
+      label(x(2 ** power), top + PANEL + 20, count(2 ** power), CENTRED),
+    ]),
+    ...ticks.flatMap((share) => [
+      rule(LEFT, y(share), RIGHT, y(share)),
+      label(LEFT - 8, y(share) + 4, percent(share), { 'text-anchor': 'end' }),
+    ]),
+    label(-top - PANEL / 2, 18, title, { ...CENTRED, transform: 'rotate(-90)' }),
+    rule(LEFT, y(target), RIGHT, y(target), DASHED),
+    label(LEFT + 6, y(target) - 6, `target ${percent(target)}`, { fill: MUTED }),
+    ...series.flatMap(({ results, colour }) => {
+      const points = results.map((result) => ({ cx: x(result.bytes), cy: y(shareOf(result)) }));
+      const small = { ...CENTRED, fill: colour, 'font-size': 10 };
+      // Without a table nothing is certain, and the labels would only pile up.
+      const labelled = exact === 0 || results[0].recent > 0 ? points : [];
+      return [
+        ...curve(points, colour),
+        ...labelled.flatMap(({ cx, cy }, i) =>
+          claim(cx, cy - 8)
+            ? label(cx, cy - 8, String(results[i].recent || results[i].size), small)
+            : [],
+        ),
+      ];
     }),
-    label(LEFT + 6, targetAt - 6, `target ${percent(study.method.target)}`, { fill: MUTED }),
-    ...rules.flatMap((rule, index) =>
-      series(
-        study.results.filter((result) => result.rotateEvery === rule),
-        index,
-        axes,
-      ),
-    ),
-    shape('rect', { x: vectorAt - 5, y: BOTTOM - 5, width: 10, height: 10, fill: INK }),
-    shape('rect', { x: LEFT + 420, y: 47, width: 10, height: 10, fill: INK }),
-    label(LEFT + 436, 56, `vector clock (${count(study.vectorClockBytes)} bytes, exact)`),
+    ...vectors.flatMap(({ bytes, text }) => [
+      shape('rect', { x: x(bytes) - 5, y: y(exact) - 5, width: 10, height: 10, fill: INK }),
+      label(x(bytes), y(exact) - 19, text, { ...CENTRED, 'font-size': 10 }),
+    ]),
+  ];
+
+  const slot = (index: number): [number, number] => [
+    LEFT + (index % 3) * 220,
+    52 + Math.floor(index / 3) * LEGEND_ROW,
+  ];
+  const [vectorX, legendEnd] = slot(series.length);
+  const panels = panelsOf(study, legendEnd + 28);
+  const height = panels[panels.length - 1].top + PANEL + 56;
+  const title = `${name.slice(0, 40)}: ${count(study.events)} events on ${count(study.nodes)} nodes`;
+  return picture(WIDTH, height, title, [
+    label(LEFT, 28, title, { 'font-size': 16, 'font-weight': 'bold' }),
+    ...series.flatMap((each, index) => legendEntry(...slot(index), each.name, each.colour)),
+    shape('rect', { x: vectorX, y: legendEnd - 9, width: 9, height: 9, fill: INK }),
+    label(vectorX + 14, legendEnd, 'vector clocks, which are exact'),
+    ...panels.flatMap(draw),
+    label((LEFT + RIGHT) / 2, height - 14, 'mean bytes a stamp', CENTRED),
   ]);
 }

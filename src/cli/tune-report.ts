@@ -1,70 +1,123 @@
-/** The table and advice that `tune` prints. */
+/** The tables and advice that `tune` prints. */
 import { printable } from '../errors.js';
-import type { Result, Study } from '../trace/study/study.js';
-import { count, percent, table } from './format.js';
+import { FEWEST_PAIRS, type Study } from '../trace/study/advice.js';
+import type { Result } from '../trace/study/study.js';
+import { several } from '../trace/trace.js';
+import { count, percent, table, vectorClockSizes } from './format.js';
 
 /** With fewer concurrent pairs than this over the target, a share near the target is mostly noise. */
 const EXPECTED_ERRORS = 10;
 
-function options({ size, hashes, rotateEvery }: Result): string {
-  return `{ size: ${size}, hashes: ${hashes}, rotateEvery: ${rotateEvery} }`;
+function setting({ size, hashes, rotateEvery, recent, bytes }: Result): string {
+  const table = recent > 0 ? `, recent: ${recent}` : '';
+  return `{ size: ${size}, hashes: ${hashes}, rotateEvery: ${rotateEvery}${table} }, at ${count(bytes)} bytes`;
 }
 
-function advice({
-  recommendation: { choice, smallest },
-  method,
-  results,
-  vectorClockBytes,
-}: Study): string {
-  const vector = `${count(vectorClockBytes)} bytes`;
-  const target = `the target of ${percent(method.target)}`;
-  if (!smallest) {
-    const best = results.reduce((a, b) => (b.falsePositiveShare < a.falsePositiveShare ? b : a));
-    const next =
-      vectorClockBytes <= best.bytes
-        ? `A vector clock is smaller here (${vector}) and exact: keep it.`
-        : `Try larger --sizes, rely on assess or verify, or keep a vector clock (${vector}).`;
-    return `No setting tried meets ${target}.\nThe closest is ${options(best)}: ${percent(best.falsePositiveShare)} at ${count(best.bytes)} bytes.\n${next}`;
+function advice(study: Study): string[] {
+  const { best, recommendation, method, orderedPairs, concurrentPairs, vectorClockBytes } = study;
+  if (!study.enoughPairs) {
+    return [
+      `Too few pairs to judge by: ${count(orderedPairs)} ordered and ${count(concurrentPairs)} concurrent, where ${FEWEST_PAIRS} of each are needed.`,
+      'So no setting is recommended. Give more of the workload, or a larger --window or --pairs.',
+    ];
   }
-  const setting = `${options(smallest)}, at ${count(smallest.bytes)} bytes`;
-  return choice === 'vector-clock'
-    ? `A vector clock is smaller here (${vector}) and exact: keep it.\nThe smallest Bloom clock that meets ${target} is ${setting}.`
-    : `Recommended: ${setting}.\nIt is the smallest that meets ${target}; a vector clock takes ${vector}.`;
+  const target = `the target of ${percent(method.target)}`;
+  if (!best) {
+    const closest = [...study.results, ...study.tableResults].reduce((a, b) =>
+      b.falsePositiveShare < a.falsePositiveShare ? b : a,
+    );
+    return [
+      `No setting tried meets ${target}. Try larger --sizes or --recent.`,
+      `The closest is ${setting(closest)}, with ${percent(closest.falsePositiveShare)}.`,
+    ];
+  }
+  const why =
+    best.certainShare >= method.certain
+      ? `It is the smallest that meets ${target} with at least ${percent(method.certain)} of orders certain; it has ${percent(best.certainShare)}.`
+      : `Of those that meet ${target}, it has the most orders certain: ${percent(best.certainShare)}, short of ${percent(method.certain)}.`;
+  const { smallest } = recommendation;
+  return [
+    `Best overall: ${setting(best)}.`,
+    why,
+    ...(smallest && smallest !== best
+      ? [`Without a table, the smallest that meets the target is ${setting(smallest)}.`]
+      : []),
+    ...(vectorClockBytes <= best.bytes
+      ? ['A vector clock is smaller here and exact, if you can number your nodes.']
+      : []),
+  ];
 }
 
-function caution({ concurrentPairs, method }: Study): string[] {
-  if (concurrentPairs === 0)
-    return ['No sampled pair is concurrent, so this input cannot show false positives.'];
-  if (method.target === 0 || concurrentPairs * method.target >= EXPECTED_ERRORS) return [];
-  return [`Only ${count(concurrentPairs)} sampled pairs are concurrent, so the shares are rough.`];
+function remarks({
+  enoughPairs,
+  concurrentPairs,
+  method,
+  timedEvents,
+  tableResults,
+}: Study): string[] {
+  const rough =
+    enoughPairs && method.target > 0 && concurrentPairs * method.target < EXPECTED_ERRORS;
+  const logical = timedEvents === 0 && tableResults.some(({ certainShare }) => certainShare < 1);
+  return [
+    ...(rough
+      ? [`Only ${count(concurrentPairs)} sampled pairs are concurrent, so the shares are rough.`]
+      : []),
+    ...(logical
+      ? [
+          'The input has no usable times, so time is logical. With wall time, tables usually do better.',
+        ]
+      : []),
+  ];
+}
+
+function resultTables({ results, tableResults }: Study): string[] {
+  const plain = table([
+    ['', 'rotate', 'stamp', 'missed', 'false', 'confidently', 'with', '', 'with'],
+    ['size', 'every', 'bytes', 'orders', 'positives', 'wrong', 'history', 'confirmed', 'history'],
+    ...results.map((each) => [
+      ...[each.size, each.rotateEvery].map(String),
+      ...[each.bytes, each.falseNegatives].map(count),
+      ...[
+        each.falsePositiveShare,
+        each.confidentlyWrongShare,
+        each.confidentlyWrongShareWithHistory,
+      ].map(percent),
+      ...[each.confirmedShare, each.confirmedShareWithHistory].map(percent),
+    ]),
+  ]);
+  if (tableResults.length === 0) return [plain];
+  const withTable = table([
+    ['', '', 'stamp', 'missed', 'false', 'certain', 'orders', 'with'],
+    ['size', 'recent', 'bytes', 'orders', 'positives', 'and wrong', 'certain', 'history'],
+    ...tableResults.map((each) => [
+      ...[each.size, each.recent].map(String),
+      ...[each.bytes, each.falseNegatives].map(count),
+      percent(each.falsePositiveShare),
+      count(each.certainlyWrong),
+      ...[each.certainShare, each.certainShareWithHistory].map(percent),
+    ]),
+  ]);
+  return [
+    'Without a table, no order is certain:',
+    plain,
+    '',
+    'With a table of recent nodes:',
+    withTable,
+  ];
 }
 
 export function report(title: string, study: Study): string {
   const { events, nodes, executions, orderedPairs, concurrentPairs, method } = study;
   const runs = executions > 1 ? ` in ${executions} executions` : '';
-  const rows = study.results.map((result) => [
-    ...[result.size, result.rotateEvery].map(String),
-    ...[result.bytes, result.falseNegatives].map(count),
-    ...[
-      result.falsePositiveShare,
-      result.confidentlyWrongShare,
-      result.confidentlyWrongShareWithHistory,
-      result.confirmedShare,
-      result.confirmedShareWithHistory,
-    ].map(percent),
-  ]);
   return [
-    `${printable(title)}: ${count(events)} events on ${count(nodes)} nodes${runs}`,
+    `${printable(title)}: ${several(events, 'event')} on ${several(nodes, 'node')}${runs}`,
     `Pairs at most ${count(method.window)} events apart: ${count(orderedPairs)} ordered, ${count(concurrentPairs)} concurrent`,
     '',
-    table([
-      ['', 'rotate', 'stamp', 'missed', 'false', 'confidently', 'with', '', 'with'],
-      ['size', 'every', 'bytes', 'orders', 'positives', 'wrong', 'history', 'confirmed', 'history'],
-      ...rows,
-      ['vector', '', count(study.vectorClockBytes), '0', '0%', '', '', '', ''],
-    ]),
+    ...resultTables(study),
     '',
-    advice(study),
-    ...caution(study),
+    `A vector clock takes ${vectorClockSizes(study)}.`,
+    '',
+    ...advice(study),
+    ...remarks(study),
   ].join('\n');
 }

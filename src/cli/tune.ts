@@ -2,36 +2,39 @@ import { accessSync, constants, writeFileSync } from 'node:fs';
 import { basename, dirname, resolve } from 'node:path';
 
 import { quote } from '../errors.js';
-import { readTraces } from '../trace/read/index.js';
+import { MAX_DOCUMENT_MIB } from '../trace/read/index.js';
 import { CLUSTER_SHAPES, simulate } from '../trace/simulate.js';
+import { advise } from '../trace/study/advice.js';
 import { DEFAULT_METHOD, type Method, type Setting, study } from '../trace/study/study.js';
-import type { Trace } from '../trace/trace.js';
+import { countNodes, several, type Trace } from '../trace/trace.js';
 import { Arguments, hashingFlags, UsageError } from './arguments.js';
-import { count, percent } from './format.js';
+import { percent } from './format.js';
 import { clearProgress, print, showProgress } from './output.js';
-import { openSource, reading } from './source.js';
+import { INPUT_FLAGS, INPUT_HELP, readInput } from './source.js';
 import { plot } from './tune-plot.js';
 import { report } from './tune-report.js';
 
-export const help = `Usage: bloom-clock tune FILE|- [options]
+export const help = `Usage: bloom-clock tune FILE...|- [options]
        bloom-clock tune --git DIR [options]
        bloom-clock tune --simulate NODES [--shape SHAPE] [--events N] [options]
 
-Replays a workload under several sizes and both hashing rules, checks sampled
-pairs against exact causality, and recommends the smallest setting that meets the
-target. FILE is JSON Lines of {"id", "node", "parents"}, or a ShiViz or GoVector log.
+Replays a workload under several settings, with and without a table of recent nodes,
+checks sampled pairs against exact causality, and names the best setting. A FILE is
+JSON Lines of {"id", "node", "parents", "time"}; spans as OTLP, Zipkin v2 or Jaeger
+JSON; or a ShiViz or GoVector log. One JSON document may have up to ${MAX_DOCUMENT_MIB} MiB.
 
-  --git DIR          read a repository's commits, with one node for each author
+${INPUT_HELP}
   --simulate NODES   make up a cluster of this many nodes
   --shape SHAPE      ${CLUSTER_SHAPES.join(', ')} (complete)
   --events N         events to simulate (20000, or 20 a node if that is more)
-  --pattern REGEX    finds a log's events, with the groups (?<host>) and (?<clock>)
-  --delimiter REGEX  matches the lines between a log's executions
 
   --target SHARE     most concurrent pairs that compare may order (0.01)
+  --certain SHARE    orders that the best setting should make certain (0.9)
   --window N         how many events apart a pair may be (1000)
   --pairs N          pairs to sample (200000)
-  --sizes M,M,...    sizes to try (32,64,128,256,512,1024)
+  --sizes M,M,...    sizes to try (32,64,128,256,512,1024; with a table, 64,256)
+  --recent N,N,...   tables to try, or 0 for none (16,32,64,128, and one that holds
+                     a cluster of up to 128 whole)
   --hashes K         counters that an event increments (3)
   --rotate-every N   the rule tried beside the paper's, which is 1 (256)
   --history N        entries that each clock keeps for verify (4096)
@@ -39,15 +42,18 @@ target. FILE is JSON Lines of {"id", "node", "parents"}, or a ShiViz or GoVector
   --seed S           seed for hashing, sampling and simulating (0)
 
   --json             print JSON instead of a table
-  --svg FILE         also plot error against bytes`;
+  --svg FILE         also plot error and certainty against bytes`;
 
 const FLAGS = [
-  ...(['git', 'simulate', 'shape', 'events', 'pattern', 'delimiter', 'target', 'window'] as const),
+  ...INPUT_FLAGS,
+  ...(['simulate', 'shape', 'events', 'recent', 'certain', 'target', 'window'] as const),
   ...(['pairs', 'sizes', 'hashes', 'rotate-every', 'history', 'threshold', 'seed', 'svg'] as const),
 ];
 type TuneArguments = Arguments<(typeof FLAGS)[number], 'json'>;
 
 const SIZES = [32, 64, 128, 256, 512, 1024];
+const SIZES_WITH_TABLE = [64, 256];
+const TABLES = [16, 32, 64, 128];
 const MAX_NODES = 100_000;
 const MAX_EVENTS = 2_000_000;
 const MAX_PAIRS = 10_000_000;
@@ -57,10 +63,11 @@ interface Workload {
   /** How the input was understood. */
   readonly note: string;
   readonly executions: readonly Trace[];
+  readonly warnings: readonly string[];
 }
 
 function simulated(args: TuneArguments, nodes: number, seed: number): Workload {
-  if (args.operands.length > 0 || args.has('git') || args.has('pattern') || args.has('delimiter')) {
+  if (args.operands.length > 0 || INPUT_FLAGS.some((flag) => args.has(flag))) {
     throw new UsageError('--simulate takes no other input; give its shape with --shape');
   }
   const wanted = args.text('shape') ?? 'complete';
@@ -74,29 +81,53 @@ function simulated(args: TuneArguments, nodes: number, seed: number): Workload {
     name: `${shape} cluster`,
     note: 'simulated',
     executions: [simulate(shape, nodes, events, seed)],
+    warnings: [],
   };
 }
 
-async function workloadOf(args: TuneArguments, seed: number): Promise<Workload> {
+async function workloadOf(
+  args: TuneArguments,
+  seed: number,
+  usesTimes: boolean,
+): Promise<Workload> {
   const nodes = args.integer('simulate', 1, MAX_NODES);
   if (nodes !== undefined) return simulated(args, nodes, seed);
   if (args.has('shape') || args.has('events'))
     throw new UsageError('--shape and --events go with --simulate');
 
-  const source = openSource(args.operands, args.text('git'));
-  showProgress(() => 'Reading');
-  const options = { pattern: args.text('pattern'), delimiter: args.text('delimiter') };
-  const { format, executions, lines } = await reading(source, (each) => readTraces(each, options));
-  const note = args.has('git') ? 'commit graph' : `${format}, ${count(lines)} lines`;
-  return { name: basename(source.name), note, executions };
+  const { name, format, executions, lines, warnings } = await readInput(args, usesTimes);
+  const note = args.has('git') ? 'commit graph' : `${format}, ${several(lines, 'line')}`;
+  return { name: basename(name), note, executions, warnings };
 }
 
-function settingsOf(args: TuneArguments): Setting[] {
+function ascending(values: number[] | undefined): number[] | undefined {
+  return values && [...new Set(values)].sort((a, b) => a - b);
+}
+
+/** Checks the flags now, and gives the settings to try once the number of nodes is known. */
+function settingsOf(
+  args: TuneArguments,
+  tables: number[] | undefined,
+): (nodes: number) => Setting[] {
   const { hashes = 3, rotateEvery = 256 } = hashingFlags(args);
-  const sizes = [...new Set(args.integers('sizes', 1, 65536) ?? SIZES)].sort((a, b) => a - b);
-  return [...new Set([rotateEvery, 1])].flatMap((rule) =>
-    sizes.map((size) => ({ size, hashes, rotateEvery: rule })),
-  );
+  const sizes = ascending(args.integers('sizes', 1, 65536));
+  return (nodes) => [
+    ...[...new Set([rotateEvery, 1])].flatMap((rule) =>
+      (sizes ?? SIZES).map((size) => ({ size, hashes, rotateEvery: rule, recent: 0 })),
+    ),
+    ...(sizes ?? SIZES_WITH_TABLE).flatMap((size) =>
+      (tables ?? TABLES.filter((recent) => recent < nodes)).map((recent) => ({
+        size,
+        hashes,
+        rotateEvery,
+        recent,
+      })),
+    ),
+    // A table that holds every node leaves the counters nothing to do.
+    ...(!tables && nodes <= Math.max(...TABLES)
+      ? [{ size: 1, hashes, rotateEvery, recent: nodes }]
+      : []),
+  ];
 }
 
 function methodOf(args: TuneArguments): Method {
@@ -107,24 +138,34 @@ function methodOf(args: TuneArguments): Method {
     history: args.integer('history', 0, 2 ** 32 - 1) ?? DEFAULT_METHOD.history,
     threshold: args.share('threshold') ?? DEFAULT_METHOD.threshold,
     target: args.share('target') ?? DEFAULT_METHOD.target,
+    certain: args.share('certain') ?? DEFAULT_METHOD.certain,
   };
 }
 
 export async function run(argv: string[]): Promise<void> {
   const args: TuneArguments = new Arguments(argv, FLAGS, ['json']);
-  const settings = settingsOf(args);
+  const tables = ascending(args.integers('recent', 0, 1024))?.filter((recent) => recent > 0);
+  const settings = settingsOf(args, tables);
   const method = methodOf(args);
   const svg = args.text('svg');
   // Fail now rather than after the replay.
   if (svg !== undefined) accessSync(dirname(resolve(svg)), constants.W_OK);
 
-  const { name, note, executions } = await workloadOf(args, method.seed);
-  const found = study(executions, settings, method, (done) =>
-    showProgress(() => `Replaying: ${percent(done)}`),
+  const { name, note, executions, warnings } = await workloadOf(
+    args,
+    method.seed,
+    tables?.length !== 0,
+  );
+  const found = advise(
+    study(executions, settings(countNodes(executions)), method, (done) =>
+      showProgress(() => `Replaying: ${percent(done)}`),
+    ),
   );
   clearProgress();
   if (svg !== undefined) writeFileSync(svg, plot(name, found));
   await print(
-    args.has('json') ? JSON.stringify(found, null, 2) : report(`${name} (${note})`, found),
+    args.has('json')
+      ? JSON.stringify({ ...found, warnings }, null, 2)
+      : report(`${name} (${note})`, found),
   );
 }

@@ -19,7 +19,9 @@ class Cluster {
 
   /** An event at `node`, which receives the event `message` if there is one. */
   step(node: number, message?: number): void {
-    this.latest[node] = this.trace.add(`node-${node}`, message === undefined ? [] : [message]);
+    const parents = message === undefined ? [] : [message];
+    // One event a millisecond, on wall clocks that agree.
+    this.latest[node] = this.trace.add(`node-${node}`, parents, this.done + 1);
   }
 }
 

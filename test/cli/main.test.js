@@ -1,7 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 
-import { BloomClock, Stamp } from 'bloom-clock';
+import { BloomClock, murmur3, Stamp } from 'bloom-clock';
 import { expect, test } from 'vitest';
 
 import { backends, cli, root } from '../helpers/support.js';
@@ -34,8 +34,44 @@ test('compare, inspect and info', () => {
   expect(JSON.parse(cli(['info', '--json']).stdout).backend.name).toBe(backends[0]);
 });
 
+test('compare and inspect show the table, and whether the answer is certain', () => {
+  let time = 1_790_000_000_000;
+  const clocks = [...'abc'].map(
+    (nodeId) => new BloomClock({ nodeId, size: 1, recent: 2, now: () => (time += 1000) }),
+  );
+  const stamps = [];
+  for (const clock of clocks) {
+    if (stamps.length > 0) clock.merge(stamps.at(-1));
+    stamps.push(String(clock.tick()));
+  }
+  expect(cli(['compare', stamps[1], stamps[2]]).stdout).toMatch(
+    /^before\n[^]*certain +yes[^]*B's table +2 of 2 nodes/,
+  );
+  expect(cli(['compare', stamps[0], stamps[2]]).stdout).toMatch(/^before\n[^]*certain +no/);
+  expect(JSON.parse(cli(['inspect', stamps[2], '--json']).stdout)).toMatchObject({
+    recent: 2,
+    time,
+    horizon: time - 2000,
+    table: [
+      { fingerprint: murmur3('c'), time },
+      { fingerprint: murmur3('b'), time: time - 1000 },
+    ],
+  });
+  expect(cli(['inspect', stamps[2]]).stdout).toContain(
+    `${time} ms (${new Date(time).toISOString()})`,
+  );
+});
+
 test('the demo', () => {
-  expect(cli(['demo']).stdout).toMatch(/50,000 events[^]*checked, 0 missed/);
+  expect(cli(['demo']).stdout).toMatch(
+    /50,000 events[^]*checked, 0 missed[^]*no table +recent: 64[^]*are certain +0% +[1-9]/,
+  );
+  expect(
+    cli(
+      ['demo', '-', '--recent', '3', '--pattern', '(?<clock>{.*})@(?<host>.)'],
+      '{"a":1}@a\n{"a":2}@a',
+    ).stdout,
+  ).toMatch(/2 events[^]*recent: 3/);
   expect(cli(['demo', '-'], '{"id":1,"node":1}\n{"id":2,"node":1}').stdout).toMatch(
     /2 events[^]*1 checked, 0 missed/,
   );
@@ -47,6 +83,9 @@ test.each([
   ['stamp', 2, /expected one input/],
   ['stamp - --sise 3', 2, /Unknown option '--sise'/],
   ['stamp - --size 0', 2, /--size must be an integer from 1 to 65536/],
+  ['stamp - --recent 1025', 2, /--recent must be an integer from 0 to 1024/],
+  ['stamp a b', 2, /join them with cat/],
+  ['tune a a', 2, /given twice/],
   ['stamp absent.jsonl', 1, /absent.jsonl: no such file/],
   ['stamp src', 1, /give --git/],
   ['compare x', 2, /expected A and B/],

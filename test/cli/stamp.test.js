@@ -1,10 +1,10 @@
-import { execFileSync, spawn } from 'node:child_process';
+import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { gzipSync } from 'node:zlib';
 
-import { Stamp } from 'bloom-clock';
+import { BloomClock, Stamp } from 'bloom-clock';
 import { describe, expect, test } from 'vitest';
 
 import { eventText, ReferenceClock } from '../helpers/reference.js';
@@ -45,7 +45,7 @@ function stamped(input, flags = []) {
 }
 const stampsOf = (input, flags) => parseLines(stamped(input, flags)).map(({ stamp }) => stamp);
 const chain = (count) =>
-  jsonLines(Array.from({ length: count }, (_, id) => ({ id, node: id % 7 })));
+  jsonLines(Array.from({ length: count }, (_, id) => ({ id, node: id % 7, parents: [] })));
 
 test('each line gets the stamp of the specification', () => {
   const input = jsonLines(EVENTS);
@@ -126,7 +126,7 @@ test.each([
   ['{"id":1,"node":1,"parents":[1]}', /line 1: cycle/],
   [
     '{"id":0,"node":0,"parents":[1]}\n{"id":1,"node":1,"parents":[2]}\n{"id":2,"node":2,"parents":[1]}',
-    /line 2: cycle.*2 → 3 → 2/,
+    /line 2: cycle.*line 2 → line 3 → line 2/,
   ],
   ['{"id":2,"node":1,"parents":[1]}\n{"id":1,"node":1}', /line 1: cycle.*oldest first/],
 ])('%j is refused', (input, message) => {
@@ -152,52 +152,67 @@ test('progress shows on a terminal, and is cleared', () => {
   expect(stderr).toBe('\r\x1b[KStamped 10 events\r\x1b[K');
 });
 
-test('a repository’s commit graph', () => {
-  const folder = scratchFolder();
-  const git = (author, ...args) =>
-    execFileSync(
-      'git',
-      [
-        '-C',
-        folder,
-        '-c',
-        'commit.gpgSign=false',
-        '-c',
-        'user.name=test',
-        '-c',
-        `user.email=${author}@example.test`,
-        ...args,
-      ],
-      { encoding: 'utf8' },
-    ).trim();
-  const commit = (author) => (
-    git(author, 'commit', '-q', '--allow-empty', '-m', author),
-    git(author, 'rev-parse', 'HEAD')
-  );
-  expect(cli(['stamp', '--git', join(folder, 'absent')])).toMatchObject({
-    status: 1,
-    stderr: expect.stringMatching(/git failed/),
-  });
-  git('a', 'init', '-q', '-b', 'main');
-  expect(cli(['stamp', '--git', folder])).toMatchObject({ status: 0, stdout: '' });
-  const first = commit('a');
-  const left = commit('b');
-  git('c', 'checkout', '-q', '-b', 'side', first);
-  const right = commit('c');
-  git('a', 'merge', '-q', '--no-edit', 'main');
+describe('--recent', () => {
+  const timed = (times) => jsonLines(EVENTS.map((event, i) => ({ ...event, time: times[i] })));
+  const MS = [0, 1, 2, 3, 4].map((i) => 1_790_000_000_123 + 1000 * i);
+  const expected = (times) => {
+    const [clocks, states] = [{}, {}];
+    let time;
+    return EVENTS.map(({ id, node, parents }, i) => {
+      time = times[i];
+      const clock = (clocks[node] ??= new BloomClock({ recent: 2, nodeId: node, now: () => time }));
+      for (const parent of parents ?? []) clock.merge(states[parent]);
+      return String((states[id] = clock.tick()));
+    });
+  };
 
-  const lines = parseLines(cli(['stamp', '--git', folder]).stdout);
-  const stamp = (id) => Stamp.from(lines.find((line) => line.id === id).stamp);
-  expect(lines[3]).toMatchObject({ node: 'a@example.test', parents: [right, left] });
-  expect([
-    stamp(first).compare(stamp(left)),
-    stamp(left).compare(stamp(right)),
-    stamp(left).compare(lines[3].stamp),
-  ]).toEqual(['before', 'concurrent', 'before']);
-  expect(JSON.parse(cli(['tune', '--git', folder, '--json']).stdout)).toMatchObject({
-    events: 4,
-    nodes: 3,
-    concurrentPairs: 1,
+  test.each([
+    ['ms', (ms) => ms],
+    ['seconds with a fraction', (ms) => ms / 1000],
+    ['µs', (ms) => ms * 1000 + 999],
+    ['ns, as text', (ms) => `${ms}999999`],
+    ['ISO 8601', (ms) => new Date(ms).toISOString()],
+    [
+      'ISO 8601 with an offset',
+      (ms) => new Date(ms + 19_800_000).toISOString().replace('Z', '999+05:30'),
+    ],
+    [
+      'ISO 8601 without one, which is UTC',
+      (ms) => new Date(ms).toISOString().replace('T', ' ').slice(0, -1),
+    ],
+  ])('times in %s', (_, spell) => {
+    expect(stampsOf(timed(MS.map(spell)), ['--recent', '2'])).toEqual(expected(MS));
+  });
+
+  test('ns as a number are not rounded up', () => {
+    const input = timed(MS.map((ms) => `${ms}999999`)).replace(/"(\d{19})"/g, '$1');
+    expect(stampsOf(input, ['--recent', '2'])).toEqual(expected(MS));
+  });
+
+  test('without times, time is logical', () => {
+    expect(stampsOf(jsonLines(EVENTS), ['--recent', '2'])).toEqual(expected([0, 0, 0, 0, 0]));
+  });
+
+  test('a time that cannot be used is reported, and matters only with a table', () => {
+    const input = timed([MS[0], 'noon', '2026-02-31', -5, {}]);
+    expect(stampsOf(input)).toEqual(expectedStamps());
+    const { status, stdout, stderr } = cli(['stamp', '-', '--recent', '2'], input);
+    expect(status).toBe(0);
+    expect(stderr).toMatch(/line 2: "time" is not ISO 8601.*logical for 4 events/);
+    expect(parseLines(stdout).map(({ stamp }) => stamp)).toEqual(expected([MS[0], 0, 0, 0, 0]));
+  });
+});
+
+test.each([
+  ['started\na {"a":1}\n', 'a ShiViz or GoVector log'],
+  ['{"resourceSpans":[]}', 'an OTLP span export'],
+  ['[\n{\n"traceId":"1",\n"id":"2"}]', 'a Zipkin span export'],
+  ['{"data":[{"traceID":"1","spans":[]}]}', 'a Jaeger span export'],
+  ['[{"id":1,"node":1}]', 'a JSON array of events'],
+])('%j is named, with the command that reads it', (input, kind) => {
+  expect(cli(['stamp', '-'], input)).toMatchObject({
+    status: 1,
+    stderr: expect.stringContaining(`this is ${kind}, which "bloom-clock tune"`),
   });
 });
 

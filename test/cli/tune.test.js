@@ -48,11 +48,11 @@ test('a seed fixes the result', () => {
 });
 
 test.each([
-  ['--simulate 3 --target 0.2', 'vector-clock', /A vector clock is smaller here/],
-  ['--simulate 1500 --shape churn --target 20%', 'bloom-clock', /Recommended: \{ size: \d+/],
+  ['--simulate 3 --window 20 --target 0.2', 'vector-clock', /A vector clock is smaller here/],
+  ['--simulate 1500 --shape churn --target 20%', 'bloom-clock', /Best overall: \{ size: \d+/],
   ['--simulate 1500 --shape churn --target 0', 'none', /No setting tried meets the target of 0%/],
 ])('%s', (flags, choice, advice) => {
-  const all = `${flags} --events 15000 --pairs 5000 --sizes 64,128,256`;
+  const all = `${flags} --events 15000 --pairs 5000 --sizes 64,128,256 --recent 0`;
   const { recommendation, results, method } = JSON.parse(tune(`${all} --json`).stdout);
   const meeting = results.filter((result) => result.falsePositiveShare <= method.target);
   expect(recommendation.choice).toBe(choice);
@@ -60,6 +60,57 @@ test.each([
     Math.min(...meeting.map((result) => result.bytes)),
   );
   expect(tune(all).stdout).toMatch(advice);
+});
+
+test('tables are tried by default, and the best setting overall is named', () => {
+  const flags = '--simulate 600 --shape churn --events 10000 --pairs 5000';
+  const { tableResults, results, best, ...found } = JSON.parse(tune(`${flags} --json`).stdout);
+  expect(new Set(tableResults.map(({ recent }) => recent))).toEqual(new Set([16, 32, 64, 128]));
+  expect(results.map(({ certainShare }) => certainShare)).toEqual(Array(12).fill(0));
+  const good = tableResults.filter(
+    (each) => each.falsePositiveShare <= 0.01 && each.certainShare >= 0.9,
+  );
+  expect(best).toEqual(good.sort((a, b) => a.bytes - b.bytes)[0]);
+  expect(found.vectorClockBytesWithIds).toBeGreaterThan(5 * found.vectorClockBytes);
+  expect(tune(flags).stdout).toContain(
+    `Best overall: { size: ${best.size}, hashes: 3, rotateEvery: 256, recent: ${best.recent} }`,
+  );
+});
+
+test('a cluster that fits a table gets the exact setting', () => {
+  expect(
+    JSON.parse(tune('--simulate 9 --events 3000 --pairs 20000 --json').stdout).best,
+  ).toMatchObject({
+    size: 1,
+    recent: 9,
+    certainShare: 1,
+    falsePositiveShare: 0,
+  });
+});
+
+test.each([
+  ['concurrent', (id) => ({ id, node: 'one' })],
+  ['ordered', (id) => ({ id, node: id, parents: [] })],
+])('with too few %s pairs it recommends nothing', (_, event) => {
+  const input = jsonLines(Array.from({ length: 50 }, (_, id) => event(id)));
+  expect(JSON.parse(tune('- --json', input).stdout)).toMatchObject({
+    enoughPairs: false,
+    best: null,
+    recommendation: { choice: 'none', smallest: null },
+  });
+  expect(tune('-', input).stdout).toMatch(/Too few pairs to judge by/);
+});
+
+test.each([
+  [{ time: 'noon' }, /line 1: "time" is not ISO 8601/],
+  [{ timestamp: 1_790_000_000 }, /times are read from "time", not "timestamp"/],
+])('it accepts %j, and says that it could not use the times', (fields, warning) => {
+  const { status, stdout, stderr } = tune('- --json', jsonLines([{ id: 1, node: 1, ...fields }]));
+  expect([status, stderr]).toEqual([0, expect.stringMatching(warning)]);
+  expect(JSON.parse(stdout)).toMatchObject({
+    timedEvents: 0,
+    warnings: [expect.stringMatching(warning)],
+  });
 });
 
 test.skipIf(process.platform === 'win32')(
@@ -70,10 +121,10 @@ test.skipIf(process.platform === 'win32')(
     writeFileSync(file, 'a {"a":1}\n');
     const { stdout } = cli(['tune', file, '--svg', svg]);
     expect(stdout).toContain('&\\u001b.log');
-    expect(stdout).toMatch(/No sampled pair is concurrent/);
+    expect(stdout).toMatch(/Too few pairs to judge by/);
     const picture = readFileSync(svg, 'utf8');
     expect(picture).toContain('&#60;b onload=&#34;x&#34;&#62;&#38;\\u001b.log');
     expect(picture).not.toMatch(/NaN|Infinity/);
-    expect(picture.match(/<circle/g)).toHaveLength(12 + 2);
+    expect(picture.match(/<circle/g)).toHaveLength(2 * (12 + 1) + 3);
   },
 );

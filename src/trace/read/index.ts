@@ -1,54 +1,126 @@
-/** Reads whole traces from lines, whichever format they are in. */
-import { type Trace, TraceBuilder, TraceError } from '../trace.js';
-import { parseLine } from './jsonl.js';
-import type { Lines } from './lines.js';
-import { Scheduler } from './scheduler.js';
-import { type LogOptions, readLog } from './shiviz.js';
+/** Reads whole traces from one or more sources, whichever format they are in. */
+import { type Trace, TraceError, type Warn } from '../trace.js';
+import { JsonReader } from './json.js';
+import { type LineLimit, type Lines, MIB, type Source } from './lines.js';
+import { type LogOptions, readLogs } from './shiviz.js';
+import { HEAD_LINES, layoutOf } from './sniff.js';
+
+export const MAX_DOCUMENT_MIB = 256;
+const LIMIT: LineLimit = {
+  mib: MAX_DOCUMENT_MIB,
+  advice:
+    "write a batch of spans or one event a line, as the OpenTelemetry Collector's file exporter does",
+};
+
+export interface ReadOptions extends LogOptions {
+  /** Whether events' times matter. If not, nothing is said about unusable ones. */
+  readonly usesTimes?: boolean;
+}
 
 export interface Input {
-  readonly format: 'JSON Lines' | 'vector-clock log';
+  readonly format: string;
   /** At least one, and none is empty. */
   readonly executions: readonly Trace[];
   readonly lines: number;
 }
 
-/** A log's free text may be JSON too, but then a clock line comes next to it. */
-function isJsonLines(texts: readonly string[]): boolean {
-  const filled = texts.filter((text) => text.trim() !== '');
-  const [first = '', second = ''] = filled;
-  const isClockLine = (text: string): boolean => /^[^\s{"]\S* \{/.test(text);
-  return /^\s*(?:\{|\[\s*(?:\{|$))/.test(first) && !isClockLine(second);
-}
-
-function readJsonLines(texts: readonly string[]): Trace[] {
-  const trace = new TraceBuilder();
-  const scheduler = new Scheduler((event, parents) => trace.add(event.node, parents));
-  for (const [index, text] of texts.entries()) {
-    const event = parseLine(text, index + 1);
-    if (event) scheduler.add(event);
-  }
-  scheduler.finish();
-  return [trace];
-}
-
-export async function readTraces(
+/** Reads until enough lines have come to tell the format by, then gives all of them again. */
+async function peekHead(
   source: AsyncIterable<Lines>,
-  options: LogOptions = {},
-): Promise<Input> {
-  const texts: string[] = [];
-  for await (const lines of source) for (const text of lines.texts) texts.push(text);
-  const isLog =
-    options.pattern !== undefined || options.delimiter !== undefined || !isJsonLines(texts);
-  const executions = isLog ? readLog(texts, options) : readJsonLines(texts);
-  if (executions.length === 0) {
+): Promise<[head: string[], all: AsyncIterable<Lines>]> {
+  const iterator = source[Symbol.asyncIterator]();
+  const held: Lines[] = [];
+  const head: string[] = [];
+  while (head.length < HEAD_LINES) {
+    const next = await iterator.next();
+    if (next.done) break;
+    held.push(next.value);
+    head.push(
+      ...next.value.texts.filter((text) => text.trim() !== '').slice(0, HEAD_LINES - head.length),
+    );
+  }
+  async function* all(): AsyncIterable<Lines> {
+    yield* held.splice(0);
+    yield* { [Symbol.asyncIterator]: () => iterator };
+  }
+  return [head, all()];
+}
+
+async function wholeDocument(lines: AsyncIterable<Lines>, knownBytes = 0): Promise<string> {
+  const parts: string[] = [];
+  let length = 0;
+  for await (const { texts } of lines) {
+    parts.push(texts.join('\n'));
+    length += parts[parts.length - 1].length + 1;
+    if (Math.max(length, knownBytes) > MAX_DOCUMENT_MIB * MIB) {
+      throw new TraceError(
+        `a single JSON document may have at most ${MAX_DOCUMENT_MIB} MiB; ${LIMIT.advice}`,
+      );
+    }
+  }
+  return parts.join('\n');
+}
+
+/** Takes sources one after another, numbering their lines on, and gives one input for all. */
+export class TraceReader {
+  /** The number of each source's first line. */
+  readonly firstLines: number[] = [];
+  readonly #options: ReadOptions;
+  readonly #warn: Warn;
+  readonly #json: JsonReader;
+  readonly #logs: Lines[] = [];
+  #lines = 0;
+
+  constructor(options: ReadOptions, warn: Warn) {
+    this.#options = options;
+    this.#warn = warn;
+    this.#json = new JsonReader(options.usesTimes ?? false);
+  }
+
+  async *#count(source: AsyncIterable<Lines>): AsyncIterable<Lines> {
+    for await (const lines of source) {
+      this.#lines += lines.texts.length;
+      if (lines.texts.length > 0) yield lines;
+    }
+  }
+
+  async add(source: Source): Promise<void> {
+    const first = this.#lines + 1;
+    this.firstLines.push(first);
+    const [head, lines] = await peekHead(this.#count(source.lines(LIMIT, first, this.#warn)));
+    if (head.length === 0) return;
+    const { pattern, delimiter } = this.#options;
+    const layout = (pattern ?? delimiter) === undefined ? layoutOf(head) : 'log';
+    if (layout === 'one JSON document') {
+      this.#json.add(await wholeDocument(lines, source.bytes), first, true);
+    } else if (layout === 'log') {
+      const texts: string[] = [];
+      for await (const part of lines) for (const text of part.texts) texts.push(text);
+      this.#logs.push({ first, texts });
+    } else {
+      for await (const part of lines)
+        part.texts.forEach((text, index) => this.#json.add(text, part.first + index, false));
+    }
+    if (this.#logs.length > 0 && this.#json.format !== undefined) {
+      throw new TraceError(`logs and ${this.#json.format} cannot be read together`, first);
+    }
+  }
+
+  finish(): Input {
+    const { format = 'vector-clock log' } = this.#json;
+    const all =
+      this.#logs.length > 0
+        ? readLogs(this.#logs, this.#options, this.#warn)
+        : [this.#json.finish(this.#warn)];
+    const executions = all.filter((trace) => trace.nodeOf.length > 0);
+    if (executions.length > 0) return { format, executions, lines: this.#lines };
     const expected =
-      options.pattern === undefined
-        ? 'expected JSON Lines of {id, node, parents} or log lines like HOST {"HOST":1}; for other logs give --pattern'
+      this.#options.pattern === undefined
+        ? 'expected JSON Lines of {id, node, parents}, spans as OTLP, Zipkin v2 or Jaeger JSON, or log lines like HOST {"HOST":1}; for other logs give --pattern'
         : 'the pattern matches nothing';
     throw new TraceError(
       `no events up to the end of the input: ${expected}`,
-      Math.max(1, texts.length),
+      Math.max(1, this.#lines),
     );
   }
-  return { format: isLog ? 'vector-clock log' : 'JSON Lines', executions, lines: texts.length };
 }

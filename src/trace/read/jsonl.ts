@@ -1,10 +1,15 @@
 /** Lines of `{id, node, parents}`. Lines are edited as text, so that other fields stay untouched. */
 import { TraceError } from '../trace.js';
+import type { FieldSurvey } from './field-survey.js';
+import { endOfString, findValues, isRecord, type Stretch } from './json-text.js';
+import { toMilliseconds } from './times.js';
 
 export interface LineEvent {
   readonly id: string;
   readonly node: string;
   readonly parents: readonly string[];
+  /** In ms; 0 if the line has none that can be used. */
+  readonly time: number;
   readonly line: number;
   /** The JSON object, without the white space around it. */
   readonly text: string;
@@ -12,39 +17,6 @@ export interface LineEvent {
 }
 
 type Fields = Record<string, unknown>;
-type Span = readonly [start: number, end: number];
-
-/** Where the string that opens at `start` ends. */
-function endOfString(json: string, start: number): number {
-  let at = start + 1;
-  while (json[at] !== '"') at += json[at] === '\\' ? 2 : 1;
-  return at + 1;
-}
-
-/** Where the values of the top-level members called `name` lie in a valid JSON object. */
-function valueSpans(json: string, name: string): Span[] {
-  const spans: Span[] = [];
-  let key: unknown;
-  let start = 0;
-  for (let at = 0, depth = 0; at < json.length; at++) {
-    const character = json[at];
-    if (character === '"') {
-      const end = endOfString(json, at);
-      key ??= JSON.parse(json.slice(at, end));
-      at = end - 1;
-    } else if (depth === 1 && character === ':') {
-      start = at + 1;
-    } else if (depth === 1 && (character === ',' || character === '}')) {
-      if (key === name) spans.push([start, at]);
-      key = undefined;
-    } else if (character === '{' || character === '[') {
-      depth++;
-    } else if (character === '}' || character === ']') {
-      depth--;
-    }
-  }
-  return spans;
-}
 
 function isRounded(value: unknown): boolean {
   return typeof value === 'number' && !Number.isSafeInteger(value);
@@ -54,7 +26,7 @@ function isRounded(value: unknown): boolean {
 function exactField(fields: Fields, name: string, json: string): unknown {
   const value = fields[name];
   if (!(Array.isArray(value) ? value.some(isRounded) : isRounded(value))) return value;
-  const source = json.slice(...(valueSpans(json, name).at(-1) as Span));
+  const source = json.slice(...(findValues(json, name).at(-1) as Stretch));
   let quoted = '';
   for (let at = 0; at < source.length;) {
     const rest = source.slice(at);
@@ -76,7 +48,7 @@ function nameOf(value: unknown, what: string, line: number): string {
 }
 
 /** The event on a line, or `undefined` if the line is blank. */
-export function parseLine(raw: string, line: number): LineEvent | undefined {
+export function parseLine(raw: string, line: number, survey: FieldSurvey): LineEvent | undefined {
   const text = raw.trim();
   if (text === '') return undefined;
   let parsed: unknown;
@@ -88,20 +60,24 @@ export function parseLine(raw: string, line: number): LineEvent | undefined {
       line,
     );
   }
-  if (typeof parsed !== 'object' || parsed === null || Array.isArray(parsed)) {
+  if (!isRecord(parsed)) {
     throw new TraceError('expected one JSON object a line, with "id", "node" and "parents"', line);
   }
-  const fields = parsed as Fields;
+  const fields = parsed;
   const parents = exactField(fields, 'parents', text) ?? [];
   if (!Array.isArray(parents)) throw new TraceError('"parents" must be an array of ids', line);
-  return {
+  const time = survey.usesTimes ? toMilliseconds(exactField(fields, 'time', text)) : undefined;
+  const event = {
     id: nameOf(exactField(fields, 'id', text), '"id"', line),
     node: nameOf(exactField(fields, 'node', text), '"node"', line),
     parents: parents.map((parent) => nameOf(parent, 'each of "parents"', line)),
+    time: time ?? 0,
     line,
     text,
     hasStamp: Object.hasOwn(fields, 'stamp'),
   };
+  survey.note(event, fields, time !== undefined);
+  return event;
 }
 
 /** The event's line with its `stamp` field added or replaced. */
@@ -109,7 +85,7 @@ export function withStamp({ text, hasStamp }: LineEvent, stamp: string): string 
   if (!hasStamp) return `${text.slice(0, -1)},"stamp":"${stamp}"}`;
   let edited = '';
   let from = 0;
-  for (const [start, end] of valueSpans(text, 'stamp')) {
+  for (const [start, end] of findValues(text, 'stamp')) {
     edited += `${text.slice(from, start)}"${stamp}"`;
     from = end;
   }

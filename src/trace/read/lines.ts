@@ -1,11 +1,10 @@
 /** The one place where input becomes lines of text. */
 import { isUtf8 } from 'node:buffer';
 
-import { TraceError } from '../trace.js';
+import { TraceError, type Warn } from '../trace.js';
 import { asUtf8, type Chunks } from './encoding.js';
 
-export const MAX_LINE_MIB = 8;
-const MAX_LINE_BYTES = MAX_LINE_MIB * 1024 * 1024;
+export const MIB = 1024 * 1024;
 const LINE_END = /\r\n|\r|\n/;
 const LF = 0x0a;
 const CR = 0x0d;
@@ -17,14 +16,20 @@ export interface Lines {
   readonly texts: readonly string[];
 }
 
-function tooLong(line: number): TraceError {
-  return new TraceError(`the line is longer than the limit of ${MAX_LINE_MIB} MiB`, line);
+export interface LineLimit {
+  readonly mib: number;
+  /** What to do about a longer line. */
+  readonly advice: string;
 }
 
-function decode(bytes: Buffer, first: number): string[] {
-  if (bytes.length > MAX_LINE_BYTES || !isUtf8(bytes)) {
+function tooLong({ mib, advice }: LineLimit, line: number): TraceError {
+  return new TraceError(`the line is longer than the limit of ${mib} MiB; ${advice}`, line);
+}
+
+function decode(bytes: Buffer, first: number, limit: LineLimit): string[] {
+  if (bytes.length > limit.mib * MIB || !isUtf8(bytes)) {
     for (const [index, line] of bytes.toString('latin1').split(LINE_END).entries()) {
-      if (line.length > MAX_LINE_BYTES) throw tooLong(first + index);
+      if (line.length > limit.mib * MIB) throw tooLong(limit, first + index);
       if (!isUtf8(Buffer.from(line, 'latin1'))) {
         throw new TraceError(
           'the text is not valid UTF-8 or UTF-16; save the file as UTF-8',
@@ -41,8 +46,11 @@ function decode(bytes: Buffer, first: number): string[] {
 }
 
 /** Yields lines as soon as they are complete. They may end in LF, CRLF or CR. */
-export async function* readLines(source: Chunks): AsyncGenerator<Lines> {
-  let first = 1;
+export async function* readLines(
+  source: Chunks,
+  limit: LineLimit,
+  first = 1,
+): AsyncGenerator<Lines> {
   let held: Buffer[] = [];
   let heldBytes = 0;
   let afterCr = false;
@@ -52,7 +60,10 @@ export async function* readLines(source: Chunks): AsyncGenerator<Lines> {
     afterCr = whole.at(-1) === CR;
     const end = Math.max(chunk.lastIndexOf(LF), chunk.lastIndexOf(CR)) + 1;
     if (end > 0) {
-      const texts = decode(Buffer.concat([...held, chunk.subarray(0, end)]), first).slice(0, -1);
+      const texts = decode(Buffer.concat([...held, chunk.subarray(0, end)]), first, limit).slice(
+        0,
+        -1,
+      );
       yield { first, texts };
       first += texts.length;
       held = [];
@@ -60,7 +71,16 @@ export async function* readLines(source: Chunks): AsyncGenerator<Lines> {
     }
     held.push(chunk.subarray(end));
     heldBytes += chunk.length - end;
-    if (heldBytes > MAX_LINE_BYTES) throw tooLong(first);
+    if (heldBytes > limit.mib * MIB) throw tooLong(limit, first);
   }
-  if (heldBytes > 0) yield { first, texts: decode(Buffer.concat(held), first) };
+  if (heldBytes > 0) yield { first, texts: decode(Buffer.concat(held), first, limit) };
+}
+
+/** A file, standard input or a repository. */
+export interface Source {
+  readonly name: string;
+  /** A file's length, where that is known without reading it. */
+  readonly bytes?: number | undefined;
+  /** @param first The number to give its first line. */
+  lines(limit: LineLimit, first: number, warn: Warn): AsyncIterable<Lines>;
 }

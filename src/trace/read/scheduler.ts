@@ -1,6 +1,6 @@
 /** Puts events in causal order as they arrive, holding back those that wait for a later line. */
 import { quote } from '../../errors.js';
-import { TraceError } from '../trace.js';
+import { TraceError, type Where } from '../trace.js';
 import type { LineEvent } from './jsonl.js';
 
 interface Waiting {
@@ -36,7 +36,7 @@ export class Scheduler {
       position === undefined ? this.#waiting.get(event.id)?.event.line : this.#lineAt[position];
     if (twin !== undefined) {
       throw new TraceError(
-        `duplicate id ${quote(event.id)}, first used on line ${twin}`,
+        (where) => `duplicate id ${quote(event.id)}, first used on ${where(twin)}`,
         event.line,
       );
     }
@@ -93,9 +93,11 @@ export class Scheduler {
     const path = [...seen];
     const cycle = path.slice(path.indexOf(at)).map(({ event }) => event);
     const lines = cycle.slice(0, CYCLE_LINES_SHOWN).map(({ line }) => line);
-    const route = [...lines, ...(cycle.length > lines.length ? ['…'] : []), at.event.line].join(
-      ' → ',
-    );
+    const route = (where: Where): string => {
+      const places = [...lines, at.event.line].map(where);
+      if (cycle.length > lines.length) places.splice(-1, 0, '…');
+      return places.join(' → ');
+    };
     const byParents = cycle.every((event, i) =>
       event.parents.includes(cycle[(i + 1) % cycle.length].id),
     );
@@ -103,7 +105,7 @@ export class Scheduler {
       ? ''
       : "; an event also follows its node's previous line, so list each node's events oldest first";
     return new TraceError(
-      `cycle: ${quote(at.event.id)} comes after itself (lines ${route})${hint}`,
+      (where) => `cycle: ${quote(at.event.id)} comes after itself (${route(where)})${hint}`,
       at.event.line,
     );
   }

@@ -1,6 +1,6 @@
 /** Rebuilds an execution's graph from its events' vector clocks, checking that they agree. */
 import { quote } from '../../errors.js';
-import { type Trace, TraceBuilder, TraceError } from '../trace.js';
+import { type Trace, TraceBuilder, TraceError, type Where } from '../trace.js';
 
 export type Vector = ReadonlyMap<string, number>;
 
@@ -10,9 +10,6 @@ export interface LoggedEvent {
   readonly clock: Vector;
   readonly line: number;
 }
-
-/** Two events claim one place, as happens when several executions are read as one. */
-export class RepeatedEvent extends TraceError {}
 
 type Timelines = Map<string, LoggedEvent[]>;
 
@@ -27,8 +24,10 @@ function timelinesOf(events: readonly LoggedEvent[]): Timelines {
     timelines.set(event.host, timeline);
     const subject = `event ${own(event)} of ${quote(event.host)}`;
     if (own(event) === timeline.length) {
-      const cause = `${subject} is also on line ${timeline[timeline.length - 1].line}; to read several executions, give --delimiter`;
-      throw new RepeatedEvent(cause, event.line);
+      const { line } = timeline[timeline.length - 1];
+      const cause = (where: Where): string =>
+        `${subject} is also on ${where(line)}; to read several executions, give --delimiter`;
+      throw new TraceError(cause, event.line);
     }
     if (own(event) > timeline.length + 1) {
       throw new TraceError(
@@ -45,7 +44,8 @@ function checkFollows(event: LoggedEvent, earlier: LoggedEvent): void {
   for (const [host, count] of earlier.clock) {
     const most = (event.clock.get(host) ?? 0) - (host === event.host ? 1 : 0);
     if (count > most) {
-      const cause = `inconsistent clock: it follows the event on line ${earlier.line}, which has already seen event ${count} of ${quote(host)}`;
+      const cause = (where: Where): string =>
+        `inconsistent clock: it follows the event on ${where(earlier.line)}, which has already seen event ${count} of ${quote(host)}`;
       throw new TraceError(cause, event.line);
     }
   }
@@ -61,7 +61,7 @@ function sendersOf(event: LoggedEvent, timelines: Timelines): LoggedEvent[] {
     const sender = timelines.get(host)?.[count - 1];
     if (!sender) {
       throw new TraceError(
-        `the clock has seen event ${count} of ${quote(host)}, which is missing from the log`,
+        `the clock has seen event ${count} of ${quote(host)}, which is missing from the log; if each process wrote a file, give them all`,
         event.line,
       );
     }

@@ -1,43 +1,19 @@
-/** Finds the events in the text of a ShiViz or GoVector log. */
-import { runInNewContext } from 'node:vm';
-
+/** Finds the events in the lines of a ShiViz or GoVector log. */
 import { quote } from '../../errors.js';
 import { TraceError } from '../trace.js';
+import { isRecord, lineCounter, tryJson } from './json-text.js';
 import type { Lines } from './lines.js';
+import { matchesOf } from './shiviz-expressions.js';
 import type { LoggedEvent, Vector } from './shiviz-graph.js';
 
-/** `HOST {…`, after an optional timestamp. */
-const CLOCK_LINE = /^\s*(?:\d+\s+)?(\S+)\s+(\{.*)$/;
-const PATTERN_SECONDS = 10;
-
-export function compile(source: string, flags: string, name: string, line?: number): RegExp {
-  try {
-    return new RegExp(source, flags);
-  } catch (error) {
-    throw new TraceError(`the ${name} is not valid: ${(error as Error).message}`, line);
-  }
-}
-
-/** Runs a search with a user's expression, which could otherwise backtrack for ever. */
-export function withinTime<T>(name: string, search: () => T): T {
-  try {
-    return runInNewContext('search()', { search }, { timeout: PATTERN_SECONDS * 1000 }) as T;
-  } catch (error) {
-    if ((error as NodeJS.ErrnoException).code !== 'ERR_SCRIPT_EXECUTION_TIMEOUT') throw error;
-    throw new TraceError(`the ${name} took over ${PATTERN_SECONDS} seconds to match; simplify it`);
-  }
-}
+/** `HOST {…`, after an optional timestamp. A host's name may hold spaces. */
+const CLOCK_LINE = /^\s*(\S.*?)(?<!\s)\s+(\{.*)$/;
+const TIMESTAMP = /^\d+\s+/;
 
 function parseObject(json: string): object | undefined {
-  for (const text of [json, json.replaceAll('\\"', '"')]) {
-    try {
-      const value: unknown = JSON.parse(text);
-      if (typeof value === 'object' && value !== null && !Array.isArray(value)) return value;
-    } catch {
-      // Some loggers escape the quotes, which the second text undoes.
-    }
-  }
-  return undefined;
+  // Some loggers escape the quotes.
+  const value = tryJson(json) ?? tryJson(json.replaceAll('\\"', '"'));
+  return isRecord(value) ? value : undefined;
 }
 
 /** The clock, or why the text is none. */
@@ -54,66 +30,100 @@ function parseClock(host: string, json: string): Vector | string {
   return clock.has(host) ? clock : `the clock has no entry for its own host, ${quote(host)}`;
 }
 
+function names(json: string, host: string): boolean {
+  return json.replaceAll('\\"', '"').includes(`"${host}":`);
+}
+
+/** A line's host and clock as text, if it has the usual form. */
+function splitLine(text: string): { host: string; json: string } | undefined {
+  const [, lead, json] = CLOCK_LINE.exec(text) ?? [];
+  if (lead === undefined) return undefined;
+  const host = names(json, lead) ? lead : lead.replace(TIMESTAMP, '');
+  // Several words are a name only if the clock has it; otherwise they are free text.
+  return !/\s/.test(host) || names(json, host) ? { host, json } : undefined;
+}
+
+export function isClockLine(text: string): boolean {
+  const parts = splitLine(text);
+  return parts !== undefined && typeof parseClock(parts.host, parts.json) !== 'string';
+}
+
 /** Events on lines of the usual form. Any other line is an event's free text. */
 export function findUsual({ first, texts }: Lines): LoggedEvent[] {
   const events: LoggedEvent[] = [];
   const doubtful: { host: string; json: string; cause: string; line: number }[] = [];
   for (const [index, text] of texts.entries()) {
-    const [, host, json] = CLOCK_LINE.exec(text) ?? [];
-    if (host === undefined) continue;
-    const clock = parseClock(host, json);
-    if (typeof clock === 'string') doubtful.push({ host, json, cause: clock, line: first + index });
-    else events.push({ host, clock, line: first + index });
+    const parts = splitLine(text);
+    if (!parts) continue;
+    const clock = parseClock(parts.host, parts.json);
+    if (typeof clock === 'string') doubtful.push({ ...parts, cause: clock, line: first + index });
+    else events.push({ host: parts.host, clock, line: first + index });
   }
 
   // Free text may hold JSON too. A line is a broken event only if it speaks of this log's hosts.
-  const hosts = new Set(events.flatMap(({ clock }) => [...clock.keys()]));
+  const hosts = hostsOf(events);
   for (const { host, json, cause, line } of doubtful) {
-    const names = Object.keys(parseObject(json) ?? {});
-    const namesItself = json.replaceAll('\\"', '"').includes(`"${host}":`);
-    const namesHosts = names.length > 0 && names.every((name) => hosts.has(name));
-    if (hosts.size === 0 || hosts.has(host) || namesItself || namesHosts)
+    const keys = Object.keys(parseObject(json) ?? {});
+    const namesHosts = keys.length > 0 && keys.every((name) => hosts.has(name));
+    if (hosts.size === 0 || hosts.has(host) || names(json, host) || namesHosts)
       throw new TraceError(cause, line);
   }
   return events;
 }
 
+function hostsOf(events: readonly LoggedEvent[]): Set<string> {
+  const hosts = new Set<string>();
+  for (const { clock } of events) for (const host of clock.keys()) hosts.add(host);
+  return hosts;
+}
+
 /** Events that match a ShiViz expression with the groups `host` and `clock`. */
-export function findByPattern(lines: Lines, pattern: RegExp): LoggedEvent[] {
-  const text = lines.texts.map((each) => each.trimEnd()).join('\n');
+export function findByPattern({ first, texts }: Lines, pattern: RegExp): LoggedEvent[] {
   // Trailing spaces are usually accidents, but an expression may spell them out.
-  const exact = lines.texts.join('\n');
-  const [trimmed, asWritten] = withinTime('pattern', () =>
-    [text, exact].map((each) => [...each.matchAll(pattern)]),
+  const [trimmed, asWritten] = [texts.map((each) => each.trimEnd()), texts].map((lines) =>
+    matchesOf(lines.join('\n'), pattern, 'pattern'),
   );
   const matches = trimmed.length > asWritten.length ? trimmed : asWritten;
-
-  let line = lines.first;
-  let counted = 0;
-  const events = matches.map((match): LoggedEvent => {
+  const lineAt = lineCounter(matches.at(0)?.input ?? '', first);
+  return matches.map((match): LoggedEvent => {
     const { host, clock: json } = match.groups as Partial<Record<string, string>>;
-    const clockAt = match.indices?.groups?.clock?.[0] ?? match.index;
-    for (; counted < clockAt; counted++) if (match.input[counted] === '\n') line++;
+    const line = lineAt(match.indices?.groups?.clock?.[0] ?? match.index);
     if (!host || !json)
       throw new TraceError('the pattern matches here without a host or a clock', line);
     const clock = parseClock(host, json);
     if (typeof clock === 'string') throw new TraceError(clock, line);
     return { host, clock, line };
   });
+}
 
-  const matched = new Set(events.map((event) => event.line));
-  for (const [index, each] of lines.texts.entries()) {
-    const [, host, json] = CLOCK_LINE.exec(each) ?? [];
-    if (
-      host !== undefined &&
-      !matched.has(lines.first + index) &&
-      typeof parseClock(host, json) !== 'string'
-    ) {
+/**
+ * The lines that gave none of `events` but look like one: they hold an object of counts which names
+ * a known host or a word beside it, and is not just a copy of some event's clock.
+ *
+ * @throws TraceError for such a line that has the usual form, and so is an event for sure.
+ */
+export function findLookalikes({ first, texts }: Lines, events: readonly LoggedEvent[]): number[] {
+  const taken = new Set(events.map(({ line }) => line));
+  const hosts = hostsOf(events);
+  const spelled = (clock: Vector): string => JSON.stringify([...clock].sort());
+  let clocks: Set<string> | undefined;
+  return texts.flatMap((text, index) => {
+    if (taken.has(first + index)) return [];
+    if (isClockLine(text)) {
       throw new TraceError(
-        'this line holds an event, but the pattern does not match it',
-        lines.first + index,
+        'this line holds an event, but the pattern does not match it, or the delimiter does',
+        first + index,
       );
     }
-  }
-  return events;
+    const words = new Set(text.replace(/\{[^{}]*\}/g, ' ').split(/[\s[\]()<>"',:;=|]+/));
+    const isEvent = (json: string): boolean => {
+      const host = Object.keys(parseObject(json) ?? {}).find(
+        (key) => hosts.has(key) || words.has(key) || text.includes(`${key} ${json}`),
+      );
+      const clock = host === undefined ? '' : parseClock(host, json);
+      if (typeof clock === 'string') return false;
+      return !(clocks ??= new Set(events.map((event) => spelled(event.clock)))).has(spelled(clock));
+    };
+    return text.match(/\{[^{}]*\}/g)?.some(isEvent) ? [first + index] : [];
+  });
 }

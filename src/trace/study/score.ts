@@ -15,11 +15,18 @@ export class Score {
   confidentlyWrongWithHistory = 0;
   confirmed = 0;
   confirmedWithHistory = 0;
+  certain = 0;
+  certainWithHistory = 0;
+  /** Concurrent pairs that `assess` or `verify` ordered for certain. */
+  certainlyWrong = 0;
 }
 
 /** What `verify` said of a pair, at either event's node. */
 const ORDERED = 1;
 const CONFIDENT = 2;
+const CERTAIN = 4;
+
+const NO_CLAIM = { confident: false, certain: false };
 
 function groupBy(groups: number, count: number, groupOf: (item: number) => number): number[][] {
   const members = Array.from({ length: groups }, (): number[] => []);
@@ -38,7 +45,7 @@ function verifyPairs(
   options: ClockOptions,
   threshold: number,
 ): Uint8Array {
-  const { nodes, nodeOf, parentsOf } = trace;
+  const { nodes, nodeOf, parentsOf, timeOf } = trace;
   const { earlier, later, ordered } = truth;
   const ends = groupBy(
     nodeOf.length,
@@ -51,16 +58,19 @@ function verifyPairs(
     nodeOf.length,
     (event) => nodeOf[event],
   ).entries()) {
-    const clock = new BloomClock({ ...options, nodeId: nodes[node] });
+    let time = 0;
+    const clock = new BloomClock({ ...options, nodeId: nodes[node], now: () => time });
     for (const event of events) {
+      time = timeOf[event];
       mergeParents(clock, stamps, parentsOf[event]);
       clock.tick();
       for (const end of ends[event]) {
         const pair = end >> 1;
         if (end & 1 && ordered[pair]) continue;
         const other = (end & 1 ? later : earlier)[pair];
-        const { order, confident } = clock.verify(stampAt(stamps, other), { threshold });
-        if (order !== 'concurrent') verdicts[pair] |= confident ? ORDERED | CONFIDENT : ORDERED;
+        const { order, confident, certain } = clock.verify(stampAt(stamps, other), { threshold });
+        if (order === 'concurrent') continue;
+        verdicts[pair] |= ORDERED | (confident ? CONFIDENT : 0) | (certain ? CERTAIN : 0);
       }
     }
   }
@@ -81,15 +91,18 @@ export function scoreTrace(
     const a = stampAt(stamps, truth.earlier[pair]);
     const b = stampAt(stamps, truth.later[pair]);
     const order = a.compare(b);
-    const confident = order !== 'concurrent' && assess(a, b, { threshold }).confident;
+    const { confident, certain } = order === 'concurrent' ? NO_CLAIM : assess(a, b, { threshold });
     if (truth.ordered[pair]) {
       if (order !== 'before' || !(verdict & ORDERED)) score.missed++;
       if (confident) score.confirmed++;
       if (verdict & CONFIDENT) score.confirmedWithHistory++;
+      if (certain) score.certain++;
+      if (verdict & CERTAIN) score.certainWithHistory++;
     } else {
       if (order !== 'concurrent') score.falselyOrdered++;
       if (confident) score.confidentlyWrong++;
       if (verdict & CONFIDENT) score.confidentlyWrongWithHistory++;
+      if (certain || verdict & CERTAIN) score.certainlyWrong++;
     }
   });
 }

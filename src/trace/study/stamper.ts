@@ -6,13 +6,15 @@ export class Stamper {
   /** By position. Packed, since any of them may turn out to be a parent. */
   readonly stamps = new StampList();
   readonly #options: ClockOptions;
+  #time = 0;
   readonly #clocks = new Map<string, BloomClock>();
 
   constructor(options: ClockOptions) {
-    this.#options = options;
+    this.#options = { ...options, now: () => this.#time };
   }
 
-  add(nodeId: string, parents: readonly number[], id?: string): void {
+  add(nodeId: string, parents: readonly number[], time: number, id?: string): void {
+    this.#time = time;
     let clock = this.#clocks.get(nodeId);
     if (!clock) this.#clocks.set(nodeId, (clock = new BloomClock({ ...this.#options, nodeId })));
     mergeParents(clock, this.stamps, parents);
@@ -32,8 +34,12 @@ export function stampAt(stamps: StampList, position: number): Stamp {
   return stamps.at(position) as Stamp;
 }
 
-export function stampTrace({ nodes, nodeOf, parentsOf }: Trace, options: ClockOptions): StampList {
+export function stampTrace(
+  { nodes, nodeOf, parentsOf, timeOf }: Trace,
+  options: ClockOptions,
+): StampList {
   const stamper = new Stamper(options);
-  for (const [event, node] of nodeOf.entries()) stamper.add(nodes[node], parentsOf[event]);
+  for (const [event, node] of nodeOf.entries())
+    stamper.add(nodes[node], parentsOf[event], timeOf[event]);
   return stamper.stamps;
 }

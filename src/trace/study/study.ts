@@ -1,6 +1,6 @@
-/** Scores several settings on the same sampled pairs, and picks the smallest that is good enough. */
+/** Scores several settings on the same sampled pairs. */
 import { seededRandom } from '../random.js';
-import type { OnProgress, Trace } from '../trace.js';
+import { countNodes, type OnProgress, type Trace } from '../trace.js';
 import { countPairs, samplePairs } from './pairs.js';
 import { Score, scoreTrace } from './score.js';
 import { exactTruth, type Truth } from './truth.js';
@@ -9,6 +9,7 @@ export interface Setting {
   readonly size: number;
   readonly hashes: number;
   readonly rotateEvery: number;
+  readonly recent: number;
 }
 
 export interface Method {
@@ -19,6 +20,8 @@ export interface Method {
   readonly threshold: number;
   /** The largest acceptable `falsePositiveShare`. */
   readonly target: number;
+  /** The `certainShare` that the best setting should reach. */
+  readonly certain: number;
 }
 
 export const DEFAULT_METHOD: Method = {
@@ -28,6 +31,7 @@ export const DEFAULT_METHOD: Method = {
   history: 4096,
   threshold: 0.01,
   target: 0.01,
+  certain: 0.9,
 };
 
 /** docs/cli.md defines these fields; they are what `tune --json` prints. */
@@ -39,22 +43,25 @@ export interface Result extends Setting {
   readonly confidentlyWrongShareWithHistory: number;
   readonly confirmedShare: number;
   readonly confirmedShareWithHistory: number;
+  readonly certainShare: number;
+  readonly certainShareWithHistory: number;
+  readonly certainlyWrong: number;
 }
 
-export interface Study {
+export interface Findings {
   readonly nodes: number;
   readonly events: number;
   readonly executions: number;
+  /** How many events have a wall time. That of the rest is logical. */
+  readonly timedEvents: number;
   readonly method: Method;
   readonly orderedPairs: number;
   readonly concurrentPairs: number;
   readonly vectorClockBytes: number;
+  readonly vectorClockBytesWithIds: number;
+  /** The settings without a table. */
   readonly results: readonly Result[];
-  readonly recommendation: {
-    readonly choice: 'bloom-clock' | 'vector-clock' | 'none';
-    /** The smallest result that meets the target. */
-    readonly smallest: Result | null;
-  };
+  readonly tableResults: readonly Result[];
 }
 
 function sum<T>(items: readonly T[], valueOf: (item: T) => number): number {
@@ -65,25 +72,12 @@ function share(part: number, whole: number): number {
   return whole === 0 ? 0 : part / whole;
 }
 
-function recommend(
-  results: readonly Result[],
-  vectorBytes: number,
-  target: number,
-): Study['recommendation'] {
-  const smallest = results
-    .filter((result) => result.falseNegatives === 0 && result.falsePositiveShare <= target)
-    .sort((a, b) => a.bytes - b.bytes)
-    .at(0);
-  if (!smallest) return { choice: 'none', smallest: null };
-  return { choice: vectorBytes <= smallest.bytes ? 'vector-clock' : 'bloom-clock', smallest };
-}
-
 export function study(
   executions: readonly Trace[],
   settings: readonly Setting[],
   method: Method,
   onProgress: OnProgress,
-): Study {
+): Findings {
   const { window, seed, history, threshold } = method;
   const steps = settings.length + 1;
   const random = seededRandom(seed);
@@ -115,18 +109,22 @@ export function study(
       confidentlyWrongShareWithHistory: share(score.confidentlyWrongWithHistory, concurrentPairs),
       confirmedShare: share(score.confirmed, orderedPairs),
       confirmedShareWithHistory: share(score.confirmedWithHistory, orderedPairs),
+      certainShare: share(score.certain, orderedPairs),
+      certainShareWithHistory: share(score.certainWithHistory, orderedPairs),
+      certainlyWrong: score.certainlyWrong,
     };
   });
-  const vectorClockBytes = sum(truths, (truth) => truth.vectorBytes) / events;
   return {
-    nodes: new Set(executions.flatMap((trace) => trace.nodes)).size,
+    nodes: countNodes(executions),
     events,
     executions: executions.length,
+    timedEvents: sum(executions, (trace) => sum(trace.timeOf, (time) => Number(time > 0))),
     method,
     orderedPairs,
     concurrentPairs,
-    vectorClockBytes,
-    results,
-    recommendation: recommend(results, vectorClockBytes, method.target),
+    vectorClockBytes: sum(truths, (truth) => truth.vectorBytes) / events,
+    vectorClockBytesWithIds: sum(truths, (truth) => truth.vectorBytesWithIds) / events,
+    results: results.filter(({ recent }) => recent === 0),
+    tableResults: results.filter(({ recent }) => recent > 0),
   };
 }

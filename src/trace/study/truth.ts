@@ -7,8 +7,11 @@ export interface Truth extends Pairs {
   readonly ordered: Uint8Array;
   /** The bytes of all events' vector clocks, each in the shorter of a dense and a sparse form. */
   readonly vectorBytes: number;
+  /** The same for vector clocks that carry each node's id, and so need no registry of numbers. */
+  readonly vectorBytesWithIds: number;
 }
 
+const ID_BYTES = 16;
 const TABLE_ENTRIES = 8 * 1024 * 1024;
 
 function varintBytes(value: number): number {
@@ -56,6 +59,15 @@ class VectorSizes {
       return sum + this.#countBytes[event] + Math.min(dense, sparse);
     }, 0);
   }
+
+  /** A length and, for each count that is not zero, an id and the count. */
+  totalWithIds(): number {
+    return this.#entries.reduce(
+      (sum, entries, event) =>
+        sum + varintBytes(entries) + entries * ID_BYTES + this.#countBytes[event],
+      0,
+    );
+  }
 }
 
 export function exactTruth(
@@ -94,5 +106,10 @@ export function exactTruth(
     });
     onProgress(Math.min(1, (firstNode + width) / nodes.length));
   }
-  return { ...pairs, ordered, vectorBytes: sizes.total() };
+  return {
+    ...pairs,
+    ordered,
+    vectorBytes: sizes.total(),
+    vectorBytesWithIds: sizes.totalWithIds(),
+  };
 }

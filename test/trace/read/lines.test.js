@@ -5,6 +5,7 @@ import { expect, test } from 'vitest';
 import { readLines } from '../../../src/trace/read/lines.ts';
 
 const TEXT = 'añ😀\r\n\nb\rc\n€';
+const LIMIT = { mib: 8, advice: 'split it' };
 const utf16 = (text) => Buffer.from(text, 'utf16le');
 
 async function linesOf(bytes, step = Infinity) {
@@ -12,7 +13,7 @@ async function linesOf(bytes, step = Infinity) {
     for (let at = 0; at < bytes.length; at += step) yield bytes.subarray(at, at + step);
   }
   const all = [];
-  for await (const { first, texts } of readLines(chunks()))
+  for await (const { first, texts } of readLines(chunks(), LIMIT))
     all.push(...texts.map((text, i) => `${first + i} ${text}`));
   return all;
 }
@@ -47,7 +48,7 @@ test('an endless line is refused at the limit', async () => {
     yield Buffer.from('first\n');
     for (; ; read += 65536) yield Buffer.alloc(65536, 'x');
   }
-  const lines = readLines(endless());
+  const lines = readLines(endless(), LIMIT);
   await lines.next();
   await expect(lines.next()).rejects.toThrow(/line 2: .*8 MiB/);
   expect(read).toBeLessThanOrEqual(8 * 1024 * 1024);

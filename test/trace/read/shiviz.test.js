@@ -1,13 +1,13 @@
 import { describe, expect, test } from 'vitest';
 
-import { readTraces } from '../../../src/trace/read/index.ts';
+import { describeTrace, readFiles } from '../../helpers/reading.js';
 
-const read = async (lines, options) =>
-  (await readTraces([{ first: 1, texts: lines }], options)).executions;
-const describeAll = (executions) =>
-  executions.map(({ nodes, nodeOf, parentsOf }) =>
-    nodeOf.map((node, i) => `${nodes[node]}<${parentsOf[i]}`).join(' '),
-  );
+async function read(lines, options) {
+  const { executions, warnings } = await readFiles([lines], options);
+  expect(warnings).toEqual([]);
+  return executions;
+}
+const describeAll = (executions) => executions.map(describeTrace);
 
 // Out of causal order, with one event that merges two senders.
 const CLOCKS = ['c {"a":1,"b":1,"c":1}', 'a {"a":2}', 'a {"a":1}', 'b {"b":1}'];
@@ -34,6 +34,8 @@ describe('logs as people have them', () => {
     ['an upload header over trailing spaces', [PATTERN, '', ...AFTER.map((line) => `${line} `)]],
     ['a pattern with no second line', [PATTERN, ...AFTER]],
     ['a blank upload header', ['', '', ...BEFORE]],
+    ['a blank line, then text that recurs', ['', ...BEFORE]],
+    ['a delimiter that was not needed', [PATTERN, 'ext', ...AFTER]],
   ])('%s', async (_, lines) => {
     expect(describeAll(await read(lines))).toEqual([GRAPH]);
   });
@@ -42,6 +44,7 @@ describe('logs as people have them', () => {
     ['a full header', [PATTERN, DELIMITER], {}],
     ['a blank pattern', ['', DELIMITER], {}],
     ['a blank pattern and a plain delimiter', ['', '^==='], {}],
+    ['a blank pattern and an unnamed delimiter', ['', '=== \\w+ ==='], {}],
     ['no header', [], {}],
     ['a flag', [], { delimiter: '^===' }],
   ])('several executions, with %s', async (_, header, options) => {
@@ -58,6 +61,54 @@ describe('logs as people have them', () => {
       describeAll(await read(lines, { pattern: 'vc=(?<clock>{.*}) at \\[(?<host>.*)\\]' })),
     ).toEqual([GRAPH]);
   });
+});
+
+test.each([
+  ['spaces', 'web server 1'],
+  ['a leading number', '17 db'],
+  ['brackets and commas', 'Thread[main,5,main]'],
+])('a host’s name may hold %s', async (_, host) => {
+  const lines = AFTER.map((line) => line.replace(/^a /, `${host} `).replace('"a"', `"${host}"`));
+  expect(describeAll(await read(lines))).toEqual([GRAPH.replaceAll('a<', `${host}<`)]);
+});
+
+describe('one file a process', () => {
+  const fileOf = (host) =>
+    CLOCKS.filter((line) => line[0] === host).flatMap((line) => [line, 'text']);
+  const appended = (labels) => (host, i) =>
+    labels[i].flatMap((label) => ['', `=== Execution #${label} ===`, ...fileOf(host)]);
+
+  test.each([
+    ['one run', fileOf, 1],
+    ['each with a header', (host) => [PATTERN, '', ...fileOf(host)], 1],
+    ['appended runs', appended(['12', '12', '12'].map((each) => [...each])), 2],
+    [
+      'runs whose processes started in different seconds',
+      appended(['15', '26', '15'].map((each) => [...each])),
+      2,
+    ],
+  ])('%s', async (_, make, runs) => {
+    const files = [...'abc'].map(make);
+    for (const input of [files, [files.flat()]].slice(0, files[0][0] === PATTERN ? 1 : 2)) {
+      const { executions, warnings } = await readFiles(input);
+      expect([describeAll(executions), warnings]).toEqual([Array(runs).fill(GRAPH), []]);
+    }
+  });
+});
+
+test('a line that looks like an event is never dropped without a word', async () => {
+  const { executions, warnings } = await readFiles([
+    [...AFTER, '[b] clock={"b":2}', 'sent {"a":2} on'],
+  ]);
+  expect(describeAll(executions)).toEqual([GRAPH]);
+  expect(warnings).toEqual([
+    expect.stringMatching(/^line 9: this looks like an event.*1 line in all/),
+  ]);
+});
+
+test('a delimiter that was asked for is not silently set aside', async () => {
+  const lines = ['a {"a":1}', '--', 'a {"a":2}'];
+  await expect(read(lines, { delimiter: '--' })).rejects.toThrow(/line 3: .*event 1 is missing/);
 });
 
 test.each([

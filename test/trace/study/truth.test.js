@@ -5,11 +5,11 @@ import { expect, test } from 'vitest';
 
 import { samplePairs } from '../../../src/trace/study/pairs.ts';
 import { seededRandom } from '../../../src/trace/random.ts';
-import { readTraces } from '../../../src/trace/read/index.ts';
 import { CLUSTER_SHAPES, simulate } from '../../../src/trace/simulate.ts';
 import { TraceBuilder } from '../../../src/trace/trace.ts';
 import { exactTruth } from '../../../src/trace/study/truth.ts';
 import { ancestorsWithin, readExecution, TRACE_FILES } from '../../helpers/executions.js';
+import { readFiles } from '../../helpers/reading.js';
 import { NEEDS_TRACES, traces } from '../../helpers/support.js';
 
 function expectReachability(trace, events) {
@@ -36,7 +36,7 @@ test.each([...CLUSTER_SHAPES.map((shape) => [shape, 20, 2000]), ['churn', 1000, 
 
 test.skipIf(!traces).each(TRACE_FILES.slice(2))(`%s is read whole${NEEDS_TRACES}`, async (file) => {
   const text = readFileSync(join(traces, file), 'utf8');
-  const { executions } = await readTraces([{ first: 1, texts: text.split('\n') }]);
+  const { executions } = await readFiles([text]);
   const events = readExecution(file, text);
   expect(executions[0].nodeOf.length).toBe(events.length);
   expectReachability(executions[0], events);
@@ -58,5 +58,9 @@ test('a vector clock is sized in the shorter of its two forms', () => {
   for (const node of 'abc') trace.add(node, []);
   trace.add('c', [0, 1]);
   // [1] dense; [0,1] either; [0,0,1] sparse; [1,1,2] dense.
-  expect(exactTruth(trace, samplePairs(4, 1, 0), () => {}).vectorBytes).toBe(2 + 3 + 3 + 4);
+  expect(exactTruth(trace, samplePairs(4, 1, 0), () => {})).toMatchObject({
+    vectorBytes: 2 + 3 + 3 + 4,
+    // Four lengths, and six entries of an id and a count.
+    vectorBytesWithIds: 4 + 6 * 17,
+  });
 });

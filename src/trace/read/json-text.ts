@@ -1,0 +1,71 @@
+/** Finds the parts of valid JSON in its text, which keeps every digit and shows every line. */
+
+export type Stretch = readonly [start: number, end: number];
+
+/** Where the string that opens at `start` ends. */
+export function endOfString(json: string, start: number): number {
+  let at = start + 1;
+  while (json[at] !== '"') at += json[at] === '\\' ? 2 : 1;
+  return at + 1;
+}
+
+/** Where the values of the top-level members called `name` lie in a valid JSON object. */
+export function findValues(json: string, name: string): Stretch[] {
+  const stretches: Stretch[] = [];
+  let key: unknown;
+  let start = 0;
+  for (let at = 0, depth = 0; at < json.length; at++) {
+    const character = json[at];
+    if (character === '"') {
+      const end = endOfString(json, at);
+      key ??= JSON.parse(json.slice(at, end));
+      at = end - 1;
+    } else if (depth === 1 && character === ':') {
+      start = at + 1;
+    } else if (depth === 1 && (character === ',' || character === '}')) {
+      if (key === name) stretches.push([start, at]);
+      key = undefined;
+    } else if (character === '{' || character === '[') {
+      depth++;
+    } else if (character === '}' || character === ']') {
+      depth--;
+    }
+  }
+  return stretches;
+}
+
+/** Where the elements of an array lie, white space included. */
+export function* findElements(json: string): Generator<Stretch> {
+  for (let at = json.indexOf('[') + 1, start = at, depth = 1; depth > 0; at++) {
+    const character = json[at];
+    if (character === '"') at = endOfString(json, at) - 1;
+    else if (character === '{' || character === '[') depth++;
+    else if (character === '}' || character === ']') depth--;
+    if (depth === 0 || (depth === 1 && character === ',')) {
+      yield [start, at];
+      start = at + 1;
+    }
+  }
+}
+
+export function isRecord(value: unknown): value is Record<string, unknown> {
+  return typeof value === 'object' && value !== null && !Array.isArray(value);
+}
+
+/** `undefined` if the text is not JSON. */
+export function tryJson(text: string): unknown {
+  try {
+    return JSON.parse(text);
+  } catch {
+    return undefined;
+  }
+}
+
+/** Gives the line of each place in a text that begins on line `first`. Places must not go back. */
+export function lineCounter(text: string, first: number): (place: number) => number {
+  let end = text.indexOf('\n');
+  return (place) => {
+    for (; end >= 0 && end < place; end = text.indexOf('\n', end + 1)) first++;
+    return first;
+  };
+}
