@@ -10,7 +10,7 @@ import type { History } from './history/history.js';
 import { type AssessOptions, thresholdOf } from './options.js';
 import { type Order, ORDERS } from './order.js';
 import { confirms, orderOf, sharedPrintChance } from './recent/table.js';
-import { rowOf, type Stamp, type StampLike, wrapRow } from './stamp.js';
+import { rowOf, settled, type Stamp, type StampLike, wrapRow } from './stamp.js';
 import { scratch, spare } from './storage/scratch.js';
 import { assignRow, keepRow } from './storage/slabs.js';
 
@@ -117,8 +117,9 @@ export function verifyRow(
  */
 export function assess(a: StampLike, b: StampLike, options?: AssessOptions): Assessment {
   const threshold = thresholdOf(options);
+  const other = settled(b);
   const first = rowOf(a, scratch);
-  const second = rowOf(b, spare);
+  const second = rowOf(other, spare);
   checkCompatible(first.shape, second.shape);
   return assessRows(first, second, threshold);
 }
@@ -130,8 +131,9 @@ export function assess(a: StampLike, b: StampLike, options?: AssessOptions): Ass
  * @throws BloomClockError if a stamp is malformed or the two are incompatible.
  */
 export function verifyEvent(previous: StampLike, next: StampLike, event: EventId): boolean {
+  const other = settled(next);
   const expected = assignRow(scratch, rowOf(previous, scratch));
-  const actual = rowOf(next, spare);
+  const actual = rowOf(other, spare);
   checkCompatible(expected.shape, actual.shape);
   const cells = pickOne(event, expected.shape);
   if (!canTick(expected, cells)) return false;

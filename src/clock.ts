@@ -1,8 +1,18 @@
 import { type Verification, verifyRow } from './assess.js';
-import { checkBytes, checkLimit, checkOptions, copyOf } from './checks/arguments.js';
+import { maxStampBytes } from './backend/workspace.js';
+import {
+  checkBytes,
+  checkLimit,
+  checkOptions,
+  copyOf,
+  roomIn,
+  writeAt,
+  writeInto,
+} from './checks/arguments.js';
 import { checkCompatible } from './checks/shape.js';
 import { decodeSnapshot, encodeSnapshot } from './codec/snapshot.js';
-import { wrongType } from './errors.js';
+import { encodeStamp } from './codec/stamp.js';
+import { lostState, wrongType } from './errors.js';
 import type { EventId } from './filter/keys.js';
 import { collect, StampList, storeOf } from './list.js';
 import {
@@ -15,9 +25,16 @@ import {
 import { type Order, ORDERS } from './order.js';
 import { ownedRow, rowOf, type Stamp, type StampLike, toWire, wrapRow } from './stamp.js';
 import { keyedBatch, keylessBatch, mergeBatch, tickBatch } from './state/batch.js';
-import { ClockState, type StateSettings } from './state/clock-state.js';
+import { ClockState } from './state/clock-state.js';
 import { scratch } from './storage/scratch.js';
 import { assignRow, keepRow } from './storage/slabs.js';
+import type { HeaderCarrier } from './transport/carriers.js';
+import { headerFor, receiveFrom, sendIn } from './transport/headers.js';
+import type { Signer } from './transport/signing.js';
+import { HEADER } from './transport/values.js';
+
+/** Defined in the class's static block, as `ownedRow` is for a stamp. */
+let stateOf: (clock: unknown) => ClockState;
 
 /**
  * One node's Bloom clock. A call that throws changes nothing.
@@ -28,13 +45,21 @@ import { assignRow, keepRow } from './storage/slabs.js';
  * sent.compare(bob.tick()); // 'before'
  */
 export class BloomClock {
-  readonly #settings: StateSettings;
   readonly #state: ClockState;
+  readonly #signer: Signer | undefined;
+
+  static {
+    stateOf = (clock) => {
+      if (typeof clock === 'object' && clock !== null && #state in clock) return clock.#state;
+      throw lostState('BloomClock', 'keep the clock itself, or copy it with save() and restore()');
+    };
+  }
 
   /** @throws TypeError or RangeError for an option that is unknown or invalid. */
   constructor(options?: ClockOptions) {
-    this.#settings = checkClockOptions(options);
-    this.#state = new ClockState(this.#settings);
+    const { signer, ...settings } = checkClockOptions(options);
+    this.#state = new ClockState(settings);
+    this.#signer = signer;
   }
 
   /**
@@ -44,7 +69,13 @@ export class BloomClock {
    */
   static restore(saved: Uint8Array, options?: RestoreOptions): BloomClock {
     checkBytes('saved', saved);
-    const { maxBytes, nodeId, now } = checkOptions(options, ['nodeId', 'maxBytes', 'now']);
+    const { maxBytes, nodeId, now, secret, allowUnsigned } = checkOptions(options, [
+      'nodeId',
+      'maxBytes',
+      'now',
+      'secret',
+      'allowUnsigned',
+    ]);
     const limit = maxBytes === undefined ? undefined : checkLimit('maxBytes', maxBytes);
     const { state, keylessTicks, history, ...kept } = decodeSnapshot(copyOf(saved), limit);
     const { size, hashes, seed, recent } = state.shape;
@@ -56,6 +87,8 @@ export class BloomClock {
       ...kept,
       nodeId,
       now,
+      secret,
+      allowUnsigned,
     } as ClockOptions);
     assignRow(clock.#state.row, state);
     clock.#state.keylessTicks = keylessTicks;
@@ -64,23 +97,81 @@ export class BloomClock {
   }
 
   get size(): number {
-    return this.#settings.shape.size;
+    return stateOf(this).row.shape.size;
   }
 
   get hashes(): number {
-    return this.#settings.shape.hashes;
+    return stateOf(this).row.shape.hashes;
   }
 
   get seed(): number {
-    return this.#settings.shape.seed;
+    return stateOf(this).row.shape.seed;
   }
 
   get recent(): number {
-    return this.#settings.shape.recent;
+    return stateOf(this).row.shape.recent;
   }
 
   get nodeId(): string {
-    return this.#settings.nodeId;
+    return stateOf(this).settings.nodeId;
+  }
+
+  /** Room that always suffices for `tickInto`. */
+  get maxByteLength(): number {
+    const { size, recent } = stateOf(this).row.shape;
+    return maxStampBytes(size, recent);
+  }
+
+  /**
+   * Ticks, and gives new headers that carry the stamp, signed if there is a `secret`.
+   *
+   * @throws BloomClockError `COUNTER_OVERFLOW`, as `tick` does.
+   * @example await fetch(url, { headers: clock.send() });
+   */
+  send(): Record<string, string>;
+  /**
+   * Ticks, sets the header on `carrier` and returns that. An object with no `headers` key is taken
+   * for the headers themselves.
+   *
+   * @throws TypeError, without ticking, if `carrier` cannot carry the header.
+   * @example clock.send(response).end();
+   */
+  send<T extends HeaderCarrier>(carrier: T): T;
+  send(carrier?: HeaderCarrier): HeaderCarrier {
+    const state = stateOf(this);
+    // `send(undefined)` is a mistake, such as headers that do not exist yet, and must not pass.
+    if (arguments.length === 0)
+      return { [HEADER]: headerFor(state.tick(state.wallForTick()), this.#signer) };
+    sendIn(carrier, state, this.#signer);
+    return carrier as HeaderCarrier;
+  }
+
+  /**
+   * Merges the stamp in the carrier's header, having checked its MAC if there is a `secret`.
+   *
+   * @returns As `merge` does, or `undefined` if there is no header.
+   * @throws BloomClockError as `merge` does, or `UNAUTHENTICATED`.
+   * @throws TypeError if `carrier` cannot carry the header.
+   */
+  receive(carrier: HeaderCarrier): Order | undefined {
+    return receiveFrom(carrier, stateOf(this), this.#signer);
+  }
+
+  /**
+   * Does `tick().encodeInto(target, offset)` without making a stamp, and returns the number of bytes.
+   *
+   * @throws RangeError, without ticking, if the bytes would not fit.
+   */
+  tickInto(target: Uint8Array, offset = 0): number {
+    const state = stateOf(this);
+    const wall = state.wallForTick();
+    const { size, recent } = state.row.shape;
+    if (roomIn(target, offset) >= maxStampBytes(size, recent)) {
+      return writeAt(target, offset, encodeStamp(state.tick(wall)));
+    }
+    const length = writeInto(target, offset, encodeStamp(state.preview(wall)));
+    state.tick(wall);
+    return length;
   }
 
   /**
@@ -91,7 +182,7 @@ export class BloomClock {
    * @throws BloomClockError `COUNTER_OVERFLOW` if a counter or the time would pass its limit.
    */
   tick(event?: EventId): Stamp {
-    const state = this.#state;
+    const state = stateOf(this);
     return wrapRow(keepRow(state.tick(state.wallForTick(), event)));
   }
 
@@ -102,7 +193,7 @@ export class BloomClock {
    * @throws BloomClockError if the stamp is malformed, incompatible or past `maxAdvance` or `maxDrift`.
    */
   merge(stamp: StampLike): Order {
-    const state = this.#state;
+    const state = stateOf(this);
     const wall = state.wallForMerge();
     const owned = ownedRow(stamp);
     return ORDERS[owned ? state.merge(owned, wall) : state.mergeWire(toWire(stamp), wall)];
@@ -110,7 +201,7 @@ export class BloomClock {
 
   /** The current counters. The stamp is an event only if nothing was merged since the last tick. */
   now(): Stamp {
-    return wrapRow(keepRow(this.#state.row));
+    return wrapRow(keepRow(stateOf(this).row));
   }
 
   /**
@@ -122,7 +213,7 @@ export class BloomClock {
   verify(stamp: StampLike, options?: AssessOptions): Verification {
     const threshold = thresholdOf(options);
     const row = rowOf(stamp, scratch);
-    const state = this.#state;
+    const state = stateOf(this);
     checkCompatible(state.row.shape, row.shape);
     return verifyRow(row, state.row, state.history, threshold);
   }
@@ -136,7 +227,7 @@ export class BloomClock {
   tickMany(events: number | readonly EventId[], into: StampList = new StampList()): StampList {
     const out = storeOf(into);
     if (!out) throw wrongType('into', 'a StampList', into);
-    const state = this.#state;
+    const state = stateOf(this);
     const batch =
       typeof events === 'number'
         ? keylessBatch(events, state)
@@ -147,13 +238,13 @@ export class BloomClock {
 
   /** Does what one `merge` for each stamp would, all or nothing. */
   mergeMany(stamps: StampList | Iterable<StampLike>): void {
-    mergeBatch(this.#state, storeOf(stamps) ?? collect(stamps));
+    mergeBatch(stateOf(this), storeOf(stamps) ?? collect(stamps));
   }
 
-  /** The clock's options, counters and history, with a checksum. The `nodeId` and `now` are left out. */
+  /** The clock's options, counters and history, with a checksum. It has no `nodeId`, `now` or `secret`. */
   save(): Uint8Array {
-    const { row, limits, keylessTicks, history } = this.#state;
-    const { rotateEvery } = this.#settings;
+    const { row, limits, keylessTicks, history, settings } = stateOf(this);
+    const { rotateEvery } = settings;
     return encodeSnapshot({ state: row, rotateEvery, ...limits, keylessTicks, history });
   }
 }

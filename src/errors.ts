@@ -6,6 +6,7 @@ export type BloomClockErrorCode =
   | 'TOO_LARGE'
   | 'INCOMPATIBLE'
   | 'TOO_FAR_AHEAD'
+  | 'UNAUTHENTICATED'
   | 'COUNTER_OVERFLOW'
   | 'BACKEND_UNAVAILABLE';
 
@@ -46,9 +47,18 @@ function describe(value: unknown): string {
   return tag === 'Object' ? 'an object' : `an object of type ${quote(tag)}`;
 }
 
-export function wrongType(name: string, expected: string, value: unknown): TypeError {
-  const error = new TypeError(`${name} must be ${expected}, but got ${describe(value)}`);
+export function invalidType(message: string, cause?: unknown): TypeError {
+  const error = new TypeError(message, cause === undefined ? undefined : { cause });
   return Object.assign(error, { code: 'INVALID_TYPE' });
+}
+
+export function wrongType(name: string, expected: string, value: unknown): TypeError {
+  return invalidType(`${name} must be ${expected}, but got ${describe(value)}`);
+}
+
+/** For an object that has the methods of one of our classes, and not its private state. */
+export function lostState(name: string, advice: string, cause?: unknown): TypeError {
+  return invalidType(`A ${name} does not work behind a Proxy or once cloned; ${advice}`, cause);
 }
 
 export function outOfRange(message: string): RangeError {

@@ -5,6 +5,7 @@ export { BloomClock } from './clock.js';
 export { backend } from './backend/engine.js';
 export { BloomClockError, type BloomClockErrorCode } from './errors.js';
 export { extract, inject } from './transport/headers.js';
+export type { Key } from './transport/signing.js';
 export { type EventId, murmur3 } from './filter/keys.js';
 export { type ListOptions, StampList } from './list.js';
 export type { AssessOptions, ClockOptions, RestoreOptions } from './options.js';

@@ -11,7 +11,7 @@ import {
 } from './checks/arguments.js';
 import { checkCompatible } from './checks/shape.js';
 import { decodeList, DEFAULT_MAX_BYTES, encodeList } from './codec/list.js';
-import { outOfRange, wrongType } from './errors.js';
+import { lostState, outOfRange, wrongType } from './errors.js';
 import { rowOf, type Stamp, type StampLike, wrapRow } from './stamp.js';
 import { copyRun, RowStore } from './storage/row-store.js';
 import { scratch } from './storage/scratch.js';
@@ -24,6 +24,12 @@ export interface ListOptions {
 
 /** @internal The rows of a list, or `undefined` for any other value. Defined as `ownedRow` is. */
 export let storeOf: (value: unknown) => RowStore | undefined;
+
+function own(list: StampList): RowStore {
+  const store = storeOf(list);
+  if (store === undefined) throw lostState('StampList', 'keep the list itself, or its toBytes()');
+  return store;
+}
 
 function append(store: RowStore, stamp: unknown): void {
   const row = rowOf(stamp, scratch);
@@ -84,21 +90,22 @@ export class StampList implements Iterable<Stamp> {
   }
 
   get length(): number {
-    return this.#store.length;
+    return own(this).length;
   }
 
   /** A copy of the stamp at `index`. As for arrays, a negative index counts from the end. */
   at(index: number): Stamp | undefined {
     if (typeof index !== 'number') throw wrongType('index', 'a number', index);
-    const { length } = this.#store;
+    const store = own(this);
+    const { length } = store;
     const whole = Math.trunc(index) || 0;
     const place = whole < 0 ? whole + length : whole;
-    return place >= 0 && place < length ? wrapRow(keepRow(this.#store.row(place))) : undefined;
+    return place >= 0 && place < length ? wrapRow(keepRow(store.row(place))) : undefined;
   }
 
   /** @throws BloomClockError if the stamp is malformed, or incompatible with those already here. */
   push(stamp: StampLike): void {
-    append(this.#store, stamp);
+    append(own(this), stamp);
   }
 
   /**
@@ -108,7 +115,7 @@ export class StampList implements Iterable<Stamp> {
    * @throws RangeError if `into` is shorter than the list.
    */
   compareAll(stamp: StampLike, into?: Uint8Array): Uint8Array {
-    const store = this.#store;
+    const store = own(this);
     const row = rowOf(stamp, scratch);
     if (store.length > 0) checkCompatible(store.shape, row.shape);
     const out = into === undefined ? new Uint8Array(store.length) : into;
@@ -129,7 +136,7 @@ export class StampList implements Iterable<Stamp> {
 
   /** The list's encoding, in which a stamp close to its predecessor takes only a few bytes. */
   toBytes(): Uint8Array {
-    return encodeList(this.#store).slice();
+    return encodeList(own(this)).slice();
   }
 
   /**
@@ -138,15 +145,16 @@ export class StampList implements Iterable<Stamp> {
    * @throws RangeError, having written nothing, if they do not fit.
    */
   encodeInto(target: Uint8Array, offset = 0): number {
-    return writeInto(target, offset, encodeList(this.#store));
+    return writeInto(target, offset, encodeList(own(this)));
   }
 
   *[Symbol.iterator](): IterableIterator<Stamp> {
-    for (let i = 0; i < this.#store.length; i++) yield wrapRow(keepRow(this.#store.row(i)));
+    const store = own(this);
+    for (let i = 0; i < store.length; i++) yield wrapRow(keepRow(store.row(i)));
   }
 
   /** @internal */
   [Symbol.for('nodejs.util.inspect.custom')](): string {
-    return `StampList { length: ${this.length} }`;
+    return `StampList { length: ${storeOf(this)?.length} }`;
   }
 }

@@ -3,6 +3,7 @@ import { checkShape } from './checks/shape.js';
 import { outOfRange, wrongType } from './errors.js';
 import { MAX_ROTATE_EVERY } from './filter/rotation.js';
 import type { StateSettings } from './state/clock-state.js';
+import { type Key, Signer } from './transport/signing.js';
 
 export interface ClockOptions {
   /** The number of counters, m: 1 to 65536. Default 256. The same across a cluster. */
@@ -28,9 +29,13 @@ export interface ClockOptions {
   history?: number | undefined;
   /** Refuse a stamp that is further ahead than this in any counter. Default: no limit. */
   maxAdvance?: number | undefined;
+  /** Makes `send` sign and `receive` check. Each key has 16 bytes or more; the first signs, and any verifies. */
+  secret?: Key | readonly Key[] | undefined;
+  /** With `secret`, still take headers that have no MAC, while a cluster turns signing on. Default false. */
+  allowUnsigned?: boolean | undefined;
 }
 
-export interface RestoreOptions extends Pick<ClockOptions, 'now'> {
+export interface RestoreOptions extends Pick<ClockOptions, 'now' | 'secret' | 'allowUnsigned'> {
   /** Default: 128 new random bits, so that a restart cannot repeat stamps already sent. */
   nodeId?: string | undefined;
   /** The most memory that the history may take. Default: 256 MiB, or more for a large input. */
@@ -48,6 +53,8 @@ const NAMES = [
   'recent',
   'now',
   'maxDrift',
+  'secret',
+  'allowUnsigned',
 ] as const;
 
 function randomNodeId(): string {
@@ -60,7 +67,11 @@ export function checkNodeId(nodeId: unknown = randomNodeId()): string {
   return nodeId;
 }
 
-export function checkClockOptions(options: unknown): StateSettings {
+export interface Settings extends StateSettings {
+  readonly signer: Signer | undefined;
+}
+
+export function checkClockOptions(options: unknown): Settings {
   const {
     size,
     hashes,
@@ -72,8 +83,12 @@ export function checkClockOptions(options: unknown): StateSettings {
     recent,
     now,
     maxDrift = Infinity,
+    secret,
+    allowUnsigned = false,
   } = checkOptions(options, NAMES);
   if (now !== undefined && typeof now !== 'function') throw wrongType('now', 'a function', now);
+  if (typeof allowUnsigned !== 'boolean')
+    throw wrongType('allowUnsigned', 'a boolean', allowUnsigned);
   return {
     shape: checkShape(size, hashes, seed, recent),
     nodeId: checkNodeId(nodeId),
@@ -82,6 +97,7 @@ export function checkClockOptions(options: unknown): StateSettings {
     maxAdvance: checkLimit('maxAdvance', maxAdvance),
     maxDrift: checkLimit('maxDrift', maxDrift),
     now: now as StateSettings['now'],
+    signer: secret === undefined ? undefined : new Signer(secret, allowUnsigned),
   };
 }
 

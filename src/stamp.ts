@@ -5,7 +5,7 @@ import { checkOptions, isBytes, writeInto } from './checks/arguments.js';
 import { checkCompatible } from './checks/shape.js';
 import { bytesToWire, decodeWire, encodedLength, encodeStamp } from './codec/stamp.js';
 import { encodeText, textToWire } from './codec/text.js';
-import { wrongType } from './errors.js';
+import { lostState, wrongType } from './errors.js';
 import { counterAt, countersOf, rowFromCounters, sumOf } from './filter/counters.js';
 import { type EventId, pickOne } from './filter/keys.js';
 import { type Order, ORDERS } from './order.js';
@@ -34,14 +34,47 @@ export let wrapRow: (row: Row) => Stamp;
 /** @internal Stamp to row, for reading only. Any other value gives `undefined`. */
 export let ownedRow: (value: unknown) => Row | undefined;
 
+const KEEP = 'keep the stamp itself, or its toBytes() or toString()';
+
+function own(stamp: Stamp): Row {
+  const row = ownedRow(stamp);
+  if (row === undefined) throw lostState('Stamp', KEEP);
+  return row;
+}
+
+/** The bytes of a stamp from another copy of this package. That copy's code counts as the user's. */
+function foreignBytes(value: unknown): Uint8Array {
+  const stamp = value as Partial<Stamp> | null | undefined;
+  let bytes: unknown;
+  if (typeof stamp?.mightContain === 'function') {
+    try {
+      bytes = stamp.toBytes?.();
+    } catch (cause) {
+      throw lostState('Stamp', KEEP, cause);
+    }
+  }
+  if (isBytes(bytes)) return bytes;
+  const error = wrongType('stamp', 'a Stamp, a Uint8Array or a string', value);
+  // structuredClone and the spread syntax make an empty object of a stamp.
+  if (typeof value === 'object' && value !== null)
+    error.message += `. ${lostState('Stamp', KEEP).message}`;
+  throw error;
+}
+
+/** @internal The same stamp, in a form that runs no other code when read. For a second operand. */
+export function settled(value: unknown): unknown {
+  return ownedRow(value) || typeof value === 'string' || isBytes(value)
+    ? value
+    : foreignBytes(value);
+}
+
 /** @internal Puts a stamp's bytes or text in the workspace, and returns the number of bytes. */
 export function toWire(value: unknown): number {
   if (typeof value === 'string') return textToWire(value);
-  if (isBytes(value)) return bytesToWire(value);
-  throw wrongType('stamp', 'a Stamp, a Uint8Array or a string', value);
+  return bytesToWire(isBytes(value) ? value : foreignBytes(value));
 }
 
-/** @internal The row of anything stamp-like. Bytes and text are decoded into `room`. */
+/** @internal The row of anything stamp-like, decoded into `room` if need be. May run the user's code. */
 export function rowOf(value: unknown, room: Row): Row {
   return ownedRow(value) ?? decodeWire(toWire(value), room);
 }
@@ -91,31 +124,32 @@ export class Stamp {
    * @example stamps.sort(Stamp.sortOrder);
    */
   static sortOrder(this: void, a: StampLike, b: StampLike): number {
+    const other = settled(b);
     const first = rowOf(a, scratch);
-    const second = rowOf(b, spare);
+    const second = rowOf(other, spare);
     checkCompatible(first.shape, second.shape);
     return sortOrderOf(first, second);
   }
 
   get size(): number {
-    return this.#row.shape.size;
+    return own(this).shape.size;
   }
 
   get hashes(): number {
-    return this.#row.shape.hashes;
+    return own(this).shape.hashes;
   }
 
   get seed(): number {
-    return this.#row.shape.seed;
+    return own(this).shape.seed;
   }
 
   get recent(): number {
-    return this.#row.shape.recent;
+    return own(this).shape.recent;
   }
 
   /** The latest time that it knows of, in ms with a fraction. `undefined` without `recent`. */
   get time(): number | undefined {
-    const row = this.#row;
+    const row = own(this);
     return row.shape.recent === 0 ? undefined : latestOf(row) / STEPS_PER_MS;
   }
 
@@ -124,33 +158,34 @@ export class Stamp {
    * without `recent`.
    */
   get horizon(): number | undefined {
-    const row = this.#row;
+    const row = own(this);
     return row.shape.recent === 0 ? undefined : horizonOf(row) / STEPS_PER_MS;
   }
 
   /** The smallest counter. */
   get base(): number {
-    return this.#row.origin + kernels.extent(this.#row).lowest;
+    const row = own(this);
+    return row.origin + kernels.extent(row).lowest;
   }
 
   /** The sum of the counters, rounded to the nearest double past 2^53. */
   get sum(): number {
-    return sumOf(this.#row);
+    return sumOf(own(this));
   }
 
   /** Whether a tick made this stamp, rather than a merge or `fromCounters`. */
   get isEvent(): boolean {
-    return this.#row.isEvent;
+    return own(this).isEvent;
   }
 
   /** The length of `toBytes()`: at most `2 * size + 16`, and `11 * recent + 12` more with a table. */
   get byteLength(): number {
-    return encodedLength(this.#row);
+    return encodedLength(own(this));
   }
 
   /** A copy of the counters, base included. */
   counters(): number[] {
-    return countersOf(this.#row);
+    return countersOf(own(this));
   }
 
   /**
@@ -160,9 +195,10 @@ export class Stamp {
    * @throws BloomClockError if `other` is malformed, or differs in size, hashes, seed or recent.
    */
   compare(other: StampLike): Order {
-    const row = rowOf(other, scratch);
-    checkCompatible(this.#row.shape, row.shape);
-    return ORDERS[orderOf(this.#row, row)];
+    const ours = own(this);
+    const theirs = rowOf(other, scratch);
+    checkCompatible(ours.shape, theirs.shape);
+    return ORDERS[orderOf(ours, theirs)];
   }
 
   /**
@@ -171,21 +207,23 @@ export class Stamp {
    * @throws BloomClockError if `other` is malformed, or differs in size, hashes, seed or recent.
    */
   merge(other: StampLike): Stamp {
-    const row = rowOf(other, scratch);
-    checkCompatible(this.#row.shape, row.shape);
-    const joined = slabRow(this.#row.shape, 0, false);
-    kernels.join(joined, this.#row, row);
+    const ours = own(this);
+    const theirs = rowOf(other, scratch);
+    checkCompatible(ours.shape, theirs.shape);
+    const joined = slabRow(ours.shape, 0, false);
+    kernels.join(joined, ours, theirs);
     return new Stamp(joined);
   }
 
   /** `false` proves that `tick(event)` is not in this stamp's past. `true` proves nothing. */
   mightContain(event: EventId): boolean {
-    const { shape } = this.#row;
+    const row = own(this);
+    const { shape } = row;
     const cells = pickOne(event, shape);
     for (let i = 0; i < shape.hashes; i++) {
       let hits = 1;
       for (let j = 0; j < i; j++) if (cells[j] === cells[i]) hits++;
-      if (counterAt(this.#row, cells[i]) < hits) return false;
+      if (counterAt(row, cells[i]) < hits) return false;
     }
     return true;
   }
@@ -195,7 +233,7 @@ export class Stamp {
    * others, so `slice()` it before using or transferring `.buffer`.
    */
   toBytes(): Uint8Array {
-    return pooledCopy(encodeStamp(this.#row));
+    return pooledCopy(encodeStamp(own(this)));
   }
 
   /**
@@ -204,12 +242,12 @@ export class Stamp {
    * @throws RangeError, having written nothing, if they do not fit.
    */
   encodeInto(target: Uint8Array, offset = 0): number {
-    return writeInto(target, offset, encodeStamp(this.#row));
+    return writeInto(target, offset, encodeStamp(own(this)));
   }
 
   /** `toBytes()` in base64url, without padding. */
   toString(): string {
-    return encodeText(this.#row);
+    return encodeText(own(this));
   }
 
   toJSON(): string {
@@ -218,6 +256,7 @@ export class Stamp {
 
   /** @internal */
   [Symbol.for('nodejs.util.inspect.custom')](): string {
+    if (!ownedRow(this)) return 'Stamp { behind a Proxy, or cloned }';
     const { size, hashes, seed, base, sum, isEvent, recent, time, horizon } = this;
     const table = recent === 0 ? '' : `, recent: ${recent}, time: ${time}, horizon: ${horizon}`;
     return `Stamp { size: ${size}, hashes: ${hashes}, seed: ${seed}, base: ${base}, sum: ${sum}, isEvent: ${isEvent}${table} }`;

@@ -1,7 +1,7 @@
 /** The exact baseline: one counter for every node that ever took part. */
 import { ABOVE, BELOW } from './backend/kernels.js';
 import { checkInteger, checkOptions } from './checks/arguments.js';
-import { BloomClockError, quote, wrongType } from './errors.js';
+import { BloomClockError, lostState, quote, wrongType } from './errors.js';
 import { checkNodeId } from './options.js';
 import { type Order, ORDERS } from './order.js';
 
@@ -13,6 +13,13 @@ type Counts = ReadonlyMap<string, number>;
 
 const countsByOwner = new WeakMap<object, Counts>();
 
+function notOurs(): TypeError {
+  return lostState(
+    'VectorClock or VectorStamp',
+    'keep the original, and give another copy of the package its toJSON()',
+  );
+}
+
 function countsOf(value: unknown): Counts {
   const known = countsByOwner.get(value as object);
   if (known) return known;
@@ -23,6 +30,8 @@ function countsOf(value: unknown): Counts {
     prototype === undefined ||
     (prototype !== null && Object.getPrototypeOf(prototype) !== null)
   ) {
+    if (typeof (value as Partial<VectorStamp> | null | undefined)?.compare === 'function')
+      throw notOurs();
     throw wrongType('vector', 'a VectorClock, a VectorStamp or a plain object of counts', value);
   }
   const counts = new Map<string, number>();
@@ -96,12 +105,13 @@ export class VectorClock {
   }
 
   get nodeId(): string {
+    if (!countsByOwner.has(this)) throw notOurs();
     return this.#nodeId;
   }
 
   /** @throws BloomClockError `COUNTER_OVERFLOW` if the node's count would pass 2^53 - 1. */
   tick(): VectorStamp {
-    const count = (this.#counts.get(this.#nodeId) ?? 0) + 1;
+    const count = (countsOf(this).get(this.#nodeId) ?? 0) + 1;
     if (!Number.isSafeInteger(count)) {
       throw new BloomClockError('COUNTER_OVERFLOW', 'Cannot tick: the count would pass 2^53 - 1');
     }
@@ -112,7 +122,7 @@ export class VectorClock {
   /** Takes the maximum without ticking, and returns how `other` stood to this clock beforehand. */
   merge(other: VectorLike): Order {
     const counts = countsOf(other);
-    const order = orderOfCounts(counts, this.#counts);
+    const order = orderOfCounts(counts, countsOf(this));
     for (const [node, count] of counts) {
       if (count > (this.#counts.get(node) ?? 0)) this.#counts.set(node, count);
     }
@@ -125,10 +135,10 @@ export class VectorClock {
 
   /** How this clock stands to `other`, exactly. */
   compare(other: VectorLike): Order {
-    return orderOfCounts(this.#counts, countsOf(other));
+    return orderOfCounts(countsOf(this), countsOf(other));
   }
 
   toJSON(): Record<string, number> {
-    return Object.fromEntries(this.#counts);
+    return Object.fromEntries(countsOf(this));
   }
 }

@@ -132,7 +132,7 @@ test('bad arguments', () => {
     new ArrayBuffer(16),
     Object.create(Stamp.prototype),
   ]) {
-    expectError(() => Stamp.from(value), TypeError, 'INVALID_TYPE', /stamp must be/);
+    expectError(() => Stamp.from(value), TypeError, 'INVALID_TYPE', /stamp must be|once cloned/);
   }
   expectError(() => new Stamp(), TypeError, 'INVALID_TYPE', /Stamp.from/);
 });

@@ -12,3 +12,7 @@ export function forbidTransfer(): void {
 export function loadAddon(): Addon {
   throw new Error('this is the browser build, which has no native code');
 }
+
+export function loadCrypto(): undefined {
+  return undefined;
+}

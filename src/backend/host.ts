@@ -82,3 +82,13 @@ export function loadAddon(): Addon {
   }
   throw new Error(failures.join('; ') || `no binary for ${target} at ${files.join(' or ')}`);
 }
+
+/** For signing, which needs an HMAC that is synchronous. Web Crypto's is not. */
+export function loadCrypto(): typeof import('node:crypto') | undefined {
+  try {
+    const crypto = process.getBuiltinModule('node:crypto');
+    return typeof crypto.createHmac === 'function' ? crypto : undefined;
+  } catch {
+    return undefined;
+  }
+}

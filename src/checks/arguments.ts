@@ -58,13 +58,24 @@ export function checkOptions<Name extends string>(
   return options;
 }
 
-/** Copies `source` to a caller's buffer, all of it or none. */
-export function writeInto(target: unknown, offset: unknown, source: Uint8Array): number {
+/** How many bytes a caller's buffer has from `offset` on. */
+export function roomIn(target: unknown, offset: unknown): number {
   checkBytes('target', target);
-  const room = lengthOf(target) - checkInteger('offset', offset, 0, lengthOf(target));
+  const length = lengthOf(target);
+  return length - checkInteger('offset', offset, 0, length);
+}
+
+/** Copies `source` to a caller's buffer that has the room, and returns the number of bytes. */
+export function writeAt(target: Uint8Array, offset: number, source: Uint8Array): number {
+  Uint8Array.prototype.set.call(target, source, offset);
+  return source.length;
+}
+
+/** The same for any buffer: all of `source` or none. */
+export function writeInto(target: Uint8Array, offset: number, source: Uint8Array): number {
+  const room = roomIn(target, offset);
   if (room < source.length) {
     throw outOfRange(`target has room for ${room} bytes, but ${source.length} are needed`);
   }
-  Uint8Array.prototype.set.call(target, source, offset as number);
-  return source.length;
+  return writeAt(target, offset, source);
 }

@@ -38,7 +38,7 @@ async function summarize(
 ): Promise<void> {
   const setting = { ...PLAIN, recent };
   const started = performance.now();
-  const [stamps] = executions.map((trace) => stampTrace(trace, setting));
+  const [last] = executions.map((trace) => stampAt(stampTrace(trace, setting), -1));
   const elapsed = performance.now() - started;
   const found = study(executions, recent > 0 ? [PLAIN, setting] : [PLAIN], DEFAULT_METHOD, (done) =>
     showProgress(() => `Checking: ${percent(done)}`),
@@ -49,7 +49,7 @@ async function summarize(
   const summary = fields({
     input: `${printable(name)}: ${count(found.events)} events on ${count(found.nodes)} nodes`,
     stamped: `in ${count(elapsed)} ms, on the ${backend.name} backend`,
-    'last stamp': `${stampAt(stamps, -1).toString().slice(0, 48)}…`,
+    'last stamp': `${last.toString().slice(0, 48)}…`,
     'vector clock': vectorClockSizes(found),
     'ordered pairs': `${count(found.orderedPairs)} checked, ${count(missed)} missed`,
     'concurrent pairs': `${count(found.concurrentPairs)} checked`,

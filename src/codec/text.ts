@@ -24,9 +24,14 @@ function notText(text: string): BloomClockError {
   );
 }
 
-/** Decodes text into the workspace, and returns the number of bytes. */
+/** Decodes text into the workspace, and returns the number of bytes or NOT_TEXT. */
+export function tryTextToWire(text: string): number {
+  return text.length > MAX_CHARACTERS ? NOT_TEXT : kernels.fromText(text);
+}
+
+/** The same, with an error that names the cause. */
 export function textToWire(text: string): number {
-  const length = text.length > MAX_CHARACTERS ? NOT_TEXT : kernels.fromText(text);
+  const length = tryTextToWire(text);
   if (length === NOT_TEXT) throw notText(text);
   return length;
 }

@@ -29,10 +29,13 @@ function byEntries(a: Row, b: Row): number {
   return at < 0 ? 0 : first[at] - second[at];
 }
 
+/** Zero only for rows with the same counters and table. */
+export function differenceOf(a: Row, b: Row): number {
+  return a.shape.recent === 0
+    ? byCounters(a, b)
+    : latestOf(a) - latestOf(b) || byCounters(a, b) || byEntries(a, b);
+}
+
 export function sortOrderOf(a: Row, b: Row): number {
-  const difference =
-    a.shape.recent === 0
-      ? byCounters(a, b)
-      : latestOf(a) - latestOf(b) || byCounters(a, b) || byEntries(a, b);
-  return Math.sign(difference || Number(b.isEvent) - Number(a.isEvent));
+  return Math.sign(differenceOf(a, b) || Number(b.isEvent) - Number(a.isEvent));
 }

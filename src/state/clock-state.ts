@@ -38,7 +38,8 @@ export class ClockState {
   readonly #wall: WallClock;
   readonly #unlimited: boolean;
 
-  constructor({ shape, nodeId, rotateEvery, history, maxAdvance, maxDrift, now }: StateSettings) {
+  constructor(readonly settings: StateSettings) {
+    const { shape, nodeId, rotateEvery, history, maxAdvance, maxDrift, now } = settings;
     const hasTable = shape.recent > 0;
     this.row = ownRow(shape);
     this.limits = { maxAdvance, maxDrift: hasTable ? maxDrift : Infinity };

@@ -1,106 +1,120 @@
-/** One header in the many objects that carry headers, told apart by their methods. */
-import { isBytes } from '../checks/arguments.js';
+/** Finds the headers in whatever a client or framework hands its user, going by the object's shape. */
 import { wrongType } from '../errors.js';
+import {
+  type Access,
+  type Bag,
+  hasMethods,
+  HOLDER,
+  isObject,
+  isOutgoing,
+  isTable,
+  spellingsIn,
+} from './holders.js';
+import { HEADER } from './values.js';
+import {
+  AWS_MESSAGE,
+  FASTIFY_REPLY,
+  GRPC_CALL,
+  HONO_CONTEXT,
+  inside,
+  isAwsMessage,
+  isBatch,
+  isMessage,
+  KOA_CONTEXT,
+  LAMBDA_HTTP,
+  MESSAGE,
+  refuse,
+} from './wrappers.js';
 
-/**
- * A plain object or Map, fetch `Headers`, NATS headers, gRPC metadata, a Node request or response,
- * a list of one-header objects as in node-rdkafka, or a message with any of these as `headers`.
- */
+/** Headers, or a request, response, context or message that has them. See docs/distributed.md. */
 export type HeaderCarrier = object;
 
-export const HEADER = 'bloom-clock';
-
-type Bag = Record<string, unknown>;
-
-interface Outgoing {
-  getHeader(name: string): unknown;
-  setHeader(name: string, value: string): unknown;
+interface Kind extends Access {
+  readonly is: (carrier: Bag) => boolean;
 }
 
-interface Table {
-  get(name: string): unknown;
-  set(name: string, value: string): unknown;
-  keys?(): Iterable<unknown>;
-  values?(name: string): unknown;
-  delete?(name: string): unknown;
-}
+/** The first that fits is used, and an object that fits none is a bag of headers. */
+// prettier-ignore
+const KINDS: readonly Kind[] = [
+  // Node's and Express's responses, and Node's client requests
+  { is: isOutgoing, ...HOLDER },
+  { is: (c) => hasMethods(c, 'header', 'getHeader') && isOutgoing(c.raw), ...FASTIFY_REPLY },
+  { is: (c) => hasMethods(c, 'header', 'newResponse') && isObject(c.req), ...HONO_CONTEXT },
+  { is: (c) => isTable(c) && isOutgoing(c.res) && isObject(c.response), ...KOA_CONTEXT },
+  // Koa's response
+  { is: (c) => isTable(c) && isOutgoing(c.res), ...inside('res', HOLDER) },
+  // Map, fetch, NATS, axios and gRPC headers; lists; and whatever has the header already
+  { is: (c) => isTable(c) || Array.isArray(c) || spellingsIn(c).length > 0, ...HOLDER },
+  { is: (c) => isObject(c.multiValueHeaders), ...LAMBDA_HTTP },
+  // Requests, Kafka and NATS messages, and the options of most clients
+  { is: isMessage, ...MESSAGE },
+  // Hono's request, amqplib's message, and what kafkajs gives eachMessage
+  { is: (c) => hasMethods(c, 'header') && isObject(c.raw), ...inside('raw', MESSAGE) },
+  { is: (c) => isObject(c.properties) && isObject(c.fields) && 'content' in c, ...inside('properties', MESSAGE) },
+  { is: (c) => hasMethods(c, 'heartbeat') && isObject(c.message), ...inside('message', MESSAGE) },
+  // A gRPC server's call, whose metadata only came in; a client's call; and a status or error
+  { is: (c) => hasMethods(c, 'getPeer') && isTable(c.metadata), ...inside('metadata', HOLDER), write: GRPC_CALL.write },
+  { is: (c) => hasMethods(c, 'getPeer'), ...GRPC_CALL },
+  { is: (c) => hasMethods(c.metadata, 'getMap', 'set'), ...inside('metadata', HOLDER) },
+  // SQS and SNS messages: alone, in a command, or in Lambda's record
+  { is: isAwsMessage, ...AWS_MESSAGE },
+  { is: (c) => 'middlewareStack' in c && isAwsMessage(c.input), ...inside('input', AWS_MESSAGE) },
+  { is: (c) => isAwsMessage(c.Sns), ...inside('Sns', AWS_MESSAGE) },
+  { is: (c) => 'middlewareStack' in c, ...refuse('This AWS command', 'each of its messages') },
+  { is: isBatch, ...refuse('A batch', 'each of its messages') },
+  { is: (c) => hasMethods(c, 'sendTrailers', 'close'), ...refuse('An http2 stream', 'its headers, as in stream.respond(clock.send(headers))') },
+  { is: (c) => 'readyState' in c && (hasMethods(c, 'send') || hasMethods(c, 'write')), ...refuse('A socket', 'an object that goes in your message') },
+];
 
-function isObject(value: unknown): value is Bag {
-  return typeof value === 'object' && value !== null && !isBytes(value);
-}
-
-function isOutgoing(carrier: Bag): carrier is Bag & Outgoing {
-  return typeof carrier.getHeader === 'function' && typeof carrier.setHeader === 'function';
-}
-
-function isTable(carrier: Bag): carrier is Bag & Table {
-  return typeof carrier.get === 'function' && typeof carrier.set === 'function';
-}
-
-function spellings(names: Iterable<unknown>, name: string): string[] {
-  return [...names].filter(
-    (each): each is string =>
-      typeof each === 'string' && each.length === name.length && each.toLowerCase() === name,
-  );
-}
-
-/** The object that holds the headers themselves: the carrier, or a message's `headers`. */
-function holderOf(carrier: unknown): Bag {
+function accessTo(carrier: unknown): Access {
   if (!isObject(carrier)) throw wrongType('headers', 'an object', carrier);
-  if (isOutgoing(carrier) || isTable(carrier)) return carrier;
-  const { headers } = carrier;
-  // Text, or an array of text, is the value of a header that happens to be called "headers".
-  const nested = isObject(headers) && (!Array.isArray(headers) || headers.every(isObject));
-  return nested && readBag(carrier, HEADER).length === 0 ? headers : carrier;
+  for (const kind of KINDS) if (kind.is(carrier)) return kind;
+  return HOLDER;
 }
 
-function readBag(bag: Bag, name: string): unknown[] {
-  return spellings(Object.keys(bag), name).map((spelling) => bag[spelling]);
-}
+const [OTHER, WITHOUT_HEADER, WITH_HEADER] = [0, 1, 2];
 
-function readTable(table: Table, name: string): unknown[] {
-  if (typeof table.keys !== 'function') return [table.get(name)];
-  return spellings(table.keys(), name).map((spelling) => {
-    // In NATS headers `get` gives only the first value, and `values(name)` all of them.
-    const all = table.values?.(spelling);
-    return Array.isArray(all) ? (all as unknown[]) : table.get(spelling);
-  });
-}
-
-function entriesOf(list: unknown[]): Bag[] {
-  return list.map((entry, index) => {
-    if (isObject(entry) && !Array.isArray(entry)) return entry;
-    throw wrongType(`headers[${index}]`, 'an object with one header', entry);
-  });
-}
-
-/** Every value of the header `name`, which is in lower case. */
-export function readHeader(carrier: unknown, name: string): unknown[] {
-  const holder = holderOf(carrier);
-  let values: unknown[];
-  if (isOutgoing(holder)) values = [holder.getHeader(name)];
-  else if (isTable(holder)) values = readTable(holder, name);
-  else if (Array.isArray(holder))
-    values = entriesOf(holder).flatMap((entry) => readBag(entry, name));
-  else values = readBag(holder, name);
-  return values.flat().filter((value) => value !== undefined && value !== null);
-}
-
-/** Makes `value` the only value of the header `name`, in whatever letter case it had. */
-export function writeHeader(carrier: unknown, name: string, value: string): void {
-  const holder = holderOf(carrier);
-  const others = (names: Iterable<unknown>): string[] =>
-    spellings(names, name).filter((each) => each !== name);
-  if (isOutgoing(holder)) {
-    holder.setHeader(name, value);
-  } else if (isTable(holder)) {
-    holder.set(name, value);
-    for (const spelling of others(holder.keys?.() ?? [])) holder.delete?.(spelling);
-  } else if (Array.isArray(holder)) {
-    const kept = entriesOf(holder).filter((entry) => readBag(entry, name).length === 0);
-    holder.splice(0, holder.length, ...kept, { [name]: value });
-  } else {
-    if (!Reflect.set(holder, name, value)) throw wrongType('headers', 'writable', carrier);
-    for (const spelling of others(Object.keys(holder))) Reflect.deleteProperty(holder, spelling);
+/** The commonest carrier needs no search: a plain object of text, with our name in lower case. */
+function classify(carrier: unknown): number {
+  if (typeof carrier !== 'object' || carrier === null) return OTHER;
+  const prototype: unknown = Object.getPrototypeOf(carrier);
+  if (
+    (prototype !== Object.prototype && prototype !== null) ||
+    'headers' in carrier ||
+    'get' in carrier
+  )
+    return OTHER;
+  let found = WITHOUT_HEADER;
+  for (const name in carrier) {
+    if (typeof (carrier as Bag)[name] !== 'string') return OTHER;
+    if (name === HEADER) found = WITH_HEADER;
+    else if (needsSearch(name)) return OTHER;
   }
+  return found;
+}
+
+/** Another spelling of our name, or a field of an AWS message that may hold nothing but text. */
+function needsSearch(name: string): boolean {
+  if (name.length === HEADER.length) return name === 'MessageBody' || name.toLowerCase() === HEADER;
+  return name === 'TopicArn' || name === 'TargetArn';
+}
+
+/** The header's value or values, in any form that `stampsIn` takes. */
+export function readHeader(carrier: unknown): unknown {
+  const kind = classify(carrier);
+  if (kind === OTHER) return accessTo(carrier).read(carrier as Bag);
+  return kind === WITH_HEADER ? (carrier as Bag)[HEADER] : undefined;
+}
+
+/** Makes `text` the header's only value, or throws and leaves the carrier as it was. */
+export function writeHeader(carrier: unknown, text: string): void {
+  if (classify(carrier) !== OTHER) {
+    try {
+      (carrier as Bag)[HEADER] = text;
+      return;
+    } catch {
+      // The long way names the cause.
+    }
+  }
+  accessTo(carrier).write(carrier as Bag, text);
 }

@@ -1,53 +1,26 @@
 /** Stamps in the `bloom-clock` header. */
 import { kernels } from '../backend/engine.js';
-import { copyOf, isBytes } from '../checks/arguments.js';
+import { NOT_TEXT } from '../backend/kernels.js';
+import type { Row } from '../backend/rows.js';
 import { checkCompatible } from '../checks/shape.js';
-import { malformed } from '../errors.js';
-import { rowOf, Stamp, wrapRow } from '../stamp.js';
+import { decodeWire } from '../codec/stamp.js';
+import { encodeText, tryTextToWire } from '../codec/text.js';
+import { type Order, ORDERS } from '../order.js';
+import { differenceOf } from '../recent/sort-order.js';
+import { rowOf, type Stamp, wrapRow } from '../stamp.js';
+import type { ClockState } from '../state/clock-state.js';
 import { scratch, spare } from '../storage/scratch.js';
 import { assignRow, keepRow } from '../storage/slabs.js';
-import { HEADER, type HeaderCarrier, readHeader, writeHeader } from './carriers.js';
-
-/** The stamps in one header value, still encoded. */
-function stampsIn(value: unknown): (string | Uint8Array)[] {
-  if (isBytes(value)) {
-    // Text is ASCII and a stamp's first byte is not, so both forms can be taken.
-    return value[0] >= 0x80 ? [value] : stampsIn(new TextDecoder().decode(copyOf(value)));
-  }
-  if (typeof value !== 'string')
-    throw malformed(`${HEADER} header`, `its value is a ${typeof value}, not text or bytes`);
-  // HTTP tells recipients to ignore empty elements of a list.
-  const parts = value
-    .split(',')
-    .map((part) => part.trim())
-    .filter((part) => part !== '');
-  if (parts.length === 0) throw malformed(`${HEADER} header`, 'it is empty');
-  return parts;
-}
+import { type HeaderCarrier, readHeader, writeHeader } from './carriers.js';
+import { type Signer, withoutMac } from './signing.js';
+import { type Encoded, stampsIn } from './values.js';
 
 /**
- * Sets the `bloom-clock` header to the stamp's text, replacing any earlier value.
- *
- * @throws TypeError if `headers` is not a writable object.
- * @example inject(clock.tick(), response);
+ * Several stamps as one: that which covers the others, if there is one, and otherwise their merge.
+ * It takes both scratch rows, so that many short stamps which claim a large size allocate nothing.
  */
-export function inject(stamp: Stamp, headers: HeaderCarrier): void {
-  writeHeader(headers, HEADER, Stamp.from(stamp).toString());
-}
-
-/**
- * The stamp in the `bloom-clock` header, or `undefined` if there is no such header. Several stamps,
- * repeated or joined with commas, are merged.
- *
- * @throws BloomClockError if a stamp is malformed, or several are incompatible.
- * @example
- * const stamp = extract(request);
- * if (stamp) clock.merge(stamp);
- */
-export function extract(headers: HeaderCarrier): Stamp | undefined {
-  const stamps = readHeader(headers, HEADER).flatMap(stampsIn);
-  if (stamps.length <= 1) return stamps.length === 0 ? undefined : Stamp.from(stamps[0]);
-  // In scratch rows, so that many short stamps which claim a large size allocate nothing.
+function combine(stamps: readonly Encoded[]): Row {
+  if (stamps.length === 1) return rowOf(stamps[0], scratch);
   const merged = assignRow(spare, rowOf(stamps[0], scratch));
   for (const stamp of stamps.slice(1)) {
     const row = rowOf(stamp, scratch);
@@ -55,5 +28,71 @@ export function extract(headers: HeaderCarrier): Stamp | undefined {
     kernels.join(merged, merged, row);
   }
   merged.isEvent = false;
-  return wrapRow(keepRow(merged));
+  for (const stamp of stamps) {
+    const row = rowOf(stamp, scratch);
+    if (row.isEvent && differenceOf(row, merged) === 0) return row;
+  }
+  return merged;
+}
+
+/** Nearly every header is one stamp's text: decodes that into the workspace, or gives NOT_TEXT. */
+function tryWire(value: unknown): number {
+  return typeof value === 'string' && value !== '' ? tryTextToWire(value) : NOT_TEXT;
+}
+
+/** The header's value for `row`. Takes the workspace. */
+export function headerFor(row: Row, signer: Signer | undefined): string {
+  const text = encodeText(row);
+  return signer === undefined ? text : signer.sign(text);
+}
+
+/** The work of `BloomClock.send` with a carrier. The tick counts only once the header is written. */
+export function sendIn(carrier: unknown, state: ClockState, signer: Signer | undefined): void {
+  const wall = state.wallForTick();
+  const { changes } = state;
+  writeHeader(carrier, headerFor(state.preview(wall), signer));
+  const usedMeanwhile = state.changes !== changes;
+  state.tick(wall);
+  if (usedMeanwhile) writeHeader(carrier, headerFor(state.row, signer));
+}
+
+/** The work of `BloomClock.receive`. */
+export function receiveFrom(
+  carrier: unknown,
+  state: ClockState,
+  signer: Signer | undefined,
+): Order | undefined {
+  const value = readHeader(carrier);
+  if (value === undefined) return undefined;
+  const wall = state.wallForMerge();
+  const length = signer === undefined ? tryWire(value) : NOT_TEXT;
+  if (length !== NOT_TEXT) return ORDERS[state.mergeWire(length, wall)];
+
+  const stamps = stampsIn(value).map((stamp) => (signer ? signer.check(stamp) : withoutMac(stamp)));
+  return stamps.length === 0 ? undefined : ORDERS[state.merge(combine(stamps), wall)];
+}
+
+/**
+ * Sets the `bloom-clock` header to the stamp's text, unsigned, replacing any earlier value.
+ *
+ * @throws TypeError if `headers` cannot carry the header.
+ * @example inject(clock.tick(), response);
+ */
+export function inject(stamp: Stamp, headers: HeaderCarrier): void {
+  writeHeader(headers, encodeText(rowOf(stamp, scratch)));
+}
+
+/**
+ * The stamp in the `bloom-clock` header, or `undefined` if there is no such header. It does not check
+ * a MAC. Of several stamps it gives the one that covers the others, or else their merge.
+ *
+ * @throws BloomClockError if a stamp is malformed, or several are incompatible.
+ * @throws TypeError if `headers` cannot carry the header.
+ */
+export function extract(headers: HeaderCarrier): Stamp | undefined {
+  const value = readHeader(headers);
+  const length = tryWire(value);
+  if (length !== NOT_TEXT) return wrapRow(keepRow(decodeWire(length, scratch)));
+  const stamps = stampsIn(value).map(withoutMac);
+  return stamps.length === 0 ? undefined : wrapRow(keepRow(combine(stamps)));
 }

@@ -1,19 +1,25 @@
 // One side of an instrumented HTTP call. Neither side touches a header itself.
 import { createRequire } from 'node:module';
 
-import { context } from '@opentelemetry/api';
-import { CompositePropagator, W3CTraceContextPropagator } from '@opentelemetry/core';
+import { context, propagation } from '@opentelemetry/api';
+import {
+  CompositePropagator,
+  W3CBaggagePropagator,
+  W3CTraceContextPropagator,
+} from '@opentelemetry/core';
 import { HttpInstrumentation } from '@opentelemetry/instrumentation-http';
 import { NodeTracerProvider } from '@opentelemetry/sdk-trace-node';
 import { BloomClock } from 'bloom-clock';
 import { BloomClockPropagator, receivedStamp } from 'bloom-clock/opentelemetry';
 
 const [role, port] = process.argv.slice(2);
-const clock = new BloomClock({ nodeId: role });
+const clock = new BloomClock({ nodeId: role, secret: 'sixteen or more bytes' });
 const errors = [];
 const ours = new BloomClockPropagator(clock, { onError: (error) => errors.push(error.code) });
 new NodeTracerProvider().register({
-  propagator: new CompositePropagator({ propagators: [new W3CTraceContextPropagator(), ours] }),
+  propagator: new CompositePropagator({
+    propagators: [new W3CTraceContextPropagator(), new W3CBaggagePropagator(), ours],
+  }),
 });
 new HttpInstrumentation().enable();
 // The instrumentation patches the module as it is required.
@@ -27,6 +33,7 @@ if (role === 'server') {
         received,
         handled: clock.tick(),
         errors,
+        baggage: propagation.getActiveBaggage()?.getEntry('user')?.value,
         traced: 'traceparent' in request.headers,
       }),
     );
@@ -35,8 +42,11 @@ if (role === 'server') {
   process.on('disconnect', () => process.exit());
 } else {
   const before = clock.tick();
-  http.get({ host: '127.0.0.1', port, agent: false }, async (response) => {
-    const reply = JSON.parse(Buffer.concat(await response.toArray()));
-    console.log(JSON.stringify({ before, sent: clock.now(), ...reply }));
-  });
+  const baggage = propagation.createBaggage({ user: { value: 'seven' } });
+  context.with(propagation.setBaggage(context.active(), baggage), () =>
+    http.get({ host: '127.0.0.1', port, agent: false }, async (response) => {
+      const reply = JSON.parse(Buffer.concat(await response.toArray()));
+      console.log(JSON.stringify({ before, sent: clock.now(), ...reply }));
+    }),
+  );
 }

@@ -1,30 +1,43 @@
 import { fork } from 'node:child_process';
 import { once } from 'node:events';
+import { setTimeout } from 'node:timers/promises';
 
-import { defaultTextMapGetter, defaultTextMapSetter, diag, ROOT_CONTEXT } from '@opentelemetry/api';
+import {
+  context,
+  defaultTextMapGetter,
+  defaultTextMapSetter,
+  diag,
+  ROOT_CONTEXT,
+} from '@opentelemetry/api';
 import { suppressTracing } from '@opentelemetry/core';
+import { NodeTracerProvider } from '@opentelemetry/sdk-trace-node';
 import { assess, BloomClock, Stamp } from 'bloom-clock';
-import { BloomClockPropagator } from 'bloom-clock/opentelemetry';
+import { BloomClockPropagator, receivedStamp } from 'bloom-clock/opentelemetry';
 import { expect, onTestFinished, test, vi } from 'vitest';
 
 import { expectError, nodeJson, root } from '../helpers/support.js';
 
 const SERVICE = 'test/programs/traced-service.js';
 
-test('the real SDK carries a stamp between two processes, and survives a bad header', async () => {
+test('the real SDK carries a stamp and baggage between two processes, and keeps a forged stamp out', async () => {
   const server = fork(SERVICE, ['server'], { cwd: root, execArgv: [] });
   onTestFinished(() => server.kill());
   const [port] = await once(server, 'message');
 
-  const { before, sent, received, handled, traced } = nodeJson([SERVICE, 'client', String(port)]);
-  expect({ received, traced }).toEqual({ received: sent, traced: true });
+  const { before, sent, received, handled, traced, baggage } = nodeJson([
+    SERVICE,
+    'client',
+    String(port),
+  ]);
+  expect({ received, traced, baggage }).toEqual({ received: sent, traced: true, baggage: 'seven' });
   expect(assess(before, sent).distance).toBe(3);
   expect(assess(sent, handled)).toMatchObject({ order: 'before', distance: 3, confident: true });
 
-  const response = await fetch(`http://127.0.0.1:${port}`, { headers: { 'bloom-clock': '!' } });
+  const forged = String(Stamp.fromCounters(Array(256).fill(Number.MAX_SAFE_INTEGER)));
+  const response = await fetch(`http://127.0.0.1:${port}`, { headers: { 'bloom-clock': forged } });
   expect(await response.json()).toEqual({
     handled: expect.any(String),
-    errors: ['MALFORMED'],
+    errors: ['UNAUTHENTICATED'],
     traced: false,
   });
 });
@@ -67,4 +80,34 @@ test('a failed tick is reported, and the SDK’s own traffic does not tick', () 
     errors: ['COUNTER_OVERFLOW'],
     fields: ['bloom-clock'],
   });
+});
+
+test('receivedStamp is made on demand, from a copy of the header', () => {
+  const sender = new BloomClock();
+  const value = Buffer.from(sender.send()['bloom-clock']);
+  const found = new BloomClockPropagator(new BloomClock()).extract(
+    ROOT_CONTEXT,
+    { 'bloom-clock': value },
+    defaultTextMapGetter,
+  );
+  value.fill(0);
+  expect(String(receivedStamp(found))).toBe(String(sender.now()));
+  expect(receivedStamp(found)).toBe(receivedStamp(found));
+});
+
+test.each([
+  ['at once', (send) => send()],
+  ['later', (send) => setTimeout(1).then(send)],
+])('an onError that sends %s does not recurse', async (when, schedule) => {
+  // Only a context manager can follow the handler's later work.
+  if (when === 'later') new NodeTracerProvider().register();
+  const clock = new BloomClock({ size: 1 });
+  clock.merge(Stamp.fromCounters([Number.MAX_SAFE_INTEGER]));
+  const onError = vi.fn(() => schedule(send));
+  const propagator = new BloomClockPropagator(clock, { onError });
+  const send = () => propagator.inject(context.active(), {}, defaultTextMapSetter);
+  send();
+  send();
+  await setTimeout(50);
+  expect(onError).toHaveBeenCalledTimes(2);
 });

@@ -1,0 +1,132 @@
+/** How to reach the header in objects that have their headers somewhere inside. */
+import { outOfRange } from '../errors.js';
+import {
+  type Access,
+  assign,
+  attribute,
+  type Bag,
+  cannotCarry,
+  hasMethods,
+  HOLDER,
+  isHeaderList,
+  isObject,
+  type Outgoing,
+  spellingsIn,
+  writeBag,
+} from './holders.js';
+import { HEADER } from './values.js';
+
+const MAX_SQS_ATTRIBUTES = 10;
+
+export function inside(field: string, access: Access): Access {
+  return {
+    read: (carrier) => access.read(carrier[field] as Bag),
+    write: (carrier, text) => access.write(carrier[field] as Bag, text),
+  };
+}
+
+export function refuse(what: string, advice: string): Access {
+  const fail = (): never => {
+    throw cannotCarry(what, advice);
+  };
+  return { read: fail, write: fail };
+}
+
+export function isMessage(carrier: Bag): boolean {
+  const { headers } = carrier;
+  // Text, or a list of it that is not names and values, is a header that is called "headers".
+  if (Array.isArray(headers)) return isHeaderList(headers);
+  return isObject(headers) || ((headers ?? undefined) === undefined && 'headers' in carrier);
+}
+
+export const MESSAGE: Access = {
+  read: ({ headers }) => (isObject(headers) ? HOLDER.read(headers) : undefined),
+  write(message, text) {
+    const { headers } = message;
+    // HTTP clients differ in the form of their lists, and an empty one does not show it.
+    const isRequest = ['method', 'path', 'body'].some((name) => name in message);
+    const isBlank = isRequest && Array.isArray(headers) && headers.length === 0;
+    if (isObject(headers) && !isBlank) HOLDER.write(headers, text);
+    else assign(message, 'headers', { [HEADER]: text });
+  },
+};
+
+export const FASTIFY_REPLY: Access = {
+  read: (reply) => (reply as Bag & Outgoing).getHeader(HEADER),
+  write(reply, text) {
+    // The raw response refuses once it is sent, and is all that a hijacked reply sends.
+    HOLDER.write(reply.raw as Bag, text);
+    (reply.header as Outgoing['setHeader'])(HEADER, text);
+  },
+};
+
+export const HONO_CONTEXT: Access = {
+  read: ({ req }) => MESSAGE.read((req as Bag).raw as Bag),
+  write(context, text) {
+    // Once `res` has been read, Hono copies its headers to a Response that a later handler makes.
+    if (context.res) (context.header as Outgoing['setHeader'])(HEADER, text);
+  },
+};
+
+export const KOA_CONTEXT: Access = {
+  read: inside('req', MESSAGE).read,
+  write: inside('res', HOLDER).write,
+};
+
+export const LAMBDA_HTTP: Access = {
+  read: (event) => [HOLDER.read(event.multiValueHeaders as Bag), MESSAGE.read(event)],
+  write(event, text) {
+    writeBag(event.multiValueHeaders as Bag, [text]);
+    if (isObject(event.headers)) MESSAGE.write(event, text);
+  },
+};
+
+const AWS_FIELDS = ['MessageBody', 'ReceiptHandle', 'receiptHandle', 'TopicArn', 'TargetArn'];
+
+export function isAwsMessage(value: unknown): boolean {
+  if (!isObject(value) || Array.isArray(value.PublishBatchRequestEntries)) return false;
+  return (
+    AWS_FIELDS.some((name) => name in value) ||
+    isObject(value.MessageAttributes ?? value.messageAttributes)
+  );
+}
+
+export const AWS_MESSAGE: Access = {
+  read: (message) =>
+    MESSAGE.read({ headers: message.MessageAttributes ?? message.messageAttributes }),
+  write(message, text) {
+    const field = 'messageAttributes' in message ? 'messageAttributes' : 'MessageAttributes';
+    const attributes = message[field];
+    if (!isObject(attributes)) return assign(message, field, { [HEADER]: attribute(text) });
+    const others = Object.keys(attributes).length - spellingsIn(attributes).length;
+    if ('MessageBody' in message && others >= MAX_SQS_ATTRIBUTES) {
+      throw outOfRange(
+        `SQS allows ${MAX_SQS_ATTRIBUTES} attributes, and this message has ${others} without ${HEADER}`,
+      );
+    }
+    writeBag(attributes, attribute(text));
+  },
+};
+
+export const GRPC_CALL = refuse('This gRPC call', 'a Metadata');
+
+/** Many messages, as kafkajs, the AWS clients and Lambda hold them. */
+export function isBatch(carrier: Bag): boolean {
+  const allHave = (list: unknown, ...names: string[]): boolean =>
+    Array.isArray(list) &&
+    list.length > 0 &&
+    list.every((each) => isObject(each) && names.some((name) => name in each));
+  return (
+    ('topic' in carrier && allHave(carrier.messages, 'value')) ||
+    allHave(carrier.topicMessages, 'messages') ||
+    (isObject(carrier.batch) && hasMethods(carrier, 'heartbeat')) ||
+    allHave(
+      carrier.Entries ?? carrier.Messages ?? carrier.PublishBatchRequestEntries,
+      'MessageBody',
+      'ReceiptHandle',
+      'Message',
+    ) ||
+    allHave(carrier.Records, 'eventSource', 'EventSource') ||
+    ('eventSource' in carrier && isObject(carrier.records))
+  );
+}
