@@ -22,7 +22,10 @@ function parse(text: string, first: number, isDocument: boolean): unknown {
     const expected = isDocument
       ? 'one document, or one whole value a line, is'
       : 'one whole object a line is';
-    throw new TraceError(`invalid JSON (${expected} expected): ${message}`, line);
+    throw new TraceError(
+      `invalid JSON${isDocument && place === undefined ? ' here or below' : ''} (${expected} expected): ${message}`,
+      line,
+    );
   }
 }
 

@@ -25,7 +25,8 @@ export function layoutOf(head: readonly string[]): Layout {
   // A log's free text may be JSON too, but then a clock line is near it.
   if (head.some(isClockLine))
     return isTraceLine(first) && !isClockLine(second) ? 'JSON values, one a line' : 'log';
-  // Something else above JSON Lines, such as a comment, is then reported on its own line.
+  // Something else above JSON, such as a comment, is then reported on its own line.
+  if (/^(\/\/|#|```)/.test(first) && /^[{[]\s*$/.test(second)) return 'one JSON document';
   if (!OPENS_JSON.test(first)) return head.some(isTraceLine) ? 'JSON values, one a line' : 'log';
   const standsAlone =
     head.length === 1 ||

@@ -198,6 +198,19 @@ test('a Zipkin port tells processes apart only where servers listen on it', asyn
   expect([await nodes('server'), await nodes('client')]).toEqual([2, 1]);
 });
 
+test('OTLP as other tools spell it, and a kind that is none', async () => {
+  const batches = CALL.map((each) => asOtlp([each]));
+  const text = JSON.stringify(batches);
+  const named = text
+    .replace('"kind":2', '"kind":"SPAN_KIND_SERVER"')
+    .replace('"kind":3', '"kind":"3"');
+  for (const each of [text, named])
+    expect(await read(each)).toMatchObject({ graph: GRAPH, warnings: [] });
+  expect((await read(text.replace('"kind":3', '"kind":"caller"'))).warnings).toEqual([
+    '1 span of an unknown kind, taken as internal',
+  ]);
+});
+
 test('a collector’s file may hold other signals', async () => {
   const lines = [{ resourceMetrics: [] }, asOtlp(CALL)].map((each) => JSON.stringify(each));
   expect(await read(lines)).toMatchObject({
@@ -210,6 +223,7 @@ test.each([
   [[{ traceId: '1', id: '2', annotations: [{ value: 'cs', endpoint: {} }] }], /Zipkin v1/],
   [{ resourceSpans: [{ scopeSpans: [{ spans: [{}] }] }] }, /has no id/],
   [{ resourceSpans: [{ scopeSpans: 3 }] }, /"scopeSpans" must be an array/],
+  [`// exported today\n${JSON.stringify(asZipkin(CALL), null, 1)}`, /line 1: invalid JSON/],
   [{ data: [], errors: null }, /no events/],
   [`${JSON.stringify(asOtlp(CALL))}\n{"resourceSpans":[{"sco`, /line 2: invalid JSON/],
   [`${JSON.stringify(asOtlp(CALL))}\n{"id":1,"node":1}`, /line 2: this holds no spans/],

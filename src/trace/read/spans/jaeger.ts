@@ -9,6 +9,7 @@ import {
   ownKey,
   type Span,
   type SpanFormat,
+  type SpanSet,
 } from './span.js';
 
 /** Jaeger's own clients had these before OpenTelemetry's conventions. */
@@ -22,16 +23,15 @@ function tagsOf(owner: Record<string, unknown>, line: number): Map<unknown, unkn
   return new Map(objectsIn(owner.tags, '"tags"', line).map(({ key, value }) => [key, value]));
 }
 
-function spanOf(span: Record<string, unknown>, node: string, line: number): Span {
+function spanOf(span: Record<string, unknown>, node: string, set: SpanSet, line: number): Span {
   const references = objectsIn(span.references, '"references"', line);
   const parent = references.find(({ refType }) => refType === 'CHILD_OF');
   const keyIn = ({ traceID = span.traceID, spanID }: Record<string, unknown>): string | undefined =>
     keyOf(traceID, spanID);
-  const kind = tagsOf(span, line).get('span.kind');
   return {
     key: ownKey(span.traceID, span.spanID, line),
     node,
-    kind: typeof kind === 'string' ? kind.toLowerCase() : undefined,
+    kind: set.kind(tagsOf(span, line).get('span.kind')),
     parent: keyIn(parent ?? { spanID: span.parentSpanID }),
     links: references.filter((each) => each !== parent).flatMap((each) => keyIn(each) ?? []),
     ...microsecondTimes(span.startTime, span.duration),
@@ -54,7 +54,7 @@ export const JAEGER: SpanFormat = {
         const process = isRecord(given) ? given : {};
         const tags = tagsOf(process, line);
         const instance = instanceOf(PROCESS_KEYS, (key) => tags.get(key));
-        into.spans.push(spanOf(span, into.node(process.serviceName, instance), line));
+        into.spans.push(spanOf(span, into.node(process.serviceName, instance), into, line));
       }
     }
   },

@@ -9,12 +9,11 @@ import {
   ownKey,
   type Span,
   type SpanFormat,
+  type SpanSet,
 } from './span.js';
 
 type Message = Record<string, unknown>;
 
-/** By the number of each SpanKind. */
-const KINDS = [undefined, 'internal', 'server', 'client', 'producer', 'consumer'];
 /** A collector's file may hold these beside the traces. */
 const OTHER_SIGNALS = ['resourceMetrics', 'resourceLogs', 'resourceProfiles'];
 
@@ -40,19 +39,13 @@ function attributesOf(resource: unknown, line: number): Map<unknown, unknown> {
   );
 }
 
-function kindOf(kind: unknown): string | undefined {
-  return typeof kind === 'string'
-    ? kind.replace('SPAN_KIND_', '').toLowerCase()
-    : KINDS[Number(kind)];
-}
-
-function spanOf(span: Message, node: string, line: number): Span {
+function spanOf(span: Message, node: string, set: SpanSet, line: number): Span {
   const trace = span.traceId ?? span.trace_id;
   const links = objectsIn(span.links, '"links"', line);
   return {
     key: ownKey(trace, span.spanId ?? span.span_id, line),
     node,
-    kind: kindOf(span.kind),
+    kind: set.kind(span.kind),
     parent: keyOf(trace, span.parentSpanId ?? span.parent_span_id),
     links: links.flatMap(
       (link) => keyOf(link.traceId ?? link.trace_id, link.spanId ?? link.span_id) ?? [],
@@ -62,23 +55,35 @@ function spanOf(span: Message, node: string, line: number): Span {
   };
 }
 
-export const OTLP: SpanFormat = {
-  name: 'OTLP',
-  matches: (value) =>
-    isRecord(value) &&
-    (resourcesOf(value) !== undefined || OTHER_SIGNALS.some((name) => name in value)),
-  read(value, into, line) {
-    const resources = resourcesOf(value as Message);
-    if (resources === undefined) into.fault('line', 'of metrics, logs or profiles skipped');
-    for (const batch of objectsIn(resources, '"resourceSpans"', line)) {
-      const attributes = attributesOf(batch.resource, line);
-      const instance = instanceOf(INSTANCE_KEYS, (key) => attributes.get(key));
-      const scopes = batch.scopeSpans ?? batch.scope_spans ?? batch.instrumentationLibrarySpans;
-      for (const scope of objectsIn(scopes, '"scopeSpans"', line)) {
-        for (const span of objectsIn(scope.spans, '"spans"', line)) {
-          into.spans.push(spanOf(span, into.node(attributes.get('service.name'), instance), line));
-        }
+function readRequest(request: Message, into: SpanSet, line: number): void {
+  const resources = resourcesOf(request);
+  if (resources === undefined) into.fault('line', 'of metrics, logs or profiles skipped');
+  for (const batch of objectsIn(resources, '"resourceSpans"', line)) {
+    const attributes = attributesOf(batch.resource, line);
+    const instance = instanceOf(INSTANCE_KEYS, (key) => attributes.get(key));
+    const scopes = batch.scopeSpans ?? batch.scope_spans ?? batch.instrumentationLibrarySpans;
+    for (const scope of objectsIn(scopes, '"scopeSpans"', line)) {
+      for (const span of objectsIn(scope.spans, '"spans"', line)) {
+        into.spans.push(
+          spanOf(span, into.node(attributes.get('service.name'), instance), into, line),
+        );
       }
     }
+  }
+}
+
+/** A request, or a list of them as `jq --slurp` makes of a collector's file. */
+export const OTLP: SpanFormat = {
+  name: 'OTLP',
+  matches(value) {
+    const [first] = [value].flat();
+    return (
+      isRecord(first) &&
+      (resourcesOf(first) !== undefined || OTHER_SIGNALS.some((name) => name in first))
+    );
+  },
+  read(value, into, line) {
+    for (const request of objectsIn([value].flat(), 'the list', line))
+      readRequest(request, into, line);
   },
 };

@@ -25,6 +25,9 @@ export interface SpanFormat {
   read(value: unknown, into: SpanSet, line: number): void;
 }
 
+/** By their numbers in OTLP. */
+const KINDS = ['unspecified', 'internal', 'server', 'client', 'producer', 'consumer'];
+
 /** The spans of an input, and a count of each kind of thing that was wrong with it. */
 export class SpanSet {
   readonly spans: Span[] = [];
@@ -40,6 +43,16 @@ export class SpanSet {
       ...instance,
     ].join(' ');
     return this.#names.get(name) ?? (this.#names.set(name, name), name);
+  }
+
+  /** A kind in any format's spelling. An unknown one would lose a reply's link without a word. */
+  kind(given: unknown): string | undefined {
+    const text = typeof given === 'string' || typeof given === 'number' ? String(given) : '';
+    const name = text.trim().toLowerCase().replace('span_kind_', '');
+    const index = /^\d$/.test(name) ? Number(name) : KINDS.indexOf(name);
+    if (index > 0 && index < KINDS.length) return KINDS[index];
+    if (index !== 0 && name !== '') this.fault('span', 'of an unknown kind, taken as internal');
+    return undefined;
   }
 
   fault(noun: string, what: string, count = 1): void {

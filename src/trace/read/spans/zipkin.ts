@@ -40,12 +40,11 @@ export const ZIPKIN: SpanFormat = {
         ...instanceOf(['ipv4', 'ipv6'], (key) => endpoint[key]).slice(0, 1),
         ...instanceOf(INSTANCE_KEYS, (key) => tags[key]),
       ];
-      const kind = typeof span.kind === 'string' ? span.kind.toLowerCase() : undefined;
       into.spans.push({
         key: ownKey(span.traceId, span.id, line),
         node: into.node(endpoint.serviceName, instance),
         port: Number(endpoint.port) || undefined,
-        kind: kind ?? (span.shared === true ? 'server' : undefined),
+        kind: into.kind(span.kind) ?? (span.shared === true ? 'server' : undefined),
         parent: keyOf(span.traceId, span.parentId),
         links: NO_LINKS,
         ...microsecondTimes(span.timestamp, span.duration),
