@@ -1,7 +1,19 @@
 /** What bloom-clock is measured beside: plain JavaScript, memory bandwidth and the peer libraries. */
 import { createRequire } from 'node:module';
 
-import { AGE, type Case, chain, ids, LARGE_BATCH, pick, pickOther, VARIETY } from './workload.js';
+import {
+  AGE,
+  agedClocks,
+  type Case,
+  chain,
+  hopAt,
+  ids,
+  LARGE_BATCH,
+  pick,
+  pickOther,
+  route,
+  VARIETY,
+} from './workload.js';
 
 type Vector = Record<string, number>;
 
@@ -43,8 +55,9 @@ function vectorMessage(open: () => VectorLibrary): Case {
       let to = agedVector(nodes);
       return () => {
         from = library.increment(from, 'node-0');
-        to = library.merge(to, JSON.parse(JSON.stringify(from)) as Vector);
-        return to['node-0'];
+        const json = JSON.stringify(from);
+        to = library.merge(to, JSON.parse(json) as Vector);
+        return json.length;
       };
     },
   };
@@ -90,7 +103,37 @@ function compareLoop(a: Uint16Array, b: Uint16Array): number {
   return (below >>> 31) | ((above >>> 31) << 1);
 }
 
+function takeMaximum(counts: Int32Array, wire: Int32Array): void {
+  for (let i = 0, { length } = counts; i < length; i++) {
+    const lead = (counts[i] - wire[i]) | 0;
+    counts[i] -= lead & (lead >> 31);
+  }
+}
+
 export const BASELINES: Readonly<Record<string, Case>> = {
+  // Its work does not depend on its counts, so it needs no ageing.
+  'typed-array hop': {
+    prepare(nodes) {
+      const clocks = Array.from({ length: nodes }, () => new Int32Array(nodes).fill(1));
+      const ends = route(nodes);
+      const wire = new Int32Array(nodes);
+      return (i) => {
+        const from = ends[hopAt(i)];
+        clocks[from][from]++;
+        wire.set(clocks[from]);
+        takeMaximum(clocks[ends[hopAt(i) + 1]], wire);
+        return 4 * nodes;
+      };
+    },
+  },
+  'base64url and back': {
+    prepare(size, recent) {
+      const [clock] = agedClocks(size, { recent });
+      const stamps = Array.from({ length: VARIETY }, () => Buffer.from(clock.tick().toBytes()));
+      const target = Buffer.alloc(clock.maxByteLength);
+      return (i) => target.write(pick(stamps, i).toString('base64url'), 'base64url');
+    },
+  },
   'JS loop': {
     prepare(size) {
       const arrays = chain(size, VARIETY).map((stamp) => Uint16Array.from(stamp.counters()));

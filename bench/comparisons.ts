@@ -8,20 +8,62 @@ export interface Comparison {
   readonly theirs: Contender;
   /** The least that their time over ours should be. */
   readonly target?: number;
-  /** Whether the README's chart shows it. */
-  readonly headline?: boolean;
 }
 
 const at = (name: string, n = 256, backend = 'native'): Contender => ({ name, n, backend });
 
+const tabled = (name: string, n = 256, recent = 64): Contender => ({ ...at(name, n), recent });
+
 export const TARGETS: readonly Comparison[] = [
+  {
+    work: 'hop, 1,000 clocks',
+    ours: at('hop', 1000),
+    beside: 'the typed-array vector clock',
+    theirs: at('typed-array hop', 1000),
+    target: 3.5,
+  },
+  {
+    work: 'hop, 1,000 clocks, recent 64',
+    ours: tabled('hop', 1000),
+    beside: 'the typed-array vector clock',
+    theirs: at('typed-array hop', 1000),
+    target: 1,
+  },
+  {
+    work: 'hop, 10 clocks, recent 16',
+    ours: tabled('hop', 10, 16),
+    beside: 'the same without a table',
+    theirs: at('hop', 10),
+    target: 1 / 2,
+  },
+  {
+    work: 'send and receive',
+    ours: at('send and receive'),
+    beside: 'Buffer, base64url and back',
+    theirs: at('base64url and back'),
+    target: 1 / 3.5,
+  },
+  {
+    work: 'inject, extract and merge',
+    ours: at('inject and extract'),
+    beside: 'Buffer, base64url and back',
+    theirs: at('base64url and back'),
+    target: 1 / 6,
+  },
+  { work: 'assess', ours: at('assess'), beside: 'compare', theirs: at('compare'), target: 1 / 2.5 },
+  ...['compare', 'compareAll', 'tickMany(n)', 'tickMany(ids)'].map((name) => ({
+    work: `${name}, recent 64`,
+    ours: tabled(name),
+    beside: 'the same without a table',
+    theirs: at(name),
+    target: 1 / 2,
+  })),
   {
     work: 'compare',
     ours: at('compare'),
     beside: 'a JS loop',
     theirs: at('JS loop'),
     target: 4,
-    headline: true,
   },
   {
     work: 'compare, size 1024',
@@ -29,7 +71,6 @@ export const TARGETS: readonly Comparison[] = [
     beside: 'a JS loop',
     theirs: at('JS loop', 1024),
     target: 10,
-    headline: true,
   },
   {
     work: 'compareAll of 1,000',
@@ -37,7 +78,6 @@ export const TARGETS: readonly Comparison[] = [
     beside: 'a JS loop',
     theirs: at('JS loop'),
     target: 15,
-    headline: true,
   },
   {
     work: 'compareAll of 200,000',
@@ -52,7 +92,6 @@ export const TARGETS: readonly Comparison[] = [
     beside: '@thi.ng/vclock, 10 nodes',
     theirs: at('@thi.ng/vclock message', 10),
     target: 5,
-    headline: true,
   },
   {
     work: 'one message',
@@ -60,7 +99,6 @@ export const TARGETS: readonly Comparison[] = [
     beside: '@thi.ng/vclock, 1,000 nodes',
     theirs: at('@thi.ng/vclock message', 1000),
     target: 1500,
-    headline: true,
   },
   {
     work: 'one message',
@@ -68,7 +106,6 @@ export const TARGETS: readonly Comparison[] = [
     beside: 'the JS backend',
     theirs: at('message', 256, 'js'),
     target: 3,
-    headline: true,
   },
   {
     work: 'tickMany of 1,000 UUIDs',
@@ -76,7 +113,6 @@ export const TARGETS: readonly Comparison[] = [
     beside: 'a murmurhash-native call',
     theirs: at('murmurhash-native'),
     target: 1,
-    headline: true,
   },
   {
     work: 'compare, JS backend',
@@ -102,23 +138,24 @@ export const TARGETS: readonly Comparison[] = [
 ];
 
 export const PEERS: readonly Comparison[] = [
-  ...[10, 100, 1000].flatMap((nodes): Comparison[] => {
-    const cluster = `${nodes.toLocaleString('en-US')} nodes`;
-    return [
-      {
-        work: 'one message',
-        ours: at('message'),
-        beside: `vectorclock, ${cluster}`,
-        theirs: at('vectorclock message', nodes),
-      },
-      ...['@thi.ng/vclock', 'vectorclock'].map((peer) => ({
-        work: 'compare',
-        ours: at('compare'),
-        beside: `${peer}, ${cluster}`,
-        theirs: at(`${peer} compare`, nodes),
-      })),
-    ];
-  }),
+  {
+    work: 'send and receive, recent 64',
+    ours: tabled('send and receive'),
+    beside: 'the same without a table',
+    theirs: at('send and receive'),
+  },
+  {
+    work: 'send and receive, signed',
+    ours: at('send and receive, signed'),
+    beside: 'the same unsigned',
+    theirs: at('send and receive'),
+  },
+  ...['@thi.ng/vclock', 'vectorclock'].map((peer) => ({
+    work: 'compare',
+    ours: at('compare'),
+    beside: `${peer}, 100 nodes`,
+    theirs: at(`${peer} compare`, 100),
+  })),
   {
     work: 'murmur3 of a UUID',
     ours: at('murmur3'),

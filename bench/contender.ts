@@ -1,29 +1,35 @@
-/** Prepares one case, then answers each message with nanoseconds an item: contender.js NAME N */
+/** Prepares one case, then answers each message with a timing: contender.js NAME N RECENT */
 import Benchmark from 'benchmark';
 
 import { BASELINES } from './baselines.js';
+import type { Timing } from './measure.js';
 import { LARGE_OPERATIONS, OPERATIONS } from './operations.js';
 
 const WARM_UP_MS = 150;
+/** Work whose first four calls take this long needs no help against the harness's own cost. */
+const SLOW_MS = 10;
 
-const [name, n] = process.argv.slice(2);
+const [name, n, recent] = process.argv.slice(2);
 const { items = 1, prepare } = { ...OPERATIONS, ...LARGE_OPERATIONS, ...BASELINES }[name];
-const work = prepare(Number(n));
+const work = prepare(Number(n), Number(recent));
 
 // Many calls a sample, so that the harness's own call costs nothing that shows.
-const calls = items > 1 ? 1 : 64;
-const state = { next: 0, consumed: 0 };
+const began = performance.now();
+for (let i = 0; i < 4; i++) work(i);
+const calls = items > 1 || performance.now() - began > SLOW_MS ? 1 : 64;
+const state = { next: 0, consumed: 0, latest: 0 };
 
 function sample(): void {
   let total = 0;
   for (let i = state.next, end = i + calls; i < end; i++) total += work(i);
   state.next = (state.next + calls) & 0xfffff;
   state.consumed += total;
+  state.latest = total;
 }
 
 for (const end = performance.now() + WARM_UP_MS; performance.now() < end;) sample();
 
-function time(): number {
+function time(): Timing {
   // Bound, so that the benchmark package calls the function rather than recompiling its text.
   const benchmark = new Benchmark(name, sample.bind(undefined), {
     minTime: 0.01,
@@ -32,7 +38,7 @@ function time(): number {
   }).run();
   if (benchmark.error as Error | undefined) throw benchmark.error;
   if (!Number.isFinite(state.consumed)) throw new Error(`${name} did not return a number`);
-  return (benchmark.stats.mean * 1e9) / calls / items;
+  return { ns: (benchmark.stats.mean * 1e9) / calls / items, result: state.latest / calls };
 }
 
 process.on('message', () => process.send?.(time()));

@@ -5,19 +5,30 @@ import { Arguments } from '../src/cli/arguments.js';
 import { clearProgress } from '../src/cli/output.js';
 import { chart } from './chart.js';
 import { PEERS, TARGETS } from './comparisons.js';
+import { http } from './http.js';
 import { OPERATIONS } from './operations.js';
-import { backends, memory, nativeBackends, type Outcome, ratios, threads } from './suites.js';
+import {
+  backends,
+  growth,
+  memory,
+  nativeBackends,
+  type Outcome,
+  ratios,
+  threads,
+} from './suites.js';
 
 const HELP = `Usage: npm run bench -- [SUITE...] [options]
 
-Suites: targets, peers, backends, threads, memory. Without one, all run.
+Suites: targets, growth, peers, http, threads, memory. Without one, all run.
 
+  --grid            instead, every operation at every size on every backend (slow)
   --json            print JSON instead of tables
-  --chart FILE      where the targets suite draws its chart (docs/speed.svg)
-  --rounds N        turns for each contender (targets 40, peers 15, backends 12, threads 60)
-  --only TEXT       backends: only operations whose name has TEXT
-  --sizes M,M,...   backends: the sizes (64,256,1024,4096)
-  --events N        memory: ticks and merges (100000000)`;
+  --chart FILE      where the growth suite draws its chart (docs/speed.svg)
+  --rounds N        turns for each contender
+  --only TEXT       targets, peers and the grid: only work whose name has TEXT
+  --sizes M,M,...   the grid's sizes (64,256,1024,4096)
+  --recent N        the grid's table (0)
+  --events N        memory: the length of each loop (100000000)`;
 
 function markdown(rows: readonly string[][]): string {
   const widths = rows[0].map((_, column) => Math.max(3, ...rows.map((row) => row[column].length)));
@@ -29,34 +40,44 @@ function markdown(rows: readonly string[][]): string {
 async function main(argv: string[]): Promise<void> {
   const args = new Arguments(
     argv,
-    ['chart', 'rounds', 'only', 'sizes', 'events'],
-    ['json', 'help'],
+    ['chart', 'rounds', 'only', 'sizes', 'recent', 'events'],
+    ['grid', 'json', 'help'],
   );
   if (args.has('help')) return console.log(HELP);
   const rounds = args.integer('rounds', 1, 99);
   const machine = `${cpus()[0].model.trim()}, ${cpus().length} cores, ${nativeBackends()[0]}, Node ${process.versions.node}`;
 
+  const wanted = (name: string): boolean => name.includes(args.text('only') ?? '');
+
   const suites: Readonly<Record<string, () => Outcome<object> | Promise<Outcome<object>>>> = {
-    async targets() {
-      const outcome = await ratios(TARGETS, rounds ?? 40);
+    targets: () =>
+      ratios(
+        TARGETS.filter(({ work }) => wanted(work)),
+        rounds ?? 15,
+      ),
+    async growth() {
+      const outcome = await growth(rounds ?? 6);
       writeFileSync(args.text('chart') ?? 'docs/speed.svg', chart(outcome.data, machine));
       return outcome;
     },
-    peers: () => ratios(PEERS, rounds ?? 15),
-    backends() {
-      const operations = Object.keys(OPERATIONS).filter((name) =>
-        name.includes(args.text('only') ?? ''),
-      );
-      return backends(
-        operations,
-        args.integers('sizes', 1, 65536) ?? [64, 256, 1024, 4096],
-        rounds ?? 12,
-      );
-    },
-    threads: () => threads(rounds ?? 60),
+    peers: () =>
+      ratios(
+        PEERS.filter(({ work }) => wanted(work)),
+        rounds ?? 6,
+      ),
+    http: () => http(rounds ?? 15),
+    threads: () => threads(rounds ?? 20),
     memory: () => memory(args.integer('events', 5, 1e10) ?? 1e8),
+    backends: () =>
+      backends(
+        Object.keys(OPERATIONS).filter(wanted),
+        args.integers('sizes', 1, 65536) ?? [64, 256, 1024, 4096],
+        args.integer('recent', 0, 1024) ?? 0,
+        rounds ?? 12,
+      ),
   };
-  const names = args.operands.length > 0 ? args.operands : Object.keys(suites);
+  const asked = [...args.operands, ...(args.has('grid') ? ['backends'] : [])];
+  const names = asked.length > 0 ? asked : Object.keys(suites).slice(0, -1);
   const unknown = names.find((name) => !Object.hasOwn(suites, name));
   if (unknown !== undefined) throw new Error(`There is no suite called ${unknown}\n\n${HELP}`);
 

@@ -5,18 +5,28 @@ import { fileURLToPath } from 'node:url';
 import { showProgress } from '../src/cli/output.js';
 
 /** How many processes each contender gets, one after another. */
-const HEATS = 4;
+const HEATS = 3;
 
 export interface Contender {
   readonly name: string;
-  /** The clock's size, or a vector clock's number of nodes. */
+  /** The clock's size, or the number of nodes. */
   readonly n: number;
+  readonly recent?: number;
   readonly backend: string;
   /** Further variables for its process. */
   readonly env?: NodeJS.ProcessEnv;
 }
 
-function fileOf(script: string): string {
+export interface Timing {
+  /** For one item. */
+  readonly ns: number;
+  /** The mean of what the work returned, which for a hop is its bytes. */
+  readonly result: number;
+}
+
+const faster = (a: Timing, b: Timing): Timing => (b.ns < a.ns ? b : a);
+
+export function fileOf(script: string): string {
   return fileURLToPath(new URL(`${script}.js`, import.meta.url));
 }
 
@@ -25,20 +35,16 @@ export function environmentFor(backend: string): NodeJS.ProcessEnv {
 }
 
 /** Runs one of the benchmarks' scripts on the best native backend, and returns what it printed. */
-export function runScript(
-  script: string,
-  args: readonly (string | number)[],
-  nodeFlags: readonly string[] = [],
-): string {
+export function runScript(script: string, args: readonly (string | number)[]): string {
   showProgress(() => [script, ...args].join(' '));
-  const command = ['--expose-gc', ...nodeFlags, fileOf(script), ...args.map(String)];
+  const command = ['--expose-gc', fileOf(script), ...args.map(String)];
   return execFileSync(process.execPath, command, {
     env: environmentFor('native'),
     encoding: 'utf8',
   });
 }
 
-function reply(child: ChildProcess): Promise<unknown> {
+export function reply(child: ChildProcess): Promise<unknown> {
   return new Promise((resolve, reject) => {
     const fail = (): void => reject(new Error(`${child.spawnargs.join(' ')} failed`));
     child.once('exit', fail).once('message', (message) => {
@@ -49,17 +55,19 @@ function reply(child: ChildProcess): Promise<unknown> {
 }
 
 /** Starts a process for each contender, and gives each one's best of `rounds` alternating turns. */
-async function heat(contenders: readonly Contender[], rounds: number): Promise<number[]> {
-  const children = contenders.map(({ name, n, backend, env }) =>
-    fork(fileOf('contender'), [name, String(n)], { env: { ...environmentFor(backend), ...env } }),
+async function heat(contenders: readonly Contender[], rounds: number): Promise<Timing[]> {
+  const children = contenders.map(({ name, n, recent = 0, backend, env }) =>
+    fork(fileOf('contender'), [name, n, recent].map(String), {
+      env: { ...environmentFor(backend), ...env },
+    }),
   );
   try {
     await Promise.all(children.map(reply));
-    const best = children.map(() => Infinity);
+    const best = children.map((): Timing => ({ ns: Infinity, result: 0 }));
     for (let round = 0; round < rounds; round++) {
       for (const [i, child] of children.entries()) {
         child.send('turn');
-        best[i] = Math.min(best[i], (await reply(child)) as number);
+        best[i] = faster(best[i], (await reply(child)) as Timing);
       }
     }
     return best;
@@ -69,7 +77,7 @@ async function heat(contenders: readonly Contender[], rounds: number): Promise<n
 }
 
 /**
- * Nanoseconds an item for each contender: its best of `rounds` short turns. A shared machine's speed
+ * Each contender's best of `rounds` short turns. A shared machine's speed
  * drifts from second to second, so turns alternate quickly, and the best is the least disturbed.
  *
  * The turns are shared among several fresh processes, because one with an unlucky heap layout stays
@@ -78,11 +86,11 @@ async function heat(contenders: readonly Contender[], rounds: number): Promise<n
 export async function sideBySide(
   contenders: readonly Contender[],
   rounds: number,
-): Promise<number[]> {
+): Promise<Timing[]> {
   showProgress(() => `${contenders[0].name} ${contenders[0].n}`);
-  const heats: number[][] = [];
+  const heats: Timing[][] = [];
   for (let i = 0; i < Math.min(HEATS, rounds); i++) {
     heats.push(await heat(contenders, Math.ceil((rounds - i) / HEATS)));
   }
-  return contenders.map((_, i) => Math.min(...heats.map((times) => times[i])));
+  return contenders.map((_, i) => heats.map((times) => times[i]).reduce(faster));
 }

@@ -1,10 +1,13 @@
-/** Watches memory through one synchronous loop of ticks and merges: memory.js EVENTS KEEP_EVERY */
+/** Watches memory through one synchronous loop: memory.js EVENTS stamps|hops RECENT KEEP_EVERY */
 import type { Stamp } from 'bloom-clock';
 
+import { LARGE_OPERATIONS } from './operations.js';
 import { agedClocks } from './workload.js';
 
 export interface MemoryRun {
   readonly events: number;
+  readonly work: string;
+  readonly recent: number;
   readonly kept: number;
   /** Resident megabytes after each fifth of the loop. */
   readonly residentMb: readonly number[];
@@ -12,8 +15,10 @@ export interface MemoryRun {
   readonly bytesPerKept: number | null;
 }
 
-const [events, keepEvery] = process.argv.slice(2).map(Number);
-const [from, to] = agedClocks(256);
+const work = process.argv[3];
+const [events, , recent, keepEvery] = process.argv.slice(2).map(Number);
+const [from, to] = agedClocks(256, { recent });
+const hop = work === 'hops' ? LARGE_OPERATIONS.hop.prepare(100, recent) : undefined;
 
 function heldBytes(): number {
   // Buffers are swept after a collection, and the next one waits for that.
@@ -26,14 +31,20 @@ const before = heldBytes();
 const kept: Stamp[] = [];
 const residentMb: number[] = [];
 for (let i = 1; i <= events; i++) {
-  const stamp = from.tick();
-  to.merge(i & 1 ? stamp : stamp.toBytes());
-  if (keepEvery > 0 && i % keepEvery === 0) kept.push(stamp);
+  if (hop) {
+    hop(i);
+  } else {
+    const stamp = from.tick();
+    to.merge(i & 1 ? stamp : stamp.toBytes());
+    if (keepEvery > 0 && i % keepEvery === 0) kept.push(stamp);
+  }
   if (i % (events / 5) === 0) residentMb.push(process.memoryUsage.rss() / 1e6);
 }
 const held = heldBytes() - before;
 const run: MemoryRun = {
   events,
+  work,
+  recent,
   kept: kept.length,
   residentMb,
   bytesPerKept: kept.length > 0 ? held / kept.length : null,

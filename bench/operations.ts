@@ -1,29 +1,67 @@
 /** bloom-clock's operations, all through the public API. */
-import { assess, BloomClock, murmur3, Stamp, StampList, verifyEvent } from 'bloom-clock';
+import {
+  assess,
+  BloomClock,
+  type ClockOptions,
+  extract,
+  inject,
+  murmur3,
+  Stamp,
+  StampList,
+  verifyEvent,
+} from 'bloom-clock';
 
 import {
+  aged,
   agedClocks,
   BATCH,
   type Case,
   chain,
+  hopAt,
   ids,
   LARGE_BATCH,
   pick,
   pickOther,
+  route,
   VARIETY,
   type Work,
 } from './workload.js';
 
 function onStamps(prepare: (stamps: Stamp[], clock: BloomClock) => Work): Case {
-  return { prepare: (size) => prepare(chain(size, VARIETY), agedClocks(size)[1]) };
+  return {
+    prepare: (size, recent) =>
+      prepare(chain(size, VARIETY, recent), agedClocks(size, { recent })[1]),
+  };
 }
 
 function onList(prepare: (list: StampList, stamps: Stamp[], clock: BloomClock) => Work): Case {
   return {
     items: BATCH,
-    prepare(size) {
-      const stamps = chain(size, BATCH);
-      return prepare(StampList.from(stamps), stamps, agedClocks(size)[1]);
+    prepare(size, recent) {
+      const stamps = chain(size, BATCH, recent);
+      return prepare(StampList.from(stamps), stamps, agedClocks(size, { recent })[1]);
+    },
+  };
+}
+
+/** One message through new headers, which have five others. */
+function onHeaders(
+  options: ClockOptions,
+  carry: (from: BloomClock, to: BloomClock, headers: object) => string | undefined,
+): Case {
+  return {
+    prepare(size, recent) {
+      const [from, to] = agedClocks(size, { ...options, recent });
+      return () => {
+        const headers = {
+          host: 'orders.example',
+          'user-agent': 'node',
+          accept: 'application/json',
+          'content-type': 'application/json',
+          traceparent: '00-0af7651916cd43dd8448eb211c80319c-b7ad6b7169203331-01',
+        };
+        return (carry(from, to, headers) as string).length;
+      };
     },
   };
 }
@@ -36,8 +74,8 @@ function compareAll(list: StampList, stamps: Stamp[]): Work {
 /** A full history in which ticks and merges alternate, and stamps from all through it. */
 function verifying(history: number, questions: number): Case {
   return {
-    prepare(size) {
-      const [peer, clock] = agedClocks(size, history);
+    prepare(size, recent) {
+      const [peer, clock] = agedClocks(size, { history, recent });
       const stamps: Stamp[] = [];
       while (stamps.length < history) {
         const message = peer.tick();
@@ -60,7 +98,7 @@ export const OPERATIONS: Readonly<Record<string, Case>> = {
   sum: onStamps((stamps) => (i) => pick(stamps, i).sum),
   toBytes: onStamps((stamps) => (i) => pick(stamps, i).toBytes().length),
   encodeInto: onStamps((stamps) => {
-    const target = new Uint8Array(2 * stamps[0].size + 16);
+    const target = new Uint8Array(2 * stamps[0].byteLength);
     return (i) => pick(stamps, i).encodeInto(target);
   }),
   toString: onStamps((stamps) => (i) => pick(stamps, i).toString().length),
@@ -87,11 +125,16 @@ export const OPERATIONS: Readonly<Record<string, Case>> = {
   }),
   'clock.merge': onStamps((stamps, clock) => (i) => clock.merge(pick(stamps, i)).length),
   message: {
-    prepare(size) {
-      const [from, to] = agedClocks(size);
+    prepare(size, recent) {
+      const [from, to] = agedClocks(size, { recent });
       return () => to.merge(from.tick().toBytes()).length;
     },
   },
+  'send and receive': onHeaders({}, (from, to, headers) => to.receive(from.send(headers))),
+  'inject and extract': onHeaders({}, (from, to, headers) => {
+    inject(from.tick(), headers);
+    return to.merge(extract(headers) as Stamp);
+  }),
   verify: verifying(1000, VARIETY),
   compareAll: onList(compareAll),
   'tickMany(n)': onList((list, _, clock) => () => clock.tickMany(BATCH, list).length),
@@ -110,8 +153,8 @@ export const OPERATIONS: Readonly<Record<string, Case>> = {
   }),
   'save and restore': {
     items: BATCH,
-    prepare(size) {
-      const [clock] = agedClocks(size, BATCH);
+    prepare(size, recent) {
+      const [clock] = agedClocks(size, { history: BATCH, recent });
       clock.tickMany(BATCH);
       return () => BloomClock.restore(clock.save()).size;
     },
@@ -126,6 +169,30 @@ export const OPERATIONS: Readonly<Record<string, Case>> = {
 
 /** Measured only for a target. */
 export const LARGE_OPERATIONS: Readonly<Record<string, Case>> = {
+  // It gives the number of bytes, for the chart.
+  hop: {
+    prepare(nodes, recent) {
+      const clocks = Array.from(
+        { length: nodes },
+        (_, i) => new BloomClock({ nodeId: `node-${i}`, recent }),
+      );
+      const ends = route(nodes);
+      const wire = new Uint8Array(clocks[0].maxByteLength);
+      // A view for each length, as the vector clock's wire is one view too.
+      const views = Array.from({ length: wire.length + 1 }, (_, length) =>
+        wire.subarray(0, length),
+      );
+      return aged((i) => {
+        const length = clocks[ends[hopAt(i)]].tickInto(wire);
+        clocks[ends[hopAt(i) + 1]].merge(views[length]);
+        return length;
+      }, nodes);
+    },
+  },
+  'send and receive, signed': onHeaders(
+    { secret: 'a key for the benchmarks' },
+    (from, to, headers) => to.receive(from.send(headers)),
+  ),
   'compareAll, large': {
     items: LARGE_BATCH,
     prepare(size) {

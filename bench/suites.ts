@@ -28,7 +28,7 @@ export async function ratios(
 ): Promise<Outcome<Ratio>> {
   const data: Ratio[] = [];
   for (const { ours, theirs, ...rest } of comparisons) {
-    const [oursNs, theirsNs] = await sideBySide([ours, theirs], rounds);
+    const [{ ns: oursNs }, { ns: theirsNs }] = await sideBySide([ours, theirs], rounds);
     data.push({ ...rest, oursNs, theirsNs, ratio: theirsNs / oursNs });
   }
   const goal = ({ target, ratio }: Ratio): string[] =>
@@ -45,8 +45,44 @@ export async function ratios(
     `${figure(each.ratio)}×`,
     ...goal(each),
   ]);
-  const heading = ['Work', 'ns', 'Beside', 'ns', 'Speed', 'Target'].slice(0, rows[0].length);
+  const heading = ['Work', 'ns', 'Beside', 'ns', 'Speed', 'Target'].slice(0, rows.at(0)?.length);
   return { data, rows: [heading, ...rows] };
+}
+
+export interface Point {
+  readonly nodes: number;
+  readonly ns: number;
+  readonly bytes: number;
+}
+
+export interface Line {
+  readonly name: string;
+  readonly points: Point[];
+}
+
+const CLOCKS = [
+  { label: 'bloom-clock', name: 'hop' },
+  { label: 'bloom-clock, recent 64', name: 'hop', recent: 64 },
+  { label: 'typed-array vector clock', name: 'typed-array hop' },
+  { label: '@thi.ng/vclock', name: '@thi.ng/vclock message' },
+  { label: 'vectorclock', name: 'vectorclock message' },
+];
+
+/** Time and bytes for a message as the cluster grows. */
+export async function growth(rounds: number): Promise<Outcome<Line>> {
+  const data = CLOCKS.map(({ label }): Line => ({ name: label, points: [] }));
+  for (const nodes of [10, 30, 100, 300, 1000, 3000, 10_000]) {
+    const timings = await sideBySide(
+      CLOCKS.map((each) => ({ ...each, n: nodes, backend: 'native' })),
+      rounds,
+    );
+    timings.forEach(({ ns, result }, i) => data[i].points.push({ nodes, ns, bytes: result }));
+  }
+  const rows = data[0].points.map(({ nodes }, i) => [
+    count(nodes),
+    ...data.map(({ points }) => `${figure(points[i].ns)} ns, ${count(points[i].bytes)} B`),
+  ]);
+  return { data, rows: [['Nodes', ...data.map(({ name }) => name)], ...rows] };
 }
 
 /** The native backends that this CPU can run, fastest first. */
@@ -66,6 +102,7 @@ const STEADY_MALLOC = { MALLOC_TRIM_THRESHOLD_: '1000000000', MALLOC_MMAP_THRESH
 export async function backends(
   operations: readonly string[],
   sizes: readonly number[],
+  recent: number,
   rounds: number,
 ): Promise<Outcome<object>> {
   const natives = nativeBackends();
@@ -75,13 +112,13 @@ export async function backends(
     // The hash does not depend on the clock's size.
     for (const size of name === 'murmur3' ? sizes.slice(0, 1) : sizes) {
       const times = await sideBySide(
-        all.map((backend) => ({ name, n: size, backend, env: STEADY_MALLOC })),
+        all.map((backend) => ({ name, n: size, recent, backend, env: STEADY_MALLOC })),
         rounds,
       );
       data.push({
         operation: name,
         size,
-        ns: Object.fromEntries(all.map((backend, i) => [backend, times[i]])),
+        ns: Object.fromEntries(all.map((backend, i) => [backend, times[i].ns])),
       });
     }
   }
@@ -95,42 +132,42 @@ export async function backends(
 }
 
 export function memory(events: number): Outcome<MemoryRun> {
-  const data = [0, 10_000].map(
-    (keepEvery) => JSON.parse(runScript('memory', [events, keepEvery])) as MemoryRun,
-  );
+  const runs = [
+    ['stamps', 0, 0],
+    ['stamps', 0, 10_000],
+    ['hops', 64, 0],
+  ];
+  const data = runs.map((run) => JSON.parse(runScript('memory', [events, ...run])) as MemoryRun);
   const rows = data.map((run) => [
-    count(run.events),
+    `${count(run.events)} ${run.work}`,
+    String(run.recent),
     count(run.kept),
     run.residentMb.map(count).join(', '),
     run.bytesPerKept === null ? '' : count(run.bytesPerKept),
   ]);
-  return {
-    data,
-    rows: [
-      [
-        'Ticks and merges',
-        'Stamps kept',
-        'Resident MB after each fifth',
-        'Bytes held a kept stamp',
-      ],
-      ...rows,
-    ],
-  };
+  const heading = [
+    'Work',
+    'recent',
+    'Stamps kept',
+    'Resident MB after each fifth',
+    'Bytes held a kept stamp',
+  ];
+  return { data, rows: [heading, ...rows] };
 }
 
 export function threads(rounds: number): Outcome<object> {
-  const runs = [
-    ['compare'],
-    ['tickMany(ids)'],
-    ['message'],
-    // Without the collector's helper threads, which compete with the workers for cores.
-    ['message', '--single-threaded-gc'],
+  const runs: [operation: string, name: string, n: number, recent: number][] = [
+    ['hop, 10 clocks', 'hop', 10, 0],
+    ['hop, 1,000 clocks, recent 64', 'hop', 1000, 64],
+    ['send and receive', 'send and receive', 256, 0],
+    ['message', 'message', 256, 0],
+    ['compare', 'compare', 256, 0],
+    ['tickMany(ids)', 'tickMany(ids)', 256, 0],
     // The plain loop uses nothing of bloom-clock, and shows what the machine itself allows.
-    ['JS loop'],
+    ['a JS loop', 'JS loop', 256, 0],
   ];
-  const data = runs.map(([name, ...flags]) => {
-    const operation = [name, ...flags].join(' ');
-    const { one, two } = JSON.parse(runScript('threads', [name, rounds], flags)) as Record<
+  const data = runs.map(([operation, ...args]) => {
+    const { one, two } = JSON.parse(runScript('threads', [rounds, ...args])) as Record<
       'one' | 'two',
       number
     >;

@@ -1,9 +1,9 @@
-/** Prints the items a second of one worker thread alone, and of two at once: threads.js NAME ROUNDS */
+/** Prints the items a second of one worker thread alone, and of two at once: threads.js ROUNDS NAME N RECENT */
 import { once } from 'node:events';
 import { isMainThread, parentPort, Worker, workerData } from 'node:worker_threads';
 
 import { BASELINES } from './baselines.js';
-import { OPERATIONS } from './operations.js';
+import { LARGE_OPERATIONS, OPERATIONS } from './operations.js';
 
 const TURN_MS = 100;
 
@@ -16,8 +16,8 @@ async function turn(workers: readonly Worker[]): Promise<number> {
 }
 
 if (isMainThread) {
-  const [name, rounds] = [process.argv[2], Number(process.argv[3])];
-  const workers = [0, 1].map(() => new Worker(new URL(import.meta.url), { workerData: name }));
+  const [rounds, work] = [Number(process.argv[2]), process.argv.slice(3)];
+  const workers = [0, 1].map(() => new Worker(new URL(import.meta.url), { workerData: work }));
   for (let warmUp = 0; warmUp < 3; warmUp++) await turn(workers);
   // Means, not bests: two cores are less often both undisturbed than one is.
   const rates = { one: 0, two: 0 };
@@ -28,8 +28,9 @@ if (isMainThread) {
   console.log(JSON.stringify(rates));
   await Promise.all(workers.map((worker) => worker.terminate()));
 } else {
-  const { items = 1, prepare } = { ...OPERATIONS, ...BASELINES }[workerData as string];
-  const work = prepare(256);
+  const [name, n, recent] = workerData as string[];
+  const { items = 1, prepare } = { ...OPERATIONS, ...LARGE_OPERATIONS, ...BASELINES }[name];
+  const work = prepare(Number(n), Number(recent));
   parentPort?.on('message', () => {
     const started = performance.now();
     let calls = 0;

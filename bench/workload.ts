@@ -1,5 +1,5 @@
 /** Inputs that every contender shares. */
-import { BloomClock, type Stamp, StampList } from 'bloom-clock';
+import { BloomClock, type ClockOptions, type Stamp, StampList } from 'bloom-clock';
 
 import { seededRandom } from '../src/trace/random.js';
 
@@ -9,8 +9,8 @@ export type Work = (i: number) => number;
 export interface Case {
   /** How many items one call handles, if not one. */
   readonly items?: number;
-  /** `n` is the clock's size, or for a vector clock the number of nodes. */
-  readonly prepare: (n: number) => Work;
+  /** `n` is the clock's size, or for a cluster or a vector clock the number of nodes. */
+  readonly prepare: (n: number, recent: number) => Work;
 }
 
 export const AGE = 50_000;
@@ -21,13 +21,15 @@ export const VARIETY = 256;
 
 const NODES = 100;
 
-/** Clocks that have all seen {@link AGE} events of a gossiping cluster. */
-export function agedClocks(size: number, history = 0): [BloomClock, BloomClock] {
+/** {@link NODES} clocks that have all seen {@link AGE} events of their gossip. */
+export function agedClocks(size: number, options: ClockOptions = {}): BloomClock[] {
   const random = seededRandom(1);
-  const cluster = Array.from(
-    { length: NODES },
-    (_, i) => new BloomClock({ size, nodeId: `node-${i}` }),
-  );
+  const make = (name: string, more: ClockOptions): BloomClock[] =>
+    Array.from(
+      { length: NODES },
+      (_, i) => new BloomClock({ ...options, ...more, size, nodeId: `${name}-${i}` }),
+    );
+  const cluster = make('node', { history: 0 });
   const list = new StampList();
   for (let events = 0; events < AGE; events += list.length) {
     const clock = cluster[random(NODES)];
@@ -35,12 +37,10 @@ export function agedClocks(size: number, history = 0): [BloomClock, BloomClock] 
     // Half keyed and half keyless, so that every cell is in use and they differ widely.
     clock.tickMany(random(2) ? 50 : ids(50, events), list);
   }
-  const joined = (nodeId: string): BloomClock => {
-    const clock = new BloomClock({ size, nodeId, history });
-    clock.mergeMany(cluster.map((each) => each.now()));
-    return clock;
-  };
-  return [joined('from'), joined('to')];
+  const all = cluster.map((each) => each.now()).reduce((a, b) => a.merge(b));
+  const joined = make('joined', {});
+  for (const clock of joined) clock.merge(all);
+  return joined;
 }
 
 /** UUIDs, as flat strings like those that come from a parser. */
@@ -51,10 +51,41 @@ export function ids(count: number, seed = 0): string[] {
   return JSON.parse(JSON.stringify(Array.from({ length: count }, uuid))) as string[];
 }
 
-/** Stamps of one history, so every pair is ordered and no comparison can stop early. */
-export function chain(size: number, count: number): Stamp[] {
-  const [clock] = agedClocks(size);
-  return ids(count, 1).map((id) => clock.tick(id));
+/**
+ * Stamps of one history, so every pair is ordered and no comparison can stop early. It passes from
+ * node to node, so a table has to look each author up.
+ */
+export function chain(size: number, count: number, recent = 0): Stamp[] {
+  const clocks = agedClocks(size, { recent });
+  let latest = clocks[0].now();
+  return ids(count, 1).map((id, i) => {
+    clocks[i % NODES].merge(latest);
+    return (latest = clocks[i % NODES].tick(id));
+  });
+}
+
+const ROUTE_HOPS = 1 << 16;
+
+/** A sender and then another node for each hop, drawn at random. Every kind of clock gets the same. */
+export function route(nodes: number): Uint16Array {
+  const random = seededRandom(2);
+  const ends = new Uint16Array(2 * ROUTE_HOPS);
+  for (let at = 0; at < ends.length; at += 2) {
+    ends[at] = random(nodes);
+    ends[at + 1] = (ends[at] + 1 + random(nodes - 1)) % nodes;
+  }
+  return ends;
+}
+
+/** Where the `i`th hop is in a route. */
+export function hopAt(i: number): number {
+  return 2 * (i & (ROUTE_HOPS - 1));
+}
+
+/** Runs a cluster's hops until news of {@link AGE} of them has had time to reach every node. */
+export function aged(hop: Work, nodes: number): Work {
+  for (let i = 0; i < AGE + 20 * nodes; i++) hop(i);
+  return hop;
 }
 
 export function pick<T>(inputs: readonly T[], i: number): T {

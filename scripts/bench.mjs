@@ -20,7 +20,9 @@ if (!existsSync(join(peerOutput, 'murmurhash.node'))) {
 const { build } = await import('esbuild');
 await build({
   absWorkingDir: root,
-  entryPoints: ['main', 'contender', 'memory', 'threads'].map((name) => `bench/${name}.ts`),
+  entryPoints: ['main', 'contender', 'http-server', 'memory', 'threads'].map(
+    (name) => `bench/${name}.ts`,
+  ),
   outdir: 'bench/out',
   bundle: true,
   format: 'esm',

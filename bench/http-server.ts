@@ -1,0 +1,32 @@
+/** A server that answers each request with two bytes: http-server.js [OPTIONS AS JSON] */
+import { createServer } from 'node:http';
+import type { AddressInfo } from 'node:net';
+
+import type { ClockOptions } from 'bloom-clock';
+
+import { agedClocks } from './workload.js';
+
+export interface Listening {
+  readonly port: number;
+  /** Stamped headers for the requests, from many clients. Empty for a server without a clock. */
+  readonly stamps: readonly string[];
+}
+
+const [clock, ...clients] =
+  process.argv.length > 2 ? agedClocks(256, JSON.parse(process.argv[2]) as ClockOptions) : [];
+
+const server = createServer((request, response) => {
+  if (clients.length > 0) {
+    if (clock.receive(request) === undefined) throw new Error('A request had no stamp');
+    clock.send(response);
+  }
+  response.end('ok');
+}).listen(0, '127.0.0.1', () => {
+  const { port } = server.address() as AddressInfo;
+  const listening: Listening = {
+    port,
+    stamps: clients.map((client) => client.send()['bloom-clock']),
+  };
+  process.send?.(listening);
+});
+process.on('disconnect', () => process.exit());
