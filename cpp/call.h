@@ -24,6 +24,16 @@ struct Call {
 
   Row row(const Operand& operand) const { return {cells(operand, 1), operand.origin}; }
 
+  // A clock's own row, which in a process with many is out of cache. Asking for all its lines at
+  // once makes the waits overlap.
+  Row state(const Operand& operand) const {
+    constexpr size_t kMostCells = 1024;
+    const Row found = row(operand);
+    const size_t end = found.cells == nullptr ? 0 : stride < kMostCells ? stride : kMostCells;
+    for (size_t at = 0; at < end; at += kCacheLine / sizeof(uint16_t)) prefetch(found.cells + at);
+    return found;
+  }
+
   Run run(const Operand& operand) const {
     const size_t count = w.count;
     if (count > kChunk) return {};

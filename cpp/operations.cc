@@ -75,9 +75,7 @@ bool makeRoom(const Call& call) {
   return true;
 }
 
-bool pack(const Call& call) {
-  const Row a = call.row(call.w.a);
-  if (!a.cells) return false;
+void packRow(const Call& call, Row a) {
   const Extent found = call.kernels.extent(a.cells, call.size);
   const uint32_t width = bitLength(found.highest - found.lowest);
   call.kernels.pack(a.cells, call.size, found.lowest, width, call.w.wire + kHeaderBytes);
@@ -85,6 +83,34 @@ bool pack(const Call& call) {
   if (call.recent != 0) end += call.kernels.tables->pack(call.table(a), end, call.room);
   call.report(found);
   call.w.results[2] = static_cast<uint32_t>(end - call.w.wire);
+}
+
+bool pack(const Call& call) {
+  const Row a = call.row(call.w.a);
+  if (!a.cells) return false;
+  packRow(call, a);
+  return true;
+}
+
+// A tick and its packing, for one crossing. The fourth result is how far the origin moves. A length
+// of zero says that the time is at its limit.
+bool tickAndPack(const Call& call) {
+  Workspace& w = call.w;
+  Row state{call.state(w.b).cells, 0};
+  if (!state.cells || !call.validHashes() || !call.validTime()) return false;
+  for (size_t i = 0; i < w.argument; ++i) {
+    if (w.picks[i] >= call.size) return false;
+  }
+  if (call.recent != 0) {
+    const Table table = call.table(state);
+    const uint64_t earliest = static_cast<uint64_t>(w.number), next = table.head->latest + 1;
+    w.results[2] = 0;
+    if (next >> kTimeBits) return true;
+    call.kernels.tables->tick(table, w.seed, earliest > next ? earliest : next);
+  }
+  call.kernels.tick(&state, w.picks, w.argument, call.size);
+  packRow(call, state);
+  w.results[3] = static_cast<uint32_t>(state.origin);
   return true;
 }
 
@@ -106,7 +132,7 @@ bool unpackTable(const Call& call) {
 
 // Both unpackings and the join, for one crossing. Only a stamp in its one encoding is joined.
 bool receive(const Call& call) {
-  const Row a = call.row(call.w.a), state = call.row(call.w.b);
+  const Row state = call.state(call.w.b), a = call.row(call.w.a);
   const uint32_t width = call.w.argument;
   if (!a.cells || !state.cells || width > kMaxWidth) return false;
   const Extent found = call.kernels.unpack(call.w.wire + kHeaderBytes, call.size, width, a.cells);
@@ -272,6 +298,7 @@ constexpr struct {
     {"sum", invoke<sum>},
     {"makeRoom", invoke<makeRoom>},
     {"pack", invoke<pack>},
+    {"tickAndPack", invoke<tickAndPack>},
     {"unpack", invoke<unpack>},
     {"unpackTable", invoke<unpackTable>},
     {"receive", invoke<receive>},

@@ -11,7 +11,7 @@ import {
 } from './checks/arguments.js';
 import { checkCompatible } from './checks/shape.js';
 import { decodeSnapshot, encodeSnapshot } from './codec/snapshot.js';
-import { encodeStamp } from './codec/stamp.js';
+import { encodeStamp, wireBytes } from './codec/stamp.js';
 import { lostState, wrongType } from './errors.js';
 import type { EventId } from './filter/keys.js';
 import { collect, StampList, storeOf } from './list.js';
@@ -141,7 +141,7 @@ export class BloomClock {
     const state = stateOf(this);
     // `send(undefined)` is a mistake, such as headers that do not exist yet, and must not pass.
     if (arguments.length === 0)
-      return { [HEADER]: headerFor(state.tick(state.wallForTick()), this.#signer) };
+      return { [HEADER]: headerFor(state.tickWire(state.wallForTick()), this.#signer) };
     sendIn(carrier, state, this.#signer);
     return carrier as HeaderCarrier;
   }
@@ -167,7 +167,7 @@ export class BloomClock {
     const wall = state.wallForTick();
     const { size, recent } = state.row.shape;
     if (roomIn(target, offset) >= maxStampBytes(size, recent)) {
-      return writeAt(target, offset, encodeStamp(state.tick(wall)));
+      return writeAt(target, offset, wireBytes(state.tickWire(wall)));
     }
     const length = writeInto(target, offset, encodeStamp(state.preview(wall)));
     state.tick(wall);

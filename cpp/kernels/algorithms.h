@@ -26,9 +26,9 @@ constexpr TextKernels kTextFor = {toText<V>, fromText<V>};
 template <class V>
 constexpr Kernels kernelsFor(const char* name, const TableKernels* tables = &kTablesFor<V>,
                              const TextKernels* text = &kTextFor<V>) {
-  return {name,         tables,       text,          compare<V>,   join<V>,    measure<V>,
-          differing<V>, extent<V>,    sum<V>,        makeRoom<V>,  pack<V>,    unpack<V>,
-          hashKey<V>,   pickCells<V>, compareRun<V>, findInRun<V>, joinRun<V>, tickRun<V>};
+  return {name,          tables,       text,        compare<V>, join<V>,   measure<V>, differing<V>,
+          extent<V>,     sum<V>,       makeRoom<V>, pack<V>,    unpack<V>, hashKey<V>, pickCells<V>,
+          compareRun<V>, findInRun<V>, joinRun<V>,  tick<V>,    tickRun<V>};
 }
 
 }  // namespace

@@ -103,7 +103,8 @@ struct Avx512 {
 
 }  // namespace
 
-// Tables and text use the AVX2 kernels, which every CPU with AVX-512 runs.
+// Tables and text use the AVX2 kernels, which every CPU with AVX-512 runs. Joining tables waits
+// on latency rather than width: eight lanes of times were measured, and gained nothing.
 const Kernels kAvx512Kernels = kernelsFor<Avx512>("avx512", &kAvx2Tables, &kAvx2Text);
 
 }  // namespace bloom

@@ -115,6 +115,7 @@ struct Kernels {
   // Joins entries into `state`, stopping before one that is more than `maxAdvance` ahead, and
   // returns how many were joined. Each new state is also stored in `trail` if that has cells.
   size_t (*joinRun)(Row* state, Run run, size_t size, double maxAdvance, Run trail);
+  void (*tick)(Row* state, const uint16_t* picks, size_t hashes, size_t size);
   // Ticks `state` once for each entry of `out`, and stores each new state there.
   void (*tickRun)(Row* state, const uint16_t* picks, size_t hashes, size_t size, Run out);
 };
@@ -137,6 +138,16 @@ constexpr size_t packedLength(size_t size, uint32_t width) { return (size * widt
 constexpr size_t tableOffset(size_t size) { return roundUp(size, 16); }
 constexpr size_t strideOf(size_t size, size_t recent) {
   return recent == 0 ? size : roundUp(tableOffset(size) + tableBytes(recent) / 2, kCacheLine / 2);
+}
+
+constexpr uint64_t ones(uint32_t bits) {
+  return bits >= 64 ? ~uint64_t{0} : (uint64_t{1} << bits) - 1;
+}
+
+BLOOM_INLINE void prefetch([[maybe_unused]] const void* address) {
+#if defined(__GNUC__) || defined(__clang__)
+  __builtin_prefetch(address);
+#endif
 }
 
 // The bits needed to write a value.

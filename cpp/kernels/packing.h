@@ -12,10 +12,6 @@ namespace {
 constexpr size_t kLaneCells = 8;
 constexpr uint64_t kEveryWord = 0x0000000100000001;
 
-constexpr uint64_t ones(uint32_t bits) {
-  return bits >= 64 ? ~uint64_t{0} : (uint64_t{1} << bits) - 1;
-}
-
 // The steps rely on a 64-bit lane shifted by 64 giving zero, as it does on x64 and NEON.
 template <class V>
 BLOOM_INLINE typename V::Cells closeGaps(typename V::Cells v, uint32_t width) {
@@ -64,9 +60,15 @@ template <class V>
 Extent unpack(const uint8_t* in, size_t size, uint32_t width, uint16_t* cells) {
   size_t at = 0;
   if constexpr (V::kCells > 1) {
+    auto lowest = V::splat(kMaxOffset);
+    auto highest = V::splat(0);
     for (; at + V::kCells <= size; at += V::kCells) {
-      V::store(cells + at, openGaps<V>(V::loadLanes(in + at / kLaneCells * width, width), width));
+      const auto v = openGaps<V>(V::loadLanes(in + at / kLaneCells * width, width), width);
+      V::store(cells + at, v);
+      lowest = V::min(lowest, v);
+      highest = V::max(highest, v);
     }
+    if (at == size) return {V::lowest(lowest), V::highest(highest)};
   }
   // Four fields begin 0 or 4 bits into a byte, and always end within the eight bytes from there.
   for (; at + 4 <= size; at += 4) {

@@ -6,12 +6,6 @@
 namespace bloom {
 namespace {
 
-BLOOM_INLINE void prefetch([[maybe_unused]] const void* address) {
-#if defined(__GNUC__) || defined(__clang__)
-  __builtin_prefetch(address);
-#endif
-}
-
 BLOOM_INLINE Row entryOf(Run run, size_t index) {
   return {run.cells + index * run.stride, run.origins[index]};
 }
@@ -81,16 +75,18 @@ void tickNearTop(Row* state, const uint16_t* picks, size_t hashes, size_t size) 
 }
 
 template <class V>
-void tickRun(Row* state, const uint16_t* picks, size_t hashes, size_t size, Run out) {
+BLOOM_INLINE void tick(Row* state, const uint16_t* picks, size_t hashes, size_t size) {
   uint16_t* const cells = state->cells;
+  bool nearTop = false;
+  for (size_t i = 0; i < hashes; ++i) nearTop |= cells[picks[i]] > kMaxOffset - hashes;
+  if (nearTop) return tickNearTop<V>(state, picks, hashes, size);
+  for (size_t i = 0; i < hashes; ++i) ++cells[picks[i]];
+}
+
+template <class V>
+void tickRun(Row* state, const uint16_t* picks, size_t hashes, size_t size, Run out) {
   for (size_t event = 0; event < out.count; ++event, picks += hashes) {
-    bool nearTop = false;
-    for (size_t i = 0; i < hashes; ++i) nearTop |= cells[picks[i]] > kMaxOffset - hashes;
-    if (nearTop) {
-      tickNearTop<V>(state, picks, hashes, size);
-    } else {
-      for (size_t i = 0; i < hashes; ++i) ++cells[picks[i]];
-    }
+    tick<V>(state, picks, hashes, size);
     storeEntry(out, event, size, *state);
   }
 }

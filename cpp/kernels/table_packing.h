@@ -8,7 +8,6 @@
 namespace bloom {
 namespace {
 
-constexpr uint64_t kFraction = ones(kFractionBits);
 // The flags byte holds a field's bytes, then its fraction's bits, then this.
 constexpr uint32_t kHasHorizon = 0x80;
 constexpr uint32_t kFractionShift = 3;

@@ -2,9 +2,12 @@
 #pragma once
 
 #include "table_lookup.h"
+#include "table_merge.h"
 
 namespace bloom {
 namespace {
+
+constexpr uint64_t kFraction = ones(kFractionBits);
 
 template <class T>
 BLOOM_INLINE uint64_t earliestTime(const uint64_t* times, size_t count) {
@@ -15,7 +18,7 @@ BLOOM_INLINE uint64_t earliestTime(const uint64_t* times, size_t count) {
   return fold<T, earliestOf<T>>(earliest);
 }
 
-// Here and in `horizonFor`, zeros follow the times up to a multiple of kColumnStep.
+// Here and in `horizonFor`, two vectors of zeros follow the times.
 template <class T>
 BLOOM_INLINE size_t countLater(const uint64_t* times, size_t count, uint64_t than) {
   const auto bound = T::splat(than);
@@ -28,6 +31,16 @@ BLOOM_INLINE size_t countLater(const uint64_t* times, size_t count, uint64_t tha
   return fold<T, T::add>(T::add(even, odd));
 }
 
+// Times bunch at the start of each millisecond, so halving their range would mostly halve empty
+// space. This halves the milliseconds, and then works up from the start of the last one.
+BLOOM_INLINE uint64_t pivotBetween(uint64_t low, uint64_t high) {
+  const uint64_t half = (high - low) / 2, early = 4 + 2 * ((low + 1) & kFraction);
+  const uint64_t endOfMs = (low + half) | kFraction, endOfLastMs = endOfMs - kFraction - 1;
+  const uint64_t within = low + (early < half ? early : half);
+  const uint64_t other = endOfLastMs - low - 1 < half ? endOfLastMs : within;
+  return endOfMs < high ? endOfMs : other;
+}
+
 // The lowest horizon from `low` up that leaves at most `recent` of the times above it.
 template <class T>
 BLOOM_INLINE uint64_t horizonFor(const uint64_t* times, size_t count, size_t recent, uint64_t low,
@@ -35,7 +48,7 @@ BLOOM_INLINE uint64_t horizonFor(const uint64_t* times, size_t count, size_t rec
   if (count <= recent || countLater<T>(times, count, low) <= recent) return low;
   // Too many are above `low`, and few enough above `high`.
   while (low < high && high - low > 1) {
-    const uint64_t middle = low + (high - low) / 2;
+    const uint64_t middle = pivotBetween(low, high);
     const size_t above = countLater<T>(times, count, middle);
     const uint64_t tooMany = 0 - uint64_t{above > recent};
     low ^= (low ^ middle) & tooMany;
@@ -76,42 +89,6 @@ BLOOM_INLINE size_t keepLater(const Table& to, const uint32_t* prints, const uin
   return kept;
 }
 
-// Part of a merge of two tables by fingerprint.
-struct Merging {
-  size_t i, iEnd, j, jEnd, out;
-
-  BLOOM_INLINE bool going() const { return i < iEnd && j < jEnd; }
-
-  // Without a branch, since fingerprints are random.
-  BLOOM_INLINE void step(const Table& a, const Table& b, TableRoom* room) {
-    const uint32_t first = a.prints[i], second = b.prints[j];
-    const uint64_t takesA = first <= second, takesB = second <= first;
-    const uint64_t timeA = a.times[i] & (0 - takesA), timeB = b.times[j] & (0 - takesB);
-    room->prints[out] = first < second ? first : second;
-    room->times[out++] = timeA > timeB ? timeA : timeB;
-    i += takesA;
-    j += takesB;
-  }
-
-  BLOOM_INLINE void finish(const Table& a, const Table& b, TableRoom* room) {
-    while (going()) step(a, b, room);
-    const Table& rest = i < iEnd ? a : b;
-    for (size_t at = i < iEnd ? i : j, end = i < iEnd ? iEnd : jEnd; at < end; ++at) {
-      room->prints[out] = rest.prints[at];
-      room->times[out++] = rest.times[at];
-    }
-  }
-};
-
-// Leaves the later time of each fingerprint in `room`, and returns how many there are.
-template <class V>
-BLOOM_OUTLINE size_t mergeEntries(const Table a, const Table b, TableRoom* room) {
-  Merging all{0, a.count(), 0, b.count(), 0};
-  all.finish(a, b, room);
-  std::memset(room->times + all.out, 0, kColumnStep * sizeof(uint64_t));
-  return all.out;
-}
-
 template <class V>
 void joinTables(const Table& to, const Table& a, const Table& b, TableRoom* room) {
   using T = typename V::Times;
@@ -126,7 +103,10 @@ void joinTables(const Table& to, const Table& a, const Table& b, TableRoom* room
       std::memmove(to.prints, a.prints, count * sizeof(uint32_t));
     }
   } else {
-    count = mergeEntries<V>(a, b, room);
+    count += b.count();
+    interleave(a, b, room);
+    dropRepeats<V>(room, count);
+    std::memset(room->times + count, 0, 2 * kColumnStep * sizeof(uint64_t));
     horizon = horizonFor<T>(room->times, count, to.recent, horizon, latest);
     count = keepLater<T>(to, room->prints, room->times, count, horizon);
   }

@@ -67,6 +67,11 @@ export interface Kernels {
 
   /** Bit-packs each cell less the lowest into `wire`, at the width the highest needs; then any table. */
   pack(row: Row): Packed;
+  /**
+   * Counts an event in `cells`, gives `author` an entry at `earliest` or else just after the latest,
+   * and packs the result. Returns nothing, having changed nothing, if that time is no safe integer.
+   */
+  tickAndPack(state: Row, cells: Uint16Array, author: number, earliest: number): Packed | undefined;
   /** Unpacks the cells. */
   unpack(to: Row, width: number): Extent;
   /** Unpacks the table that follows offsets of this width, and returns a {@link TableFault}. */

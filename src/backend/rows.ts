@@ -23,13 +23,20 @@ export interface Region {
   words: Uint32Array | undefined;
   /** The addon's name for this memory, given when it is first needed. */
   handle: number;
+  /** Where `cells` begins in the memory of that name. */
+  readonly base: number;
 }
 
 export const UNREGISTERED = -1;
 
 /** The cheapest region to make: unaligned, and unknown to the addon until it is used there. */
 export function plainRegion(bytes: number): Region {
-  return { cells: new Uint16Array(new ArrayBuffer(bytes)), words: undefined, handle: UNREGISTERED };
+  return {
+    cells: new Uint16Array(new ArrayBuffer(bytes)),
+    words: undefined,
+    handle: UNREGISTERED,
+    base: 0,
+  };
 }
 
 export const CACHE_LINE_BYTES = 64;

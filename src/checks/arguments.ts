@@ -11,6 +11,8 @@ function typedArrayGetter<T>(key: PropertyKey): (this: unknown) => T {
 // The engine's own getters, so that neither a look-alike nor a subclass can lie or run code.
 const kindOf = typedArrayGetter<string | undefined>(Symbol.toStringTag);
 const lengthGetter = typedArrayGetter<number>('length');
+// eslint-disable-next-line @typescript-eslint/unbound-method -- it is given its target
+const setBytes = Uint8Array.prototype.set;
 
 export function isBytes(value: unknown): value is Uint8Array {
   return kindOf.call(value) === 'Uint8Array';
@@ -67,7 +69,7 @@ export function roomIn(target: unknown, offset: unknown): number {
 
 /** Copies `source` to a caller's buffer that has the room, and returns the number of bytes. */
 export function writeAt(target: Uint8Array, offset: number, source: Uint8Array): number {
-  Uint8Array.prototype.set.call(target, source, offset);
+  setBytes.call(target, source, offset);
   return source.length;
 }
 

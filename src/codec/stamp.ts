@@ -1,7 +1,7 @@
 /** A stamp's bytes. See docs/formats.md. */
 import { kernels } from '../backend/engine.js';
 import { readFlagged, writeFlagged } from '../backend/flagged.js';
-import { packedLength, REFUSED, widthOf } from '../backend/kernels.js';
+import { type Packed, packedLength, REFUSED, widthOf } from '../backend/kernels.js';
 import { MAX_OFFSET, type Row } from '../backend/rows.js';
 import {
   HEADER_BYTES,
@@ -38,9 +38,8 @@ export function wireBytes(length: number): Uint8Array {
   return view.length === length ? view : (views[length & (VIEWS - 1)] = wire.subarray(0, length));
 }
 
-/** Encodes into the workspace, and returns the number of bytes. */
-export function encodeWire(row: Row): number {
-  const { lowest, highest, length } = kernels.pack(row);
+/** Puts the header before a row that is packed in the workspace, and returns the number of bytes. */
+export function finishWire(row: Row, { lowest, highest, length }: Packed): number {
   const width = widthOf(highest - lowest);
   writeOpening(wireView, TAGS.stamp, row.shape);
   writeFlagged(
@@ -50,6 +49,11 @@ export function encodeWire(row: Row): number {
     row.origin + lowest,
   );
   return length;
+}
+
+/** Encodes into the workspace, and returns the number of bytes. */
+export function encodeWire(row: Row): number {
+  return finishWire(row, kernels.pack(row));
 }
 
 /** Encodes into the workspace, and returns a view of the bytes there. */

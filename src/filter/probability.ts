@@ -1,5 +1,5 @@
 /** The paper's equations 1 and 3, and the bound that decides confidence. See docs/accuracy.md. */
-import type { Shape } from '../backend/rows.js';
+import { MAX_HASHES, MAX_SIZE, type Shape } from '../backend/rows.js';
 import { checkInteger } from '../checks/arguments.js';
 
 /**
@@ -9,15 +9,28 @@ import { checkInteger } from '../checks/arguments.js';
 export function coverChance(size: number, increments: number, cells: number): number {
   if (cells === 0) return 1;
   if (increments === 0) return 0;
+  // Then under 2^70 cells, each missed with a chance under e^-100, leave a result that rounds to 1.
+  if (increments > 100 * size) return 1;
   const logMissed = increments * Math.log1p(-1 / size);
   const logHit =
     logMissed > -Math.LN2 ? Math.log(-Math.expm1(logMissed)) : Math.log1p(-Math.exp(logMissed));
   return Math.exp(cells * logHit);
 }
 
+// A power costs more than the rest of an assessment, so results are kept beside their arguments.
+const KEPT = 512;
+const keptArguments = new Float64Array(KEPT);
+const keptBounds = new Float64Array(KEPT);
+
 /** The most often that an event lands under a stamp which is ahead in `ahead` cells by chance. */
 export function falsePositiveBound({ size, hashes }: Shape, ahead: number): number {
-  return Math.min(1, (ahead + hashes) / size) ** hashes;
+  const key = (ahead * (MAX_SIZE + 1) + size) * (MAX_HASHES + 1) + hashes;
+  const slot = ahead & (KEPT - 1);
+  if (keptArguments[slot] !== key) {
+    keptArguments[slot] = key;
+    keptBounds[slot] = Math.min(1, (ahead + hashes) / size) ** hashes;
+  }
+  return keptBounds[slot];
 }
 
 /**

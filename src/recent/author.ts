@@ -15,13 +15,18 @@ import { BloomClockError } from '../errors.js';
 import { murmur3 } from '../filter/keys.js';
 import { latestOf } from './table.js';
 
+/** The earliest time that a tick may have when the wall clock shows `wall` ms. */
+export function earliestAt(wall: number): number {
+  return wall > 0 ? Math.floor(wall) * STEPS_PER_MS : 0;
+}
+
 /**
  * The time of the next tick of `state`, when the wall clock shows `wall` ms.
  *
  * @throws BloomClockError unless there is room for `ticks` of them.
  */
 export function nextTime(state: Row, wall: number, ticks: number): number {
-  const time = Math.max(Math.floor(wall) * STEPS_PER_MS, latestOf(state) + 1);
+  const time = Math.max(earliestAt(wall), latestOf(state) + 1);
   if (ticks - 1 <= Number.MAX_SAFE_INTEGER - time) return time;
   const message = "Cannot tick: the clock's time would pass its limit, 2^43 ms";
   throw new BloomClockError('COUNTER_OVERFLOW', message);

@@ -6,12 +6,12 @@ import { kernels } from '../backend/engine.js';
 import { REFUSED } from '../backend/kernels.js';
 import type { Row, Shape } from '../backend/rows.js';
 import { checkCompatible } from '../checks/shape.js';
-import { decodeWire, joinWire } from '../codec/stamp.js';
-import { tickRow } from '../filter/counters.js';
+import { decodeWire, encodeWire, finishWire, joinWire } from '../codec/stamp.js';
+import { farFromLimit, tickRow } from '../filter/counters.js';
 import { pickOne } from '../filter/keys.js';
 import { Rotation } from '../filter/rotation.js';
 import { History } from '../history/history.js';
-import { Author, nextTime } from '../recent/author.js';
+import { Author, earliestAt, nextTime } from '../recent/author.js';
 import { WallClock } from '../recent/wall-clock.js';
 import { scratch, spare } from '../storage/scratch.js';
 import { assignRow, ownRow } from '../storage/slabs.js';
@@ -36,7 +36,9 @@ export class ClockState {
   /** Differs after every change, which shows whether the user's code has used the clock meanwhile. */
   changes = 0;
   readonly #wall: WallClock;
+  // These repeat what other objects hold, so that a message touches fewer cache lines.
   readonly #unlimited: boolean;
+  readonly #print: number;
 
   constructor(readonly settings: StateSettings) {
     const { shape, nodeId, rotateEvery, history, maxAdvance, maxDrift, now } = settings;
@@ -48,6 +50,7 @@ export class ClockState {
     this.history = history > 0 ? new History(shape, history) : undefined;
     this.#wall = new WallClock(now);
     this.#unlimited = maxAdvance === Infinity && this.limits.maxDrift === Infinity;
+    this.#print = (this.author?.print ?? 0) | 0;
   }
 
   /** The wall clock, if a tick needs it. */
@@ -57,7 +60,7 @@ export class ClockState {
 
   /** The wall clock, if a merge needs it. */
   wallForMerge(): number {
-    return this.limits.maxDrift === Infinity ? 0 : this.#wall.read();
+    return this.#unlimited || this.limits.maxDrift === Infinity ? 0 : this.#wall.read();
   }
 
   noteChange(): void {
@@ -75,6 +78,21 @@ export class ClockState {
     this.noteChange();
     this.history?.addTick(row);
     return row;
+  }
+
+  /** A keyless tick, encoded into the workspace in the same crossing. Returns the number of bytes. */
+  tickWire(wall: number): number {
+    const { row } = this;
+    const cells = this.rotation.cellsAt(this.keylessTicks);
+    const packed = farFromLimit(row, 1)
+      ? kernels.tickAndPack(row, cells, this.#print, earliestAt(wall))
+      : undefined;
+    if (packed === undefined) return encodeWire(this.tick(wall));
+    row.isEvent = true;
+    this.keylessTicks++;
+    this.noteChange();
+    this.history?.addTick(row);
+    return finishWire(row, packed);
   }
 
   /** What a keyless tick would give, in `spare`. */

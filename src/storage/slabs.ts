@@ -3,16 +3,30 @@
  * from slabs, which the garbage collector frees when their last stamp is dropped.
  */
 import { kernels } from '../backend/engine.js';
-import { plainRegion, Row, type Shape } from '../backend/rows.js';
+import { CACHE_LINE_BYTES, plainRegion, Row, type Shape } from '../backend/rows.js';
 
-/** The most that one kept stamp pins, unless it is larger than this itself. */
+/** The most that one kept stamp or clock pins, unless it is larger than this itself. */
 const SLAB_BYTES = 16 * 1024;
 
 const rows = { slab: plainRegion(0), used: 0 };
 
-/** A row of zeros in a region of its own, for a clock's state. */
+const states = { slab: plainRegion(0), used: 0 };
+
+/**
+ * A row of zeros for a clock's state, which fills a region of its own. Those regions share slabs too,
+ * since the addon's check that memory is alive costs several cache misses for a name it seldom sees.
+ */
 export function ownRow(shape: Shape): Row {
-  return new Row(plainRegion(shape.stride * 2), 0, 0, shape, false);
+  const line = CACHE_LINE_BYTES / 2;
+  const room = Math.ceil(shape.stride / line) * line;
+  if (states.used + room > states.slab.cells.length) {
+    states.slab = kernels.allocate(Math.max(SLAB_BYTES, room * 2));
+    states.used = 0;
+  }
+  const { slab, used: base } = states;
+  states.used += room;
+  const cells = slab.cells.subarray(base, base + shape.stride);
+  return new Row({ cells, words: undefined, handle: slab.handle, base }, 0, 0, shape, false);
 }
 
 /** A row for a new stamp. */

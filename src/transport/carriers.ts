@@ -77,9 +77,10 @@ const [OTHER, WITHOUT_HEADER, WITH_HEADER] = [0, 1, 2];
 /** The commonest carrier needs no search: a plain object of text, with our name in lower case. */
 function classify(carrier: unknown): number {
   if (typeof carrier !== 'object' || carrier === null) return OTHER;
-  const prototype: unknown = Object.getPrototypeOf(carrier);
+  // Quicker than asking for the prototype. Methods that it inherits from a plain object show below.
+  const { constructor } = carrier as { constructor: unknown };
   if (
-    (prototype !== Object.prototype && prototype !== null) ||
+    (constructor !== Object && constructor !== undefined) ||
     'headers' in carrier ||
     'get' in carrier
   )
@@ -87,7 +88,7 @@ function classify(carrier: unknown): number {
   let found = WITHOUT_HEADER;
   for (const name in carrier) {
     if (typeof (carrier as Bag)[name] !== 'string') return OTHER;
-    if (name === HEADER) found = WITH_HEADER;
+    if (name === HEADER && Object.prototype.hasOwnProperty.call(carrier, name)) found = WITH_HEADER;
     else if (needsSearch(name)) return OTHER;
   }
   return found;
@@ -95,8 +96,8 @@ function classify(carrier: unknown): number {
 
 /** Another spelling of our name, or a field of an AWS message that may hold nothing but text. */
 function needsSearch(name: string): boolean {
-  if (name.length === HEADER.length) return name === 'MessageBody' || name.toLowerCase() === HEADER;
-  return name === 'TopicArn' || name === 'TargetArn';
+  if (name.length !== HEADER.length) return name === 'TopicArn' || name === 'TargetArn';
+  return name === 'MessageBody' || (name[5] === HEADER[5] && name.toLowerCase() === HEADER);
 }
 
 /** The header's value or values, in any form that `stampsIn` takes. */

@@ -3,7 +3,7 @@ import { kernels } from '../backend/engine.js';
 import { NOT_TEXT } from '../backend/kernels.js';
 import type { Row } from '../backend/rows.js';
 import { checkCompatible } from '../checks/shape.js';
-import { decodeWire } from '../codec/stamp.js';
+import { decodeWire, encodeWire } from '../codec/stamp.js';
 import { encodeText, tryTextToWire } from '../codec/text.js';
 import { type Order, ORDERS } from '../order.js';
 import { differenceOf } from '../recent/sort-order.js';
@@ -40,9 +40,9 @@ function tryWire(value: unknown): number {
   return typeof value === 'string' && value !== '' ? tryTextToWire(value) : NOT_TEXT;
 }
 
-/** The header's value for `row`. Takes the workspace. */
-export function headerFor(row: Row, signer: Signer | undefined): string {
-  const text = encodeText(row);
+/** The header's value for the `length` bytes in the workspace. */
+export function headerFor(length: number, signer: Signer | undefined): string {
+  const text = kernels.toText(length);
   return signer === undefined ? text : signer.sign(text);
 }
 
@@ -50,10 +50,10 @@ export function headerFor(row: Row, signer: Signer | undefined): string {
 export function sendIn(carrier: unknown, state: ClockState, signer: Signer | undefined): void {
   const wall = state.wallForTick();
   const { changes } = state;
-  writeHeader(carrier, headerFor(state.preview(wall), signer));
+  writeHeader(carrier, headerFor(encodeWire(state.preview(wall)), signer));
   const usedMeanwhile = state.changes !== changes;
   state.tick(wall);
-  if (usedMeanwhile) writeHeader(carrier, headerFor(state.row, signer));
+  if (usedMeanwhile) writeHeader(carrier, headerFor(encodeWire(state.row), signer));
 }
 
 /** The work of `BloomClock.receive`. */

@@ -6,11 +6,13 @@ import {
   CONCURRENT,
   type Gap,
   type Kernels,
+  type Packed,
   REFUSED,
   TableFault,
   widthOf,
 } from '../kernels.js';
 import { MAX_OFFSET, plainRegion, Row, type Run } from '../rows.js';
+import { headOf, LATEST, readTime, wordsOf } from '../table-layout.js';
 import { orders, picks } from '../workspace.js';
 import {
   cellsOf,
@@ -60,6 +62,21 @@ function measure(a: Row, b: Row): Gap {
     distance,
     sum: order === CONCURRENT ? 0 : sum(a),
   };
+}
+
+function tickAndPack(
+  state: Row,
+  cells: Uint16Array,
+  author: number,
+  earliest: number,
+): Packed | undefined {
+  if (state.shape.recent > 0) {
+    const time = Math.max(earliest, readTime(wordsOf(state.region), headOf(state) + LATEST) + 1);
+    if (time > Number.MAX_SAFE_INTEGER) return undefined;
+    tickTable(state, author >>> 0, time);
+  }
+  increment(jsKernels, state, cells, 0);
+  return pack(state);
 }
 
 function receive(state: Row, message: Row, width: number): number {
@@ -133,6 +150,7 @@ export const jsKernels: Kernels = {
   sum,
   makeRoom,
   pack,
+  tickAndPack,
   unpack,
   unpackTable,
   receive,

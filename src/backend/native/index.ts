@@ -1,8 +1,8 @@
 /** The native backend: names operands in the workspace, calls the addon and reads the result. */
 import { jsKernels } from '../js/index.js';
-import { type Extent, type Kernels, REFUSED } from '../kernels.js';
+import { type Extent, type Kernels, type Packed, REFUSED } from '../kernels.js';
 import { CACHE_LINE_BYTES, type Region, type Row, type Run, UNREGISTERED } from '../rows.js';
-import { CONTROL_BYTES, workspace } from '../workspace.js';
+import { CONTROL_BYTES, picks, workspace } from '../workspace.js';
 import type { Addon, NativeName } from './addon.js';
 
 /** For a row of fewer cells than this, which has no table, the crossing costs more than it saves; see docs/performance.md. */
@@ -40,7 +40,7 @@ export function nativeKernels(exports: Addon, name: NativeName): Kernels {
   const nameRow = (operand: At, row: Row): void => {
     doubles[operand >> 1] = row.origin;
     words[operand + At.Handle] = handleOf(row.region);
-    words[operand + At.Cells] = row.at;
+    words[operand + At.Cells] = row.region.base + row.at;
   };
 
   const nameOne = (operand: At, row: Row): void => {
@@ -64,6 +64,12 @@ export function nativeKernels(exports: Addon, name: NativeName): Kernels {
 
   const extentFound = (): Extent => ({ lowest: words[At.Result], highest: words[At.Result + 1] });
 
+  const packed = (): Packed => ({
+    lowest: words[At.Result],
+    highest: words[At.Result + 1],
+    length: words[At.Result + 2],
+  });
+
   return {
     // Aligned, because a vector load that straddles two cache lines costs two.
     allocate(bytes) {
@@ -73,6 +79,7 @@ export function nativeKernels(exports: Addon, name: NativeName): Kernels {
         cells: new Uint16Array(buffer, words[At.Result], bytes / 2),
         words: undefined,
         handle,
+        base: 0,
       };
     },
 
@@ -155,11 +162,19 @@ export function nativeKernels(exports: Addon, name: NativeName): Kernels {
       if (row.shape.stride < MIN_CELLS) return js.pack(row);
       nameOne(At.A, row);
       addon.pack(row);
-      return {
-        lowest: words[At.Result],
-        highest: words[At.Result + 1],
-        length: words[At.Result + 2],
-      };
+      return packed();
+    },
+
+    tickAndPack(state, cells, author, earliest) {
+      const { hashes, stride } = state.shape;
+      if (stride < MIN_CELLS) return js.tickAndPack(state, cells, author, earliest);
+      nameTick(state, author, earliest);
+      words[At.Argument] = hashes;
+      for (let i = 0; i < hashes; i++) picks[i] = cells[i];
+      addon.tickAndPack(state);
+      if (words[At.Result + 2] === 0) return undefined;
+      state.origin += words[At.Result + 3];
+      return packed();
     },
 
     unpack(to, width) {
