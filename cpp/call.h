@@ -24,13 +24,17 @@ struct Call {
 
   Row row(const Operand& operand) const { return {cells(operand, 1), operand.origin}; }
 
-  // A clock's own row, which in a process with many is out of cache. Asking for all its lines at
-  // once makes the waits overlap.
-  Row state(const Operand& operand) const {
+  // Asks for a row's cache lines all at once, so that the waits for them overlap.
+  void warm(const uint16_t* first) const {
     constexpr size_t kMostCells = 1024;
+    const size_t end = stride < kMostCells ? stride : kMostCells;
+    for (size_t at = 0; at < end; at += kCacheLine / sizeof(uint16_t)) prefetch(first + at);
+  }
+
+  // A clock's own row, which in a process with many is out of cache.
+  Row state(const Operand& operand) const {
     const Row found = row(operand);
-    const size_t end = found.cells == nullptr ? 0 : stride < kMostCells ? stride : kMostCells;
-    for (size_t at = 0; at < end; at += kCacheLine / sizeof(uint16_t)) prefetch(found.cells + at);
+    if (found.cells != nullptr) warm(found.cells);
     return found;
   }
 

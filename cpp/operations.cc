@@ -7,28 +7,28 @@
 namespace bloom {
 namespace {
 
-bool compare(const Call& call) {
+BLOOM_INLINE bool compare(const Call& call) {
   const Row a = call.row(call.w.a), b = call.row(call.w.b);
   if (!a.cells || !b.cells) return false;
   call.w.results[0] = call.kernels.compare(a, b, call.size);
   return true;
 }
 
-bool judge(const Call& call) {
+BLOOM_INLINE bool judge(const Call& call) {
   const Row a = call.row(call.w.a), b = call.row(call.w.b);
   if (!a.cells || !b.cells) return false;
   call.w.results[0] = call.judged(call.kernels.compare(a, b, call.size), a, b);
   return true;
 }
 
-bool join(const Call& call) {
+BLOOM_INLINE bool join(const Call& call) {
   const Row a = call.row(call.w.a), b = call.row(call.w.b), to = call.row(call.w.to);
   if (!a.cells || !b.cells || !to.cells) return false;
   call.w.results[0] = call.join(to, a, b);
   return true;
 }
 
-bool measure(const Call& call) {
+BLOOM_INLINE bool measure(const Call& call) {
   const Row a = call.row(call.w.a), b = call.row(call.w.b);
   if (!a.cells || !b.cells) return false;
   const Gap gap = call.kernels.measure(a, b, call.size);
@@ -61,7 +61,7 @@ bool extent(const Call& call) {
   return true;
 }
 
-bool sum(const Call& call) {
+BLOOM_INLINE bool sum(const Call& call) {
   const Row a = call.row(call.w.a);
   if (!a.cells) return false;
   call.w.number = call.kernels.sum(a.cells, call.size);
@@ -85,7 +85,7 @@ void packRow(const Call& call, Row a) {
   call.w.results[2] = static_cast<uint32_t>(end - call.w.wire);
 }
 
-bool pack(const Call& call) {
+BLOOM_INLINE bool pack(const Call& call) {
   const Row a = call.row(call.w.a);
   if (!a.cells) return false;
   packRow(call, a);
@@ -131,7 +131,7 @@ bool unpackTable(const Call& call) {
 }
 
 // Both unpackings and the join, for one crossing. Only a stamp in its one encoding is joined.
-bool receive(const Call& call) {
+BLOOM_INLINE bool receive(const Call& call) {
   const Row state = call.state(call.w.b), a = call.row(call.w.a);
   const uint32_t width = call.w.argument;
   if (!a.cells || !state.cells || width > kMaxWidth) return false;
@@ -175,6 +175,29 @@ bool findInRun(const Call& call) {
   if (!run.cells || !row.cells) return false;
   const size_t index = call.kernels.findInRun(run, row, call.size, call.w.argument);
   call.w.results[0] = static_cast<uint32_t>(index);
+  return true;
+}
+
+bool bisectRun(const Call& call) {
+  const Run run = call.run(call.w.a);
+  const Row row = call.row(call.w.b);
+  if (!run.cells || !row.cells) return false;
+  size_t low = 0, high = run.count;
+  while (low < high) {
+    const size_t middle = (low + high) / 2;
+    // A long history is out of cache, so both entries that may come next are fetched meanwhile.
+    for (const size_t next : {(low + middle) / 2, (middle + 1 + high) / 2}) {
+      if (next == high) continue;
+      call.warm(run.cells + next * run.stride);
+      prefetch(run.origins + next);
+    }
+    const Row entry{run.cells + middle * run.stride, run.origins[middle]};
+    const bool above =
+        call.judged(call.kernels.compare(row, entry, call.size), row, entry) & kAbove;
+    low = above ? middle + 1 : low;
+    high = above ? high : middle;
+  }
+  call.w.results[0] = static_cast<uint32_t>(low);
   return true;
 }
 
@@ -250,8 +273,11 @@ template <bool (*kOperation)(const Call&)>
 napi_value invoke(napi_env env, napi_callback_info) {
   State& state = stateOf(env);
   Workspace& w = *state.workspace;
-  const bool done = w.size >= 1 && w.size <= kMaxSize && w.recent <= kMaxRecent &&
-                    kOperation({state.regions, *state.kernels, w, &state.room, w.size, w.recent});
+  if (w.size < 1 || w.size > kMaxSize || w.recent > kMaxRecent) return outOfRange(env);
+  // Twice, so that the compiler leaves all that concerns tables out of the first.
+  const bool done =
+      w.recent == 0 ? kOperation({state.regions, *state.kernels, w, &state.room, w.size, 0})
+                    : kOperation({state.regions, *state.kernels, w, &state.room, w.size, w.recent});
   return done ? nullptr : outOfRange(env);
 }
 
@@ -306,6 +332,7 @@ constexpr struct {
     {"pickCells", invoke<pickCells>},
     {"compareRun", invoke<compareRun>},
     {"findInRun", invoke<findInRun>},
+    {"bisectRun", invoke<bisectRun>},
     {"findWitness", invoke<findWitness>},
     {"joinRun", invoke<joinRun>},
     {"tickRun", invoke<tickRun>},

@@ -33,9 +33,6 @@ import { headerFor, receiveFrom, sendIn } from './transport/headers.js';
 import type { Signer } from './transport/signing.js';
 import { HEADER } from './transport/values.js';
 
-/** Defined in the class's static block, as `ownedRow` is for a stamp. */
-let stateOf: (clock: unknown) => ClockState;
-
 /**
  * One node's Bloom clock. A call that throws changes nothing.
  *
@@ -48,11 +45,12 @@ export class BloomClock {
   readonly #state: ClockState;
   readonly #signer: Signer | undefined;
 
-  static {
-    stateOf = (clock) => {
-      if (typeof clock === 'object' && clock !== null && #state in clock) return clock.#state;
+  static #stateOf(clock: BloomClock): ClockState {
+    try {
+      return clock.#state;
+    } catch {
       throw lostState('BloomClock', 'keep the clock itself, or copy it with save() and restore()');
-    };
+    }
   }
 
   /** @throws TypeError or RangeError for an option that is unknown or invalid. */
@@ -97,28 +95,28 @@ export class BloomClock {
   }
 
   get size(): number {
-    return stateOf(this).row.shape.size;
+    return BloomClock.#stateOf(this).row.shape.size;
   }
 
   get hashes(): number {
-    return stateOf(this).row.shape.hashes;
+    return BloomClock.#stateOf(this).row.shape.hashes;
   }
 
   get seed(): number {
-    return stateOf(this).row.shape.seed;
+    return BloomClock.#stateOf(this).row.shape.seed;
   }
 
   get recent(): number {
-    return stateOf(this).row.shape.recent;
+    return BloomClock.#stateOf(this).row.shape.recent;
   }
 
   get nodeId(): string {
-    return stateOf(this).settings.nodeId;
+    return BloomClock.#stateOf(this).settings.nodeId;
   }
 
   /** Room that always suffices for `tickInto`. */
   get maxByteLength(): number {
-    const { size, recent } = stateOf(this).row.shape;
+    const { size, recent } = BloomClock.#stateOf(this).row.shape;
     return maxStampBytes(size, recent);
   }
 
@@ -138,7 +136,7 @@ export class BloomClock {
    */
   send<T extends HeaderCarrier>(carrier: T): T;
   send(carrier?: HeaderCarrier): HeaderCarrier {
-    const state = stateOf(this);
+    const state = BloomClock.#stateOf(this);
     // `send(undefined)` is a mistake, such as headers that do not exist yet, and must not pass.
     if (arguments.length === 0)
       return { [HEADER]: headerFor(state.tickWire(state.wallForTick()), this.#signer) };
@@ -154,7 +152,7 @@ export class BloomClock {
    * @throws TypeError if `carrier` cannot carry the header.
    */
   receive(carrier: HeaderCarrier): Order | undefined {
-    return receiveFrom(carrier, stateOf(this), this.#signer);
+    return receiveFrom(carrier, BloomClock.#stateOf(this), this.#signer);
   }
 
   /**
@@ -163,7 +161,7 @@ export class BloomClock {
    * @throws RangeError, without ticking, if the bytes would not fit.
    */
   tickInto(target: Uint8Array, offset = 0): number {
-    const state = stateOf(this);
+    const state = BloomClock.#stateOf(this);
     const wall = state.wallForTick();
     const { size, recent } = state.row.shape;
     if (roomIn(target, offset) >= maxStampBytes(size, recent)) {
@@ -182,7 +180,7 @@ export class BloomClock {
    * @throws BloomClockError `COUNTER_OVERFLOW` if a counter or the time would pass its limit.
    */
   tick(event?: EventId): Stamp {
-    const state = stateOf(this);
+    const state = BloomClock.#stateOf(this);
     return wrapRow(keepRow(state.tick(state.wallForTick(), event)));
   }
 
@@ -193,7 +191,7 @@ export class BloomClock {
    * @throws BloomClockError if the stamp is malformed, incompatible or past `maxAdvance` or `maxDrift`.
    */
   merge(stamp: StampLike): Order {
-    const state = stateOf(this);
+    const state = BloomClock.#stateOf(this);
     const wall = state.wallForMerge();
     const owned = ownedRow(stamp);
     return ORDERS[owned ? state.merge(owned, wall) : state.mergeWire(toWire(stamp), wall)];
@@ -201,7 +199,7 @@ export class BloomClock {
 
   /** The current counters. The stamp is an event only if nothing was merged since the last tick. */
   now(): Stamp {
-    return wrapRow(keepRow(stateOf(this).row));
+    return wrapRow(keepRow(BloomClock.#stateOf(this).row));
   }
 
   /**
@@ -213,7 +211,7 @@ export class BloomClock {
   verify(stamp: StampLike, options?: AssessOptions): Verification {
     const threshold = thresholdOf(options);
     const row = rowOf(stamp, scratch);
-    const state = stateOf(this);
+    const state = BloomClock.#stateOf(this);
     checkCompatible(state.row.shape, row.shape);
     return verifyRow(row, state.row, state.history, threshold);
   }
@@ -227,7 +225,7 @@ export class BloomClock {
   tickMany(events: number | readonly EventId[], into: StampList = new StampList()): StampList {
     const out = storeOf(into);
     if (!out) throw wrongType('into', 'a StampList', into);
-    const state = stateOf(this);
+    const state = BloomClock.#stateOf(this);
     const batch =
       typeof events === 'number'
         ? keylessBatch(events, state)
@@ -238,12 +236,12 @@ export class BloomClock {
 
   /** Does what one `merge` for each stamp would, all or nothing. */
   mergeMany(stamps: StampList | Iterable<StampLike>): void {
-    mergeBatch(stateOf(this), storeOf(stamps) ?? collect(stamps));
+    mergeBatch(BloomClock.#stateOf(this), storeOf(stamps) ?? collect(stamps));
   }
 
   /** The clock's options, counters and history, with a checksum. It has no `nodeId`, `now` or `secret`. */
   save(): Uint8Array {
-    const { row, limits, keylessTicks, history, settings } = stateOf(this);
+    const { row, limits, keylessTicks, history, settings } = BloomClock.#stateOf(this);
     const { rotateEvery } = settings;
     return encodeSnapshot({ state: row, rotateEvery, ...limits, keylessTicks, history });
   }

@@ -36,12 +36,6 @@ export let ownedRow: (value: unknown) => Row | undefined;
 
 const KEEP = 'keep the stamp itself, or its toBytes() or toString()';
 
-function own(stamp: Stamp): Row {
-  const row = ownedRow(stamp);
-  if (row === undefined) throw lostState('Stamp', KEEP);
-  return row;
-}
-
 /** The bytes of a stamp from another copy of this package. That copy's code counts as the user's. */
 function foreignBytes(value: unknown): Uint8Array {
   const stamp = value as Partial<Stamp> | null | undefined;
@@ -89,6 +83,15 @@ export class Stamp {
       typeof value === 'object' && value !== null && #row in value ? value.#row : undefined;
   }
 
+  /** The row of `this`. Catching the engine's error costs nothing, where a check beforehand would. */
+  static #own(stamp: Stamp): Row {
+    try {
+      return stamp.#row;
+    } catch {
+      throw lostState('Stamp', KEEP);
+    }
+  }
+
   private constructor(row: unknown) {
     if (!(row instanceof Row)) {
       throw wrongType('A Stamp', 'made by a clock, Stamp.from or Stamp.fromCounters', row);
@@ -132,24 +135,24 @@ export class Stamp {
   }
 
   get size(): number {
-    return own(this).shape.size;
+    return Stamp.#own(this).shape.size;
   }
 
   get hashes(): number {
-    return own(this).shape.hashes;
+    return Stamp.#own(this).shape.hashes;
   }
 
   get seed(): number {
-    return own(this).shape.seed;
+    return Stamp.#own(this).shape.seed;
   }
 
   get recent(): number {
-    return own(this).shape.recent;
+    return Stamp.#own(this).shape.recent;
   }
 
   /** The latest time that it knows of, in ms with a fraction. `undefined` without `recent`. */
   get time(): number | undefined {
-    const row = own(this);
+    const row = Stamp.#own(this);
     return row.shape.recent === 0 ? undefined : latestOf(row) / STEPS_PER_MS;
   }
 
@@ -158,34 +161,34 @@ export class Stamp {
    * without `recent`.
    */
   get horizon(): number | undefined {
-    const row = own(this);
+    const row = Stamp.#own(this);
     return row.shape.recent === 0 ? undefined : horizonOf(row) / STEPS_PER_MS;
   }
 
   /** The smallest counter. */
   get base(): number {
-    const row = own(this);
+    const row = Stamp.#own(this);
     return row.origin + kernels.extent(row).lowest;
   }
 
   /** The sum of the counters, rounded to the nearest double past 2^53. */
   get sum(): number {
-    return sumOf(own(this));
+    return sumOf(Stamp.#own(this));
   }
 
   /** Whether a tick made this stamp, rather than a merge or `fromCounters`. */
   get isEvent(): boolean {
-    return own(this).isEvent;
+    return Stamp.#own(this).isEvent;
   }
 
   /** The length of `toBytes()`: at most `2 * size + 16`, and `11 * recent + 12` more with a table. */
   get byteLength(): number {
-    return encodedLength(own(this));
+    return encodedLength(Stamp.#own(this));
   }
 
   /** A copy of the counters, base included. */
   counters(): number[] {
-    return countersOf(own(this));
+    return countersOf(Stamp.#own(this));
   }
 
   /**
@@ -195,7 +198,7 @@ export class Stamp {
    * @throws BloomClockError if `other` is malformed, or differs in size, hashes, seed or recent.
    */
   compare(other: StampLike): Order {
-    const ours = own(this);
+    const ours = Stamp.#own(this);
     const theirs = rowOf(other, scratch);
     checkCompatible(ours.shape, theirs.shape);
     return ORDERS[orderOf(ours, theirs)];
@@ -207,7 +210,7 @@ export class Stamp {
    * @throws BloomClockError if `other` is malformed, or differs in size, hashes, seed or recent.
    */
   merge(other: StampLike): Stamp {
-    const ours = own(this);
+    const ours = Stamp.#own(this);
     const theirs = rowOf(other, scratch);
     checkCompatible(ours.shape, theirs.shape);
     const joined = slabRow(ours.shape, 0, false);
@@ -217,7 +220,7 @@ export class Stamp {
 
   /** `false` proves that `tick(event)` is not in this stamp's past. `true` proves nothing. */
   mightContain(event: EventId): boolean {
-    const row = own(this);
+    const row = Stamp.#own(this);
     const { shape } = row;
     const cells = pickOne(event, shape);
     for (let i = 0; i < shape.hashes; i++) {
@@ -233,7 +236,7 @@ export class Stamp {
    * others, so `slice()` it before using or transferring `.buffer`.
    */
   toBytes(): Uint8Array {
-    return pooledCopy(encodeStamp(own(this)));
+    return pooledCopy(encodeStamp(Stamp.#own(this)));
   }
 
   /**
@@ -242,12 +245,12 @@ export class Stamp {
    * @throws RangeError, having written nothing, if they do not fit.
    */
   encodeInto(target: Uint8Array, offset = 0): number {
-    return writeInto(target, offset, encodeStamp(own(this)));
+    return writeInto(target, offset, encodeStamp(Stamp.#own(this)));
   }
 
   /** `toBytes()` in base64url, without padding. */
   toString(): string {
-    return encodeText(own(this));
+    return encodeText(Stamp.#own(this));
   }
 
   toJSON(): string {

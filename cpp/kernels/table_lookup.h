@@ -138,6 +138,10 @@ void judgeRun(const TableRun& run, const Table& table, uint8_t* orders) {
   for (size_t i = 0; i < run.count; ++i) {
     if (orders[i] == (kBelow | kAbove)) continue;
     TableHead* const head = run.at(i).head;
+    // A table denies no event at or below its horizon, and most of a long list lie that far apart.
+    const TableHead& earlier = orders[i] == kBelow ? *head : *table.head;
+    const TableHead& later = orders[i] == kBelow ? *table.head : *head;
+    if (orders[i] != 0 && earlier.isEvent && earlier.latest <= later.horizon) continue;
     Table entry = run.at(head->lender <= i ? i - head->lender : i);
     entry.head = head;
     orders[i] = static_cast<uint8_t>(judge<V>(orders[i], entry, table) & (kBelow | kAbove));

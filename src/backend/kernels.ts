@@ -96,6 +96,8 @@ export interface Kernels {
   compareRun(run: Run, row: Row): void;
   /** The index of the first entry whose counters' order to `row` has no bit of `reject`, or the count. */
   findInRun(run: Run, row: Row, reject: number): number;
+  /** In a run of growing states, the index of the first that `row` is at or below, or the count. */
+  bisectRun(run: Run, row: Row): number;
   /** The index of the first entry whose table confirms `row`, or the count. */
   findWitness(run: Run, row: Row): number;
   /**

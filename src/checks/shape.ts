@@ -49,5 +49,5 @@ function incompatible(ours: Shape, theirs: Shape): BloomClockError {
 }
 
 export function checkCompatible(ours: Shape, theirs: Shape): void {
-  if (!sameShape(ours, theirs)) throw incompatible(ours, theirs);
+  if (ours !== theirs && !sameShape(ours, theirs)) throw incompatible(ours, theirs);
 }

@@ -146,7 +146,11 @@ export class History {
     let low = this.#states.start;
     let high = this.#states.end - 1;
     while (low < high) {
-      const middle = low + ((high - low) >>> 1);
+      const run = this.#states.run(low, high - low);
+      if (run.count === high - low) return low + kernels.bisectRun(run, stamp);
+      // The last row of a page, since those are few and so stay in cache.
+      const half = low + ((high - low) >>> 1);
+      const middle = Math.max(low + run.count, half - this.#states.run(half).first) - 1;
       if (orderOf(stamp, this.#states.row(middle)) & ABOVE) low = middle + 1;
       else high = middle;
     }

@@ -40,7 +40,7 @@ export function entriesOf(row: Row): Entry[] {
 
 /** The order of `a` to `b`, by their counters and their tables. */
 export function orderOf(a: Row, b: Row): number {
-  return a.shape.recent === 0 ? kernels.compare(a, b, 0) : kernels.judge(a, b) & CONCURRENT;
+  return kernels.judge(a, b) & CONCURRENT;
 }
 
 /** Whether the tables prove that `a` is at or below `b`. */

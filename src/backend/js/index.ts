@@ -11,7 +11,7 @@ import {
   TableFault,
   widthOf,
 } from '../kernels.js';
-import { MAX_OFFSET, plainRegion, Row, type Run } from '../rows.js';
+import { MAX_OFFSET, plainRegion, Row, type Run, type Shape } from '../rows.js';
 import { headOf, LATEST, readTime, wordsOf } from '../table-layout.js';
 import { orders, picks } from '../workspace.js';
 import {
@@ -117,12 +117,31 @@ function findInRun({ page, first, count }: Run, row: Row, reject: number): numbe
   return count;
 }
 
+function entryOf({ page, first }: Run, index: number, shape: Shape): Row {
+  return new Row(
+    page.region,
+    page.offsetOf(first + index),
+    page.origins[first + index],
+    shape,
+    false,
+  );
+}
+
+function bisectRun(run: Run, row: Row): number {
+  let low = 0;
+  for (let high = run.count; low < high;) {
+    const middle = (low + high) >> 1;
+    if (judge(row, entryOf(run, middle, row.shape)) & ABOVE) low = middle + 1;
+    else high = middle;
+  }
+  return low;
+}
+
 function joinRun(state: Row, run: Run, maxAdvance: number, trail: Run | undefined): number {
-  const { page, first, count } = run;
+  const { count } = run;
   for (let i = 0; i < count; i++) {
-    const origin = page.origins[first + i];
-    const entry = new Row(page.region, page.offsetOf(first + i), origin, state.shape, false);
-    const inReach = origin - maxAdvance + MAX_OFFSET > state.origin;
+    const entry = entryOf(run, i, state.shape);
+    const inReach = entry.origin - maxAdvance + MAX_OFFSET > state.origin;
     if (inReach && compare(entry, state, maxAdvance) & ABOVE) return i;
     join(state, entry, state);
     if (trail) storeEntry(trail, i, cellsOf(state, state.shape.stride), state.origin);
@@ -160,6 +179,7 @@ export const jsKernels: Kernels = {
   pickCells,
   compareRun,
   findInRun,
+  bisectRun,
   findWitness,
   joinRun,
   tickRun,

@@ -32,25 +32,27 @@ export function nativeKernels(exports: Addon, name: NativeName): Kernels {
   const doubles = new Float64Array(workspace, 0, CONTROL_BYTES / 8);
   const js = jsKernels;
 
-  const handleOf = (region: Region): number =>
-    region.handle !== UNREGISTERED
-      ? region.handle
-      : (region.handle = addon.register(region.cells.buffer, false));
+  const register = (region: Region): number =>
+    (region.handle = addon.register(region.cells.buffer, false));
 
-  const nameRow = (operand: At, row: Row): void => {
-    doubles[operand >> 1] = row.origin;
-    words[operand + At.Handle] = handleOf(row.region);
-    words[operand + At.Cells] = row.region.base + row.at;
+  // Kept small: V8 inlines only so many bytes into a caller, and this goes into each call twice.
+  const nameRow = (operand: At, { region, origin, at }: Row): void => {
+    const { handle } = region;
+    doubles[operand >> 1] = origin;
+    words[operand + At.Handle] = handle === UNREGISTERED ? register(region) : handle;
+    words[operand + At.Cells] = region.base + at;
   };
 
   const nameOne = (operand: At, row: Row): void => {
+    const { shape } = row;
     nameRow(operand, row);
-    words[At.Size] = row.shape.size;
-    words[At.Recent] = row.shape.recent;
+    words[At.Size] = shape.size;
+    words[At.Recent] = shape.recent;
   };
 
   const nameRun = (operand: At, { page, first, count }: Run): void => {
-    words[operand + At.Handle] = handleOf(page.region);
+    const { handle } = page.region;
+    words[operand + At.Handle] = handle === UNREGISTERED ? register(page.region) : handle;
     words[operand + At.Cells] = page.offsetOf(first);
     words[operand + At.Origins] = first;
     words[At.Count] = count;
@@ -93,6 +95,7 @@ export function nativeKernels(exports: Addon, name: NativeName): Kernels {
     },
 
     judge(a, b) {
+      if (a.shape.stride < MIN_CELLS) return js.judge(a, b);
       nameOne(At.A, a);
       nameRow(At.B, b);
       addon.judge(a, b);
@@ -173,7 +176,7 @@ export function nativeKernels(exports: Addon, name: NativeName): Kernels {
       for (let i = 0; i < hashes; i++) picks[i] = cells[i];
       addon.tickAndPack(state);
       if (words[At.Result + 2] === 0) return undefined;
-      state.origin += words[At.Result + 3];
+      if (words[At.Result + 3] !== 0) state.origin += words[At.Result + 3];
       return packed();
     },
 
@@ -201,7 +204,7 @@ export function nativeKernels(exports: Addon, name: NativeName): Kernels {
       words[At.Count] = Number(message.isEvent);
       addon.receive(state, message);
       const order = words[At.Result];
-      if (order !== REFUSED) state.origin = Math.max(state.origin, message.origin);
+      if (order !== REFUSED && message.origin > state.origin) state.origin = message.origin;
       return order;
     },
 
@@ -242,6 +245,13 @@ export function nativeKernels(exports: Addon, name: NativeName): Kernels {
       nameOne(At.B, row);
       words[At.Argument] = reject;
       addon.findInRun(run, row);
+      return words[At.Result];
+    },
+
+    bisectRun(run, row) {
+      nameRun(At.A, run);
+      nameOne(At.B, row);
+      addon.bisectRun(run, row);
       return words[At.Result];
     },
 
