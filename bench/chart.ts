@@ -81,9 +81,11 @@ function draw({ title, left, measure, units }: Panel, lines: readonly Line[]): s
       const text = `${count(Number(nodes.toPrecision(2)))} nodes`;
       return [
         shape('circle', { cx: x(nodes), cy: y(value), r: 7, fill: 'none', stroke: INK }),
-        i === 0
-          ? label(x(nodes) + 6, y(value) + 20, text, { fill: COLOURS[i] })
-          : label(x(nodes) - 8, y(value) - 12, text, { fill: COLOURS[i], 'text-anchor': 'end' }),
+        rule(x(nodes), y(value) + 7, x(nodes), BOTTOM - 20 - 16 * i, {
+          stroke: COLOURS[i],
+          'stroke-dasharray': '2 3',
+        }),
+        label(x(nodes) - 2, BOTTOM - 8 - 16 * i, text, { fill: COLOURS[i] }),
       ];
     }),
   ];

@@ -53,10 +53,10 @@ async function main(argv: string[]): Promise<void> {
     targets: () =>
       ratios(
         TARGETS.filter(({ work }) => wanted(work)),
-        rounds ?? 15,
+        rounds ?? 12,
       ),
     async growth() {
-      const outcome = await growth(rounds ?? 6);
+      const outcome = await growth(rounds ?? 4);
       writeFileSync(args.text('chart') ?? 'docs/speed.svg', chart(outcome.data, machine));
       return outcome;
     },
@@ -66,7 +66,7 @@ async function main(argv: string[]): Promise<void> {
         rounds ?? 6,
       ),
     http: () => http(rounds ?? 15),
-    threads: () => threads(rounds ?? 20),
+    threads: () => threads(rounds ?? 12),
     memory: () => memory(args.integer('events', 5, 1e10) ?? 1e8),
     backends: () =>
       backends(

@@ -18,7 +18,7 @@ export interface MemoryRun {
 const work = process.argv[3];
 const [events, , recent, keepEvery] = process.argv.slice(2).map(Number);
 const [from, to] = agedClocks(256, { recent });
-const hop = work === 'hops' ? LARGE_OPERATIONS.hop.prepare(100, recent) : undefined;
+const hop = work === 'hops' ? LARGE_OPERATIONS.hop.prepare(recent + 8, recent) : undefined;
 
 function heldBytes(): number {
   // Buffers are swept after a collection, and the next one waits for that.

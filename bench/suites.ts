@@ -133,9 +133,8 @@ export async function backends(
 
 export function memory(events: number): Outcome<MemoryRun> {
   const runs = [
-    ['stamps', 0, 0],
     ['stamps', 0, 10_000],
-    ['hops', 64, 0],
+    ['hops', 16, 0],
   ];
   const data = runs.map((run) => JSON.parse(runScript('memory', [events, ...run])) as MemoryRun);
   const rows = data.map((run) => [

@@ -92,7 +92,10 @@ TableFault unpackTable(const uint8_t* in, bool isEvent, const Table& to) {
   auto lowest = mask;
   for (size_t at = 0; at < count; at += T::kLanes) {
     // Lanes past the end repeat the last field.
-    const auto field = T::keep(T::gather(fields + at * bytes, bytes, count - 1 - at), mask);
+    const auto field =
+        T::keep(at + T::kLanes <= count ? T::gather(fields + at * bytes, bytes, T::kLanes - 1)
+                                        : T::gather(fields + at * bytes, bytes, count - 1 - at),
+                mask);
     all = T::either(all, field);
     highest = latestOf<T>(highest, field);
     lowest = earliestOf<T>(lowest, field);

@@ -18,7 +18,7 @@ BLOOM_INLINE uint64_t earliestTime(const uint64_t* times, size_t count) {
   return fold<T, earliestOf<T>>(earliest);
 }
 
-// Here and in `horizonFor`, two vectors of zeros follow the times.
+// From here to `horizonFor`, two vectors of zeros follow the times.
 template <class T>
 BLOOM_INLINE size_t countLater(const uint64_t* times, size_t count, uint64_t than) {
   const auto bound = T::splat(than);
@@ -29,6 +29,19 @@ BLOOM_INLINE size_t countLater(const uint64_t* times, size_t count, uint64_t tha
     odd = T::subtract(odd, T::later(T::load(times + at + T::kLanes), bound));
   }
   return fold<T, T::add>(T::add(even, odd));
+}
+
+template <class T>
+BLOOM_INLINE uint64_t latestUpTo(const uint64_t* times, size_t count, uint64_t most) {
+  const auto bound = T::splat(most), none = T::splat(0);
+  typename T::Lanes found[] = {none, none};
+  for (size_t at = 0; at < count; at += 2 * T::kLanes) {
+    for (size_t i = 0; i < 2; ++i) {
+      const auto lanes = T::load(times + at + i * T::kLanes);
+      found[i] = latestOf<T>(found[i], T::choose(T::later(lanes, bound), none, lanes));
+    }
+  }
+  return fold<T, latestOf<T>>(latestOf<T>(found[0], found[1]));
 }
 
 // Times bunch at the start of each millisecond, so halving their range would mostly halve empty
@@ -53,15 +66,9 @@ BLOOM_INLINE uint64_t horizonFor(const uint64_t* times, size_t count, size_t rec
     const uint64_t tooMany = 0 - uint64_t{above > recent};
     low ^= (low ^ middle) & tooMany;
     high ^= (high ^ middle) & ~tooMany;
-    if (above == recent) break;
+    if (above == recent) return latestUpTo<T>(times, count, middle);
   }
-  const auto bound = T::splat(high);
-  auto dropped = T::splat(0);
-  for (size_t at = 0; at < count; at += T::kLanes) {
-    const auto lanes = T::load(times + at);
-    dropped = latestOf<T>(dropped, T::choose(T::later(lanes, bound), T::splat(0), lanes));
-  }
-  return fold<T, latestOf<T>>(dropped);
+  return high;
 }
 
 // Makes the entries above `horizon` those of `to`, and returns how many there are. The source may

@@ -87,7 +87,7 @@ export function loadAddon(): Addon {
 export function loadCrypto(): typeof import('node:crypto') | undefined {
   try {
     const crypto = process.getBuiltinModule('node:crypto');
-    return typeof crypto.createHmac === 'function' ? crypto : undefined;
+    return typeof crypto.hash === 'function' ? crypto : undefined;
   } catch {
     return undefined;
   }

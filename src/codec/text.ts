@@ -6,7 +6,7 @@ import { MAX_STAMP_BYTES } from '../backend/workspace.js';
 import { type BloomClockError, malformed, quote } from '../errors.js';
 import { encodeWire } from './stamp.js';
 
-const MAX_CHARACTERS = Math.ceil((MAX_STAMP_BYTES * 4) / 3);
+export const MAX_CHARACTERS = Math.ceil((MAX_STAMP_BYTES * 4) / 3);
 
 function notText(text: string): BloomClockError {
   if (text.length > MAX_CHARACTERS) {

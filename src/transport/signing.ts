@@ -2,7 +2,9 @@
 import { utf8 } from '../backend/encodings.js';
 import { loadCrypto } from '../backend/host.js';
 import { copyOf, isBytes } from '../checks/arguments.js';
+import { MAX_CHARACTERS } from '../codec/text.js';
 import { BloomClockError, invalidType, outOfRange } from '../errors.js';
+import { type Crypto, Hmac } from './hmac.js';
 import { type Encoded, HEADER } from './values.js';
 
 /** A secret of 16 bytes or more. A string counts as its UTF-8. */
@@ -10,8 +12,6 @@ export type Key = string | Uint8Array;
 
 const MIN_KEY_BYTES = 16;
 const MAC_BYTES = 16;
-
-type Crypto = NonNullable<ReturnType<typeof loadCrypto>>;
 
 /** No message here shows the value, which is or may be a secret. */
 function bytesOf(key: unknown, name: string): Uint8Array {
@@ -33,7 +33,7 @@ export function withoutMac(stamp: Encoded): Encoded {
 
 export class Signer {
   readonly #crypto: Crypto;
-  readonly #keys: readonly ReturnType<Crypto['createSecretKey']>[];
+  readonly #keys: readonly Hmac[];
   readonly #allowUnsigned: boolean;
 
   /** @throws TypeError or RangeError for a bad key; BloomClockError if the runtime cannot sign. */
@@ -45,21 +45,16 @@ export class Signer {
     const crypto = loadCrypto();
     if (!crypto) {
       const message =
-        'secret needs the synchronous HMAC of node:crypto, which this runtime or build lacks';
+        'secret needs a synchronous HMAC, and this runtime or build lacks the node:crypto for one';
       throw new BloomClockError('BACKEND_UNAVAILABLE', message);
     }
     this.#crypto = crypto;
-    this.#keys = keys.map((key) => crypto.createSecretKey(key));
+    this.#keys = keys.map((key) => new Hmac(crypto, key));
     this.#allowUnsigned = allowUnsigned;
   }
 
-  #mac(text: string, key: number): string {
-    const digest = this.#crypto.createHmac('sha256', this.#keys[key]).update(text).digest();
-    return digest.toString('base64url', 0, MAC_BYTES);
-  }
-
   sign(text: string): string {
-    return `${text}.${this.#mac(text, 0)}`;
+    return `${text}.${this.#keys[0].digest(text, MAC_BYTES)}`;
   }
 
   /** The stamp without its MAC. @throws BloomClockError `UNAUTHENTICATED`. */
@@ -72,8 +67,8 @@ export class Signer {
     const text = stamp.slice(0, dot);
     // Text against text, since a decoder would take several spellings of one MAC.
     const given = Buffer.from(stamp.slice(dot + 1));
-    for (let key = 0; key < this.#keys.length; key++) {
-      const mac = Buffer.from(this.#mac(text, key));
+    for (const key of text.length > MAX_CHARACTERS ? [] : this.#keys) {
+      const mac = Buffer.from(key.digest(text, MAC_BYTES));
       if (given.length === mac.length && this.#crypto.timingSafeEqual(given, mac)) return text;
     }
     throw unauthenticated("has a MAC that none of this clock's keys made");

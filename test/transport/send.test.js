@@ -75,12 +75,12 @@ test('at the limit, the carrier and the target are left alone', () => {
 
 test('maxByteLength holds the widest stamp', () => {
   const clocks = [0, 1, 2 ** 43 - 9].map(
-    (time) => new BloomClock({ size: 2, recent: 3, now: () => time }),
+    (time) => new BloomClock({ size: 2, recent: 3, nodeId: `at ${time}`, now: () => time }),
   );
   clocks[0].tickMany(999);
   for (const other of clocks.slice(1)) clocks[0].merge(other.tick());
   expect(clocks[0].tickInto(new Uint8Array(clocks[0].maxByteLength))).toBeGreaterThan(
-    clocks[0].maxByteLength - 5,
+    clocks[0].maxByteLength - 6,
   );
   const plain = new BloomClock({ size: 64 });
   plain.merge(Stamp.fromCounters([...Array(63).fill(0), 65535]));

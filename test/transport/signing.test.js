@@ -10,23 +10,30 @@ const [OLD, NEW] = ['the old key of this cluster', 'the nëw key of this cluster
 const make = (secret, more) => new BloomClock({ size: 8, recent: 2, secret, ...more });
 const headerOf = (clock) => clock.send()['bloom-clock'];
 
-test('the header is TEXT.MAC, as Web Crypto computes it', async () => {
-  const key = await subtle.importKey(
-    'raw',
-    Buffer.from(NEW),
-    { name: 'HMAC', hash: 'SHA-256' },
-    false,
-    ['sign'],
-  );
-  for (const secret of [NEW, Buffer.from(NEW), [NEW, OLD]]) {
-    const clock = make(secret);
-    for (const header of [() => headerOf(clock), () => clock.send(new Map()).get('bloom-clock')]) {
-      const [found, text] = [header(), String(clock.now())];
-      const mac = Buffer.from(await subtle.sign('HMAC', key, Buffer.from(text)), 0, 16);
-      expect(found).toBe(`${text}.${mac.toString('base64url')}`);
+// Keys below, at and over the hash's block length.
+test.each([NEW, 'k'.repeat(64), 'k'.repeat(65)])(
+  'the header is TEXT.MAC, as Web Crypto computes it (%#)',
+  async (first) => {
+    const key = await subtle.importKey(
+      'raw',
+      Buffer.from(first),
+      { name: 'HMAC', hash: 'SHA-256' },
+      false,
+      ['sign'],
+    );
+    for (const secret of [first, Buffer.from(first), [first, OLD]]) {
+      const clock = make(secret);
+      for (const header of [
+        () => headerOf(clock),
+        () => clock.send(new Map()).get('bloom-clock'),
+      ]) {
+        const [found, text] = [header(), String(clock.now())];
+        const mac = Buffer.from(await subtle.sign('HMAC', key, Buffer.from(text)), 0, 16);
+        expect(found).toBe(`${text}.${mac.toString('base64url')}`);
+      }
     }
-  }
-});
+  },
+);
 
 test('unsigned, altered and wrongly keyed headers change nothing', () => {
   const good = headerOf(make(NEW));
@@ -46,6 +53,9 @@ test('unsigned, altered and wrongly keyed headers change nothing', () => {
     good.slice(0, -1),
     `${pinned}.${mac}`,
     'not a stamp',
+    `${'A'.repeat(300_000)}.${mac}`,
+    // Cut down to one byte, this character is the right one.
+    String.fromCharCode(0x100 + good.charCodeAt(0)) + good.slice(1),
   ];
   const several = [`${good}, ${text}`, [text, good], Stamp.from(text).toBytes()];
   const clock = make(NEW, { history: 4 });
