@@ -46,8 +46,25 @@ uint32_t savedRegisters() {
 
 constexpr bool has(uint32_t value, uint32_t bits) { return (value & bits) == bits; }
 
+// Before Darwin 21.3, which is macOS 12.2, a signal can corrupt AVX-512's mask registers.
+constexpr bool darwinKeepsMasks(const char* release) {
+  uint32_t parts[2] = {};
+  for (uint32_t& part : parts) {
+    for (; *release >= '0' && *release <= '9'; ++release) part = part * 10 + (*release - '0');
+    if (*release == '.') ++release;
+  }
+  return parts[0] > 21 || (parts[0] == 21 && parts[1] >= 3);
+}
+static_assert(darwinKeepsMasks("21.3.0") && darwinKeepsMasks("22.0.0") &&
+              darwinKeepsMasks("21.10"));
+static_assert(!darwinKeepsMasks("21.2.0") && !darwinKeepsMasks("20.6.0") && !darwinKeepsMasks(""));
+
 bool savesZmm() {
 #ifdef __APPLE__
+  char release[64] = {};
+  size_t room = sizeof release - 1;
+  if (sysctlbyname("kern.osrelease", release, &room, nullptr, 0) != 0 || !darwinKeepsMasks(release))
+    return false;
   // macOS sets the XCR0 bits only on a thread's first AVX-512 instruction.
   int enabled = 0;
   size_t length = sizeof enabled;

@@ -1,5 +1,6 @@
-// Fills prebuilds/ for the tarball: this machine's binary, and one for each CPU named as an
-// argument (x64, arm64). Other folders there are kept if they were built from the same sources.
+// Fills prebuilds/ for the tarball: this machine's binary, and one for each argument, which is a
+// platform such as win32-x64, another CPU (x64, arm64), or `all` for the five that Debian builds.
+// Other folders there are kept if they were built from the same sources.
 // With --optional, a machine that cannot compile gets a package without binaries.
 import {
   cpSync,
@@ -15,6 +16,7 @@ import { pathToFileURL } from 'node:url';
 
 import { build } from 'esbuild';
 
+import { buildDirectly, DIRECT_TARGETS } from './lib/cross.mjs';
 import { BINARY, buildCross, buildLocal, sourceDigest, tryNative } from './lib/native.mjs';
 import { holds, root, say } from './lib/run.mjs';
 
@@ -34,13 +36,33 @@ const { checksumOf, platformTarget } =
     await import(pathToFileURL(outfile).href)
   );
 
-/** @param {string} arch */
-function provide(arch) {
-  const folder = join(prebuilds, platformTarget().replace(process.arch, arch));
+const own = platformTarget();
+const onCpu = (/** @type {string} */ arch) => own.replace(process.arch, arch);
+const CPUS = ['x64', 'arm64'];
+
+/**
+ * @param {string} name
+ * @returns {string[]}
+ */
+function targetsFor(name) {
+  const known = [
+    ...new Set([own, ...CPUS.map(onCpu), ...(process.platform === 'linux' ? DIRECT_TARGETS : [])]),
+  ];
+  if (name === 'all') return known;
+  if (CPUS.includes(name)) return [onCpu(name)];
+  if (known.includes(name)) return [name];
+  throw new Error(`This machine builds ${known.join(', ')}, not ${name}`);
+}
+
+/** @param {string} target */
+function provide(target) {
+  const folder = join(prebuilds, target);
   const binary = join(folder, BINARY);
-  if (existsSync(folder)) return;
-  if (arch === process.arch) cpSync(buildLocal(), binary);
-  else buildCross(arch, binary);
+  if (existsSync(binary)) return;
+  if (target === own) cpSync(buildLocal(), binary);
+  else if (process.platform === 'linux' && DIRECT_TARGETS.includes(target))
+    buildDirectly(target, binary);
+  else buildCross(target.split('-')[1], binary);
   writeFileSync(join(folder, 'checksum'), checksumOf(readFileSync(binary)));
   writeFileSync(join(folder, 'sources'), digest);
 }
@@ -57,10 +79,8 @@ for (const target of readdirSync(prebuilds)) {
 }
 
 const args = process.argv.slice(2);
-for (const arch of [process.arch, ...args.filter((arg) => arg !== '--optional')]) {
-  if (arch !== process.arch && arch !== 'x64' && arch !== 'arm64')
-    throw new Error(`Unknown CPU: ${arch}`);
-  if (args.includes('--optional')) tryNative(() => provide(arch));
-  else provide(arch);
+for (const target of [own, ...args.filter((arg) => arg !== '--optional').flatMap(targetsFor)]) {
+  if (args.includes('--optional')) tryNative(() => provide(target));
+  else provide(target);
 }
 say(`prebuilds/ has: ${readdirSync(prebuilds).join(', ') || 'nothing'}`);

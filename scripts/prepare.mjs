@@ -1,10 +1,11 @@
-// npm runs this after `npm install` in a clone, before packing, and when installing from a git URL.
-// It never runs for the tarball's users.
+// npm runs this as `prepack` before packing, and as `prepublish` after `npm install` in a clone, which
+// is also a step of installing from a git URL. `prepare` would do both, but npm 11 takes that for an
+// install script, and warns the tarball's users of it.
 import { bundle } from './lib/bundle.mjs';
 import { install } from './lib/install.mjs';
 
 // Any other command has just installed the dependencies, and must not have them replaced under it.
-const packing = ['pack', 'publish'].includes(process.env.npm_command ?? '');
+const packing = process.env.npm_lifecycle_event === 'prepack';
 if (packing) install('.');
 else process.argv.push('--optional');
 await bundle();

@@ -1,5 +1,6 @@
 // Builds dist/ with Rollup. The library is one CommonJS file, so that `import` and `require` share one
 // copy of each class and loading reads a single file; the ES module entry points only re-export it.
+// Bundlers and Vite get real ES modules instead, through the `module` and `browser` conditions.
 // Rollup leaves top-level constants as `const`, which lets V8 fold them into hot code.
 import { mkdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
@@ -32,7 +33,7 @@ async function typescript() {
 }
 
 /**
- * Bundles one entry point. Any but the library's own refers to index.cjs rather than holding a copy.
+ * Bundles one entry point. Any but the library's own refers to the library rather than holding a copy.
  * @param {string} entry under src/
  * @param {string} file under dist/
  * @param {'cjs' | 'es'} format
@@ -46,8 +47,13 @@ async function bundleOne(entry, file, format, plugins) {
     name: 'library',
     resolveId: (path, importer) =>
       importer && join(importer, '..', path) === source('index.js')
-        ? { id: './index.cjs', external: true }
+        ? {
+            id: format === 'es' && file.endsWith('.js') ? './module.js' : './index.cjs',
+            external: true,
+          }
         : null,
+    // CommonJS has `__dirname` instead.
+    resolveImportMeta: () => (format === 'cjs' ? 'undefined' : null),
   };
   const build = await rollup({
     input: source(entry),
@@ -111,6 +117,8 @@ export async function bundle() {
     writeEntry('index', strip),
     writeEntry('opentelemetry', strip),
     bundleOne('cli/main.ts', 'cli.cjs', 'cjs', [strip]),
+    bundleOne('index.ts', 'module.js', 'es', [strip]),
+    bundleOne('opentelemetry.ts', 'opentelemetry.module.js', 'es', [strip]),
     bundleOne('index.ts', 'browser.js', 'es', [browserHost, strip]),
   ]);
   writeFileSync(marker, digest);

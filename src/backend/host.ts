@@ -3,7 +3,7 @@
  * `process.getBuiltinModule` rather than `import`, which keeps a bundle working in any module format.
  */
 import { type Addon, PROTOCOL } from './native/addon.js';
-import { checkBinary, platformTarget } from './native/binary.js';
+import { checkBinary, platformTargets } from './native/binary.js';
 
 const FILE = 'bloom_clock.node';
 
@@ -38,18 +38,30 @@ function localBuild(root: string): string[] {
   }
 }
 
-function candidates(target: string): string[] {
+/** The file beside this module in the package, and beside a bundle. */
+function prebuilt(target: string): string[] {
+  if (typeof __dirname === 'string') {
+    // Spelled out, because this is how file tracers such as @vercel/nft learn that it is needed.
+    return [
+      `${__dirname}/../prebuilds/${target}/bloom_clock.node`,
+      `${__dirname}/prebuilds/${target}/bloom_clock.node`,
+    ];
+  }
+  try {
+    const { fileURLToPath } = process.getBuiltinModule('node:url');
+    const module = fileURLToPath(import.meta.url);
+    return ['../..', '..'].map((up) => `${module}/${up}/prebuilds/${target}/${FILE}`);
+  } catch (cause) {
+    throw new Error('this bundle cannot locate prebuilds/; set BLOOM_CLOCK_PREBUILDS', { cause });
+  }
+}
+
+function candidates(targets: readonly string[]): string[] {
   const path = process.getBuiltinModule('node:path');
   const chosen = setting('BLOOM_CLOCK_PREBUILDS');
-  if (chosen !== undefined) return [path.resolve(chosen, target, FILE)];
-  if (typeof __dirname !== 'string') {
-    throw new Error('an ES module bundle cannot locate prebuilds/; set BLOOM_CLOCK_PREBUILDS');
-  }
-  return [
-    ...localBuild(path.join(__dirname, '..')),
-    path.join(__dirname, '..', 'prebuilds', target, FILE),
-    path.join(__dirname, 'prebuilds', target, FILE),
-  ];
+  if (chosen !== undefined) return targets.map((target) => path.resolve(chosen, target, FILE));
+  const files = targets.flatMap(prebuilt).map((file) => path.normalize(file));
+  return [...localBuild(path.dirname(path.dirname(path.dirname(files[0])))), ...files];
 }
 
 function open(file: string): Addon {
@@ -64,23 +76,26 @@ function open(file: string): Addon {
 
 /** @throws Error that says what was tried and why each attempt failed. */
 export function loadAddon(): Addon {
-  if (typeof process !== 'object' || typeof process.getBuiltinModule !== 'function') {
-    throw new Error('this runtime cannot load native code');
+  if (typeof process !== 'object') throw new Error('this runtime cannot load native code');
+  if (typeof process.getBuiltinModule !== 'function') {
+    throw new Error(
+      'this runtime lacks process.getBuiltinModule; use Node 20.19, or 22.3 or later',
+    );
   }
   const { existsSync } = process.getBuiltinModule('node:fs');
-  const target = platformTarget();
-  const files = candidates(target);
+  const targets = platformTargets();
+  const files = candidates(targets);
   const failures: string[] = [];
-  for (const file of files.filter((each) => existsSync(each))) {
+  for (const file of files) {
     try {
-      return open(file);
+      if (existsSync(file)) return open(file);
     } catch (error) {
       failures.push(
         `cannot load ${file}: ${error instanceof Error ? error.message : String(error)}`,
       );
     }
   }
-  throw new Error(failures.join('; ') || `no binary for ${target} at ${files.join(' or ')}`);
+  throw new Error(failures.join('; ') || `no binary for ${targets[0]} at ${files.join(' or ')}`);
 }
 
 /** For signing, which needs an HMAC that is synchronous. Web Crypto's is not. */

@@ -15,6 +15,10 @@ get the native one.
 
 function remedy(target: string): string {
   if (process.env.BLOOM_CLOCK_BACKEND) return 'unset BLOOM_CLOCK_BACKEND to get the native backend';
+  if (typeof process.getBuiltinModule !== 'function')
+    return 'upgrade Node to get the native backend';
+  if ('permission' in process)
+    return 'allow addons, and reading the package, to get the native backend';
   return (
     `to get the native backend, reinstall bloom-clock from a tarball that has prebuilds/${target}, ` +
     'or run "npm run prebuilds" in a clone (it needs a C++ compiler and Python) and set ' +

@@ -82,6 +82,18 @@ describe.skipIf(!hasNative || process.platform !== 'linux')('a binary', () => {
     });
   });
 
+  test.each([
+    ['the program’s loader', ''],
+    ['neither, by trying', "process.execPath = '/absent';"],
+  ])('loads without a memory map, going by %s', (_, more) => {
+    const { library } = installWith({ 'bloom_clock.node': whole() });
+    const hidden = `const fs = require('node:fs'), read = fs.readFileSync; ${more}
+      fs.readFileSync = (file, ...rest) => read(file === '/proc/self/maps' ? '/absent' : file, ...rest);`;
+    expect(nodeJson(['-e', hidden + REPORT, library]).native).toBe(true);
+    const { reason } = nodeJson(['-e', hidden + REPORT, installWith({}).library]);
+    expect(new Set(reason.match(/glibc|musl/g)).size).toBe(more ? 2 : 1);
+  });
+
   test('for glibc is never loaded on musl', () => {
     const { library } = installWith({ 'bloom_clock.node': whole() }, `linux-${process.arch}-glibc`);
     const onMusl = `const fs = require('node:fs'), read = fs.readFileSync;
@@ -122,15 +134,17 @@ test('the entry point loads one file of its own, and exports only the documented
         ' ',
       ),
   });
-  expect(readFileSync(join(root, 'dist/index.cjs'), 'utf8')).not.toMatch(/src\/(cli|trace)\//);
+  expect(readFileSync(join(root, 'dist/index.cjs'), 'utf8')).not.toMatch(
+    /require\(.node:|TraceError|UsageError/,
+  );
 });
 
 test('the browser build works with nothing of Node’s, text included', () => {
-  const program = `const { log } = console, { TextEncoder, TextDecoder } = globalThis;
+  const program = `const { log } = console;
     const source = require('esbuild').transformSync(require('node:fs').readFileSync('dist/browser.js', 'utf8'), { format: 'iife', globalName: 'library' }).code;
-    const browser = require('node:vm').runInNewContext(source + '; library', { TextEncoder, TextDecoder });
+    const browser = require('node:vm').runInNewContext(source + '; library');
     log(JSON.stringify([browser, require('bloom-clock')].map(({ BloomClock, Stamp }) =>
-      [1, 9, 17, 256].map((size) => String(Stamp.from(String(new BloomClock({ size, nodeId: 'é' }).tickMany(300).at(-1))))))));`;
+      [1, 9, 17, 256].map((size) => String(Stamp.from(String(new BloomClock({ size, nodeId: 'aé€😀\\ud800' }).tickMany(300).at(-1))))))));`;
   const [browser, native] = nodeJson(['-e', program]);
   expect(browser).toEqual(native);
 });

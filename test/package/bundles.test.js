@@ -4,7 +4,7 @@ import { pathToFileURL } from 'node:url';
 import { buildSync } from 'esbuild';
 import { beforeAll, expect, test } from 'vitest';
 
-import { expectJob, IMPORTING, JOB, newFolder, Project } from './project.js';
+import { expectJob, IMPORTING, JOB, newFolder, Project, REQUIRING } from './project.js';
 
 let source;
 beforeAll(() => {
@@ -27,26 +27,46 @@ function bundled(contents, name, options) {
 }
 
 test.each([
-  ['cjs', 'app.cjs', {}],
-  ['esm', 'app.mjs', { BLOOM_CLOCK_PREBUILDS: 'prebuilds' }],
-])('an esbuild bundle as %s: JavaScript alone, native with prebuilds/', (format, name, env) => {
-  const moved = bundled(IMPORTING, name, { platform: 'node', format, minify: true });
-  expectJob(moved.run('node', name), false);
-  cpSync(source.path('node_modules/bloom-clock/prebuilds'), moved.path('prebuilds'), {
-    recursive: true,
-  });
-  Object.assign(moved.env, env);
-  expectJob(moved.run('node', name), true);
-});
+  ['cjs', 'app.cjs', IMPORTING],
+  ['cjs', 'app.cjs', REQUIRING],
+  ['esm', 'app.mjs', IMPORTING],
+])(
+  'an esbuild bundle as %s (%#): JavaScript alone, native with prebuilds/',
+  (format, name, program) => {
+    const moved = bundled(program, name, { platform: 'node', format, minify: true });
+    const copyTo = (folder) =>
+      cpSync(source.path('node_modules/bloom-clock/prebuilds'), moved.path(folder), {
+        recursive: true,
+      });
+    expectJob(moved.run('node', name), false);
+    copyTo('elsewhere');
+    expectJob(moved.run('env', 'BLOOM_CLOCK_PREBUILDS=elsewhere', 'node', name), true);
+    copyTo('prebuilds');
+    expectJob(moved.run('node', name), true);
+  },
+);
+
+test.each(['node', 'browser'])(
+  'a bundle for %s has one copy, however it is imported',
+  (platform) => {
+    const program = `import { Stamp } from 'bloom-clock';
+    import 'bloom-clock/opentelemetry';
+    console.log(Stamp === require('bloom-clock').Stamp, typeof require('bloom-clock/opentelemetry').receivedStamp);`;
+    const moved = bundled(program, 'app.cjs', { platform, format: 'cjs' });
+    expect(moved.run('node', 'app.cjs')).toBe('true function\n');
+    expect(moved.read('app.cjs').match(/The stamps differ in/g)).toHaveLength(1);
+  },
+);
 
 test('a browser bundle in Chromium gives the same stamp as Node', () => {
   const program = `import { backend, BloomClock } from 'bloom-clock';
     import { BloomClockPropagator } from 'bloom-clock/opentelemetry';
     import { defaultTextMapGetter, ROOT_CONTEXT } from '@opentelemetry/api';${JOB}
-    // Both entry points must share one copy of the library, or this merge is refused.
     const fresh = new BloomClock();
     new BloomClockPropagator(fresh).extract(ROOT_CONTEXT, { 'bloom-clock': stamp }, defaultTextMapGetter);
-    if (fresh.now().compare(stamp) === 'equal') document.querySelector('pre').textContent = result;`;
+    let refusal;
+    try { new BloomClock({ secret: 'sixteen or more bytes' }); } catch (error) { refusal = error.code; }
+    if (fresh.now().compare(stamp) === 'equal' && refusal === 'BACKEND_UNAVAILABLE') document.querySelector('pre').textContent = result;`;
   const site = bundled(program, 'app.js', { platform: 'browser' });
   site.write(
     'index.html',

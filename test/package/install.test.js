@@ -7,14 +7,23 @@ import { root, run } from '../../scripts/lib/run.mjs';
 import { barePath, expectWorking, newFolder, Project, tarball, tool } from './project.js';
 
 test('the tarball has binaries, and nothing that makes npm build', () => {
-  expect(inject('files')).toContain('prebuilds/linux-x64-glibc/bloom_clock.node');
+  for (const target of [
+    'linux-x64-glibc',
+    'linux-arm64-glibc',
+    'linux-x64-musl',
+    'linux-arm64-musl',
+    'win32-x64',
+  ])
+    expect(inject('files')).toContain(`prebuilds/${target}/bloom_clock.node`);
   expect(
     inject('files').filter(
       (file) => !/^(dist\/|docs\/|prebuilds\/|README.md$|LICENSE$|package.json$)/.test(file),
     ),
   ).toEqual([]);
   const { scripts } = JSON.parse(run('tar', ['-xzOf', tarball, 'package/package.json']));
-  expect(Object.keys(scripts).filter((name) => /^(pre|post)?install$/.test(name))).toEqual([]);
+  expect(
+    Object.keys(scripts).filter((name) => /^((pre|post)?install|prepare)$/.test(name)),
+  ).toEqual([]);
 });
 
 test.each([
@@ -61,11 +70,16 @@ function repository() {
 }
 
 test.each([
-  ['with a compiler: native', true],
-  ['without one: JavaScript', false],
-])('a git URL %s', (_, compiler) => {
+  ['with a compiler: native', true, ['npm', 'install']],
+  ['without one: JavaScript', false, ['npm', 'install']],
+  [
+    'under npm 12',
+    true,
+    [tool('node24/bin/node'), tool('npm12/bin/npm-cli.js'), 'install', '--allow-git=all'],
+  ],
+])('a git URL %s', (_, compiler, command) => {
   const project = new Project(compiler ? {} : { PATH: barePath() });
-  project.run('npm', 'install', `git+file://${repository()}`);
+  project.run(...command, `git+file://${repository()}`);
   expectWorking(project, compiler);
 });
 

@@ -11,6 +11,7 @@ export default function setup({ provide }) {
     throw new Error('These tests use the linux-x64 builds of other runtimes');
   }
   install('test/package');
+  npm(['run', 'prebuilds', '--', 'all']);
   const outside = mkdtempSync(join(tmpdir(), 'bloom-clock-package-'));
   mkdirSync(join(outside, 'packed'));
   const [{ filename, files }] = JSON.parse(

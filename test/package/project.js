@@ -1,5 +1,5 @@
 // A user's project, outside the checkout.
-import { mkdirSync, mkdtempSync, symlinkSync, writeFileSync } from 'node:fs';
+import { mkdirSync, mkdtempSync, readFileSync, rmSync, symlinkSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 
 import { expect, inject } from 'vitest';
@@ -56,6 +56,13 @@ export class Project {
     return name;
   }
 
+  /** Reads a file and removes it, so that no later test finds it. */
+  read(name) {
+    const text = readFileSync(this.path(name), 'utf8');
+    rmSync(this.path(name));
+    return text;
+  }
+
   /** Lends the project one of the checkout's development dependencies. */
   link(name) {
     mkdirSync(dirname(this.path(`node_modules/${name}`)), { recursive: true });
@@ -74,6 +81,7 @@ export const JOB = `
   a.merge(String(b.tickMany(['x', '\\ud800é'.repeat(9)]).at(-1)));
   const stamp = String(a.tick('a-much-longer-event-id-than-the-others'));
   for (let i = 0; i < 100000; i++) b.merge(a.tick());
+  b.receive(a.send());
   const result = JSON.stringify({ native: backend.native, stamp, order: b.now().compare(stamp) });`;
 export const IMPORTING = `import { backend, BloomClock } from 'bloom-clock';${JOB}\nconsole.log(result);`;
 export const REQUIRING = `const { backend, BloomClock } = require('bloom-clock');${JOB}\nconsole.log(result);`;

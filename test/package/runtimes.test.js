@@ -25,6 +25,20 @@ test('Deno', () => {
   expectWorking(project, false, deno, 'run', '--allow-read', '--allow-env');
 });
 
+test.each([
+  ['Bun', '@oven/bun-linux-x64/bin/bun', '--no-install'],
+  ['Deno', '@deno/linux-x64-glibc/deno', 'run', '--allow-read', '--allow-env', '--allow-ffi'],
+])('%s signs as Node does', (_, program, ...flags) => {
+  const file = project.write(
+    'sign.mjs',
+    `import { BloomClock } from 'bloom-clock';
+    const [from, to] = [0, 1].map(() => new BloomClock({ nodeId: 'a', secret: 'é'.repeat(40) }));
+    const headers = from.send();
+    console.log(JSON.stringify([headers, to.receive(headers)]));`,
+  );
+  expect(project.run(tool(program), ...flags, file)).toBe(project.run('node', file));
+});
+
 test('import and require give the same classes', () => {
   const source = `import { createRequire } from 'node:module';
     const require = createRequire(import.meta.url);
@@ -48,6 +62,8 @@ test.each([
     export const stamps: (Stamp | undefined)[] = [...clock.tickMany(2, new StampList()), clock.verify('').closest];
     export const fields: string[] = new BloomClockPropagator(clock).fields();
     inject(clock.tick(), new Headers());
+    export const sent: [Record<string, string>, Headers] = [clock.send(), clock.send(new Headers())];
+    export const received: Order | undefined = new BloomClock({ recent: 8, secret: ['a', new Uint8Array()] }).receive(sent[0]);
     // @ts-expect-error a number is no event id
     clock.tick(1);`;
   const files = extensions.map((extension) => project.write(`types.${extension}`, source));

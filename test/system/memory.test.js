@@ -42,3 +42,27 @@ test('short inputs that claim huge sizes are refused within a small memory', () 
   expect(codes).toEqual(['MALFORMED', 'MALFORMED', 'TOO_LARGE', 'MALFORMED', 'TOO_LARGE']);
   expect(peakMb).toBeLessThan(200);
 });
+
+test('a context that loaded the library is freed, as those of a test runner must be', () => {
+  const program = `
+    const vm = require('node:vm');
+    const script = new vm.Script('(function (exports, __dirname, require) {' + require('node:fs').readFileSync('dist/index.cjs') + '})');
+    const names = new Set();
+    const contexts = Array.from({ length: 40 }, () => {
+      const [context, library] = [vm.createContext({ process, crypto }), {}];
+      script.runInContext(context)(library, require('node:path').resolve('dist'), require);
+      new library.BloomClock().merge(new library.BloomClock().tick().toBytes());
+      names.add(library.backend.name);
+      return new WeakRef(library.BloomClock);
+    });
+    let rounds = 0;
+    const timer = setInterval(() => {
+      gc();
+      if (++rounds < 5) return;
+      clearInterval(timer);
+      console.log(JSON.stringify({ names: [...names], alive: contexts.filter((each) => each.deref()).length }));
+    }, 10);`;
+  const { names, alive } = nodeJson(['--expose-gc', '-e', program]);
+  expect(names).toEqual([backends[0]]);
+  expect(alive).toBeLessThanOrEqual(2);
+});

@@ -4,30 +4,69 @@ const ELF_MAGIC = 0x464c457f;
 const ELF_HEADER_BYTES = 64;
 const ELF_MACHINES: Readonly<Partial<Record<number, string>>> = { 62: 'x64', 183: 'arm64' };
 
-/** The C library of a Linux process with this memory map, if the map shows it. */
-export function libcInMap(map: string): 'glibc' | 'musl' | undefined {
+const PT_INTERP = 3;
+
+type Libc = 'glibc' | 'musl';
+
+/** The C library that a memory map, or the path of a dynamic loader, shows. */
+export function libcInMap(map: string): Libc | undefined {
   // musl first: under a compatibility layer both appear, and musl is the one in charge.
   if (['/ld-musl-', '/libc.musl-', '-linux-musl/libc.so'].some((name) => map.includes(name)))
     return 'musl';
-  return /\/libc(?:\.so\.6|-2\.\d+\.so)/.test(map) ? 'glibc' : undefined;
+  return /\/(?:ld-linux-|libc\.so\.6|libc-2\.\d+\.so)/.test(map) ? 'glibc' : undefined;
 }
 
-function libc(): 'glibc' | 'musl' {
+/** The dynamic loader that a 64-bit ELF program asks for. */
+function loaderOf(program: string): string {
   const fs = process.getBuiltinModule('node:fs');
+  const file = fs.openSync(program, 'r');
+  const read = (at: bigint | number, length: number): Buffer => {
+    const bytes = Buffer.alloc(length);
+    fs.readSync(file, bytes, 0, length, Number(at));
+    return bytes;
+  };
   try {
-    const found = libcInMap(fs.readFileSync('/proc/self/maps', 'latin1'));
-    if (found) return found;
-  } catch {
-    // Without /proc, go by which loader is installed.
+    const header = read(0, ELF_HEADER_BYTES);
+    if (header.readUInt32LE(0) !== ELF_MAGIC) return '';
+    for (let i = 0; i < header.readUInt16LE(56); i++) {
+      const segment = read(Number(header.readBigUInt64LE(32)) + i * header.readUInt16LE(54), 16);
+      if (segment.readUInt32LE(0) === PT_INTERP)
+        return read(segment.readBigUInt64LE(8), 256).toString('latin1').split('\0')[0];
+    }
+    return '';
+  } finally {
+    fs.closeSync(file);
   }
-  const machine = process.arch === 'arm64' ? 'aarch64' : 'x86_64';
-  return fs.existsSync(`/lib/ld-musl-${machine}.so.1`) ? 'musl' : 'glibc';
 }
 
-/** The name of this platform's folder under prebuilds/, such as `linux-x64-glibc`. */
-export function platformTarget(): string {
+/** Which files are installed says nothing: a glibc system may have musl too, and the reverse. */
+function libcs(): Libc[] {
+  const sources = [
+    () => process.getBuiltinModule('node:fs').readFileSync('/proc/self/maps', 'latin1'),
+    () => loaderOf(process.execPath),
+  ];
+  for (const source of sources) {
+    try {
+      const found = libcInMap(source());
+      if (found) return [found];
+    } catch {
+      // A sandbox may forbid either.
+    }
+  }
+  // Trying is safe: the addon passes the C library no structure, so it either works or fails to link.
+  return ['glibc', 'musl'];
+}
+
+/** The folders under prebuilds/ that may suit this process, such as `linux-x64-glibc`. */
+export function platformTargets(): string[] {
   const { platform, arch } = process;
-  return platform === 'linux' ? `linux-${arch}-${libc()}` : `${platform}-${arch}`;
+  return platform === 'linux'
+    ? libcs().map((libc) => `linux-${arch}-${libc}`)
+    : [`${platform}-${arch}`];
+}
+
+export function platformTarget(): string {
+  return platformTargets()[0];
 }
 
 /** What the build records beside a binary, in a file named `checksum`. It detects accidents only. */

@@ -1,0 +1,120 @@
+// Tools and sandboxes that load the package in a way of their own.
+import { spawnSync } from 'node:child_process';
+import { cpSync } from 'node:fs';
+import { createRequire } from 'node:module';
+import { pathToFileURL } from 'node:url';
+
+import { beforeAll, expect, test } from 'vitest';
+
+import {
+  expectJob,
+  expectWorking,
+  IMPORTING,
+  JOB,
+  Project,
+  REQUIRING,
+  tarball,
+  tool,
+} from './project.js';
+
+const CLI = 'node_modules/bloom-clock/dist/cli.cjs';
+let project;
+beforeAll(() => {
+  project = Project.withTarball();
+  project.link('@opentelemetry/api');
+  project.write('job.mjs', IMPORTING);
+  project.write('job.cjs', REQUIRING);
+});
+
+test.each(['job.mjs', 'job.cjs'])(
+  'the files that @vercel/nft traces from %s are native',
+  async (entry) => {
+    const { nodeFileTrace } = createRequire(import.meta.url)('@vercel/nft');
+    const { fileList } = await nodeFileTrace([project.path(entry)], { base: project.folder });
+    const deployed = new Project();
+    for (const file of fileList) cpSync(project.path(file), deployed.path(file));
+    expect([...fileList].filter((file) => /\/docs\/|\/cli/.test(file))).toEqual([]);
+    expectJob(deployed.run('node', entry), true);
+  },
+);
+
+test.each([
+  [29, 'jsdom'],
+  [30, 'jsdom'],
+  [29, 'node'],
+  [30, 'node'],
+])('Jest %i with %s', (major, environment) => {
+  // Two files, each of which loads the addon into a context of its own.
+  const files = ['one', 'two'].map((name) =>
+    project.write(
+      `${name}.test.cjs`,
+      `const { backend, BloomClock } = require('bloom-clock');
+      const { BloomClockPropagator } = require('bloom-clock/opentelemetry');
+      test('the job', () => {${JOB}
+        const [from, to] = [0, 1].map(() => new BloomClock({ recent: 4, secret: 'sixteen or möre bytes' }));
+        expect(to.receive({ 'bloom-clock': Buffer.from(from.send()['bloom-clock']) })).toBe('after');
+        expect(new BloomClockPropagator(to).fields()).toEqual(['bloom-clock']);
+        require('fs').writeFileSync('${name}.json', result);
+      });`,
+    ),
+  );
+  const config = {
+    testEnvironment: environment === 'node' ? environment : tool(`jsdom${major}`),
+    transform: {},
+    testRegex: 'test.cjs$',
+  };
+  if (environment === 'node')
+    config.testEnvironment = createRequire(tool(`jest${major}/`)).resolve('jest-environment-node');
+  project.run(
+    'node',
+    tool(`jest${major}/bin/jest.js`),
+    '--runInBand',
+    '--no-cache',
+    '--config',
+    JSON.stringify(config),
+    ...files,
+  );
+  for (const name of ['one', 'two']) expectJob(project.read(`${name}.json`), true);
+});
+
+test.each([true, false])('Vite’s dev server, with ssr.noExternal %s', (inlined) => {
+  project.write('entry.js', `import 'bloom-clock/opentelemetry';${IMPORTING}`);
+  const program = `import { createServer } from '${pathToFileURL(tool('vite/dist/node/index.js'))}';
+    const server = await createServer({
+      logLevel: 'error',
+      server: { middlewareMode: true, ws: false },
+      optimizeDeps: { noDiscovery: true },
+      ssr: { noExternal: ${inlined ? "['bloom-clock']" : '[]'} },
+    });
+    await server.ssrLoadModule('/entry.js');
+    await server.close();`;
+  expectJob(project.run('node', project.write('vite.mjs', program)), true);
+});
+
+test.each([
+  [20, '--experimental-permission'],
+  [24, '--permission'],
+])('Node %i’s permission model', (major, flag) => {
+  const node = [tool(`node${major}/bin/node`), flag, `--allow-fs-read=${project.folder}/`];
+  expectWorking(project, true, ...node, '--allow-addons');
+  expectWorking(project, false, ...node);
+  expect(project.run(...node, CLI, 'info')).toMatch(/reason .*addons[^]*fix +allow addons/);
+});
+
+test('a Node without process.getBuiltinModule is told so', () => {
+  const node = tool('node22-early/bin/node');
+  expectWorking(project, false, node);
+  expect(project.run(node, CLI, 'info')).toMatch(
+    /reason .*getBuiltinModule.*22\.3[^]*fix +upgrade Node/,
+  );
+});
+
+test('npm finds no install script to warn of', () => {
+  const { folder, env } = new Project();
+  const { status, stderr } = spawnSync('npm', ['install', tarball], {
+    cwd: folder,
+    env,
+    encoding: 'utf8',
+  });
+  expect([status, stderr]).toEqual([0, expect.not.stringMatching(/install.scripts?/)]);
+});
