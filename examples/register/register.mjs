@@ -1,4 +1,4 @@
-// A multi-value register: it keeps every write that no other is known to have replaced.
+// A multi-value register: it keeps every write that no other is certain to have replaced.
 import { assess } from 'bloom-clock';
 
 /**
@@ -11,7 +11,8 @@ import { assess } from 'bloom-clock';
 
 /** @typedef {(earlier: Write, later: Write, replaced: boolean) => void} OnVerdict */
 
-export const THRESHOLD = 0.01;
+/** The table holds the replicas that are alive, and a few that have left. */
+export const RECENT = 6;
 
 export class Register {
   /**
@@ -37,14 +38,14 @@ export class Register {
 
     let outdated = false;
     this.siblings = this.siblings.filter((sibling) => {
-      const { order, confident } = assess(sibling.stamp, write.stamp, { threshold: THRESHOLD });
+      const { order, certain } = assess(sibling.stamp, write.stamp);
       if (order === 'after') {
-        outdated ||= confident;
-        onVerdict(write, sibling, confident);
+        outdated ||= certain;
+        onVerdict(write, sibling, certain);
         return true;
       }
       // Equal stamps of two writes are a coincidence, so both stay.
-      const replaced = order === 'before' && confident;
+      const replaced = order === 'before' && certain;
       onVerdict(sibling, write, replaced);
       return !replaced;
     });

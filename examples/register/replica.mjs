@@ -12,7 +12,7 @@ import { BloomClock, extract, inject, VectorClock } from 'bloom-clock';
 
 import { writeAtomically } from './atomic-write.mjs';
 import { connectTo, retrying, STREAM, SUBJECT } from './broker.mjs';
-import { Register } from './register.mjs';
+import { RECENT, Register } from './register.mjs';
 
 /** @typedef {import('./register.mjs').Write} Write */
 /** @typedef {Record<string, number>} Vector */
@@ -30,7 +30,7 @@ const saved = existsSync(snapshotFile)
 
 const clock = saved
   ? BloomClock.restore(Buffer.from(saved.clock, 'base64'), { nodeId })
-  : new BloomClock({ nodeId, maxAdvance: 1_000_000 });
+  : new BloomClock({ nodeId, recent: RECENT, maxAdvance: 1_000_000, maxDrift: 60_000 });
 const register = new Register(saved?.siblings, saved?.settled);
 const exact = new VectorClock(nodeId);
 exact.merge(saved?.exact ?? {});

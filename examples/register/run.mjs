@@ -11,11 +11,11 @@ import { jetstreamManager } from '@nats-io/jetstream';
 
 import { connectTo, startBroker, stopBroker, STREAM, SUBJECT } from './broker.mjs';
 import { judge } from './oracle.mjs';
-import { THRESHOLD } from './register.mjs';
+import { RECENT } from './register.mjs';
 
 /** @typedef {import('node:child_process').ChildProcess} Replica */
 
-const [LIVE, ROUNDS, WRITES_A_ROUND, KILL_ROUND, BROKER_ROUND] = [4, 8, 80, 2, 5];
+const [LIVE, ROUNDS, WRITES_A_ROUND, KILL_ROUND, BROKER_ROUND] = [4, 20, 40, 2, 5];
 const DEADLINE_MS = 150_000;
 
 const folder = mkdtempSync(join(tmpdir(), 'bloom-register-'));
@@ -88,7 +88,7 @@ await Promise.all(Array.from({ length: LIVE }, (_, index) => start(nameOf(index)
 const started = performance.now();
 for (let round = 0; round < ROUNDS; round++) {
   const writing = askAll('write', WRITES_A_ROUND);
-  await sleep(100);
+  await sleep(50);
   if (round === KILL_ROUND) {
     console.log(`Killing ${nameOf(round + 2)}, and restoring it from its last snapshot`);
     await stop(nameOf(round + 2), 'SIGKILL');
@@ -122,17 +122,19 @@ await stopBroker(server);
 const found = judge(folder);
 const converged = after.every((siblings) => siblings.length === 1 && siblings[0] === after[0][0]);
 console.log(`
-writes                   ${found.writes}, from ${found.nodes} nodes
+writes                   ${found.writes}, from ${found.nodes} node ids, with a table of ${RECENT}
 messages a second        ${Math.round(found.deliveries / seconds)} (${found.deliveries} delivered: ${found.duplicates} duplicates, ${found.late} out of order)
 bytes a stamp            ${Math.round(found.stampBytes)} (a vector clock as JSON: ${Math.round(found.vectorBytes)})
 orders missed            ${found.missed} of ${found.orderedPairs}
-concurrent writes lost   ${found.lost} of ${found.concurrentVerdicts} pairs judged (allowed: ${THRESHOLD * 100}%)
+concurrent writes lost   ${found.lost} of ${found.concurrentVerdicts} pairs judged
 siblings kept needlessly ${found.needless} of ${found.orderedVerdicts} pairs judged
 siblings at each replica ${before.map(({ length }) => length).join(', ')}; once resolved: ${after.map(({ length }) => length).join(', ')}`);
 
 const failures = Object.entries({
   'an order was missed': found.missed > 0,
-  'too many concurrent writes were lost': found.lost > THRESHOLD * found.concurrentVerdicts,
+  'a concurrent write was lost': found.lost > 0,
+  'no write replaced another': found.needless === found.orderedVerdicts,
+  'the table was not outgrown': found.nodes < 3 * RECENT,
   'the replicas did not converge': !converged,
   'the run lacked concurrency, duplicates or reordering':
     !found.concurrentVerdicts || !found.duplicates || !found.late,
