@@ -38,14 +38,21 @@ function localBuild(root: string): string[] {
   }
 }
 
+/** File tracers, as in Next.js and on Vercel, ship the binary only if they see this very form. */
+function traced(target: string): string {
+  try {
+    // eslint-disable-next-line @typescript-eslint/no-require-imports -- they do not follow getBuiltinModule
+    const path = require('node:path') as typeof import('node:path');
+    return path.join(__dirname, '..', 'prebuilds', target, 'bloom_clock.node');
+  } catch {
+    return [__dirname, '..', 'prebuilds', target, FILE].join('/');
+  }
+}
+
 /** The file beside this module in the package, and beside a bundle. */
 function prebuilt(target: string): string[] {
   if (typeof __dirname === 'string') {
-    // Spelled out, because this is how file tracers such as @vercel/nft learn that it is needed.
-    return [
-      `${__dirname}/../prebuilds/${target}/bloom_clock.node`,
-      `${__dirname}/prebuilds/${target}/bloom_clock.node`,
-    ];
+    return [traced(target), `${__dirname}/prebuilds/${target}/${FILE}`];
   }
   try {
     const { fileURLToPath } = process.getBuiltinModule('node:url');

@@ -134,9 +134,7 @@ test('the entry point loads one file of its own, and exports only the documented
         ' ',
       ),
   });
-  expect(readFileSync(join(root, 'dist/index.cjs'), 'utf8')).not.toMatch(
-    /require\(.node:|TraceError|UsageError/,
-  );
+  expect(readFileSync(join(root, 'dist/index.cjs'), 'utf8')).not.toMatch(/TraceError|UsageError/);
 });
 
 test('the browser build works with nothing of Node’s, text included', () => {

@@ -1,6 +1,6 @@
 // Tools and sandboxes that load the package in a way of their own.
 import { spawnSync } from 'node:child_process';
-import { cpSync } from 'node:fs';
+import { cpSync, mkdirSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { pathToFileURL } from 'node:url';
 
@@ -37,6 +37,27 @@ test.each(['job.mjs', 'job.cjs'])(
     expectJob(deployed.run('node', entry), true);
   },
 );
+
+test('the standalone output of Next.js is native, from either of its bundlers', () => {
+  const site = new Project({ NEXT_TELEMETRY_DISABLED: '1' });
+  cpSync(new URL('next', import.meta.url), site.folder, { recursive: true });
+  site.run('npm', 'install', '--ignore-scripts', tarball);
+  site.write(
+    'next.config.js',
+    "export default { output: 'standalone', serverExternalPackages: ['bloom-clock'] };",
+  );
+  mkdirSync(site.path('app'));
+  site.write(
+    'app/route.js',
+    "import { backend } from 'bloom-clock'; export const POST = () => Response.json(backend);",
+  );
+  for (const bundler of ['--turbopack', '--webpack']) {
+    site.run('node_modules/.bin/next', 'build', bundler);
+    const deployed = new Project();
+    cpSync(site.path('.next/standalone'), deployed.folder, { recursive: true });
+    expectJob(deployed.run('node', deployed.write('job.mjs', IMPORTING)), true);
+  }
+});
 
 test.each([
   [29, 'jsdom'],
