@@ -1,4 +1,4 @@
-/** A server that answers each request with two bytes: http-server.js [OPTIONS AS JSON] */
+/** A server that answers each request with two bytes: http-server.js SERVER AS JSON */
 import { createServer } from 'node:http';
 import type { AddressInfo } from 'node:net';
 
@@ -12,11 +12,20 @@ export interface Listening {
   readonly stamps: readonly string[];
 }
 
-const [clock, ...clients] =
-  process.argv.length > 2 ? agedClocks(256, JSON.parse(process.argv[2]) as ClockOptions) : [];
+export interface Setting {
+  /** Without them there is no clock. */
+  readonly options?: ClockOptions;
+  /** Sends each request's header back unread, which shows what Node charges for carrying one. */
+  readonly echoes?: boolean;
+}
+
+const { options, echoes } = JSON.parse(process.argv[2]) as Setting;
+const [clock, ...clients] = options ? agedClocks(256, options) : [];
 
 const server = createServer((request, response) => {
-  if (clients.length > 0) {
+  if (echoes) {
+    response.setHeader('bloom-clock', request.headers['bloom-clock'] as string);
+  } else if (options) {
     if (clock.receive(request) === undefined) throw new Error('A request had no stamp');
     clock.send(response);
   }

@@ -3,10 +3,8 @@ import { fork } from 'node:child_process';
 import { once } from 'node:events';
 import { connect } from 'node:net';
 
-import type { ClockOptions } from 'bloom-clock';
-
 import { count } from '../src/cli/format.js';
-import type { Listening } from './http-server.js';
+import type { Listening, Setting } from './http-server.js';
 import { environmentFor, fileOf, reply } from './measure.js';
 import { figure, type Outcome } from './suites.js';
 
@@ -14,12 +12,13 @@ const CONNECTIONS = 32;
 const TURN_MS = 250;
 const secret = 'a key for the benchmarks';
 
-const SERVERS: Readonly<Record<string, ClockOptions | undefined>> = {
-  'no stamps': undefined,
-  stamps: {},
-  'signed stamps': { secret },
-  'stamps, recent 64': { recent: 64 },
-  'signed stamps, recent 64': { recent: 64, secret },
+const SERVERS: Readonly<Record<string, Setting>> = {
+  'no stamps': {},
+  'the header echoed, with no clock': { options: {}, echoes: true },
+  stamps: { options: {} },
+  'signed stamps': { options: { secret } },
+  'stamps, recent 64': { options: { recent: 64 } },
+  'signed stamps, recent 64': { options: { recent: 64, secret } },
 };
 
 /** Ready-made bytes on bare sockets, so that the server is the slower side. One request at a time on each. */
@@ -57,8 +56,8 @@ async function turn({ port, stamps }: Listening): Promise<number> {
 }
 
 export async function http(rounds: number): Promise<Outcome<object>> {
-  const children = Object.values(SERVERS).map((options) =>
-    fork(fileOf('http-server'), options ? [JSON.stringify(options)] : [], {
+  const children = Object.values(SERVERS).map((setting) =>
+    fork(fileOf('http-server'), [JSON.stringify(setting)], {
       env: environmentFor('native'),
     }),
   );

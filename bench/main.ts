@@ -65,7 +65,7 @@ async function main(argv: string[]): Promise<void> {
         PEERS.filter(({ work }) => wanted(work)),
         rounds ?? 6,
       ),
-    http: () => http(rounds ?? 15),
+    http: () => http(rounds ?? 11),
     threads: () => threads(rounds ?? 12),
     memory: () => memory(args.integer('events', 5, 1e10) ?? 1e8),
     backends: () =>

@@ -35,6 +35,8 @@ export function utf8(text: string): Uint8Array {
 
 /** One character for each byte. */
 export function latin1(bytes: Uint8Array): string {
+  if (bytes.length === 0) return '';
+  if (typeof Buffer === 'function') return Buffer.from(bytes).toString('latin1');
   // Each byte is an argument, and the stack has room for only so many.
   const most = 4096;
   let text = '';

@@ -10,7 +10,7 @@ import {
   isTable,
   spellingsIn,
 } from './holders.js';
-import { HEADER } from './values.js';
+import { orPlain } from './plain.js';
 import {
   AWS_MESSAGE,
   FASTIFY_REPLY,
@@ -72,50 +72,8 @@ function accessTo(carrier: unknown): Access {
   return HOLDER;
 }
 
-const [OTHER, WITHOUT_HEADER, WITH_HEADER] = [0, 1, 2];
-
-/** The commonest carrier needs no search: a plain object of text, with our name in lower case. */
-function classify(carrier: unknown): number {
-  if (typeof carrier !== 'object' || carrier === null) return OTHER;
-  // Quicker than asking for the prototype. Methods that it inherits from a plain object show below.
-  const { constructor } = carrier as { constructor: unknown };
-  if (
-    (constructor !== Object && constructor !== undefined) ||
-    'headers' in carrier ||
-    'get' in carrier
-  )
-    return OTHER;
-  let found = WITHOUT_HEADER;
-  for (const name in carrier) {
-    if (typeof (carrier as Bag)[name] !== 'string') return OTHER;
-    if (name === HEADER && Object.prototype.hasOwnProperty.call(carrier, name)) found = WITH_HEADER;
-    else if (needsSearch(name)) return OTHER;
-  }
-  return found;
-}
-
-/** Another spelling of our name, or a field of an AWS message that may hold nothing but text. */
-function needsSearch(name: string): boolean {
-  if (name.length !== HEADER.length) return name === 'TopicArn' || name === 'TargetArn';
-  return name === 'MessageBody' || (name[5] === HEADER[5] && name.toLowerCase() === HEADER);
-}
-
-/** The header's value or values, in any form that `stampsIn` takes. */
-export function readHeader(carrier: unknown): unknown {
-  const kind = classify(carrier);
-  if (kind === OTHER) return accessTo(carrier).read(carrier as Bag);
-  return kind === WITH_HEADER ? (carrier as Bag)[HEADER] : undefined;
-}
-
-/** Makes `text` the header's only value, or throws and leaves the carrier as it was. */
-export function writeHeader(carrier: unknown, text: string): void {
-  if (classify(carrier) !== OTHER) {
-    try {
-      (carrier as Bag)[HEADER] = text;
-      return;
-    } catch {
-      // The long way names the cause.
-    }
-  }
-  accessTo(carrier).write(carrier as Bag, text);
-}
+/** A write that throws leaves the carrier as it was. */
+export const CARRIER = orPlain<unknown>({
+  read: (carrier) => accessTo(carrier).read(carrier as Bag),
+  write: (carrier, text) => accessTo(carrier).write(carrier as Bag, text),
+});

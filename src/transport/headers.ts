@@ -11,7 +11,7 @@ import { rowOf, type Stamp, wrapRow } from '../stamp.js';
 import type { ClockState } from '../state/clock-state.js';
 import { scratch, spare } from '../storage/scratch.js';
 import { assignRow, keepRow } from '../storage/slabs.js';
-import { type HeaderCarrier, readHeader, writeHeader } from './carriers.js';
+import { CARRIER, type HeaderCarrier } from './carriers.js';
 import { type Signer, withoutMac } from './signing.js';
 import { type Encoded, stampsIn } from './values.js';
 
@@ -50,10 +50,10 @@ export function headerFor(length: number, signer: Signer | undefined): string {
 export function sendIn(carrier: unknown, state: ClockState, signer: Signer | undefined): void {
   const wall = state.wallForTick();
   const { changes } = state;
-  writeHeader(carrier, headerFor(encodeWire(state.preview(wall)), signer));
+  CARRIER.write(carrier, headerFor(encodeWire(state.preview(wall)), signer));
   const usedMeanwhile = state.changes !== changes;
   state.tick(wall);
-  if (usedMeanwhile) writeHeader(carrier, headerFor(encodeWire(state.row), signer));
+  if (usedMeanwhile) CARRIER.write(carrier, headerFor(encodeWire(state.row), signer));
 }
 
 /** The work of `BloomClock.receive`. */
@@ -62,7 +62,7 @@ export function receiveFrom(
   state: ClockState,
   signer: Signer | undefined,
 ): Order | undefined {
-  const value = readHeader(carrier);
+  const value = CARRIER.read(carrier);
   if (value === undefined) return undefined;
   const wall = state.wallForMerge();
   const length = signer === undefined ? tryWire(value) : NOT_TEXT;
@@ -79,7 +79,7 @@ export function receiveFrom(
  * @example inject(clock.tick(), response);
  */
 export function inject(stamp: Stamp, headers: HeaderCarrier): void {
-  writeHeader(headers, encodeText(rowOf(stamp, scratch)));
+  CARRIER.write(headers, encodeText(rowOf(stamp, scratch)));
 }
 
 /**
@@ -90,7 +90,7 @@ export function inject(stamp: Stamp, headers: HeaderCarrier): void {
  * @throws TypeError if `headers` cannot carry the header.
  */
 export function extract(headers: HeaderCarrier): Stamp | undefined {
-  const value = readHeader(headers);
+  const value = CARRIER.read(headers);
   const length = tryWire(value);
   if (length !== NOT_TEXT) return wrapRow(keepRow(decodeWire(length, scratch)));
   const stamps = stampsIn(value).map(withoutMac);

@@ -1,6 +1,6 @@
 /** The objects that hold headers themselves: bags, tables with `get` and `set`, lists, and Node's. */
 import { latin1 } from '../backend/encodings.js';
-import { copyOf, isBytes, lengthOf } from '../checks/arguments.js';
+import { isBytes, lengthOf } from '../checks/arguments.js';
 import { invalidType, wrongType } from '../errors.js';
 import { HEADER } from './values.js';
 
@@ -45,7 +45,7 @@ export function cannotCarry(what: string, advice: string, cause?: unknown): Type
 }
 
 function isOurs(name: unknown): boolean {
-  const text = isBytes(name) && lengthOf(name) === HEADER.length ? latin1(copyOf(name)) : name;
+  const text = isBytes(name) && lengthOf(name) === HEADER.length ? latin1(name) : name;
   return typeof text === 'string' && text.length === HEADER.length && text.toLowerCase() === HEADER;
 }
 
@@ -99,6 +99,10 @@ const OUTGOING: Access<Outgoing> = {
   write: (message, text) => message.setHeader(HEADER, text),
 };
 
+function isFetchHeaders(table: object): boolean {
+  return (table as Record<symbol, unknown>)[Symbol.toStringTag] === 'Headers';
+}
+
 /** fetch's `Headers` may refuse with the one word "immutable", or without any. */
 function setFetchHeader(headers: Table, text: string): void {
   let cause: unknown;
@@ -117,7 +121,7 @@ function setFetchHeader(headers: Table, text: string): void {
 
 const TABLE: Access<Table> = {
   read(table) {
-    if (typeof table.keys !== 'function') return table.get(HEADER);
+    if (typeof table.keys !== 'function' || isFetchHeaders(table)) return table.get(HEADER);
     return [...table.keys()].filter(isOurs).map((name) => {
       // In NATS headers `get` gives only the first value, and `values(name)` all of them.
       const all = table.values?.(name as string);
@@ -125,8 +129,7 @@ const TABLE: Access<Table> = {
     });
   },
   write(table, text) {
-    if (Object.prototype.toString.call(table) === '[object Headers]')
-      return setFetchHeader(table, text);
+    if (isFetchHeaders(table)) return setFetchHeader(table, text);
     table.set(HEADER, text);
     for (const name of [...(table.keys?.() ?? [])])
       if (name !== HEADER && isOurs(name)) table.delete?.(name as string);

@@ -32,14 +32,14 @@ function fromText(text: string): string[] {
 
 function fromBytes(bytes: Uint8Array): Encoded[] {
   // Text is ASCII and a stamp's first byte is not, so both forms can be taken.
-  return bytes[0] >= 0x80 ? [bytes] : fromText(latin1(bytes));
+  return bytes[0] >= 0x80 ? [copyOf(bytes)] : fromText(latin1(bytes));
 }
 
 /** The stamps in a header's value or values. They do not depend on the source afterwards. */
 export function stampsIn(value: unknown, depth = 0): Encoded[] {
   if (value === undefined || value === null) return [];
   if (typeof value === 'string') return fromText(value);
-  if (isBytes(value)) return fromBytes(copyOf(value));
+  if (isBytes(value)) return fromBytes(value);
   if (typeof value === 'object' && depth < MAX_DEPTH) {
     if (Array.isArray(value)) {
       return isByteList(value)

@@ -14,6 +14,7 @@ import {
   spellingsIn,
   writeBag,
 } from './holders.js';
+import { orPlain } from './plain.js';
 import { HEADER } from './values.js';
 
 const MAX_SQS_ATTRIBUTES = 10;
@@ -39,14 +40,16 @@ export function isMessage(carrier: Bag): boolean {
   return isObject(headers) || ((headers ?? undefined) === undefined && 'headers' in carrier);
 }
 
+const HEADERS = orPlain(HOLDER);
+
 export const MESSAGE: Access = {
-  read: ({ headers }) => (isObject(headers) ? HOLDER.read(headers) : undefined),
+  read: ({ headers }) => (isObject(headers) ? HEADERS.read(headers) : undefined),
   write(message, text) {
     const { headers } = message;
     // HTTP clients differ in the form of their lists, and an empty one does not show it.
     const isRequest = ['method', 'path', 'body'].some((name) => name in message);
     const isBlank = isRequest && Array.isArray(headers) && headers.length === 0;
-    if (isObject(headers) && !isBlank) HOLDER.write(headers, text);
+    if (isObject(headers) && !isBlank) HEADERS.write(headers, text);
     else assign(message, 'headers', { [HEADER]: text });
   },
 };
