@@ -23,6 +23,7 @@ BLOOM_INLINE void takeEntry(const Table& a, ptrdiff_t& i, const Table& b, ptrdif
 
 // Puts the entries of both tables in `room`, by fingerprint. Each step waits for the last one's
 // loads, so it works from both ends in turn. Neither end can pass the shorter table that way.
+template <class V>
 BLOOM_OUTLINE void interleave(const Table a, const Table b, TableRoom* room) {
   auto iLast = static_cast<ptrdiff_t>(a.count()) - 1, jLast = static_cast<ptrdiff_t>(b.count()) - 1;
   const ptrdiff_t last = iLast + jLast + 1, both = (iLast < jLast ? iLast : jLast) + 1;

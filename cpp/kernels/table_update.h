@@ -111,7 +111,7 @@ void joinTables(const Table& to, const Table& a, const Table& b, TableRoom* room
     }
   } else {
     count += b.count();
-    interleave(a, b, room);
+    interleave<V>(a, b, room);
     dropRepeats<V>(room, count);
     std::memset(room->times + count, 0, 2 * kColumnStep * sizeof(uint64_t));
     horizon = horizonFor<T>(room->times, count, to.recent, horizon, latest);
