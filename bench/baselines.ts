@@ -121,9 +121,13 @@ function takeMaximum(counts: Int32Array, wire: Int32Array): void {
   for (; i < length; i++) counts[i] = larger(counts[i], wire[i]);
 }
 
-export const BASELINES: Readonly<Record<string, Case>> = {
-  // Its work does not depend on its counts, so it needs no ageing.
-  'typed-array hop': {
+function takeMaximumPlainly(counts: Int32Array, wire: Int32Array): void {
+  for (let i = 0, { length } = counts; i < length; i++) counts[i] = larger(counts[i], wire[i]);
+}
+
+/** Its work does not depend on its counts, so it needs no ageing. */
+function typedHop(merge: typeof takeMaximum): Case {
+  return {
     prepare(nodes) {
       const clocks = Array.from({ length: nodes }, () => new Int32Array(nodes).fill(1));
       const ends = route(nodes);
@@ -132,11 +136,16 @@ export const BASELINES: Readonly<Record<string, Case>> = {
         const from = ends[hopAt(i)];
         clocks[from][from]++;
         wire.set(clocks[from]);
-        takeMaximum(clocks[ends[hopAt(i) + 1]], wire);
+        merge(clocks[ends[hopAt(i) + 1]], wire);
         return 4 * nodes;
       };
     },
-  },
+  };
+}
+
+export const BASELINES: Readonly<Record<string, Case>> = {
+  'typed-array hop': typedHop(takeMaximum),
+  'typed-array hop, plain loop': typedHop(takeMaximumPlainly),
   'base64url and back': {
     prepare(size, recent) {
       const [clock] = agedClocks(size, { recent });

@@ -138,6 +138,12 @@ export const TARGETS: readonly Comparison[] = [
 ];
 
 export const PEERS: readonly Comparison[] = [
+  ...[0, 64].map((recent) => ({
+    work: `hop, 1,000 clocks${recent ? `, recent ${recent}` : ''}`,
+    ours: tabled('hop', 1000, recent),
+    beside: 'typed arrays, not unrolled',
+    theirs: at('typed-array hop, plain loop', 1000),
+  })),
   {
     work: 'send and receive, recent 64',
     ours: tabled('send and receive'),
