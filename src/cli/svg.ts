@@ -4,7 +4,7 @@ import { printable } from '../errors.js';
 type Attributes = Readonly<Record<string, string | number>>;
 
 export const INK = '#1f2933';
-export const GRID = '#e1e5ea';
+const GRID = '#e1e5ea';
 export const MUTED = '#616e7c';
 export const BLUE = '#1565c0';
 export const ORANGE = '#d9620a';

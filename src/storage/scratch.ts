@@ -6,8 +6,9 @@
  *   a row that it was handed, or says in its comment which part it takes. `scratch` is for the stamp
  *   that came in, and `spare` for a second operand or a trial copy of a clock's state.
  * - **How long.** A value is valid until that call returns or any of the user's code runs, since
- *   that code may call the library again. Getters, iterators, a carrier's methods, a clock's `now` and
- *   a stamp from another copy of the package are all such code: run them first or last. Copy out whatever must last, with `keepRow`.
+ *   that code may call the library again. Getters, iterators, a carrier's methods, a clock's `now`
+ *   and a stamp from another copy of the package are all such code: run them first or last. Copy
+ *   out whatever must last, with `keepRow`.
  */
 import { kernels } from '../backend/engine.js';
 import { MAX_RECENT, MAX_SIZE, Row } from '../backend/rows.js';

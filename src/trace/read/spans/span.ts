@@ -36,12 +36,9 @@ export class SpanSet {
 
   /** One string for each node, however many spans name it. */
   node(service: unknown, instance: readonly string[]): string {
-    if (typeof service !== 'string' || service === '')
-      this.fault('span', 'without a service name, taken as one service');
-    const name = [
-      typeof service === 'string' && service !== '' ? service : 'unknown',
-      ...instance,
-    ].join(' ');
+    const isNamed = typeof service === 'string' && service !== '';
+    if (!isNamed) this.fault('span', 'without a service name, taken as one service');
+    const name = [isNamed ? service : 'unknown', ...instance].join(' ');
     return this.#names.get(name) ?? (this.#names.set(name, name), name);
   }
 
