@@ -7,6 +7,7 @@ import {
   copyOf,
   isBytes,
   lengthOf,
+  writeAt,
   writeInto,
 } from './checks/arguments.js';
 import { checkCompatible } from './checks/shape.js';
@@ -128,7 +129,7 @@ export class StampList implements Iterable<Stamp> {
     for (let done = 0; done < store.length;) {
       const run = store.run(done, store.length - done);
       kernels.compareRun(run, row);
-      Uint8Array.prototype.set.call(out, orders.subarray(0, run.count), done);
+      writeAt(out, done, orders.subarray(0, run.count));
       done += run.count;
     }
     return out;

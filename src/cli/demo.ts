@@ -1,3 +1,4 @@
+import { MAX_RECENT } from '../backend/rows.js';
 import { printable } from '../errors.js';
 import { backend } from '../index.js';
 import { simulate } from '../trace/simulate.js';
@@ -66,7 +67,7 @@ async function summarize(
 
 export async function run(argv: string[]): Promise<void> {
   const args = new Arguments(argv, [...INPUT_FLAGS, 'recent'], []);
-  const recent = args.integer('recent', 0, 1024) ?? 64;
+  const recent = args.integer('recent', 0, MAX_RECENT) ?? 64;
   if (args.operands.length === 0 && !INPUT_FLAGS.some((flag) => args.has(flag))) {
     return summarize('a simulated cluster', [simulate('churn', 2000, 50_000, 0)], recent);
   }

@@ -1,3 +1,4 @@
+import { MAX_RECENT, MAX_SIZE } from '../backend/rows.js';
 import type { ClockOptions } from '../index.js';
 import { FieldSurvey } from '../trace/read/field-survey.js';
 import { EmptyRepository } from '../trace/read/git.js';
@@ -111,8 +112,8 @@ export async function run(argv: string[]): Promise<void> {
     ['git', 'size', 'hashes', 'seed', 'rotate-every', 'recent'],
     ['by-id'],
   );
-  const recent = args.integer('recent', 0, 1024) ?? 0;
-  const options = { size: args.integer('size', 1, 65536), recent, ...hashingFlags(args) };
+  const recent = args.integer('recent', 0, MAX_RECENT) ?? 0;
+  const options = { size: args.integer('size', 1, MAX_SIZE), recent, ...hashingFlags(args) };
   const [source, another] = openSources(args.operands, args.text('git'), recent > 0);
   if (another)
     throw new UsageError('expected one input; to stamp several files, join them with cat');

@@ -1,6 +1,7 @@
 import { accessSync, constants, writeFileSync } from 'node:fs';
 import { basename, dirname, resolve } from 'node:path';
 
+import { MAX_RECENT, MAX_SIZE } from '../backend/rows.js';
 import { quote } from '../errors.js';
 import { MAX_DOCUMENT_MIB } from '../trace/read/index.js';
 import { CLUSTER_SHAPES, simulate } from '../trace/simulate.js';
@@ -110,7 +111,7 @@ function settingsOf(
   tables: number[] | undefined,
 ): (nodes: number) => Setting[] {
   const { hashes = 3, rotateEvery = 256 } = hashingFlags(args);
-  const sizes = ascending(args.integers('sizes', 1, 65536));
+  const sizes = ascending(args.integers('sizes', 1, MAX_SIZE));
   return (nodes) => [
     ...[...new Set([rotateEvery, 1])].flatMap((rule) =>
       (sizes ?? SIZES).map((size) => ({ size, hashes, rotateEvery: rule, recent: 0 })),
@@ -144,7 +145,7 @@ function methodOf(args: TuneArguments): Method {
 
 export async function run(argv: string[]): Promise<void> {
   const args: TuneArguments = new Arguments(argv, FLAGS, ['json']);
-  const tables = ascending(args.integers('recent', 0, 1024))?.filter((recent) => recent > 0);
+  const tables = ascending(args.integers('recent', 0, MAX_RECENT))?.filter((recent) => recent > 0);
   const settings = settingsOf(args, tables);
   const method = methodOf(args);
   const svg = args.text('svg');
