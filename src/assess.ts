@@ -92,7 +92,7 @@ export function verifyRow(
 
   const near = assessRows(stamp, closest, threshold);
   // History speaks only of the stamp being in the clock's past, and `equal` claims the reverse too.
-  const certain = verdict === 'certain' && (order === BELOW || confirms(stamp, state));
+  const certain = verdict === 'certain' && (order === BELOW || confirms(state, stamp));
   let bound = near.falsePositiveBound;
   if (certain) bound = sharedPrintChance(state.shape);
   else if (verdict !== 'open') bound = falsePositiveBound(state.shape, 0);

@@ -1,6 +1,6 @@
 import { kernels } from './backend/engine.js';
 import { Row } from './backend/rows.js';
-import { STEPS_PER_MS } from './backend/table-layout.js';
+import { horizonOf, latestOf, STEPS_PER_MS } from './backend/table-layout.js';
 import { checkOptions, isBytes, writeInto } from './checks/arguments.js';
 import { checkCompatible } from './checks/shape.js';
 import { bytesToWire, decodeWire, encodedLength, encodeStamp } from './codec/stamp.js';
@@ -10,7 +10,7 @@ import { counterAt, countersOf, rowFromCounters, sumOf } from './filter/counters
 import { type EventId, pickOne } from './filter/keys.js';
 import { type Order, ORDERS } from './order.js';
 import { sortOrderOf } from './recent/sort-order.js';
-import { horizonOf, latestOf, orderOf } from './recent/table.js';
+import { orderOf } from './recent/table.js';
 import { pooledCopy } from './storage/byte-pool.js';
 import { scratch, spare } from './storage/scratch.js';
 import { keepRow, slabRow } from './storage/slabs.js';

@@ -74,6 +74,15 @@ export function writeTime(words: Uint32Array, at: number, time: number): void {
   words[at + 1] = high;
 }
 
+/** The greatest of the table's times and its horizon. */
+export function latestOf(row: Row): number {
+  return readTime(wordsOf(row.region), headOf(row) + LATEST);
+}
+
+export function horizonOf(row: Row): number {
+  return readTime(wordsOf(row.region), headOf(row) + HORIZON);
+}
+
 /** Marks the table at `head` as that of an event of `author`, whose entry is already at `time`. */
 export function markEvent(words: Uint32Array, head: number, author: number, time: number): void {
   writeTime(words, head + LATEST, time);

@@ -16,9 +16,14 @@ export const CONTROL_BYTES = 128;
 
 export const TABLE_HEADER_BYTES = 12;
 
-/** The most bytes that a stamp of this shape takes. An entry is 32 bits and at most 53. */
+/** An entry is 32 bits and at most 53. */
+export function maxTableBytes(recent: number): number {
+  return TABLE_HEADER_BYTES + 11 * recent;
+}
+
+/** The most bytes that a stamp of this shape takes. */
 export function maxStampBytes(size: number, recent: number): number {
-  return HEADER_BYTES + 2 * size + (recent === 0 ? 0 : TABLE_HEADER_BYTES + 11 * recent);
+  return HEADER_BYTES + 2 * size + (recent === 0 ? 0 : maxTableBytes(recent));
 }
 
 export const MAX_STAMP_BYTES = maxStampBytes(MAX_SIZE, MAX_RECENT);

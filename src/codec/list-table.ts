@@ -9,8 +9,10 @@ import {
   COUNT,
   headOf,
   HORIZON,
+  horizonOf,
   IS_EVENT,
   LATEST,
+  latestOf,
   markEvent,
   PRINTS,
   readTime,
@@ -18,9 +20,8 @@ import {
   wordsOf,
   writeTime,
 } from '../backend/table-layout.js';
-import { HEADER_BYTES, TABLE_HEADER_BYTES, wire } from '../backend/workspace.js';
+import { HEADER_BYTES, maxTableBytes, TABLE_HEADER_BYTES, wire } from '../backend/workspace.js';
 import { malformed } from '../errors.js';
-import { horizonOf, latestOf } from '../recent/table.js';
 import { scratch } from '../storage/scratch.js';
 import { assignRow } from '../storage/slabs.js';
 import type { Reader, Writer } from './bytes.js';
@@ -60,7 +61,6 @@ function changesFrom(previous: Row, row: Row): number[] | undefined {
 }
 
 function writeChanges(out: Writer, previous: Row, row: Row, changes: readonly number[]): void {
-  const { recent } = row.shape;
   const words = wordsOf(row.region);
   const head = headOf(row);
   const horizon = horizonOf(row);
@@ -71,7 +71,7 @@ function writeChanges(out: Writer, previous: Row, row: Row, changes: readonly nu
     out.varint(place);
     if (place === NEW_NODE) out.uint32(words[head + PRINTS + index]);
     const from = place === NEW_NODE ? horizon : timeOfEntry(previous, place - 1);
-    out.wide(readTime(words, timesAt(head, recent) + 2 * index) - from);
+    out.wide(timeOfEntry(row, index) - from);
   }
 }
 
@@ -102,8 +102,7 @@ function readWhole(input: Reader, row: Row): void {
     throw malformed(KIND, "an entry's table has another room than the list's");
   }
   const length = tableLength(input.view, at);
-  if (length > TABLE_HEADER_BYTES + 11 * row.shape.recent)
-    throw faultyTable(TableFault.header, KIND);
+  if (length > maxTableBytes(row.shape.recent)) throw faultyTable(TableFault.header, KIND);
   input.skip(length - TABLE_HEADER_BYTES);
   wire.set(new Uint8Array(input.view.buffer, input.view.byteOffset + at, length), HEADER_BYTES);
   readTable(row, 0, KIND);

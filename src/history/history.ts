@@ -170,7 +170,7 @@ export class History {
   /** Whether the table of any state or message from the entry at `place` on confirms `stamp`. */
   #hasWitness(place: number, stamp: Row): boolean {
     const [states, messages] = [this.#states, this.#messages];
-    if (confirms(states.row(place), stamp)) return true;
+    if (confirms(stamp, states.row(place))) return true;
     const witness = (run: Run): number => kernels.findWitness(run, stamp);
     return (
       messages.find(this.#firstMessageAt(place), witness) < messages.end ||

@@ -4,6 +4,7 @@ import type { Row, Shape } from '../backend/rows.js';
 import {
   COUNT,
   headOf,
+  latestOf,
   markEvent,
   PRINTS,
   STEPS_PER_MS,
@@ -13,7 +14,6 @@ import {
 } from '../backend/table-layout.js';
 import { BloomClockError } from '../errors.js';
 import { murmur3 } from '../filter/keys.js';
-import { latestOf } from './table.js';
 
 /** The earliest time that a tick may have when the wall clock shows `wall` ms. */
 export function earliestAt(wall: number): number {

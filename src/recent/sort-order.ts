@@ -4,9 +4,10 @@
  */
 import { kernels } from '../backend/engine.js';
 import type { Row } from '../backend/rows.js';
+import { horizonOf, latestOf } from '../backend/table-layout.js';
 import { picks } from '../backend/workspace.js';
 import { counterAt } from '../filter/counters.js';
-import { entriesOf, horizonOf, latestOf } from './table.js';
+import { entriesOf } from './table.js';
 
 function byCounters(a: Row, b: Row): number {
   // Exact whenever the difference is small, and of the right sign whenever it is not.

@@ -2,29 +2,11 @@
 import { kernels } from '../backend/engine.js';
 import { CONCURRENT, FIRST_CONFIRMED } from '../backend/kernels.js';
 import type { Row, Shape } from '../backend/rows.js';
-import {
-  COUNT,
-  headOf,
-  HORIZON,
-  LATEST,
-  PRINTS,
-  readTime,
-  timesAt,
-  wordsOf,
-} from '../backend/table-layout.js';
+import { COUNT, headOf, PRINTS, readTime, timesAt, wordsOf } from '../backend/table-layout.js';
 
 export interface Entry {
   readonly print: number;
   readonly time: number;
-}
-
-/** The greatest of the table's times and its horizon. */
-export function latestOf(row: Row): number {
-  return readTime(wordsOf(row.region), headOf(row) + LATEST);
-}
-
-export function horizonOf(row: Row): number {
-  return readTime(wordsOf(row.region), headOf(row) + HORIZON);
 }
 
 /** In the order of their fingerprints. */
@@ -44,7 +26,7 @@ export function orderOf(a: Row, b: Row): number {
 }
 
 /** Whether the tables prove that `a` is at or below `b`. */
-export function confirms(b: Row, a: Row): boolean {
+export function confirms(a: Row, b: Row): boolean {
   return a.shape.recent > 0 && (kernels.judge(a, b) & FIRST_CONFIRMED) !== 0;
 }
 

@@ -2,10 +2,9 @@
 import { kernels } from '../backend/engine.js';
 import { ABOVE } from '../backend/kernels.js';
 import type { Row } from '../backend/rows.js';
-import { STEPS_PER_MS } from '../backend/table-layout.js';
+import { latestOf, STEPS_PER_MS } from '../backend/table-layout.js';
 import { BloomClockError } from '../errors.js';
 import { counterAt } from '../filter/counters.js';
-import { latestOf } from '../recent/table.js';
 
 export interface Limits {
   readonly maxAdvance: number;

@@ -12,7 +12,7 @@ import {
   widthOf,
 } from '../kernels.js';
 import { MAX_OFFSET, plainRegion, Row, type Run, type Shape } from '../rows.js';
-import { headOf, LATEST, readTime, wordsOf } from '../table-layout.js';
+import { latestOf } from '../table-layout.js';
 import { orders, picks } from '../workspace.js';
 import {
   cellsOf,
@@ -71,7 +71,7 @@ function tickAndPack(
   earliest: number,
 ): Packed | undefined {
   if (state.shape.recent > 0) {
-    const time = Math.max(earliest, readTime(wordsOf(state.region), headOf(state) + LATEST) + 1);
+    const time = Math.max(earliest, latestOf(state) + 1);
     if (time > Number.MAX_SAFE_INTEGER) return undefined;
     tickTable(state, author >>> 0, time);
   }
