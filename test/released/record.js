@@ -2,30 +2,17 @@
 //
 //   node test/released/record.js ROOT > test/released/VERSION.json
 //
-// A recording is made once, from a build of the release, and never edited. This file may use only
-// what the oldest recording's release had.
-import { execFileSync } from 'node:child_process';
-import { createHash } from 'node:crypto';
+// A recording is made once, from a build of the release, and never edited. This file uses only what
+// the oldest release had; what a later one added is recorded by a file of its own.
 import { readFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { resolve } from 'node:path';
 
 import { randomFrom } from '../helpers/arbitraries.js';
+import { cli, digest, errorOf, keyed, library, root, seeded, telemetry } from './build.js';
+import { recordTables } from './record-tables.js';
 
-const root = resolve(process.argv[2]);
-const load = createRequire(resolve(root, 'package.json'));
-const library = load('bloom-clock');
-const telemetry = load('bloom-clock/opentelemetry');
 const { assess, BloomClock, Stamp, StampList, VectorClock } = library;
-
-const digest = (data) => createHash('sha256').update(data).digest('base64url').slice(0, 16);
-const keyed = (names, valueOf = () => true) =>
-  Object.fromEntries([...names].map((name) => [String(name), valueOf(name)]));
-const cli = (args, input) =>
-  execFileSync(process.execPath, [resolve(root, 'dist/cli.cjs'), ...args], {
-    input,
-    encoding: 'utf8',
-  });
 
 function membersOf(owner) {
   const names = Reflect.ownKeys(owner).filter((name) => !/^(arguments|caller)$/.test(String(name)));
@@ -100,21 +87,7 @@ function answers(options) {
     ],
     vector: () => [exact[random(6)].merge(exact[random(6)].tick()), exact[0]],
   };
-  const names = Object.keys(steps);
-  const seen = keyed(names, () => []);
-  for (let i = 0; i < 3000; i++) {
-    const name = names[random(names.length)];
-    seen[name].push(JSON.stringify(steps[name](clocks[random(6)], i)));
-  }
-  return keyed(names, (name) => digest(seen[name].join()));
-}
-
-function errorOf(action) {
-  try {
-    return action();
-  } catch ({ name, code }) {
-    return `${name} ${code}`;
-  }
+  return seeded(steps, clocks, random);
 }
 
 function commands() {
@@ -163,5 +136,6 @@ const recording = {
     () => library.inject(new BloomClock().tick(), Object.freeze({})),
   ].map(errorOf),
   commands: commands(),
+  tables: 'send' in BloomClock.prototype ? recordTables() : undefined,
 };
 console.log(JSON.stringify(recording, null, 1));

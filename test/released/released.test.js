@@ -5,10 +5,13 @@ import { expect, test } from 'vitest';
 
 import { backends, nodeJson, root } from '../helpers/support.js';
 
-const released = JSON.parse(readFileSync(new URL('0.1.0.json', import.meta.url), 'utf8'));
+const RELEASES = ['0.1.0', 'b047fbd'];
 
-test.each([...new Set([backends[0], 'js'])])('all of release 0.1.0 holds, on %s', (name) => {
+test.each([...new Set([backends[0], 'js'])])('all of every release holds, on %s', (name) => {
   const today = nodeJson(['test/released/record.js', root], { env: { BLOOM_CLOCK_BACKEND: name } });
-  // New names and fields may appear; none may go or change.
-  expect(today).toMatchObject(released);
+  for (const release of RELEASES) {
+    const recording = JSON.parse(readFileSync(new URL(`${release}.json`, import.meta.url), 'utf8'));
+    // New names and fields may appear; none may go or change.
+    expect(today, release).toMatchObject(recording);
+  }
 });
