@@ -14,7 +14,7 @@ const LAYERS = [
   ['recent/'],
   ['history/'],
   ['codec/'],
-  ['state/'],
+  ['state/', 'records/'],
   ['stamp'],
   ['list', 'transport/'],
   ['options'],

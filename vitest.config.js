@@ -31,7 +31,7 @@ export default defineConfig({
     server: { deps: { external: [/\/dist\//] } },
     projects: [
       ...backends.map((name) => project(name, ON_EACH_BACKEND, name)),
-      project('once', ['test/{backend,trace,cli,system,released}/**/*.test.js'], ''),
+      project('once', ['test/{backend,records,trace,cli,system,released}/**/*.test.js'], ''),
     ],
   },
 });

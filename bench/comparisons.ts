@@ -16,6 +16,13 @@ const tabled = (name: string, n = 256, recent = 64): Contender => ({ ...at(name,
 
 export const TARGETS: readonly Comparison[] = [
   {
+    work: 'a write to a stored record',
+    ours: at('record write', 64),
+    beside: 'a JSON version vector, 64 UUIDs',
+    theirs: at('JSON version vector', 64),
+    target: 2,
+  },
+  {
     work: 'hop, 1,000 clocks',
     ours: at('hop', 1000),
     beside: 'the typed-array vector clock',

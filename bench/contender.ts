@@ -1,16 +1,15 @@
 /** Prepares one case, then answers each message with a timing: contender.js NAME N RECENT */
 import Benchmark from 'benchmark';
 
-import { BASELINES } from './baselines.js';
+import { CASES } from './cases.js';
 import type { Timing } from './measure.js';
-import { LARGE_OPERATIONS, OPERATIONS } from './operations.js';
 
 const WARM_UP_MS = 150;
 /** Work whose first four calls take this long needs no help against the harness's own cost. */
 const SLOW_MS = 10;
 
 const [name, n, recent] = process.argv.slice(2);
-const { items = 1, prepare } = { ...OPERATIONS, ...LARGE_OPERATIONS, ...BASELINES }[name];
+const { items = 1, prepare } = CASES[name];
 const work = prepare(Number(n), Number(recent));
 
 // Many calls a sample, so that the harness's own call costs nothing that shows.

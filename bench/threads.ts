@@ -2,8 +2,7 @@
 import { once } from 'node:events';
 import { isMainThread, parentPort, Worker, workerData } from 'node:worker_threads';
 
-import { BASELINES } from './baselines.js';
-import { LARGE_OPERATIONS, OPERATIONS } from './operations.js';
+import { CASES } from './cases.js';
 
 const TURN_MS = 100;
 
@@ -29,7 +28,7 @@ if (isMainThread) {
   await Promise.all(workers.map((worker) => worker.terminate()));
 } else {
   const [name, n, recent] = workerData as string[];
-  const { items = 1, prepare } = { ...OPERATIONS, ...LARGE_OPERATIONS, ...BASELINES }[name];
+  const { items = 1, prepare } = CASES[name];
   const work = prepare(Number(n), Number(recent));
   parentPort?.on('message', () => {
     const started = performance.now();

@@ -11,5 +11,7 @@ export { type ListOptions, StampList } from './list.js';
 export type { AssessOptions, ClockOptions, RestoreOptions } from './options.js';
 export type { Order } from './order.js';
 export { filterFalsePositiveRate } from './filter/probability.js';
+export { RecordClock, type RecordClockOptions } from './records/record-clock.js';
+export { type StoredRecord, Versioned } from './records/versioned.js';
 export { type CountersOptions, Stamp, type StampLike } from './stamp.js';
 export { VectorClock, type VectorLike, VectorStamp } from './vector-clock.js';

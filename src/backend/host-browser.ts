@@ -16,3 +16,7 @@ export function loadAddon(): Addon {
 export function loadCrypto(): undefined {
   return undefined;
 }
+
+export function onSnapshotRestored(): void {
+  // Browsers have no such snapshots.
+}

@@ -114,3 +114,18 @@ export function loadCrypto(): typeof import('node:crypto') | undefined {
     return undefined;
   }
 }
+
+/** Node's startup snapshots, if this process is building one. */
+function snapshotInTheMaking(): typeof import('node:v8').startupSnapshot | undefined {
+  try {
+    const { startupSnapshot } = process.getBuiltinModule('node:v8');
+    return startupSnapshot.isBuildingSnapshot() ? startupSnapshot : undefined;
+  } catch {
+    return undefined;
+  }
+}
+
+/** Has `callback` run first in each process that starts from a snapshot of this one. */
+export function onSnapshotRestored(callback: () => void): void {
+  snapshotInTheMaking()?.addDeserializeCallback(callback);
+}

@@ -1,7 +1,7 @@
 /** Sequential writing and reading, for the formats of open-ended length. */
 import { readFlagged, writeFlagged } from '../backend/flagged.js';
 import { malformed } from '../errors.js';
-import type { Kind } from './fields.js';
+import type { Kind } from './kinds.js';
 
 /** Most varints hold a cell index or a change of offset, which three bytes cover. */
 const MAX_VARINT_BITS = 21;
@@ -43,6 +43,17 @@ export class Writer {
     this.#view.setUint32(at, value, true);
   }
 
+  uint48(value: number): void {
+    const at = this.extend(6);
+    this.#view.setUint32(at, value, true);
+    this.#view.setUint16(at + 4, value / 2 ** 32, true);
+  }
+
+  float64(value: number): void {
+    const at = this.extend(8);
+    this.#view.setFloat64(at, value, true);
+  }
+
   flagged(flags: number, value: number): void {
     const at = this.extend(8);
     writeFlagged(this.#view, at, flags, value);
@@ -79,24 +90,35 @@ export class Reader {
   readonly #bytes: Uint8Array;
   readonly #kind: Kind;
   #at = 0;
+  #end: number;
 
   constructor(bytes: Uint8Array, kind: Kind) {
     this.view = new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
     this.#bytes = bytes;
     this.#kind = kind;
+    this.#end = bytes.length;
   }
 
   get remaining(): number {
-    return this.#bytes.length - this.#at;
+    return this.#end - this.#at;
   }
 
   /** Passes `count` bytes and returns where they begin. */
   skip(count: number): number {
-    if (count > this.remaining) {
-      throw malformed(this.#kind, `it is cut short at ${this.#bytes.length} bytes`);
-    }
-    this.#at += count;
-    return this.#at - count;
+    const at = this.#at;
+    if (count > this.#end - at) throw this.#cutShort();
+    this.#at = at + count;
+    return at;
+  }
+
+  /** Ends the input `count` bytes sooner, and returns where that is. */
+  leaveOut(count: number): number {
+    if (count > this.remaining) throw this.#cutShort();
+    return (this.#end -= count);
+  }
+
+  #cutShort(): Error {
+    return malformed(this.#kind, `it is cut short at ${this.#bytes.length} bytes`);
   }
 
   peek(): number {
@@ -107,6 +129,15 @@ export class Reader {
 
   uint32(): number {
     return this.view.getUint32(this.skip(4), true);
+  }
+
+  uint48(): number {
+    const at = this.skip(6);
+    return this.view.getUint16(at + 4, true) * 2 ** 32 + this.view.getUint32(at, true);
+  }
+
+  float64(): number {
+    return this.view.getFloat64(this.skip(8), true);
   }
 
   /** Passes a flags byte and returns the integer after it. */
@@ -129,7 +160,12 @@ export class Reader {
   }
 
   wide(): number {
-    for (let value = 0, scale = 1; scale < 2 ** 56; scale *= 0x80) {
+    const first = this.#bytes[this.skip(1)];
+    return first < 0x80 ? first : this.#restOfWide(first & 0x7f);
+  }
+
+  #restOfWide(value: number): number {
+    for (let scale = 0x80; scale < 2 ** 56; scale *= 0x80) {
       const byte = this.#bytes[this.skip(1)];
       value += (byte & 0x7f) * scale;
       if (byte < 0x80 && Number.isSafeInteger(value)) return value;

@@ -4,15 +4,9 @@ import { packedLength, widthOf } from '../backend/kernels.js';
 import { MAX_HASHES, MAX_RECENT, MAX_WIDTH, type Row, type Shape } from '../backend/rows.js';
 import { HEADER_BYTES, wire } from '../backend/workspace.js';
 import { shapeOf } from '../checks/shape.js';
-import { BloomClockError, malformed } from '../errors.js';
+import { malformed } from '../errors.js';
 import { fitsLimit } from '../filter/counters.js';
-
-/**
- * The first byte of each format: its kind in the high four bits, its version in the low four.
- * These are version 1. Data with a table is version 2.
- */
-export const TAGS = { stamp: 0xb1, 'stamp list': 0xc1, 'saved clock': 0xd1 } as const;
-export type Kind = keyof typeof TAGS;
+import { type Kind, TAGS, wrongTag } from './kinds.js';
 
 export function tagFor(first: number, { recent }: Shape): number {
   return recent === 0 ? first : first + 1;
@@ -23,19 +17,6 @@ export const OPENING_BYTES = 8;
 /** A flags byte and a base, ahead of the packed offsets. */
 export const PREFIX_BYTES = 8;
 export const EVENT_FLAG = 0x80;
-
-function wrongTag(kind: Kind, tag: number): BloomClockError {
-  const found = (Object.keys(TAGS) as Kind[]).find((each) => TAGS[each] >> 4 === tag >> 4);
-  if (found === kind) {
-    const message = `This ${kind} has format version ${tag & 15}; this release reads versions 1 and 2`;
-    return new BloomClockError('UNSUPPORTED_VERSION', message);
-  }
-  const hex = tag.toString(16).padStart(2, '0');
-  return malformed(
-    kind,
-    found ? `it begins like a ${found}` : `no ${kind} begins with the byte 0x${hex}`,
-  );
-}
 
 /** Whether data that begins with `tag` has tables. */
 export function readTag(kind: Kind, tag: number): boolean {

@@ -19,10 +19,10 @@ import {
   readRecent,
   readShape,
   readTag,
-  TAGS,
   unpackRow,
   writeOpening,
 } from './fields.js';
+import { TAGS } from './kinds.js';
 import { readTableEntry, writeTableEntry } from './list-table.js';
 import { encodeStamp } from './stamp.js';
 

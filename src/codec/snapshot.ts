@@ -1,14 +1,15 @@
 /** A saved clock's bytes. See docs/formats.md. */
 import type { Row } from '../backend/rows.js';
-import { BloomClockError, malformed } from '../errors.js';
+import { malformed } from '../errors.js';
 import { MAX_ROTATE_EVERY } from '../filter/rotation.js';
 import { History } from '../history/history.js';
 import { RowStore, storedBytes } from '../storage/row-store.js';
 import { scratch } from '../storage/scratch.js';
 import { keepRow } from '../storage/slabs.js';
 import { Reader, Writer } from './bytes.js';
-import { crc32 } from './crc32.js';
-import { readTag, tagFor, TAGS } from './fields.js';
+import { openChecked, writeChecksum } from './checksum.js';
+import { readTag, tagFor } from './fields.js';
+import { TAGS } from './kinds.js';
 import { decodeList, DEFAULT_MAX_BYTES, encodeList } from './list.js';
 import { bytesToWire, decodeWire, encodeStamp } from './stamp.js';
 
@@ -22,7 +23,6 @@ export interface Snapshot {
 }
 
 const KIND = 'saved clock';
-const CHECKSUM_BYTES = 4;
 /** Histories up to size 1024 never expand by more than this, so they open however long they are. */
 const ALLOWED_EXPANSION = { withoutTable: 1024, withTable: 4096 };
 
@@ -47,7 +47,7 @@ export function encodeSnapshot(snapshot: Snapshot): Uint8Array {
   writeSection(out, encodeStamp(state));
   writeSection(out, encodeList(history?.states() ?? new RowStore()));
   writeSection(out, encodeList(history?.messages() ?? new RowStore()));
-  out.uint32(crc32(out.written()));
+  writeChecksum(out);
   return out.written().slice();
 }
 
@@ -64,25 +64,13 @@ function readLimit(input: Reader, name: string): number {
   return limited ? limit : Infinity;
 }
 
-/** A reader for what lies between the tag and the checksum. */
-function openChecked(bytes: Uint8Array): Reader {
-  const whole = new Reader(bytes, KIND);
-  const body = whole.bytes(Math.max(1, bytes.length - CHECKSUM_BYTES));
-  if (whole.uint32() !== crc32(body)) {
-    const message = 'This saved clock does not match its checksum: it was cut short or changed';
-    throw new BloomClockError('CHECKSUM_MISMATCH', message);
-  }
-  const input = new Reader(body, KIND);
-  input.skip(1);
-  return input;
-}
-
 /** `bytes` must be the library's own copy. */
 export function decodeSnapshot(bytes: Uint8Array, limit: number | undefined): Snapshot {
   const hasTable = readTag(KIND, new Reader(bytes, KIND).peek());
   const expansion = hasTable ? ALLOWED_EXPANSION.withTable : ALLOWED_EXPANSION.withoutTable;
   const maxBytes = limit ?? Math.max(DEFAULT_MAX_BYTES, bytes.length * expansion);
-  const input = openChecked(bytes);
+  const input = openChecked(bytes, KIND);
+  input.skip(1);
   const rotateEvery = input.uint32();
   if (rotateEvery < 1 || rotateEvery > MAX_ROTATE_EVERY)
     throw malformed(KIND, 'its rotateEvery is out of range');

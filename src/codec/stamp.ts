@@ -22,10 +22,10 @@ import {
   readRecent,
   readShape,
   readTag,
-  TAGS,
   unpackRow,
   writeOpening,
 } from './fields.js';
+import { TAGS } from './kinds.js';
 import { readTable, tableLength } from './table.js';
 
 // Making a view costs more than copying a stamp, and stamps have few lengths, so views are kept.

@@ -4,7 +4,7 @@ import { TableFault } from '../backend/kernels.js';
 import type { Row } from '../backend/rows.js';
 import { TABLE_HEADER_BYTES } from '../backend/workspace.js';
 import { type BloomClockError, malformed } from '../errors.js';
-import type { Kind } from './fields.js';
+import type { Kind } from './kinds.js';
 
 /** Indexed by TableFault. */
 const FAULTS = [

@@ -3,7 +3,8 @@ import { kernels } from '../backend/engine.js';
 import { NOT_TEXT } from '../backend/kernels.js';
 import type { Row } from '../backend/rows.js';
 import { MAX_STAMP_BYTES } from '../backend/workspace.js';
-import { type BloomClockError, malformed, quote } from '../errors.js';
+import { type BloomClockError, malformed } from '../errors.js';
+import { notBase64url } from './not-text.js';
 import { encodeWire } from './stamp.js';
 
 export const MAX_CHARACTERS = Math.ceil((MAX_STAMP_BYTES * 4) / 3);
@@ -15,13 +16,12 @@ function notText(text: string): BloomClockError {
       `it has ${text.length} characters, and none has over ${MAX_CHARACTERS}`,
     );
   }
-  const at = text.search(/[^\w-]/);
-  return malformed(
-    'stamp',
-    at < 0
-      ? 'its base64url text ends inside a byte'
-      : `character ${at + 1}, ${quote(text[at])}, is not unpadded base64url`,
-  );
+  if (/^[\w-]+\.[\w-]{22}$/.test(text)) {
+    const advice =
+      'give the headers to clock.receive or clock.extract, which check it, or to extract, which does not';
+    return malformed('stamp', `it is a signed header, with a MAC after the "."; ${advice}`);
+  }
+  return notBase64url(text, 'stamp') ?? malformed('stamp', 'its base64url text ends inside a byte');
 }
 
 /** Decodes text into the workspace, and returns the number of bytes or NOT_TEXT. */

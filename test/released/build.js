@@ -16,6 +16,7 @@ export const cli = (args, input) =>
   execFileSync(process.execPath, [resolve(root, 'dist/cli.cjs'), ...args], {
     input,
     encoding: 'utf8',
+    stdio: 'pipe',
   });
 
 export function errorOf(action) {

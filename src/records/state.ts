@@ -1,0 +1,68 @@
+/**
+ * A record as data, and what it has seen. One invariant keeps every write safe: **a dot in `named`
+ * or in `table`, or below a sibling in its lineage, was replaced by some write.** Any of them may be
+ * forgotten, which costs a needless sibling at worst. None may be added on a guess.
+ */
+import { bitOf, type Dot, Reach } from './dots.js';
+
+export interface Sibling<T> extends Dot {
+  /** Its writer's wall clock, which only orders the values. */
+  readonly wall: number;
+  /** Its writer's `recent`. That of the latest sibling sizes the table. */
+  readonly recent: number;
+  /**
+   * The siblings of other lineages that its context had, less those that a later sibling names too.
+   * They stay for as long as it does, however old they are.
+   */
+  readonly named: readonly Dot[];
+  readonly value: T;
+}
+
+export interface State<T> {
+  /** In the order of {@link oldestFirst}. */
+  readonly siblings: readonly Sibling<T>[];
+  /** The latest of the other dots in the siblings' past. */
+  readonly table: readonly Dot[];
+}
+
+export const EMPTY: State<never> = { siblings: [], table: [] };
+
+/** The most siblings in a record, and the most dots that they name in all. */
+export const MAX_SIBLINGS = 100_000;
+
+/** Zero only for two copies of one write. */
+export function oldestFirst(a: Sibling<unknown>, b: Sibling<unknown>): number {
+  return a.wall - b.wall || a.time - b.time || a.lineage - b.lineage;
+}
+
+/**
+ * How far `state` has seen, at least in the lineages of `asked`.
+ *
+ * @param held Whether its own siblings count, or only what it knows to be replaced.
+ */
+export function reachOf(state: State<unknown>, asked: readonly Dot[], held: boolean): Reach {
+  let bits = 0;
+  let earliest = Infinity;
+  for (const { lineage, time } of asked) {
+    bits |= bitOf(lineage);
+    earliest = Math.min(earliest, time);
+  }
+  const reach = new Reach();
+  const noteAll = (dots: readonly Dot[]): void => {
+    for (const { lineage, time } of dots) {
+      if (time < earliest) break;
+      if (bits & bitOf(lineage)) reach.note(lineage, time);
+    }
+  };
+  for (const { lineage, time, named } of state.siblings) {
+    if (bits & bitOf(lineage)) reach.note(lineage, held ? time : time - 1);
+    noteAll(named);
+  }
+  noteAll(state.table);
+  return reach;
+}
+
+export function hasSeen(state: State<unknown>, dots: readonly Dot[]): boolean {
+  const reach = reachOf(state, dots, true);
+  return dots.every((dot) => reach.covers(dot));
+}
