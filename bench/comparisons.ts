@@ -15,13 +15,13 @@ const at = (name: string, n = 256, backend = 'native'): Contender => ({ name, n,
 const tabled = (name: string, n = 256, recent = 64): Contender => ({ ...at(name, n), recent });
 
 export const TARGETS: readonly Comparison[] = [
-  {
-    work: 'a write to a stored record',
-    ours: at('record write', 64),
+  ...['', 'stale '].map((kind) => ({
+    work: `a ${kind}write to a stored record`,
+    ours: at(`${kind}record write`, 64),
     beside: 'a JSON version vector, 64 UUIDs',
-    theirs: at('JSON version vector', 64),
+    theirs: at(`${kind}JSON version vector`, 64),
     target: 2,
-  },
+  })),
   {
     work: 'hop, 1,000 clocks',
     ours: at('hop', 1000),
@@ -145,6 +145,12 @@ export const TARGETS: readonly Comparison[] = [
 ];
 
 export const PEERS: readonly Comparison[] = [
+  ...['', 'stale '].map((kind) => ({
+    work: `a ${kind}write to a stored record`,
+    ours: at(`${kind}record write`, 64),
+    beside: 'vectors with their ids in one order',
+    theirs: at(`${kind}JSON version vector, one shape`, 64),
+  })),
   ...[0, 64].map((recent) => ({
     work: `hop, 1,000 clocks${recent ? `, recent ${recent}` : ''}`,
     ours: tabled('hop', 1000, recent),

@@ -1,5 +1,5 @@
-/** Watches memory through one synchronous loop: memory.js EVENTS stamps|hops RECENT KEEP_EVERY */
-import type { Stamp } from 'bloom-clock';
+/** Watches memory through one synchronous loop: memory.js EVENTS stamps|hops|keys RECENT KEEP_EVERY */
+import { RecordClock, type Stamp } from 'bloom-clock';
 
 import { LARGE_OPERATIONS } from './operations.js';
 import { agedClocks } from './workload.js';
@@ -20,6 +20,8 @@ const [events, , recent, keepEvery] = process.argv.slice(2).map(Number);
 const [from, to] = agedClocks(256, { recent });
 const hop = work === 'hops' ? LARGE_OPERATIONS.hop.prepare(recent + 8, recent) : undefined;
 
+const records = new RecordClock();
+
 function heldBytes(): number {
   // Buffers are swept after a collection, and the next one waits for that.
   gc?.();
@@ -33,6 +35,8 @@ const residentMb: number[] = [];
 for (let i = 1; i <= events; i++) {
   if (hop) {
     hop(i);
+  } else if (work === 'keys') {
+    records.write(i, records.write(i).context);
   } else {
     const stamp = from.tick();
     to.merge(i & 1 ? stamp : stamp.toBytes());

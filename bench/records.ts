@@ -1,58 +1,81 @@
-/** One write to a stored record, from text to text: with lineages, and with a JSON version vector. */
-import { RecordClock, type StoredRecord, Versioned } from 'bloom-clock';
+/**
+ * One write to a stored record, from text to text: with lineages, and with a JSON version vector.
+ * Servers take turns at many records. A stale write's client had read the version before the stored one.
+ */
+import { RecordClock, Versioned } from 'bloom-clock';
 
+import { seededRandom } from '../src/trace/random.js';
 import { type Case, ids, pick, VARIETY } from './workload.js';
 
 type Vector = Record<string, number>;
 
+/** Gives the text to store, when `server` takes a write from a client that had `read`. */
+type Write = (server: number, stored: string, read: string) => string;
+
 /** A copy that is flat and is not the same string, as one from a database or a header would be. */
 const received = (text: string): string => Buffer.from(text, 'latin1').toString('latin1');
 
-/** Records with full tables, each read by a client. The writer is new to them, which is its slow way. */
-const withLineages: Case = {
-  prepare(writers) {
-    const records = new RecordClock();
-    const rows = Array.from({ length: VARIETY }, () => {
-      let record = Versioned.from<number>();
-      for (let i = 0; i < 3 * writers; i++) {
-        record = record.merge(new RecordClock().write(i, record.context));
-      }
-      const stored: StoredRecord<number> = { values: [0], context: received(record.context) };
-      return { stored, read: received(record.context) };
-    });
-    return (i) => {
-      const { stored, read } = pick(rows, i);
-      return Versioned.from(stored).merge(records.write(i, read)).toJSON().context.length;
-    };
-  },
-};
+/** @param inStep Every record meets the servers in one order, so V8 has one shape for all vectors. */
+function onRecords(
+  empty: string,
+  open: (servers: number) => Write,
+  stale: boolean,
+  inStep = false,
+): Case {
+  return {
+    prepare(servers) {
+      const write = open(servers);
+      const random = seededRandom(3);
+      const rows = Array.from({ length: VARIETY }, () => {
+        const turns: number[] = [];
+        for (let i = 0; i < servers; i++) turns.splice(inStep ? i : random(i + 1), 0, i);
+        let [earlier, stored] = [empty, empty];
+        for (let i = 0; i < 2 * servers; i++)
+          [earlier, stored] = [stored, write(turns[i % servers], stored, stored)];
+        return { stored: received(stored), read: received(stale ? earlier : stored) };
+      });
+      return (i) => {
+        const { stored, read } = pick(rows, i);
+        return write(Math.floor(i / VARIETY) % servers, stored, read).length;
+      };
+    },
+  };
+}
 
-/** Every record has the same ids in the same order, so that V8 reuses one shape of object for all. */
-const withVector: Case = {
-  prepare(writers) {
-    const nodes = ids(writers);
-    const rows = Array.from({ length: VARIETY }, (_, row) => {
-      const text = JSON.stringify(
-        Object.fromEntries(nodes.map((id, i) => [id, 1 + ((row + i) % 9)])),
-      );
-      return { stored: received(text), read: received(text) };
-    });
-    return (i) => {
-      const row = pick(rows, i);
-      const [stored, read] = [JSON.parse(row.stored) as Vector, JSON.parse(row.read) as Vector];
-      let replaces = true;
-      for (const node in stored) {
-        const count = read[node];
-        if (count > stored[node]) stored[node] = count;
-        else replaces &&= count === stored[node];
+/** The results are not stored, so each timed write starts a lineage, which is the slower way. */
+function withLineages(servers: number): Write {
+  const clocks = Array.from({ length: servers }, () => new RecordClock());
+  const values = [0];
+  return (server, context, read) =>
+    Versioned.from(context === '' ? null : { values, context })
+      .merge(clocks[server].write(0, read))
+      .toJSON().context;
+}
+
+function withVector(servers: number): Write {
+  const nodes = ids(servers);
+  return (server, context, read) => {
+    const vector = JSON.parse(context) as Vector;
+    let replaces = true;
+    // Like ours, it reads a context only once if the client's is the stored one.
+    if (read !== context) {
+      const seen = JSON.parse(read) as Vector;
+      for (const node in vector) {
+        const count = seen[node];
+        if (count > vector[node]) vector[node] = count;
+        else replaces &&= count === vector[node];
       }
-      stored[nodes[0]]++;
-      return JSON.stringify(stored).length + Number(replaces);
-    };
-  },
-};
+    }
+    vector[nodes[server]] = (vector[nodes[server]] ?? 0) + (replaces ? 1 : 2);
+    return JSON.stringify(vector);
+  };
+}
 
 export const RECORD_CASES: Readonly<Record<string, Case>> = {
-  'record write': withLineages,
-  'JSON version vector': withVector,
+  'record write': onRecords('', withLineages, false),
+  'stale record write': onRecords('', withLineages, true),
+  'JSON version vector': onRecords('{}', withVector, false),
+  'stale JSON version vector': onRecords('{}', withVector, true),
+  'JSON version vector, one shape': onRecords('{}', withVector, false, true),
+  'stale JSON version vector, one shape': onRecords('{}', withVector, true, true),
 };

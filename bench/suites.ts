@@ -133,10 +133,11 @@ export async function backends(
 
 export function memory(events: number): Outcome<MemoryRun> {
   const runs = [
-    ['stamps', 0, 10_000],
-    ['hops', 16, 0],
+    [events, 'stamps', 0, 10_000],
+    [events, 'hops', 16, 0],
+    [events / 10, 'keys', 64, 0],
   ];
-  const data = runs.map((run) => JSON.parse(runScript('memory', [events, ...run])) as MemoryRun);
+  const data = runs.map((run) => JSON.parse(runScript('memory', run)) as MemoryRun);
   const rows = data.map((run) => [
     `${count(run.events)} ${run.work}`,
     String(run.recent),

@@ -7,7 +7,7 @@ const digits = new Int8Array(128).fill(-1);
 for (let i = 0; i < ALPHABET.length; i++) digits[ALPHABET.charCodeAt(i)] = i;
 
 /** The runtime's own codec is several times faster, where there is one. */
-export const HAS_BUFFER = typeof Buffer === 'function' && Buffer.isEncoding('base64url');
+const HAS_BUFFER = typeof Buffer === 'function' && Buffer.isEncoding('base64url');
 
 export function toBase64url(bytes: Uint8Array): string {
   const { length } = bytes;
@@ -39,4 +39,34 @@ export function fromBase64url(text: string): Uint8Array | undefined {
     if (bits >= 8) bytes[length++] = pending >> (bits -= 8);
   }
   return bits === 6 || pending & ((1 << bits) - 1) ? undefined : bytes;
+}
+
+/** Bytes that are used again and again, so that neither direction need allocate any. */
+export class TextBytes {
+  readonly bytes: Uint8Array;
+  readonly #buffer: Buffer | undefined;
+
+  constructor(bytes: Uint8Array) {
+    this.bytes = bytes;
+    this.#buffer = HAS_BUFFER
+      ? Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length)
+      : undefined;
+  }
+
+  toText(length: number): string {
+    return (
+      this.#buffer?.toString('base64url', 0, length) ?? toBase64url(this.bytes.subarray(0, length))
+    );
+  }
+
+  /** As `fromBase64url`, for text that fits. Returns the number of bytes. */
+  fromText(text: string): number | undefined {
+    if (this.#buffer) {
+      const length = this.#buffer.write(text, 'base64url');
+      return this.toText(length) === text ? length : undefined;
+    }
+    const bytes = fromBase64url(text);
+    if (bytes) this.bytes.set(bytes);
+    return bytes?.length;
+  }
 }

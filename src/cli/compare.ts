@@ -1,23 +1,28 @@
-import { assess, type Assessment, Stamp } from '../index.js';
+import { assess, type Assessment, type Stamp } from '../index.js';
+import { decodeContext, looksLikeContext } from '../records/context.js';
 import { Arguments } from './arguments.js';
+import { compareContexts } from './contexts.js';
 import { fields, moment } from './format.js';
-import { listedNodes } from './listed-nodes.js';
+import { listedNodes, parseStamp } from './listed-nodes.js';
 import { print } from './output.js';
 
 export const help = `Usage: bloom-clock compare A B [options]
 
 Prints how stamp A stands to stamp B (before, after, equal or concurrent) on the
-first line, and then whether that is certain, or how far to trust it.
+first line, and then whether that is certain, or how far to trust it. A and B may
+both be contexts of one record instead.
 
   --threshold P   the largest bound that counts as confident (0.01)
   --json          print the assessment as JSON`;
 
-function parse(name: string, text: string): Stamp {
-  try {
-    return Stamp.from(text.trim());
-  } catch (error) {
-    throw new Error(`${name}: ${(error as Error).message}`, { cause: error });
-  }
+function parseBoth<T>(texts: readonly string[], parse: (text: string) => T): T[] {
+  return texts.map((text, index) => {
+    try {
+      return parse(text);
+    } catch (error) {
+      throw new Error(`${'AB'[index]}: ${(error as Error).message}`, { cause: error });
+    }
+  });
 }
 
 function tableOf(name: string, stamp: Stamp): Record<string, string> {
@@ -46,7 +51,12 @@ function describe(assessment: Assessment, a: Stamp, b: Stamp): string {
 
 export async function run(argv: string[]): Promise<void> {
   const args = new Arguments(argv, ['threshold'], ['json']);
-  const [a, b] = args.expect('A', 'B').map((text, index) => parse('AB'[index], text));
+  const texts = args.expect('A', 'B').map((text) => text.trim());
+  if (texts.some(looksLikeContext)) {
+    const [a, b] = parseBoth(texts, decodeContext);
+    return print(compareContexts(a, b, args.has('json')));
+  }
+  const [a, b] = parseBoth(texts, parseStamp);
   const assessment = assess(a, b, { threshold: args.share('threshold') });
   await print(args.has('json') ? JSON.stringify(assessment) : describe(assessment, a, b));
 }

@@ -6,6 +6,7 @@ import { stampAt, stampTrace } from '../trace/study/stamper.js';
 import { DEFAULT_METHOD, type Result, type Setting, study } from '../trace/study/study.js';
 import type { Trace } from '../trace/trace.js';
 import { Arguments } from './arguments.js';
+import { recordDemo } from './contexts.js';
 import { count, fields, percent, table, vectorClockSizes } from './format.js';
 import { clearProgress, print, showProgress } from './output.js';
 import { INPUT_FLAGS, INPUT_HELP, readInput } from './source.js';
@@ -15,7 +16,8 @@ export const help = `Usage: bloom-clock demo [FILE...|-] [options]
 
 Stamps a trace with and without a table of recent nodes, checks sampled answers
 against exact causality and prints a summary. It reads whatever tune does. Without
-input it simulates a cluster whose nodes come and go.
+input it shows a conflict on a stored record, and simulates a cluster whose nodes
+come and go.
 
 ${INPUT_HELP}
   --recent N         nodes tracked exactly, 0 to 1024 (64)`;
@@ -69,6 +71,7 @@ export async function run(argv: string[]): Promise<void> {
   const args = new Arguments(argv, [...INPUT_FLAGS, 'recent'], []);
   const recent = args.integer('recent', 0, MAX_RECENT) ?? 64;
   if (args.operands.length === 0 && !INPUT_FLAGS.some((flag) => args.has(flag))) {
+    await print(`${recordDemo()}\n\nOrdering events: BloomClock\n`);
     return summarize('a simulated cluster', [simulate('churn', 2000, 50_000, 0)], recent);
   }
   const { name, executions } = await readInput(args, recent > 0);

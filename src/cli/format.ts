@@ -39,5 +39,5 @@ export function vectorClockSizes({ vectorClockBytes, vectorClockBytesWithIds }: 
 
 /** A stamp's time or horizon: the ms, and the date unless the time is plainly logical. */
 export function moment(ms: number): string {
-  return ms < 1e9 ? `${ms} ms` : `${ms} ms (${new Date(ms).toISOString()})`;
+  return ms < 1e9 || ms > 8.64e15 ? `${ms} ms` : `${ms} ms (${new Date(ms).toISOString()})`;
 }

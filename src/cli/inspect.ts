@@ -1,19 +1,23 @@
-import { Stamp } from '../index.js';
+import { looksLikeContext } from '../records/context.js';
 import { Arguments } from './arguments.js';
+import { describeContext } from './contexts.js';
 import { fields, moment } from './format.js';
-import { listedNodes } from './listed-nodes.js';
+import { listedNodes, parseStamp } from './listed-nodes.js';
 import { print } from './output.js';
 
-export const help = `Usage: bloom-clock inspect STAMP [--json]
+export const help = `Usage: bloom-clock inspect STAMP|CONTEXT [--json]
 
 Shows a stamp's settings, its counters as (base)[offsets], and its table of recent
-nodes if it has one: each node's fingerprint and the time of its latest event.
+nodes if it has one: each node's fingerprint and the time of its latest event. Of a
+record's context, it shows the siblings and the lineages that they replaced.
 
   --json   print the same as JSON`;
 
 export async function run(argv: string[]): Promise<void> {
   const args = new Arguments(argv, [], ['json']);
-  const stamp = Stamp.from(args.expect('STAMP')[0].trim());
+  const text = args.expect('STAMP')[0].trim();
+  if (looksLikeContext(text)) return print(describeContext(text, args.has('json')));
+  const stamp = parseStamp(text);
   const { size, hashes, seed, isEvent, base, sum, byteLength: bytes } = stamp;
   const { recent, time, horizon } = stamp;
   const offsets = stamp.counters().map((counter) => counter - base);

@@ -1,5 +1,10 @@
 /** A stamp's table, read from its bytes as docs/formats.md lays them out. The API does not show it. */
-import type { Stamp } from '../index.js';
+import { Stamp } from '../index.js';
+
+/** A stamp as it is pasted from a header or a log, which may be with its MAC. */
+export function parseStamp(text: string): Stamp {
+  return Stamp.from(text.replace(/\.[\w-]{22}$/, ''));
+}
 
 export interface ListedNode {
   /** `murmur3(nodeId, seed)`. */

@@ -18,9 +18,9 @@ const HELP = `Usage: bloom-clock COMMAND [options]
 
   stamp FILE|-      add a stamp to each event of a JSON Lines trace
   tune FILE...|-    find the settings that a workload needs, from events, spans or logs
-  compare A B       say how stamp A stands to stamp B, and how far to trust that
-  inspect STAMP     show what is inside a stamp
-  demo [FILE...]    stamp a simulated cluster or a trace, and check the answers
+  compare A B       say how one stamp or context stands to another, and how far to trust that
+  inspect STAMP     show what is inside a stamp, or a record's context
+  demo [FILE...]    show a record's conflict, then stamp a simulated cluster or a trace
   info              show which backend is in use, and why
 
   -h, --help        this text; after a command, that command's options

@@ -8,8 +8,14 @@ const MAX_VARINT_BITS = 21;
 
 export class Writer {
   length = 0;
-  #bytes = new Uint8Array(64);
-  #view = new DataView(this.#bytes.buffer);
+  #bytes: Uint8Array;
+  #view: DataView;
+
+  /** @param bytes What to fill first. They are all of their buffer. */
+  constructor(bytes: Uint8Array = new Uint8Array(64)) {
+    this.#bytes = bytes;
+    this.#view = new DataView(bytes.buffer);
+  }
 
   get view(): DataView {
     return this.#view;
@@ -92,11 +98,16 @@ export class Reader {
   #at = 0;
   #end: number;
 
-  constructor(bytes: Uint8Array, kind: Kind) {
-    this.view = new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
+  constructor(
+    bytes: Uint8Array,
+    kind: Kind,
+    readonly length = bytes.length,
+    view: DataView = new DataView(bytes.buffer, bytes.byteOffset, length),
+  ) {
+    this.view = view;
     this.#bytes = bytes;
     this.#kind = kind;
-    this.#end = bytes.length;
+    this.#end = length;
   }
 
   get remaining(): number {
@@ -118,7 +129,7 @@ export class Reader {
   }
 
   #cutShort(): Error {
-    return malformed(this.#kind, `it is cut short at ${this.#bytes.length} bytes`);
+    return malformed(this.#kind, `it is cut short at ${this.length} bytes`);
   }
 
   peek(): number {

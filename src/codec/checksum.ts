@@ -1,6 +1,6 @@
 /** The CRC-32 that ends a saved clock or a record's context. It detects every changed character. */
 import { BloomClockError } from '../errors.js';
-import { Reader, type Writer } from './bytes.js';
+import type { Reader, Writer } from './bytes.js';
 import type { Kind } from './kinds.js';
 
 const POLYNOMIAL = 0xedb88320;
@@ -50,10 +50,8 @@ export function damaged(kind: Kind): BloomClockError {
   return new BloomClockError('CHECKSUM_MISMATCH', message);
 }
 
-/** A reader for all that precedes the checksum. */
-export function openChecked(bytes: Uint8Array, kind: Kind): Reader {
-  const input = new Reader(bytes, kind);
+/** Checks the whole input, and leaves the checksum out of what remains. */
+export function readChecksum(input: Reader, kind: Kind): void {
   const end = input.leaveOut(CHECKSUM_BYTES);
   if (input.view.getUint32(end, true) !== crc32(input.view, end)) throw damaged(kind);
-  return input;
 }

@@ -7,7 +7,7 @@ import { RowStore, storedBytes } from '../storage/row-store.js';
 import { scratch } from '../storage/scratch.js';
 import { keepRow } from '../storage/slabs.js';
 import { Reader, Writer } from './bytes.js';
-import { openChecked, writeChecksum } from './checksum.js';
+import { readChecksum, writeChecksum } from './checksum.js';
 import { readTag, tagFor } from './fields.js';
 import { TAGS } from './kinds.js';
 import { decodeList, DEFAULT_MAX_BYTES, encodeList } from './list.js';
@@ -66,11 +66,12 @@ function readLimit(input: Reader, name: string): number {
 
 /** `bytes` must be the library's own copy. */
 export function decodeSnapshot(bytes: Uint8Array, limit: number | undefined): Snapshot {
-  const hasTable = readTag(KIND, new Reader(bytes, KIND).peek());
+  const input = new Reader(bytes, KIND);
+  const hasTable = readTag(KIND, input.peek());
   const expansion = hasTable ? ALLOWED_EXPANSION.withTable : ALLOWED_EXPANSION.withoutTable;
   const maxBytes = limit ?? Math.max(DEFAULT_MAX_BYTES, bytes.length * expansion);
-  const input = openChecked(bytes, KIND);
   input.skip(1);
+  readChecksum(input, KIND);
   const rotateEvery = input.uint32();
   if (rotateEvery < 1 || rotateEvery > MAX_ROTATE_EVERY)
     throw malformed(KIND, 'its rotateEvery is out of range');

@@ -11,38 +11,52 @@ export interface Dot {
 
 export const MAX_TIME = 2 ** 48 - 1;
 
-/** The order of every list of dots: the latest first, and ties by lineage. */
+/**
+ * Dots in the order of {@link latestFirst}, each once, as a lineage and a time in turn. With an
+ * object for each, making and collecting them was most of a write's time.
+ */
+export type DotList = readonly number[];
+
+/** The latest first, and ties by lineage. */
 export function latestFirst(a: Dot, b: Dot): number {
   return b.time - a.time || a.lineage - b.lineage;
 }
 
-/** The dots in that order, each once. It takes over the array. */
-export function sortedDots(dots: Dot[]): Dot[] {
-  if (dots.length < 2) return dots;
-  return dots.sort(latestFirst).filter((dot, i) => i === 0 || latestFirst(dots[i - 1], dot) !== 0);
+/** The same for the dots that begin at `a[i]` and `b[j]`. One past the end of its list comes last. */
+export function orderAt(a: DotList, i: number, b: DotList, j: number): number {
+  if (j === b.length) return -1;
+  return i === a.length ? 1 : b[j + 1] - a[i + 1] || a[i] - b[j];
 }
 
-/** One of 32 bits. An OR of them rules out most lineages for far less than a Map's lookup. */
-export function bitOf(lineage: number): number {
-  return 1 << lineage;
+/** Room for `count` dots. It holds doubles from the start, so that V8 never has to convert it. */
+export function newList(count: number): number[] {
+  return count < BLANK.length / 2 ? BLANK.slice(0, 2 * count) : Array<number>(2 * count).fill(0.5);
+}
+const BLANK = Array<number>(512).fill(0.5);
+
+export const NO_DOTS: DotList = newList(0);
+
+export function listOf(dots: readonly Dot[]): DotList {
+  const sorted = dots.length < 2 ? dots : [...dots].sort(latestFirst);
+  const list = newList(sorted.length);
+  let length = 0;
+  for (let i = 0; i < sorted.length; i++) {
+    if (i > 0 && latestFirst(sorted[i - 1], sorted[i]) === 0) continue;
+    list[length++] = sorted[i].lineage;
+    list[length++] = sorted[i].time;
+  }
+  return cutTo(list, length);
 }
 
-/** The greatest time noted for each lineage. */
-export class Reach {
-  readonly #times = new Map<number, number>();
-  #bits = 0;
+export function cutTo(list: number[], length: number): DotList {
+  return length === list.length ? list : list.slice(0, length);
+}
 
-  timeOf(lineage: number): number | undefined {
-    return this.#bits & bitOf(lineage) ? this.#times.get(lineage) : undefined;
-  }
+export function addDots(to: Dot[], list: DotList): Dot[] {
+  for (let i = 0; i < list.length; i += 2) to.push({ lineage: list[i], time: list[i + 1] });
+  return to;
+}
 
-  note(lineage: number, time: number): void {
-    if ((this.timeOf(lineage) ?? -1) >= time) return;
-    this.#bits |= bitOf(lineage);
-    this.#times.set(lineage, time);
-  }
-
-  covers({ lineage, time }: Dot): boolean {
-    return (this.timeOf(lineage) ?? 0) >= time;
-  }
+export function sameDots(a: DotList, b: DotList): boolean {
+  return a === b || (a.length === b.length && a.every((each, i) => each === b[i]));
 }

@@ -1,12 +1,9 @@
 /** Two states of a record as one. The result does not depend on which is given first. */
 import { BloomClockError } from '../errors.js';
-import { type Dot, latestFirst, Reach, sortedDots } from './dots.js';
+import { addDots, type Dot, latestFirst, listOf, sameDots } from './dots.js';
+import { Reach } from './reach.js';
 import { MAX_SIBLINGS, oldestFirst, reachOf, type Sibling, type State } from './state.js';
 import { tableFor } from './table.js';
-
-function sameDots(a: readonly Dot[], b: readonly Dot[]): boolean {
-  return a === b || (a.length === b.length && a.every((dot, i) => latestFirst(dot, b[i]) === 0));
-}
 
 /** Two copies of one write, each of which may have left some of its names to a later sibling. */
 function reunited<T>(a: Sibling<T>, b: Sibling<T>): Sibling<T> {
@@ -14,7 +11,7 @@ function reunited<T>(a: Sibling<T>, b: Sibling<T>): Sibling<T> {
   return {
     ...a,
     recent: Math.max(a.recent, b.recent),
-    named: sortedDots([...a.named, ...b.named]),
+    named: listOf(addDots(addDots([], a.named), b.named)),
   };
 }
 
@@ -27,9 +24,11 @@ function sift<T>(a: State<T>, b: State<T>): Record<'kept' | 'replaced', Sibling<
   for (let i = 0, j = 0; i < ours.length || j < theirs.length;) {
     const order =
       i === ours.length ? 1 : j === theirs.length ? -1 : oldestFirst(ours[i], theirs[j]);
-    if (order === 0) kept.push(reunited(ours[i++], theirs[j++]));
-    else if (order < 0) (seenByB.covers(ours[i]) ? replaced : kept).push(ours[i++]);
-    else (seenByA.covers(theirs[j]) ? replaced : kept).push(theirs[j++]);
+    const sibling = order <= 0 ? ours[i++] : theirs[j++];
+    if (order === 0) kept.push(reunited(sibling, theirs[j++]));
+    else if ((order < 0 ? seenByB : seenByA).timeOf(sibling.lineage) < sibling.time)
+      kept.push(sibling);
+    else replaced.push(sibling);
   }
   // Forged contexts can have each side claim to follow the other, and then neither is believed.
   return kept.length > 0 ? { kept, replaced } : { kept: replaced, replaced: kept };
@@ -43,13 +42,17 @@ function shareNames<T>(siblings: Sibling<T>[]): void {
   if (siblings.length < 2) return;
   const naming: number[] = [];
   for (let i = 0; i < siblings.length; i++) if (siblings[i].named.length > 0) naming.push(i);
+  if (naming.length < 2) return;
   naming.sort((i, j) => latestFirst(siblings[i], siblings[j]));
   const taken = new Reach();
   let room = MAX_SIBLINGS;
   for (const i of naming) {
-    const named = siblings[i].named.filter((dot) => !taken.covers(dot) && room-- > 0);
+    const named = addDots([], siblings[i].named).filter(
+      ({ lineage, time }) => taken.timeOf(lineage) < time && room-- > 0,
+    );
     for (const { lineage, time } of named) taken.note(lineage, time);
-    if (named.length < siblings[i].named.length) siblings[i] = { ...siblings[i], named };
+    if (2 * named.length < siblings[i].named.length)
+      siblings[i] = { ...siblings[i], named: listOf(named) };
   }
 }
 
@@ -82,11 +85,8 @@ export function mergeStates<T>(a: State<T>, b: State<T>): State<T> {
     throw new BloomClockError('TOO_LARGE', message);
   }
   shareNames(siblings);
-  const loose: Dot[] = [];
-  for (const { lineage, time, named } of replaced) {
-    loose.push({ lineage, time });
-    for (const dot of named) loose.push(dot);
-  }
-  const merged = { siblings, table: tableFor(siblings, a.table, b.table, loose) };
+  const loose: Dot[] = [...replaced];
+  for (const { named } of replaced) addDots(loose, named);
+  const merged = { siblings, table: tableFor(siblings, a.table, b.table, listOf(loose)) };
   return isSame(merged, a) ? a : merged;
 }

@@ -1,12 +1,12 @@
 import { MAX_RECENT } from '../backend/rows.js';
 import { checkInteger, checkOptions } from '../checks/arguments.js';
 import { lostState, outOfRange, wrongType } from '../errors.js';
-import { contextFrom } from './context.js';
-import { type Dot, MAX_TIME, sortedDots } from './dots.js';
+import { checkContext, decodeContext } from './context.js';
+import { addDots, type Dot, listOf, MAX_TIME } from './dots.js';
 import type { State } from './state.js';
 import { tableFor } from './table.js';
 import { newWrite, type Versioned } from './versioned.js';
-import { WriterMemory } from './writer.js';
+import { WriterMemory } from './writer-memory.js';
 
 export interface RecordClockOptions {
   /** The lineages that a record remembers: 1 to 1024. Default 64. Writers may differ in it. */
@@ -17,8 +17,8 @@ export interface RecordClockOptions {
   now?: (() => number) | undefined;
 }
 
-/** A Map that has entries deleted and added fails above this size. */
-const MAX_REMEMBERED = 2 ** 23;
+/** Each takes about 40 bytes. */
+const MAX_REMEMBERED = 2 ** 24;
 
 /** One past the context's greatest. Only a forged one gets to the limit, and time then starts again. */
 function timeAfter({ siblings }: State<unknown>): number {
@@ -60,20 +60,19 @@ export class RecordClock {
    */
   write<T>(value: T, context?: string | null): Versioned<T> {
     if (!(#memory in Object(this))) throw lostState('RecordClock', 'keep the clock itself');
-    const seen = contextFrom(context);
-    const [recent, wall, time] = [this.#recent, this.#readWall(), timeAfter(seen)];
+    const read = checkContext(context);
+    const seen = decodeContext(read);
+    const recent = this.#recent;
+    const wall = this.#readWall();
+    const time = timeAfter(seen);
     const stateIn = (lineage: number): State<T> => {
-      const named: Dot[] = [];
+      const named = listOf(seen.siblings.filter((sibling) => sibling.lineage !== lineage));
       const loose: Dot[] = [];
-      for (const sibling of seen.siblings) {
-        if (sibling.lineage !== lineage)
-          named.push({ lineage: sibling.lineage, time: sibling.time });
-        for (const dot of sibling.named) loose.push(dot);
-      }
-      const siblings = [{ lineage, time, wall, recent, named: sortedDots(named), value }];
-      return { siblings, table: tableFor(siblings, seen.table, seen.table, loose) };
+      for (const sibling of seen.siblings) addDots(loose, sibling.named);
+      const siblings = [{ lineage, time, wall, recent, named, value }];
+      return { siblings, table: tableFor(siblings, seen.table, seen.table, listOf(loose)) };
     };
-    return newWrite(stateIn(this.#memory.lineageAfter(seen, time)), () =>
+    return newWrite(stateIn(this.#memory.lineageAfter(seen, time)), read, () =>
       stateIn(this.#memory.newLineage(time)),
     );
   }

@@ -3,7 +3,8 @@
  * or in `table`, or below a sibling in its lineage, was replaced by some write.** Any of them may be
  * forgotten, which costs a needless sibling at worst. None may be added on a guess.
  */
-import { bitOf, type Dot, Reach } from './dots.js';
+import { type Dot, type DotList, NO_DOTS } from './dots.js';
+import { bitOf, Reach } from './reach.js';
 
 export interface Sibling<T> extends Dot {
   /** Its writer's wall clock, which only orders the values. */
@@ -14,7 +15,7 @@ export interface Sibling<T> extends Dot {
    * The siblings of other lineages that its context had, less those that a later sibling names too.
    * They stay for as long as it does, however old they are.
    */
-  readonly named: readonly Dot[];
+  readonly named: DotList;
   readonly value: T;
 }
 
@@ -22,10 +23,10 @@ export interface State<T> {
   /** In the order of {@link oldestFirst}. */
   readonly siblings: readonly Sibling<T>[];
   /** The latest of the other dots in the siblings' past. */
-  readonly table: readonly Dot[];
+  readonly table: DotList;
 }
 
-export const EMPTY: State<never> = { siblings: [], table: [] };
+export const EMPTY: State<never> = { siblings: [], table: NO_DOTS };
 
 /** The most siblings in a record, and the most dots that they name in all. */
 export const MAX_SIBLINGS = 100_000;
@@ -48,10 +49,9 @@ export function reachOf(state: State<unknown>, asked: readonly Dot[], held: bool
     earliest = Math.min(earliest, time);
   }
   const reach = new Reach();
-  const noteAll = (dots: readonly Dot[]): void => {
-    for (const { lineage, time } of dots) {
-      if (time < earliest) break;
-      if (bits & bitOf(lineage)) reach.note(lineage, time);
+  const noteAll = (dots: DotList): void => {
+    for (let i = 0; i < dots.length && dots[i + 1] >= earliest; i += 2) {
+      if (bits & bitOf(dots[i])) reach.note(dots[i], dots[i + 1]);
     }
   };
   for (const { lineage, time, named } of state.siblings) {
@@ -64,5 +64,5 @@ export function reachOf(state: State<unknown>, asked: readonly Dot[], held: bool
 
 export function hasSeen(state: State<unknown>, dots: readonly Dot[]): boolean {
   const reach = reachOf(state, dots, true);
-  return dots.every((dot) => reach.covers(dot));
+  return dots.every((dot) => reach.timeOf(dot.lineage) >= dot.time);
 }

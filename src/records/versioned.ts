@@ -1,5 +1,5 @@
 import { invalidType, lostState, wrongType } from '../errors.js';
-import { contextFrom, decodeContext, encodeContext } from './context.js';
+import { checkContext, decodeContext, decodeRecord, encodeContext } from './context.js';
 import { mergeStates } from './merge.js';
 import { EMPTY, hasSeen, type State } from './state.js';
 
@@ -9,8 +9,8 @@ export interface StoredRecord<T> {
   readonly context: string;
 }
 
-/** @internal A record of one write. `again` gives the same write in a new lineage. */
-export let newWrite: <T>(state: State<T>, again: () => State<T>) => Versioned<T>;
+/** @internal A record of one write, made after reading `read`. `again` gives the same write in a new lineage. */
+export let newWrite: <T>(state: State<T>, read: string, again: () => State<T>) => Versioned<T>;
 
 const OURS = Symbol();
 
@@ -22,12 +22,15 @@ export class Versioned<T> implements StoredRecord<T> {
   declare readonly context: string;
   #state: State<T>;
   #text: string | undefined;
+  /** Only on a write: the context that it was given. */
+  #read: string | undefined;
   /** Only on a new write, until its context is read or it is merged. So long, nobody can have seen it. */
   #again: (() => State<T>) | undefined;
 
   static {
-    newWrite = (state, again) => {
+    newWrite = (state, read, again) => {
       const write = new Versioned(OURS, state);
+      write.#read = read;
       write.#again = again;
       return write;
     };
@@ -37,9 +40,7 @@ export class Versioned<T> implements StoredRecord<T> {
   static readonly #CONTEXT: PropertyDescriptor = {
     enumerable: true,
     get(this: Versioned<unknown>): string {
-      const record = Versioned.#own(this);
-      record.#again = undefined;
-      return (record.#text ??= encodeContext(record.#state));
+      return Versioned.#own(this).#expose();
     },
   };
 
@@ -53,7 +54,8 @@ export class Versioned<T> implements StoredRecord<T> {
     this.#state = state;
     this.#text = text;
     this.values = Object.freeze(state.siblings.map(({ value }) => value));
-    Object.freeze(Object.defineProperty(this, 'context', Versioned.#CONTEXT));
+    if (text === undefined) Object.defineProperty(this, 'context', Versioned.#CONTEXT);
+    else this.context = text;
   }
 
   /**
@@ -71,7 +73,7 @@ export class Versioned<T> implements StoredRecord<T> {
       throw invalidType('A record must be awaited first');
     if (!Array.isArray(values)) throw wrongType("A record's values", 'an array', values);
     if (typeof context !== 'string') throw wrongType("A record's context", 'a string', context);
-    return new Versioned(OURS, decodeContext(context, values as T[]), context);
+    return new Versioned(OURS, decodeRecord(context, values as T[]), context);
   }
 
   /** When each of `values` was written, in ms by its writer's clock. */
@@ -86,12 +88,20 @@ export class Versioned<T> implements StoredRecord<T> {
    * @throws As `from` does, or BloomClockError `TOO_LARGE` past 100,000 siblings.
    */
   merge(other?: StoredRecord<T> | null): Versioned<T> {
-    const [ours, theirs] = [Versioned.#own(this), Versioned.from(other)];
+    const ours = Versioned.#own(this);
+    const theirs = Versioned.from(other);
     if (ours === theirs) return ours;
     ours.#meet(theirs);
     theirs.#meet(ours);
+    // A write that read this very record has all of its past already.
+    if (theirs.#read !== undefined && theirs.#read === ours.#text) return theirs;
     const merged = mergeStates(ours.#state, theirs.#state);
     return merged === ours.#state ? ours : new Versioned(OURS, merged);
+  }
+
+  #expose(): string {
+    this.#again = undefined;
+    return (this.#text ??= encodeContext(this.#state));
   }
 
   /**
@@ -109,10 +119,13 @@ export class Versioned<T> implements StoredRecord<T> {
    * @throws BloomClockError if the context is damaged, or is not a record's.
    */
   includes(context?: string | null): boolean {
-    return hasSeen(Versioned.#own(this).#state, contextFrom(context).siblings);
+    return hasSeen(Versioned.#own(this).#state, decodeContext(checkContext(context)).siblings);
   }
 
   toJSON(): { values: T[]; context: string } {
-    return { values: [...Versioned.#own(this).values], context: this.context };
+    return {
+      values: Versioned.#own(this).#state.siblings.map(({ value }) => value),
+      context: this.#expose(),
+    };
   }
 }

@@ -14,7 +14,7 @@ import { headers } from '@nats-io/transport-node';
 import amqplib from 'amqplib';
 import { describe, expect, onTestFinished, test } from 'vitest';
 
-import { connectTo, startBroker, stopBroker } from '../../examples/register/broker.mjs';
+import { connectTo, startBroker, stopBroker } from '../../examples/store/trial/broker.mjs';
 import { amqpEcho } from './amqp-echo.js';
 import { expectReceived, expectRefused, expectSent, listen, newClock } from './wire.js';
 

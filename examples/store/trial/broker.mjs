@@ -1,15 +1,13 @@
 // A nats-server of the example's own, on loopback, and the way to talk to it.
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
-import { setTimeout } from 'node:timers/promises';
 
+import { jetstream } from '@nats-io/jetstream';
+import { Kvm } from '@nats-io/kv';
 import { connect } from '@nats-io/transport-node';
 
-export const STREAM = 'REGISTER';
-export const SUBJECT = 'register.writes';
-
 /**
- * @param {string} folder where JetStream keeps the stream
+ * @param {string} folder where JetStream keeps its data
  * @param {number} port -1 for any free one
  * @returns {Promise<{ port: number, server: import('node:child_process').ChildProcess }>}
  */
@@ -54,18 +52,9 @@ export function connectTo(port) {
 }
 
 /**
- * Repeats a request that may fail while the broker restarts.
- * @template T
- * @param {() => Promise<T>} request
- * @returns {Promise<T>}
+ * @param {import('@nats-io/transport-node').NatsConnection} connection
+ * @returns {Promise<import('../bucket.mjs').Bucket>}
  */
-export async function retrying(request) {
-  for (let attempt = 1; ; attempt++) {
-    try {
-      return await request();
-    } catch (error) {
-      if (attempt === 30) throw error;
-      await setTimeout(100);
-    }
-  }
+export function bucketOn(connection) {
+  return new Kvm(jetstream(connection, { timeout: 1000 })).create('records');
 }
