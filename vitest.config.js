@@ -1,4 +1,5 @@
 import { spawnSync } from 'node:child_process';
+import { resolve } from 'node:path';
 
 import { defineConfig } from 'vitest/config';
 
@@ -23,6 +24,7 @@ const project = (name, include, forced) => ({
 });
 
 export default defineConfig({
+  define: { CHECKED: true },
   test: {
     testTimeout: 180_000,
     maxWorkers: '100%',
@@ -31,6 +33,11 @@ export default defineConfig({
     server: { deps: { external: [/\/dist\//] } },
     projects: [
       ...backends.map((name) => project(name, ON_EACH_BACKEND, name)),
+      // The same tests on a build that catches scratch memory used after its time.
+      {
+        ...project('checked', ON_EACH_BACKEND, backends[0]),
+        resolve: { alias: [{ find: /^bloom-clock$/, replacement: resolve('dist/checked.cjs') }] },
+      },
       project('once', ['test/{backend,records,trace,cli,system,released}/**/*.test.js'], ''),
     ],
   },

@@ -2,6 +2,7 @@
 #include <napi.h>
 
 #include "dispatch.h"
+#include "layout.h"
 #include "operations.h"
 
 namespace bloom {
@@ -20,7 +21,7 @@ bool memoryOf(Napi::Value value, void** data, size_t* bytes) {
 }
 
 // register(buffer, aligned): a handle. An aligned region starts at the buffer's first cache line,
-// whose offset is left as the result.
+// whose offset is left in the workspace.
 Napi::Value registerRegion(const Napi::CallbackInfo& info) {
   State* state = info.Env().GetInstanceData<State>();
   void* data;
@@ -37,7 +38,7 @@ Napi::Value registerRegion(const Napi::CallbackInfo& info) {
     napi_throw_range_error(info.Env(), "OUT_OF_RANGE", "bloom-clock's addon ran out of memory");
     return {};
   }
-  state->workspace->results[0] = static_cast<uint32_t>(skip);
+  state->workspace->skipped = static_cast<uint32_t>(skip);
   return Napi::Number::New(info.Env(), handle);
 }
 
@@ -78,7 +79,10 @@ Napi::Object initialize(Napi::Env env, Napi::Object exports) {
   Napi::Array names = Napi::Array::New(env, supported.count);
   for (uint32_t i = 0; i < supported.count; ++i) names.Set(i, supported.kernels[i]->name);
 
-  exports.Set("protocol", kProtocol);
+  Napi::Object layout = Napi::Object::New(env);
+  for (const auto& [name, value] : kLayout) layout.Set(name, static_cast<uint32_t>(value));
+
+  exports.Set("layout", layout);
   exports.Set("supported", names);
   exports.Set("attach", Napi::Function::New<attach>(env, "attach"));
   return exports;

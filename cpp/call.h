@@ -6,6 +6,15 @@
 
 namespace bloom {
 
+// The kernels for cells take only the bases of these two.
+struct MarkedRow : Row {
+  bool isEvent;
+};
+
+struct MarkedRun : Run {
+  const uint8_t* events;
+};
+
 struct Call {
   const Regions& regions;
   const Kernels& kernels;
@@ -16,13 +25,14 @@ struct Call {
   const size_t stride = strideOf(size, recent);
 
   // Null unless there are `rows` rows, placed so that any table's times are aligned.
-  uint16_t* cells(const Operand& operand, size_t rows) const {
-    if (recent != 0 && operand.cellsAt % (alignof(TableHead) / sizeof(uint16_t)) != 0)
-      return nullptr;
-    return regions.find<uint16_t>(operand.handle, operand.cellsAt, rows * stride);
+  uint16_t* cells(uint32_t handle, uint32_t at, size_t rows) const {
+    if (recent != 0 && at % (alignof(TableHead) / sizeof(uint16_t)) != 0) return nullptr;
+    return regions.find<uint16_t>(handle, at, rows * stride);
   }
 
-  Row row(const Operand& operand) const { return {cells(operand, 1), operand.origin}; }
+  MarkedRow row(const RowOperand& operand) const {
+    return {{cells(operand.handle, operand.cellsAt, 1), operand.origin}, operand.isEvent != 0};
+  }
 
   // Asks for a row's cache lines all at once, so that the waits for them overlap.
   void warm(const uint16_t* first) const {
@@ -32,33 +42,36 @@ struct Call {
   }
 
   // A clock's own row, which in a process with many is out of cache.
-  Row state(const Operand& operand) const {
-    const Row found = row(operand);
+  MarkedRow state(const RowOperand& operand) const {
+    const MarkedRow found = row(operand);
     if (found.cells != nullptr) warm(found.cells);
     return found;
   }
 
-  Run run(const Operand& operand) const {
+  MarkedRun run(const RunOperand& operand) const {
     const size_t count = w.count;
     if (count > kChunk) return {};
     double* origins = regions.find<double>(operand.handle, operand.originsAt, count);
-    if (origins == nullptr) return {};
-    return {cells(operand, count), origins, count, stride};
+    const uint8_t* events = regions.find<uint8_t>(operand.handle, operand.eventsAt, count);
+    if (origins == nullptr || events == nullptr) return {};
+    return {{cells(operand.handle, operand.cellsAt, count), origins, count, stride}, events};
   }
 
-  Table table(Row row) const { return tableAt(row.cells + tableOffset(size), recent); }
+  Table table(const MarkedRow& row) const {
+    return tableAt(row.cells + tableOffset(size), recent, row.isEvent);
+  }
 
-  TableRun tables(Run run) const {
-    return {run.cells + tableOffset(size), stride, run.count, recent};
+  TableRun tables(const MarkedRun& run) const {
+    return {run.cells + tableOffset(size), stride, run.count, recent, run.events};
   }
 
   // The order of two rows, given that of their counters.
-  uint32_t judged(uint32_t order, Row a, Row b) const {
+  uint32_t judged(uint32_t order, const MarkedRow& a, const MarkedRow& b) const {
     if (recent == 0 || order == (kBelow | kAbove)) return order;
     return kernels.tables->judge(order, table(a), table(b));
   }
 
-  uint32_t join(Row to, Row a, Row b) const {
+  uint32_t join(const MarkedRow& to, const MarkedRow& a, const MarkedRow& b) const {
     const uint32_t order = judged(kernels.join(to.cells, a, b, size), a, b);
     if (recent != 0) kernels.tables->join(table(to), table(a), table(b), room);
     return order & (kBelow | kAbove);
@@ -69,20 +82,19 @@ struct Call {
     return w.wire + kHeaderBytes + packedLength(size, width);
   }
 
-  TableFault unpackTable(Row to) const {
-    return kernels.tables->unpack(packedTable(w.argument), w.count != 0, table(to));
+  TableFault unpackTable(const MarkedRow& to) const {
+    return kernels.tables->unpack(packedTable(w.width), table(to));
   }
 
-  // Operations that hash take the number of hashes as their argument.
-  bool validHashes() const { return w.argument >= 1 && w.argument <= kMaxHashes; }
+  bool validHashes() const { return w.hashes >= 1 && w.hashes <= kMaxHashes; }
 
   bool validTime() const {
-    return w.number >= 0 && w.number < static_cast<double>(uint64_t{1} << kTimeBits);
+    return w.time >= 0 && w.time < static_cast<double>(uint64_t{1} << kTimeBits);
   }
 
   void report(Extent extent) const {
-    w.results[0] = extent.lowest;
-    w.results[1] = extent.highest;
+    w.lowest = extent.lowest;
+    w.highest = extent.highest;
   }
 };
 

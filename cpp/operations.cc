@@ -8,144 +8,143 @@ namespace bloom {
 namespace {
 
 BLOOM_INLINE bool compare(const Call& call) {
-  const Row a = call.row(call.w.a), b = call.row(call.w.b);
+  const MarkedRow a = call.row(call.w.a), b = call.row(call.w.b);
   if (!a.cells || !b.cells) return false;
-  call.w.results[0] = call.kernels.compare(a, b, call.size);
+  call.w.order = call.kernels.compare(a, b, call.size);
   return true;
 }
 
 BLOOM_INLINE bool judge(const Call& call) {
-  const Row a = call.row(call.w.a), b = call.row(call.w.b);
+  const MarkedRow a = call.row(call.w.a), b = call.row(call.w.b);
   if (!a.cells || !b.cells) return false;
-  call.w.results[0] = call.judged(call.kernels.compare(a, b, call.size), a, b);
+  call.w.order = call.judged(call.kernels.compare(a, b, call.size), a, b);
   return true;
 }
 
 BLOOM_INLINE bool join(const Call& call) {
-  const Row a = call.row(call.w.a), b = call.row(call.w.b), to = call.row(call.w.to);
+  const MarkedRow a = call.row(call.w.a), b = call.row(call.w.b), to = call.row(call.w.to);
   if (!a.cells || !b.cells || !to.cells) return false;
-  call.w.results[0] = call.join(to, a, b);
+  call.w.order = call.join(to, a, b);
   return true;
 }
 
 BLOOM_INLINE bool measure(const Call& call) {
-  const Row a = call.row(call.w.a), b = call.row(call.w.b);
+  const MarkedRow a = call.row(call.w.a), b = call.row(call.w.b);
   if (!a.cells || !b.cells) return false;
   const Gap gap = call.kernels.measure(a, b, call.size);
-  call.w.results[0] = call.judged((gap.below ? kBelow : 0) | (gap.above ? kAbove : 0), a, b);
-  call.w.results[1] = gap.below + gap.above;
+  call.w.order = call.judged((gap.below ? kBelow : 0) | (gap.above ? kAbove : 0), a, b);
+  call.w.apart = gap.below + gap.above;
   const bool ordered = gap.below == 0 || gap.above == 0;
-  call.w.results[2] = ordered ? call.kernels.sum(a.cells, call.size) : 0;
-  call.w.number = gap.distance;
+  call.w.sum = ordered ? call.kernels.sum(a.cells, call.size) : 0;
+  call.w.distance = gap.distance;
   return true;
 }
 
 bool differing(const Call& call) {
-  const Row a = call.row(call.w.a), b = call.row(call.w.b);
+  const MarkedRow a = call.row(call.w.a), b = call.row(call.w.b);
   if (!a.cells || !b.cells) return false;
-  call.w.results[0] = static_cast<uint32_t>(call.kernels.differing(a, b, call.size, call.w.picks));
+  call.w.apart = static_cast<uint32_t>(call.kernels.differing(a, b, call.size, call.w.picks));
   return true;
 }
 
 bool copy(const Call& call) {
-  const Row a = call.row(call.w.a), to = call.row(call.w.to);
+  const MarkedRow a = call.row(call.w.a), to = call.row(call.w.to);
   if (!a.cells || !to.cells) return false;
   std::memmove(to.cells, a.cells, call.stride * sizeof(uint16_t));
   return true;
 }
 
 bool extent(const Call& call) {
-  const Row a = call.row(call.w.a);
+  const MarkedRow a = call.row(call.w.a);
   if (!a.cells) return false;
   call.report(call.kernels.extent(a.cells, call.size));
   return true;
 }
 
 BLOOM_INLINE bool sum(const Call& call) {
-  const Row a = call.row(call.w.a);
+  const MarkedRow a = call.row(call.w.a);
   if (!a.cells) return false;
-  call.w.number = call.kernels.sum(a.cells, call.size);
+  call.w.sum = call.kernels.sum(a.cells, call.size);
   return true;
 }
 
 bool makeRoom(const Call& call) {
-  const Row a = call.row(call.w.a);
-  if (!a.cells || call.w.argument > kMaxOffset) return false;
-  call.w.results[0] = call.kernels.makeRoom(a.cells, call.size, call.w.argument);
+  const MarkedRow a = call.row(call.w.a);
+  if (!a.cells || call.w.need > kMaxOffset) return false;
+  call.w.shift = call.kernels.makeRoom(a.cells, call.size, call.w.need);
   return true;
 }
 
-void packRow(const Call& call, Row a) {
+void packRow(const Call& call, const MarkedRow& a) {
   const Extent found = call.kernels.extent(a.cells, call.size);
   const uint32_t width = bitLength(found.highest - found.lowest);
   call.kernels.pack(a.cells, call.size, found.lowest, width, call.w.wire + kHeaderBytes);
   uint8_t* end = call.packedTable(width);
   if (call.recent != 0) end += call.kernels.tables->pack(call.table(a), end, call.room);
   call.report(found);
-  call.w.results[2] = static_cast<uint32_t>(end - call.w.wire);
+  call.w.length = static_cast<uint32_t>(end - call.w.wire);
 }
 
 BLOOM_INLINE bool pack(const Call& call) {
-  const Row a = call.row(call.w.a);
+  const MarkedRow a = call.row(call.w.a);
   if (!a.cells) return false;
   packRow(call, a);
   return true;
 }
 
-// A tick and its packing, for one crossing. The fourth result is how far the origin moves. A length
-// of zero says that the time is at its limit.
+// A tick and its packing, for one crossing. A length of zero says that the time is at its limit.
 bool tickAndPack(const Call& call) {
   Workspace& w = call.w;
-  Row state{call.state(w.b).cells, 0};
+  MarkedRow state = call.state(w.b);
+  state.origin = 0;
   if (!state.cells || !call.validHashes() || !call.validTime()) return false;
-  for (size_t i = 0; i < w.argument; ++i) {
+  for (size_t i = 0; i < w.hashes; ++i) {
     if (w.picks[i] >= call.size) return false;
   }
   if (call.recent != 0) {
     const Table table = call.table(state);
-    const uint64_t earliest = static_cast<uint64_t>(w.number), next = table.head->latest + 1;
-    w.results[2] = 0;
+    const uint64_t earliest = static_cast<uint64_t>(w.time), next = table.head->latest + 1;
+    w.length = 0;
     if (next >> kTimeBits) return true;
-    call.kernels.tables->tick(table, w.seed, earliest > next ? earliest : next);
+    call.kernels.tables->tick(table, w.author, earliest > next ? earliest : next);
   }
-  call.kernels.tick(&state, w.picks, w.argument, call.size);
+  call.kernels.tick(&state, w.picks, w.hashes, call.size);
   packRow(call, state);
-  w.results[3] = static_cast<uint32_t>(state.origin);
+  w.shift = static_cast<uint32_t>(state.origin);
   return true;
 }
 
 bool unpack(const Call& call) {
-  const Row to = call.row(call.w.to);
-  const uint32_t width = call.w.argument;
+  const MarkedRow to = call.row(call.w.to);
+  const uint32_t width = call.w.width;
   if (!to.cells || width > kMaxWidth) return false;
   call.report(call.kernels.unpack(call.w.wire + kHeaderBytes, call.size, width, to.cells));
   return true;
 }
 
-// The argument is the width of the offsets that precede the table, and the count is isEvent.
 bool unpackTable(const Call& call) {
-  const Row to = call.row(call.w.to);
-  if (!to.cells || call.recent == 0 || call.w.argument > kMaxWidth) return false;
-  call.w.results[0] = static_cast<uint32_t>(call.unpackTable(to));
+  const MarkedRow to = call.row(call.w.to);
+  if (!to.cells || call.recent == 0 || call.w.width > kMaxWidth) return false;
+  call.w.fault = static_cast<uint32_t>(call.unpackTable(to));
   return true;
 }
 
 // Both unpackings and the join, for one crossing. Only a stamp in its one encoding is joined.
 BLOOM_INLINE bool receive(const Call& call) {
-  const Row state = call.state(call.w.b), a = call.row(call.w.a);
-  const uint32_t width = call.w.argument;
+  const MarkedRow state = call.state(call.w.b), a = call.row(call.w.a);
+  const uint32_t width = call.w.width;
   if (!a.cells || !state.cells || width > kMaxWidth) return false;
   const Extent found = call.kernels.unpack(call.w.wire + kHeaderBytes, call.size, width, a.cells);
   const bool canonical = found.lowest == 0 && bitLength(found.highest) == width &&
                          (call.recent == 0 || call.unpackTable(a) == TableFault::kNone);
-  call.w.results[0] = canonical ? call.join(state, a, state) : kRefused;
+  call.w.order = canonical ? call.join(state, a, state) : kRefused;
   return true;
 }
 
 bool hashKey(const Call& call) {
   Workspace& w = call.w;
-  if (!call.validHashes() || w.count > kKeyBytes) return false;
-  call.kernels.hashKey(w.keys, w.count, {w.seed, w.argument}, w.hashes);
+  if (!call.validHashes() || w.keyLength > kKeyBytes) return false;
+  call.kernels.hashKey(w.keys, w.keyLength, {w.seed, w.hashes}, w.keyHashes);
   return true;
 }
 
@@ -155,13 +154,13 @@ bool pickCells(const Call& call) {
   uint32_t faults = w.keyEnds[w.count - 1] > kKeyBytes;
   for (size_t i = 1; i < w.count; ++i) faults |= w.keyEnds[i] < w.keyEnds[i - 1];
   if (faults) return false;
-  call.kernels.pickCells(w.keys, w.keyEnds, w.count, {w.seed, w.argument}, call.size, w.picks);
+  call.kernels.pickCells(w.keys, w.keyEnds, w.count, {w.seed, w.hashes}, call.size, w.picks);
   return true;
 }
 
 bool compareRun(const Call& call) {
-  const Run run = call.run(call.w.a);
-  const Row row = call.row(call.w.b);
+  const MarkedRun run = call.run(call.w.run);
+  const MarkedRow row = call.row(call.w.b);
   if (!run.cells || !row.cells) return false;
   call.kernels.compareRun(run, row, call.size, call.w.orders);
   if (call.recent != 0)
@@ -170,17 +169,17 @@ bool compareRun(const Call& call) {
 }
 
 bool findInRun(const Call& call) {
-  const Run run = call.run(call.w.a);
-  const Row row = call.row(call.w.b);
+  const MarkedRun run = call.run(call.w.run);
+  const MarkedRow row = call.row(call.w.b);
   if (!run.cells || !row.cells) return false;
-  const size_t index = call.kernels.findInRun(run, row, call.size, call.w.argument);
-  call.w.results[0] = static_cast<uint32_t>(index);
+  const size_t index = call.kernels.findInRun(run, row, call.size, call.w.reject);
+  call.w.index = static_cast<uint32_t>(index);
   return true;
 }
 
 bool bisectRun(const Call& call) {
-  const Run run = call.run(call.w.a);
-  const Row row = call.row(call.w.b);
+  const MarkedRun run = call.run(call.w.run);
+  const MarkedRow row = call.row(call.w.b);
   if (!run.cells || !row.cells) return false;
   size_t low = 0, high = run.count;
   while (low < high) {
@@ -191,31 +190,33 @@ bool bisectRun(const Call& call) {
       call.warm(run.cells + next * run.stride);
       prefetch(run.origins + next);
     }
-    const Row entry{run.cells + middle * run.stride, run.origins[middle]};
+    const MarkedRow entry{{run.cells + middle * run.stride, run.origins[middle]},
+                          run.events[middle] != 0};
     const bool above =
         call.judged(call.kernels.compare(row, entry, call.size), row, entry) & kAbove;
     low = above ? middle + 1 : low;
     high = above ? high : middle;
   }
-  call.w.results[0] = static_cast<uint32_t>(low);
+  call.w.index = static_cast<uint32_t>(low);
   return true;
 }
 
 bool findWitness(const Call& call) {
-  const Run run = call.run(call.w.a);
-  const Row row = call.row(call.w.b);
+  const MarkedRun run = call.run(call.w.run);
+  const MarkedRow row = call.row(call.w.b);
   if (!run.cells || !row.cells || call.recent == 0) return false;
-  call.w.results[0] =
+  call.w.index =
       static_cast<uint32_t>(call.kernels.tables->findWitness(call.tables(run), call.table(row)));
   return true;
 }
 
 bool joinRun(const Call& call) {
-  const bool keepsTrail = call.w.argument != 0;
-  const Run run = call.run(call.w.a), trail = keepsTrail ? call.run(call.w.to) : Run{};
-  Row state = call.row(call.w.b);
+  const bool keepsTrail = call.w.keepsTrail != 0;
+  const MarkedRun run = call.run(call.w.run),
+                  trail = keepsTrail ? call.run(call.w.trail) : MarkedRun{};
+  MarkedRow state = call.row(call.w.b);
   if (!run.cells || !state.cells || (keepsTrail && !trail.cells)) return false;
-  const size_t joined = call.kernels.joinRun(&state, run, call.size, call.w.number, trail);
+  const size_t joined = call.kernels.joinRun(&state, run, call.size, call.w.maxAdvance, trail);
   if (call.recent != 0) {
     TableRun tables = call.tables(run);
     tables.count = joined;
@@ -223,37 +224,37 @@ bool joinRun(const Call& call) {
     call.kernels.tables->joinRun(call.table(state), tables, keepsTrail ? &trailing : nullptr,
                                  call.room);
   }
-  call.w.results[0] = static_cast<uint32_t>(joined);
-  call.w.number = state.origin;
+  call.w.index = static_cast<uint32_t>(joined);
+  call.w.b.origin = state.origin;
   return true;
 }
 
 bool tickRun(const Call& call) {
-  const Run out = call.run(call.w.to);
-  Row state = call.row(call.w.b);
+  const MarkedRun out = call.run(call.w.run);
+  MarkedRow state = call.row(call.w.b);
   if (!out.cells || !state.cells || !call.validHashes()) return false;
-  const size_t hashes = call.w.argument;
+  const size_t hashes = call.w.hashes;
   if (call.kernels.extent(call.w.picks, out.count * hashes).highest >= call.size) return false;
   call.kernels.tickRun(&state, call.w.picks, hashes, call.size, out);
-  call.w.number = state.origin;
+  call.w.b.origin = state.origin;
   return true;
 }
 
 bool tickTable(const Call& call) {
-  const Row state = call.row(call.w.b);
+  const MarkedRow state = call.row(call.w.b);
   if (!state.cells || call.recent == 0 || !call.validTime()) return false;
-  const auto time = static_cast<uint64_t>(call.w.number);
-  call.w.results[0] =
-      static_cast<uint32_t>(call.kernels.tables->tick(call.table(state), call.w.seed, time));
+  const auto time = static_cast<uint64_t>(call.w.time);
+  call.w.index =
+      static_cast<uint32_t>(call.kernels.tables->tick(call.table(state), call.w.author, time));
   return true;
 }
 
 bool tickTableRun(const Call& call) {
-  const Run out = call.run(call.w.to);
-  const Row state = call.row(call.w.b);
+  const MarkedRun out = call.run(call.w.run);
+  const MarkedRow state = call.row(call.w.b);
   if (!out.cells || !state.cells || call.recent == 0 || !call.validTime()) return false;
-  const auto time = static_cast<uint64_t>(call.w.number);
-  call.kernels.tables->tickRun(call.table(state), call.w.seed, time, call.tables(out));
+  const auto time = static_cast<uint64_t>(call.w.time);
+  call.kernels.tables->tickRun(call.table(state), call.w.author, time, call.tables(out));
   return true;
 }
 
@@ -281,18 +282,18 @@ napi_value invoke(napi_env env, napi_callback_info) {
   return done ? nullptr : outOfRange(env);
 }
 
-// The text of the wire's first `count` bytes.
+// The text of the wire's first `length` bytes.
 napi_value toText(napi_env env, napi_callback_info) {
   const State& state = stateOf(env);
   Workspace& w = *state.workspace;
-  if (w.count > kMaxStampBytes) return outOfRange(env);
-  const size_t length = state.kernels->text->toText(w.wire, w.count, w.keys);
+  if (w.length > kMaxStampBytes) return outOfRange(env);
+  const size_t length = state.kernels->text->toText(w.wire, w.length, w.keys);
   napi_value text = nullptr;
   napi_create_string_latin1(env, reinterpret_cast<char*>(w.keys), length, &text);
   return text;
 }
 
-// Decodes its argument into the wire. The result is the number of bytes, or all ones.
+// Decodes its argument into the wire.
 napi_value fromText(napi_env env, napi_callback_info info) {
   const State& state = stateOf(env);
   Workspace& w = *state.workspace;
@@ -305,8 +306,8 @@ napi_value fromText(napi_env env, napi_callback_info info) {
     return outOfRange(env);
   }
   const bool fits = length * 3 / 4 <= kMaxStampBytes;
-  w.results[0] = static_cast<uint32_t>(fits ? state.kernels->text->fromText(w.keys, length, w.wire)
-                                            : kNotText);
+  w.length = static_cast<uint32_t>(fits ? state.kernels->text->fromText(w.keys, length, w.wire)
+                                        : kNotText);
   return nullptr;
 }
 

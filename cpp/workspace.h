@@ -1,15 +1,15 @@
 // The block of memory through which JavaScript names operands and reads results. Unwrapping one
 // typed-array argument costs more than a whole comparison, so the hot calls read no arguments.
 //
-// src/backend/workspace.ts and native/index.ts mirror this layout. Raise kProtocol on both sides
-// whenever the layout or the meaning of an operation changes.
+// The TypeScript side has the same layout, and refuses a binary whose layout.h says otherwise.
 #pragma once
 
 #include "kernels/kernels.h"
 
 namespace bloom {
 
-constexpr uint32_t kProtocol = 2;
+// Raise it on both sides when an operation changes its meaning and the layout does not.
+constexpr uint32_t kProtocol = 3;
 constexpr size_t kChunk = 4096;  // rows or keys in one batch call
 constexpr size_t kKeyBytes = 256 * 1024;
 constexpr size_t kHeaderBytes = 16;
@@ -17,23 +17,49 @@ constexpr size_t kMaxStampBytes =
     kHeaderBytes + packedLength(kMaxSize, kMaxWidth) + maxPackedTable(kMaxRecent);
 constexpr uint32_t kRefused = 16;  // in place of an order
 
-// A row, or the first row of a run, inside a registered region.
-struct Operand {
+// A row inside a registered region. A batch call leaves its state's new origin here.
+struct RowOperand {
   double origin;
   uint32_t handle;
-  uint32_t cellsAt;    // in cells
-  uint32_t originsAt;  // in doubles; runs only
+  uint32_t cellsAt;  // in cells
+  uint32_t isEvent;
   uint32_t unused;
 };
 
+// The first of `count` rows inside a registered region.
+struct RunOperand {
+  uint32_t handle;
+  uint32_t cellsAt;    // in cells
+  uint32_t originsAt;  // in doubles
+  uint32_t eventsAt;   // in bytes
+};
+
+// Each field has one meaning, whichever way it goes. Those of a message come first, to share lines.
 struct Workspace {
-  Operand a, b, to;
-  double number;  // maxAdvance or a time going in; an origin, a sum or a distance coming out
-  uint32_t size, count, argument;
-  uint32_t seed;  // or the fingerprint of a tick's author
-  uint32_t results[7];
-  uint32_t recent;
-  uint32_t hashes[kMaxHashes];
+  RowOperand a, b, to;
+  uint32_t size, recent;
+  uint32_t order;
+  uint32_t lowest, highest;  // of a row's cells
+  uint32_t length;           // of the bytes in the wire; all ones for text that is refused
+  uint32_t width;            // of the offsets in the wire
+  uint32_t hashes;           // cells for each event, or seeds for a key
+  uint32_t author;           // the fingerprint of a tick's node
+  uint32_t shift;            // how far an origin moves
+  double time;               // of a tick
+  uint32_t sum, apart;       // of a row's cells; how many cells differ
+  double distance, maxAdvance;
+  RunOperand run, trail;
+  uint32_t keepsTrail;
+  uint32_t count;   // of the rows in a run, or of keys
+  uint32_t index;   // of the row or entry that was found
+  uint32_t need;    // the room to make
+  uint32_t reject;  // order bits
+  uint32_t seed, keyLength;
+  uint32_t fault;    // a TableFault
+  uint32_t skipped;  // the bytes before an aligned region
+  uint32_t unused[11];
+
+  uint32_t keyHashes[kMaxHashes];
   uint32_t keyEnds[kChunk];
   uint16_t picks[kChunk * kMaxHashes];
   uint8_t orders[kChunk];

@@ -29,6 +29,7 @@ await build({
   platform: 'node',
   packages: 'external',
   tsconfigRaw: {},
+  define: { CHECKED: 'false' },
   // Measure the package as it ships.
   plugins: [
     {

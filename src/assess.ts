@@ -9,8 +9,8 @@ import { coverChance, falsePositiveBound } from './filter/probability.js';
 import type { History } from './history/history.js';
 import { type AssessOptions, thresholdOf } from './options.js';
 import { type Order, ORDERS } from './order.js';
-import { confirms, orderOf, sharedPrintChance } from './recent/table.js';
-import { rowOf, settled, type Stamp, type StampLike, wrapRow } from './stamp.js';
+import { sharedPrintChance } from './recent/table.js';
+import { rowOf, settled, settledRow, type Stamp, type StampLike, wrapRow } from './stamp.js';
 import { scratch, spare } from './storage/scratch.js';
 import { assignRow, keepRow } from './storage/slabs.js';
 
@@ -22,7 +22,7 @@ export interface Assessment {
   falsePositiveRate: number;
   /**
    * A p-value: a concurrent pair scores at most x with probability at most x. 0 when concurrent,
-   * `recent / 2^32` for a certain order, and otherwise 1 when the earlier stamp is not an event.
+   * the chance of a shared fingerprint for a certain order, and otherwise 1 when the earlier stamp is not an event.
    */
   falsePositiveBound: number;
   /** Whether `falsePositiveBound` is within the threshold. */
@@ -61,7 +61,7 @@ function assessRows(a: Row, b: Row, threshold: number): Assessment {
   // Of two equal stamps, either may be taken as the earlier.
   const fromEvent = order === ABOVE || (order === 0 && !a.isEvent) ? b.isEvent : a.isEvent;
   const bound = certain
-    ? sharedPrintChance(shape)
+    ? sharedPrintChance(shape, 1)
     : fromEvent
       ? falsePositiveBound(shape, apart)
       : 1;
@@ -84,17 +84,19 @@ export function verifyRow(
   history: History | undefined,
   threshold: number,
 ): Verification {
-  const order = history ? orderOf(stamp, state) : CONCURRENT;
-  const finding = order & ABOVE ? undefined : history?.search(stamp);
+  if (!history) return assessRows(stamp, state, threshold);
+  const judged = kernels.judge(stamp, state);
+  const order = judged & CONCURRENT;
+  const finding = order & ABOVE ? undefined : history.search(stamp);
   if (!finding) return assessRows(stamp, state, threshold);
   const { verdict, closest } = finding;
   if (verdict === 'refuted') return concurrent(kernels.measure(stamp, state).distance);
 
   const near = assessRows(stamp, closest, threshold);
   // History speaks only of the stamp being in the clock's past, and `equal` claims the reverse too.
-  const certain = verdict === 'certain' && (order === BELOW || confirms(state, stamp));
+  const certain = verdict === 'confirmed' && isCertain(judged | FIRST_CONFIRMED);
   let bound = near.falsePositiveBound;
-  if (certain) bound = sharedPrintChance(state.shape);
+  if (certain) bound = sharedPrintChance(state.shape, isCertain(judged) ? 1 : history.tables);
   else if (verdict !== 'open') bound = falsePositiveBound(state.shape, 0);
   return {
     order: ORDERS[order],
@@ -112,14 +114,14 @@ export function verifyRow(
  *
  * @throws BloomClockError if a stamp is malformed or the two are incompatible.
  * @example
- * const { order, certain } = assess(stored, incoming);
- * if (order === 'before' && certain) replace();
+ * const { order, certain } = assess(deployStamp, errorStamp);
+ * if (order === 'before' && certain) console.log('The error came after that deploy');
  */
 export function assess(a: StampLike, b: StampLike, options?: AssessOptions): Assessment {
   const threshold = thresholdOf(options);
   const other = settled(b);
   const first = rowOf(a, scratch);
-  const second = rowOf(other, spare);
+  const second = settledRow(other, spare);
   checkCompatible(first.shape, second.shape);
   return assessRows(first, second, threshold);
 }
@@ -132,8 +134,9 @@ export function assess(a: StampLike, b: StampLike, options?: AssessOptions): Ass
  */
 export function verifyEvent(previous: StampLike, next: StampLike, event: EventId): boolean {
   const other = settled(next);
-  const expected = assignRow(scratch, rowOf(previous, scratch));
-  const actual = rowOf(other, spare);
+  const before = rowOf(previous, spare);
+  const expected = assignRow(scratch(), before);
+  const actual = settledRow(other, spare);
   checkCompatible(expected.shape, actual.shape);
   const cells = pickOne(event, expected.shape);
   if (!canTick(expected, cells)) return false;

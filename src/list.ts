@@ -16,7 +16,6 @@ import { lostState, outOfRange, wrongType } from './errors.js';
 import { rowOf, type Stamp, type StampLike, wrapRow } from './stamp.js';
 import { copyRun, RowStore } from './storage/row-store.js';
 import { scratch } from './storage/scratch.js';
-import { keepRow } from './storage/slabs.js';
 
 export interface ListOptions {
   /** The most memory that a list read from bytes may take. Default 256 MiB. */
@@ -101,7 +100,7 @@ export class StampList implements Iterable<Stamp> {
     const { length } = store;
     const whole = Math.trunc(index) || 0;
     const place = whole < 0 ? whole + length : whole;
-    return place >= 0 && place < length ? wrapRow(keepRow(store.row(place))) : undefined;
+    return place >= 0 && place < length ? wrapRow(store.copyOf(place)) : undefined;
   }
 
   /** @throws BloomClockError if the stamp is malformed, or incompatible with those already here. */
@@ -151,7 +150,7 @@ export class StampList implements Iterable<Stamp> {
 
   *[Symbol.iterator](): IterableIterator<Stamp> {
     const store = own(this);
-    for (let i = 0; i < store.length; i++) yield wrapRow(keepRow(store.row(i)));
+    for (let i = 0; i < store.length; i++) yield wrapRow(store.copyOf(i));
   }
 
   /** @internal */

@@ -1,4 +1,5 @@
 import { kernels } from './backend/engine.js';
+import { userCodeRuns, type Wired } from './backend/lease.js';
 import { Row } from './backend/rows.js';
 import { horizonOf, latestOf, STEPS_PER_MS } from './backend/table-layout.js';
 import { checkOptions, isBytes, writeInto } from './checks/arguments.js';
@@ -12,7 +13,7 @@ import { type Order, ORDERS } from './order.js';
 import { sortOrderOf } from './recent/sort-order.js';
 import { orderOf } from './recent/table.js';
 import { pooledCopy } from './storage/byte-pool.js';
-import { scratch, spare } from './storage/scratch.js';
+import { type Room, scratch, spare } from './storage/scratch.js';
 import { keepRow, slabRow } from './storage/slabs.js';
 
 /** A stamp, its bytes or its text. */
@@ -38,6 +39,7 @@ const KEEP = 'keep the stamp itself, or its toBytes() or toString()';
 
 /** The bytes of a stamp from another copy of this package. That copy's code counts as the user's. */
 function foreignBytes(value: unknown): Uint8Array {
+  userCodeRuns();
   const stamp = value as Partial<Stamp> | null | undefined;
   let bytes: unknown;
   if (typeof stamp?.mightContain === 'function') {
@@ -55,22 +57,36 @@ function foreignBytes(value: unknown): Uint8Array {
   throw error;
 }
 
-/** @internal The same stamp, in a form that runs no other code when read. For a second operand. */
-export function settled(value: unknown): unknown {
+/** @internal A stamp in a form that runs no other code when read. */
+export type Settled = Stamp | Uint8Array | string;
+
+/** @internal The same stamp in that form. Of two operands, the second is settled before the first is read. */
+export function settled(value: unknown): Settled {
+  userCodeRuns();
   return ownedRow(value) || typeof value === 'string' || isBytes(value)
-    ? value
+    ? (value as Settled)
     : foreignBytes(value);
 }
 
-/** @internal Puts a stamp's bytes or text in the workspace, and returns the number of bytes. */
-export function toWire(value: unknown): number {
+/** @internal Puts on the wire the bytes or text of anything stamp-like but our own stamps. */
+export function toWire(value: unknown): Wired {
   if (typeof value === 'string') return textToWire(value);
   return bytesToWire(isBytes(value) ? value : foreignBytes(value));
 }
 
-/** @internal The row of anything stamp-like, decoded into `room` if need be. May run the user's code. */
-export function rowOf(value: unknown, room: Row): Row {
-  return ownedRow(value) ?? decodeWire(toWire(value), room);
+function decoded(value: unknown, room: Room): Row {
+  return decodeWire(toWire(value), room());
+}
+
+/** @internal The row of anything stamp-like, decoded into `room` if need be. */
+export function rowOf(value: unknown, room: Room): Row {
+  userCodeRuns();
+  return ownedRow(value) ?? decoded(value, room);
+}
+
+/** @internal The same without running the user's code, so that other leases go on. */
+export function settledRow(value: Settled, room: Room): Row {
+  return ownedRow(value) ?? decoded(value, room);
 }
 
 /** The counters and table of a clock at one moment. Immutable. */
@@ -129,7 +145,7 @@ export class Stamp {
   static sortOrder(this: void, a: StampLike, b: StampLike): number {
     const other = settled(b);
     const first = rowOf(a, scratch);
-    const second = rowOf(other, spare);
+    const second = settledRow(other, spare);
     checkCompatible(first.shape, second.shape);
     return sortOrderOf(first, second);
   }
@@ -193,7 +209,7 @@ export class Stamp {
 
   /**
    * How this stamp stands to `other`. Any answer but `concurrent` may be an estimate: where a wrong
-   * order would lose data, use `assess` or `BloomClock.verify`, and check `certain`.
+   * order would do harm, use `assess` or `BloomClock.verify`, and check `certain`.
    *
    * @throws BloomClockError if `other` is malformed, or differs in size, hashes, seed or recent.
    */

@@ -1,5 +1,5 @@
 // The table of recent nodes as it lies in memory, and the operations on it that every instruction
-// set provides. docs/formats.md has the rules, and src/backend/table-layout.ts mirrors the layout.
+// set provides. docs/formats.md has the rules. src/backend/table-layout.ts has the same layout.
 #pragma once
 
 #include <cstddef>
@@ -25,9 +25,10 @@ struct TableHead {
   uint64_t horizon;
   uint64_t latest;  // the greatest of the times and the horizon
   uint32_t count;
-  uint32_t isEvent;
-  uint32_t author;  // an event's own fingerprint; its time is `latest`
+  uint32_t
+      author;  // an event's own fingerprint; its time is `latest`. Meaningless in any other row
   uint32_t lender;  // in a run: 0, or how many rows back is the one whose columns this one shares
+  uint32_t unused;
 };
 
 // A head, then the fingerprints in rising order, then their times. All zeros is the empty table.
@@ -36,6 +37,7 @@ struct Table {
   uint32_t* prints;
   uint64_t* times;
   size_t recent;
+  bool isEvent;  // that of its row
 
   // Never past the columns, whatever the memory holds.
   size_t count() const { return head->count < recent ? head->count : recent; }
@@ -45,10 +47,11 @@ constexpr size_t tableBytes(size_t recent) {
   return sizeof(TableHead) + roundUp(recent, kColumnStep) * (sizeof(uint32_t) + sizeof(uint64_t));
 }
 
-inline Table tableAt(void* memory, size_t recent) {
+inline Table tableAt(void* memory, size_t recent, bool isEvent) {
   auto* head = static_cast<TableHead*>(memory);
   auto* prints = reinterpret_cast<uint32_t*>(head + 1);
-  return {head, prints, reinterpret_cast<uint64_t*>(prints + roundUp(recent, kColumnStep)), recent};
+  return {head, prints, reinterpret_cast<uint64_t*>(prints + roundUp(recent, kColumnStep)), recent,
+          isEvent};
 }
 
 // The tables of rows stored back to back.
@@ -57,8 +60,11 @@ struct TableRun {
   size_t stride;  // in cells
   size_t count;
   size_t recent;
+  const uint8_t* events;
 
-  Table at(size_t index) const { return tableAt(first + index * stride, recent); }
+  Table at(size_t index) const {
+    return tableAt(first + index * stride, recent, events[index] != 0);
+  }
 };
 
 // Working space for two tables' entries, which is too much for a worker thread's stack.
@@ -83,7 +89,7 @@ struct TableKernels {
 
   // Returns the number of bytes.
   size_t (*pack)(const Table& table, uint8_t* out, TableRoom* room);
-  TableFault (*unpack)(const uint8_t* in, bool isEvent, const Table& to);
+  TableFault (*unpack)(const uint8_t* in, const Table& to);
 
   // `judge` for each entry's order to `table`, leaving out what is confirmed.
   void (*judgeRun)(const TableRun& run, const Table& table, uint8_t* orders);

@@ -88,7 +88,7 @@ BLOOM_INLINE Answer answerAt(const Table& b, size_t rank, uint32_t print, uint64
 template <class V>
 BLOOM_INLINE Answer askEvent(const TableHead& event, const Table& b) {
   if (event.latest > b.head->latest) return Answer::kNo;
-  if (b.head->isEvent && b.head->author == event.author) return Answer::kYes;
+  if (b.isEvent && b.head->author == event.author) return Answer::kYes;
   return answerAt(b, rankOf<V>(b.prints, b.count(), event.author), event.author, event.latest);
 }
 
@@ -117,7 +117,7 @@ Answer askEntries(const Table& a, const Table& b) {
 // Whether `a` is in the past of `b`.
 template <class V>
 BLOOM_INLINE Answer ask(const Table& a, const Table& b) {
-  return a.head->isEvent ? askEvent<V>(*a.head, b) : askEntries<V>(a, b);
+  return a.isEvent ? askEvent<V>(*a.head, b) : askEntries<V>(a, b);
 }
 
 template <class V>
@@ -139,11 +139,14 @@ void judgeRun(const TableRun& run, const Table& table, uint8_t* orders) {
     if (orders[i] == (kBelow | kAbove)) continue;
     TableHead* const head = run.at(i).head;
     // A table denies no event at or below its horizon, and most of a long list lie that far apart.
-    const TableHead& earlier = orders[i] == kBelow ? *head : *table.head;
-    const TableHead& later = orders[i] == kBelow ? *table.head : *head;
-    if (orders[i] != 0 && earlier.isEvent && earlier.latest <= later.horizon) continue;
+    const bool below = orders[i] == kBelow, isEvent = run.events[i] != 0;
+    const TableHead& earlier = below ? *head : *table.head;
+    const TableHead& later = below ? *table.head : *head;
+    if (orders[i] != 0 && (below ? isEvent : table.isEvent) && earlier.latest <= later.horizon)
+      continue;
     Table entry = run.at(head->lender <= i ? i - head->lender : i);
     entry.head = head;
+    entry.isEvent = isEvent;
     orders[i] = static_cast<uint8_t>(judge<V>(orders[i], entry, table) & (kBelow | kAbove));
   }
 }

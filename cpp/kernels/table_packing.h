@@ -71,7 +71,7 @@ BLOOM_INLINE bool risingPrints(const uint8_t* in, size_t count) {
 }
 
 template <class V>
-TableFault unpackTable(const uint8_t* in, bool isEvent, const Table& to) {
+TableFault unpackTable(const uint8_t* in, const Table& to) {
   using T = typename V::Times;
   const size_t count = in[2] | size_t{in[3]} << 8;
   const uint32_t bytes = in[4] & 7, fractionBits = in[4] >> kFractionShift & 15;
@@ -121,7 +121,7 @@ TableFault unpackTable(const uint8_t* in, bool isEvent, const Table& to) {
   }
 
   uint32_t author = 0;
-  if (isEvent) {
+  if (to.isEvent) {
     // Each entry at the latest time adds its index, and one in the high half.
     constexpr uint64_t kOne = uint64_t{1} << 32;
     auto found = T::splat(0);
@@ -134,7 +134,7 @@ TableFault unpackTable(const uint8_t* in, bool isEvent, const Table& to) {
     if (index >= count) return TableFault::kAuthor;
     author = to.prints[index];
   }
-  *to.head = {horizon, latest, static_cast<uint32_t>(count), isEvent, author, 0};
+  *to.head = {horizon, latest, static_cast<uint32_t>(count), author, 0, 0};
   return TableFault::kNone;
 }
 

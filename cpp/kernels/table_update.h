@@ -140,7 +140,7 @@ size_t tickTable(const Table& table, uint32_t author, uint64_t time) {
     table.prints[index] = author;
   }
   table.times[index] = time;
-  *table.head = {horizon, time, static_cast<uint32_t>(count), 1, author, 0};
+  *table.head = {horizon, time, static_cast<uint32_t>(count), author, 0, 0};
   return index;
 }
 

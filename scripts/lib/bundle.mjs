@@ -12,8 +12,11 @@ import { digestOf, holds, root, say } from './run.mjs';
 const dist = join(root, 'dist');
 const source = (/** @type {string} */ path) => join(root, 'src', path);
 
-/** @returns {Promise<Plugin>} one that strips the types from each file */
-async function typescript() {
+/**
+ * @param {boolean} checked whether the leases of src/backend/lease.ts are enforced
+ * @returns {Promise<Plugin>} one that strips the types from each file
+ */
+async function typescript(checked) {
   const { transform } = await import('esbuild');
   const { version } = JSON.parse(readFileSync(join(root, 'package.json'), 'utf8'));
   return {
@@ -25,7 +28,7 @@ async function typescript() {
         await transform(code, {
           loader: 'ts',
           target: 'es2022',
-          define: { PACKAGE_VERSION: JSON.stringify(version) },
+          define: { PACKAGE_VERSION: JSON.stringify(version), CHECKED: `${checked}` },
           tsconfigRaw: { compilerOptions: { useDefineForClassFields: false } },
         })
       ).code,
@@ -107,7 +110,7 @@ export async function bundle() {
   say('Building dist/');
   rmSync(dist, { recursive: true, force: true });
   mkdirSync(dist);
-  const strip = await typescript();
+  const strip = await typescript(false);
   /** @type {Plugin} */
   const browserHost = {
     name: 'browser-host',
@@ -119,6 +122,7 @@ export async function bundle() {
     bundleOne('cli/main.ts', 'cli.cjs', 'cjs', [strip]),
     bundleOne('index.ts', 'module.js', 'es', [strip]),
     bundleOne('opentelemetry.ts', 'opentelemetry.module.js', 'es', [strip]),
+    bundleOne('index.ts', 'checked.cjs', 'cjs', [await typescript(true)]),
     bundleOne('index.ts', 'browser.js', 'es', [browserHost, strip]),
   ]);
   writeFileSync(marker, digest);

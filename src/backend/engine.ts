@@ -2,6 +2,7 @@
 import { BloomClockError, quote } from '../errors.js';
 import { setting } from './host.js';
 import type { Kernels } from './kernels.js';
+import { withLeases } from './lease.js';
 import { type Backend, selectBackend, type Selection } from './select.js';
 
 function select(forced: string | undefined): Selection {
@@ -15,7 +16,7 @@ function select(forced: string | undefined): Selection {
 
 const selection = select(setting('BLOOM_CLOCK_BACKEND'));
 
-export const kernels: Kernels = selection.kernels;
+export const kernels: Kernels = withLeases(selection.kernels);
 
 /** The backend in use. Set `BLOOM_CLOCK_BACKEND` to force one. */
 export const backend: Backend = Object.freeze(selection.backend);

@@ -2,7 +2,7 @@
  * All that the library asks of a Node-like runtime. Built-in modules come from
  * `process.getBuiltinModule` rather than `import`, which keeps a bundle working in any module format.
  */
-import { type Addon, PROTOCOL } from './native/addon.js';
+import type { Addon } from './native/addon.js';
 import { checkBinary, platformTargets } from './native/binary.js';
 
 const FILE = 'bloom_clock.node';
@@ -71,18 +71,20 @@ function candidates(targets: readonly string[]): string[] {
   return [...localBuild(path.dirname(path.dirname(path.dirname(files[0])))), ...files];
 }
 
-function open(file: string): Addon {
+function open(file: string, check: (addon: Addon) => void): Addon {
   checkBinary(file);
-  const module: { exports: Partial<Addon> } = { exports: {} };
+  const module: { exports: Addon } = { exports: {} as Addon };
   process.dlopen(module, process.getBuiltinModule('node:path').toNamespacedPath(file));
-  if (module.exports.protocol !== PROTOCOL) {
-    throw new Error('it belongs to another version of bloom-clock');
-  }
-  return module.exports as Addon;
+  check(module.exports);
+  return module.exports;
 }
 
-/** @throws Error that says what was tried and why each attempt failed. */
-export function loadAddon(): Addon {
+/**
+ * The first binary that loads and that `check` does not throw for.
+ *
+ * @throws Error that says what was tried and why each attempt failed.
+ */
+export function loadAddon(check: (addon: Addon) => void): Addon {
   if (typeof process !== 'object') throw new Error('this runtime cannot load native code');
   if (typeof process.getBuiltinModule !== 'function') {
     throw new Error(
@@ -95,7 +97,7 @@ export function loadAddon(): Addon {
   const failures: string[] = [];
   for (const file of files) {
     try {
-      if (existsSync(file)) return open(file);
+      if (existsSync(file)) return open(file, check);
     } catch (error) {
       failures.push(
         `cannot load ${file}: ${error instanceof Error ? error.message : String(error)}`,

@@ -1,4 +1,4 @@
-import type { Region, Row, Run, Shape } from './rows.js';
+import type { Region, Row, Run, Shape, WholeRun } from './rows.js';
 
 /** An order is a set of these bits: neither is "equal" and both is "concurrent". */
 export const BELOW = 1;
@@ -87,7 +87,7 @@ export interface Kernels {
   /** The reverse, for text that fits `wire`. Returns the number of bytes, or {@link NOT_TEXT}. */
   fromText(text: string): number;
 
-  /** Puts in `hashes` the hash of the first `length` bytes of `keys` under each of `count` seeds. */
+  /** Puts in `keyHashes` the hash of the first `length` bytes of `keys` under each of `count` seeds. */
   hashKey(length: number, seed: number, count: number): void;
   /** Puts in `picks` the cells of `count` keys, which lie in `keys` and end at `keyEnds`. */
   pickCells(count: number, shape: Shape): void;
@@ -97,16 +97,16 @@ export interface Kernels {
   /** The index of the first entry whose counters' order to `row` has no bit of `reject`, or the count. */
   findInRun(run: Run, row: Row, reject: number): number;
   /** In a run of growing states, the index of the first that `row` is at or below, or the count. */
-  bisectRun(run: Run, row: Row): number;
+  bisectRun(run: WholeRun, row: Row): number;
   /** The index of the first entry whose table confirms `row`, or the count. */
-  findWitness(run: Run, row: Row): number;
+  findWitness(run: WholeRun, row: Row): number;
   /**
    * Joins entries into `state`, stopping before one that is more than `maxAdvance` ahead, and
    * returns how many were joined. Stores each new state in `trail`, if given.
    */
-  joinRun(state: Row, run: Run, maxAdvance: number, trail: Run | undefined): number;
-  /** Ticks the counters with the next cells of `picks` for each entry of `out`, storing each result. */
-  tickRun(state: Row, out: Run): void;
+  joinRun(state: Row, run: WholeRun, maxAdvance: number, trail: Run | undefined): number;
+  /** Ticks the counters with the next of the workspace's `picks` for each entry of `out`, storing each result. */
+  tickRun(state: Row, picks: Uint16Array, out: Run): void;
 
   /** Gives `author` an entry at `time`, which is later than all others. Returns the entry's index. */
   tickTable(state: Row, author: number, time: number): number;

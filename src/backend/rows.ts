@@ -46,6 +46,8 @@ export const CACHE_LINE_BYTES = 64;
  *
  * The origin may be below the smallest counter. Keeping the two equal would cost every tick a pass
  * over the cells, so the base is worked out only when it is read or encoded.
+ *
+ * The origin and `isEvent` are stored here for a row that stands alone, and in the page for one of many.
  */
 export class Row {
   constructor(
@@ -62,6 +64,8 @@ export class Page {
   readonly region: Region;
   readonly origins: Float64Array;
   readonly events: Uint8Array;
+  /** In bytes, and in cells. */
+  readonly eventsAt: number;
   readonly cellsAt: number;
 
   constructor(
@@ -71,6 +75,7 @@ export class Page {
   ) {
     const originBytes = capacity * Float64Array.BYTES_PER_ELEMENT;
     const cellBytesAt = Math.ceil((originBytes + capacity) / CACHE_LINE_BYTES) * CACHE_LINE_BYTES;
+    this.eventsAt = originBytes;
     this.cellsAt = cellBytesAt / 2;
     this.region = memory.allocate(cellBytesAt + capacity * stride * 2);
     const { buffer, byteOffset } = this.region.cells;
@@ -89,4 +94,27 @@ export interface Run {
   readonly page: Page;
   readonly first: number;
   readonly count: number;
+}
+
+declare const WHOLE: unique symbol;
+
+/** A run in which no row borrows its table's columns; see `LENDER` in table-layout.ts. */
+export interface WholeRun extends Run {
+  readonly [WHOLE]: true;
+}
+
+/** `count` rows of a run, from its row `from` on. */
+export function partOf<T extends Run>({ page, first }: T, from: number, count: number): T {
+  return { page, first: first + from, count } as T;
+}
+
+/** A view of one row of a page. Its table can be read only if the row borrows nothing. */
+export function rowIn(page: Page, index: number, shape: Shape): Row {
+  return new Row(
+    page.region,
+    page.offsetOf(index),
+    page.origins[index],
+    shape,
+    page.events[index] === 1,
+  );
 }

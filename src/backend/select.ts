@@ -3,7 +3,7 @@ import { loadAddon } from './host.js';
 import { jsKernels } from './js/index.js';
 import type { Kernels } from './kernels.js';
 import type { NativeName } from './native/addon.js';
-import { nativeKernels } from './native/index.js';
+import { checkAddon, nativeKernels } from './native/index.js';
 
 /** Which code does the arithmetic. All backends give identical results. */
 export interface Backend {
@@ -25,7 +25,7 @@ function selectJs(reason: string): Selection {
 }
 
 function selectNative(wanted: string): Selection {
-  const addon = loadAddon();
+  const addon = loadAddon(checkAddon);
   const name = addon.supported.find((each) => wanted === 'native' || each === wanted);
   if (name === undefined) throw new Error(`this CPU runs only ${addon.supported.join(', ')}`);
   return { backend: { name, native: true }, kernels: nativeKernels(addon, name) };

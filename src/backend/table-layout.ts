@@ -4,7 +4,16 @@
  *
  * Places are counted in 32-bit words, and a time takes two.
  */
-import { CACHE_LINE_BYTES, type Region, type Row, type Run, type Shape } from './rows.js';
+import {
+  CACHE_LINE_BYTES,
+  type Page,
+  type Region,
+  type Row,
+  rowIn,
+  type Run,
+  type Shape,
+  type WholeRun,
+} from './rows.js';
 
 /** A time counts 1/1024 ms. */
 export const FRACTION_BITS = 10;
@@ -14,15 +23,14 @@ export const HORIZON = 0;
 /** The greatest of the times and the horizon. */
 export const LATEST = 2;
 export const COUNT = 4;
-export const IS_EVENT = 5;
-/** An event's own fingerprint. Its time is the latest. */
-export const AUTHOR = 6;
+/** An event's own fingerprint. Its time is the latest. Meaningless in any other row. */
+export const AUTHOR = 5;
 /**
  * Consecutive ticks differ in their author's time alone, so a batch stores only the head of each but
- * the first. This is how many rows back that first one is, or 0. Such a row never leaves its page:
- * `compareRun` reads it as it is, and anything else calls `ownColumns` first.
+ * the first. This is how many rows back that first one is, or 0. Such a row never leaves its page,
+ * and whatever cannot read one asks for a `WholeRun`.
  */
-export const LENDER = 7;
+export const LENDER = 6;
 export const PRINTS = 8;
 
 /** The columns have room for a whole number of vectors. */
@@ -83,10 +91,9 @@ export function horizonOf(row: Row): number {
   return readTime(wordsOf(row.region), headOf(row) + HORIZON);
 }
 
-/** Marks the table at `head` as that of an event of `author`, whose entry is already at `time`. */
-export function markEvent(words: Uint32Array, head: number, author: number, time: number): void {
+/** Notes in the table at `head` the `author` of its event, whose entry is already at `time`. */
+export function setAuthor(words: Uint32Array, head: number, author: number, time: number): void {
   writeTime(words, head + LATEST, time);
-  words[head + IS_EVENT] = 1;
   words[head + AUTHOR] = author;
 }
 
@@ -102,17 +109,32 @@ export function rankOf(words: Uint32Array, head: number, print: number): number 
   return low;
 }
 
-/** Gives each row of `run` that borrows its columns a copy of its own. */
-export function ownColumns({ page, first, count }: Run, { size, recent, stride }: Shape): void {
+/** Fills in the columns of `row`, a copy of a packed row or that row itself, if that borrows them. */
+export function fillColumns(row: Row, page: Page, index: number): void {
+  const { size, recent } = row.shape;
   if (recent === 0) return;
-  const words = wordsOf(page.region);
-  for (let i = first; i < first + count; i++) {
-    const head = headAt(page.offsetOf(i), size);
-    if (words[head + LENDER] === 0) continue;
-    const lender = head - words[head + LENDER] * (stride >> 1);
-    words.copyWithin(head + PRINTS, lender + PRINTS, lender + tableWords(recent));
-    const own = timesAt(head, recent) + 2 * rankOf(words, head, words[head + AUTHOR]);
-    writeTime(words, own, readTime(words, head + LATEST));
-    words[head + LENDER] = 0;
+  const words = wordsOf(row.region);
+  const head = headOf(row);
+  if (words[head + LENDER] === 0) return;
+  const lender = headAt(page.offsetOf(index - words[head + LENDER]), size);
+  words.set(
+    wordsOf(page.region).subarray(lender + PRINTS, lender + tableWords(recent)),
+    head + PRINTS,
+  );
+  const own = timesAt(head, recent) + 2 * rankOf(words, head, words[head + AUTHOR]);
+  writeTime(words, own, readTime(words, head + LATEST));
+  words[head + LENDER] = 0;
+}
+
+export function borrowsColumns(page: Page, index: number, { size, recent }: Shape): boolean {
+  return recent > 0 && wordsOf(page.region)[headAt(page.offsetOf(index), size) + LENDER] !== 0;
+}
+
+/** Gives each row of `run` that borrows its columns a copy of its own. */
+export function makeWhole(run: Run, shape: Shape): WholeRun {
+  const { page, first, count } = run;
+  for (let i = first; shape.recent > 0 && i < first + count; i++) {
+    if (borrowsColumns(page, i, shape)) fillColumns(rowIn(page, i, shape), page, i);
   }
+  return run as WholeRun;
 }

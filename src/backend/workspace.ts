@@ -3,8 +3,9 @@
  * same layout. Users' bytes are copied through here, so C++ never holds a pointer to memory that a
  * user can detach, resize or change from another thread.
  *
- * storage/scratch.ts says who may use it, and for how long a value here is valid.
+ * lease.ts says who may use it, and for how long a value here is valid.
  */
+import { lend } from './lease.js';
 import { CACHE_LINE_BYTES, MAX_HASHES, MAX_RECENT, MAX_SIZE } from './rows.js';
 
 /** The most rows or keys in one batch call. */
@@ -12,7 +13,7 @@ export const CHUNK = 4096;
 export const KEY_BYTES = 256 * 1024;
 /** Where packed cells begin in {@link wire}, leaving room for a stamp's header. */
 export const HEADER_BYTES = 16;
-export const CONTROL_BYTES = 128;
+export const CONTROL_BYTES = 256;
 
 export const TABLE_HEADER_BYTES = 12;
 
@@ -36,7 +37,7 @@ const WIRE_AT = ORDERS_AT + CHUNK;
 const KEYS_AT = WIRE_AT + Math.ceil(MAX_STAMP_BYTES / CACHE_LINE_BYTES) * CACHE_LINE_BYTES + SLACK;
 
 export const workspace = new ArrayBuffer(KEYS_AT + KEY_BYTES + SLACK);
-export const hashes = new Uint32Array(workspace, CONTROL_BYTES, MAX_HASHES);
+export const keyHashes = new Uint32Array(workspace, CONTROL_BYTES, MAX_HASHES);
 export const keyEnds = new Uint32Array(workspace, KEY_ENDS_AT, CHUNK);
 /** Cell indexes: those that keys hashed to, or those in which two rows differ. */
 export const picks = new Uint16Array(workspace, PICKS_AT, CHUNK * MAX_HASHES);
@@ -45,3 +46,13 @@ export const wire = new Uint8Array(workspace, WIRE_AT, KEYS_AT - WIRE_AT);
 export const wireView = new DataView(workspace, WIRE_AT, KEYS_AT - WIRE_AT);
 export const keys = new Uint8Array(workspace, KEYS_AT, KEY_BYTES);
 export const keysView = new DataView(workspace, KEYS_AT, KEY_BYTES);
+
+/** Outside this folder, `picks` is reached through this: to write there, or to read what a kernel just did. */
+export function holdPicks(): Uint16Array {
+  return lend('picks', picks);
+}
+
+/** Copies packed bytes into the wire, which ends any lease of it. */
+export function putOnWire(bytes: Uint8Array, at: number): void {
+  lend('wire', wire).set(bytes, at);
+}

@@ -1,4 +1,5 @@
 /** Argument checks. They work across realms, and build a message only on failure. */
+import { userCodeRuns } from '../backend/lease.js';
 import { outOfRange, unknownOption, wrongType } from '../errors.js';
 
 export const MAX_UINT32 = 0xffffffff;
@@ -50,6 +51,7 @@ export function checkOptions<Name extends string>(
   options: unknown,
   known: readonly Name[],
 ): Partial<Record<Name, unknown>> {
+  userCodeRuns();
   if (options === undefined) return {};
   if (typeof options !== 'object' || options === null || Array.isArray(options)) {
     throw wrongType('options', 'an object', options);

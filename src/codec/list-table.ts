@@ -10,17 +10,22 @@ import {
   headOf,
   HORIZON,
   horizonOf,
-  IS_EVENT,
   LATEST,
   latestOf,
-  markEvent,
   PRINTS,
   readTime,
+  setAuthor,
   timesAt,
   wordsOf,
   writeTime,
 } from '../backend/table-layout.js';
-import { HEADER_BYTES, maxTableBytes, TABLE_HEADER_BYTES, wire } from '../backend/workspace.js';
+import {
+  HEADER_BYTES,
+  maxTableBytes,
+  putOnWire,
+  TABLE_HEADER_BYTES,
+  wire,
+} from '../backend/workspace.js';
 import { malformed } from '../errors.js';
 import { scratch } from '../storage/scratch.js';
 import { assignRow } from '../storage/slabs.js';
@@ -79,7 +84,6 @@ function timeOfEntry(row: Row, index: number): number {
   return readTime(wordsOf(row.region), timesAt(headOf(row), row.shape.recent) + 2 * index);
 }
 
-/** Takes the workspace. */
 export function writeTableEntry(out: Writer, previous: Row | undefined, row: Row): void {
   const start = out.length;
   const changes = previous && changesFrom(previous, row);
@@ -104,7 +108,7 @@ function readWhole(input: Reader, row: Row): void {
   const length = tableLength(input.view, at);
   if (length > maxTableBytes(row.shape.recent)) throw faultyTable(TableFault.header, KIND);
   input.skip(length - TABLE_HEADER_BYTES);
-  wire.set(new Uint8Array(input.view.buffer, input.view.byteOffset + at, length), HEADER_BYTES);
+  putOnWire(new Uint8Array(input.view.buffer, input.view.byteOffset + at, length), HEADER_BYTES);
   readTable(row, 0, KIND);
 }
 
@@ -133,7 +137,6 @@ function readChanges(input: Reader, previous: Row, count: number, changes: Row):
   writeTime(words, head + HORIZON, horizon);
   writeTime(words, head + LATEST, latest);
   words[head + COUNT] = count;
-  words[head + IS_EVENT] = 0;
 }
 
 function findAuthor(row: Row): void {
@@ -143,18 +146,19 @@ function findAuthor(row: Row): void {
   let found = 0;
   for (let i = 0, at = timesAt(head, row.shape.recent); i < words[head + COUNT]; i++, at += 2) {
     if (readTime(words, at) < latest) continue;
-    markEvent(words, head, words[head + PRINTS + i], latest);
+    setAuthor(words, head, words[head + PRINTS + i], latest);
     found++;
   }
   if (found !== 1) throw faultyTable(TableFault.author, KIND);
 }
 
-/** Turns the table of `row`, whose counters are read, into the next. Takes `scratch` and the workspace. */
+/** Turns the table of `row`, whose counters are read, into the next. */
 export function readTableEntry(input: Reader, row: Row, isFirst: boolean): void {
   const opening = input.varint();
   if (opening === WHOLE) return readWhole(input, row);
   if (isFirst) throw malformed(KIND, 'its first table is a difference');
-  readChanges(input, row, opening - 1, scratch);
-  kernels.join(row, scratch, row);
+  const changes = scratch();
+  readChanges(input, row, opening - 1, changes);
+  kernels.join(row, changes, row);
   if (row.isEvent) findAuthor(row);
 }

@@ -2,7 +2,7 @@
 import { kernels } from '../backend/engine.js';
 import { packedLength, widthOf } from '../backend/kernels.js';
 import { MAX_OFFSET, type Row } from '../backend/rows.js';
-import { HEADER_BYTES, picks, wire } from '../backend/workspace.js';
+import { HEADER_BYTES, holdPicks, putOnWire } from '../backend/workspace.js';
 import { DEFAULT_SHAPE, sameShape } from '../checks/shape.js';
 import { BloomClockError, malformed } from '../errors.js';
 import { counterAt } from '../filter/counters.js';
@@ -49,6 +49,7 @@ function writeDifference(
   out.byte(row.isEvent ? DIFFERENCE | EVENT_FLAG : DIFFERENCE);
   out.signed(lift);
   const count = kernels.differing(previous, row);
+  const picks = holdPicks();
   for (let i = 0, last = -1; i < count && out.length - start < budget; i++) {
     const cell = picks[i];
     const carried = Math.min(Math.max(counterAt(previous, cell) - base, 0), MAX_OFFSET);
@@ -118,7 +119,7 @@ function readDifference(input: Reader, row: Row): void {
   checkOffsets(row.origin, lowest, highest, KIND);
 }
 
-/** `bytes` must be the library's own copy. Takes all scratch memory. */
+/** `bytes` must be the library's own copy. */
 export function decodeList(bytes: Uint8Array, maxBytes: number): RowStore {
   const input = new Reader(bytes, KIND);
   const hasTables = readTag(KIND, input.peek());
@@ -142,20 +143,21 @@ export function decodeList(bytes: Uint8Array, maxBytes: number): RowStore {
   }
 
   const store = new RowStore();
+  const row = spare();
   for (let i = 0; i < count; i++) {
     const flags = input.peek();
     if ((flags & ~EVENT_FLAG) !== DIFFERENCE) {
       const base = input.flagged();
-      wire.set(input.bytes(offsetsLength(flags, shape.size, KIND)), HEADER_BYTES);
-      unpackRow(spare, openRow(spare, shape, flags, base, KIND), KIND);
+      putOnWire(input.bytes(offsetsLength(flags, shape.size, KIND)), HEADER_BYTES);
+      unpackRow(row, openRow(row, shape, flags, base, KIND), KIND);
     } else if (i > 0) {
-      readDifference(input, spare);
+      readDifference(input, row);
     } else {
       throw malformed(KIND, 'its first entry is a difference');
     }
-    if (hasTables) readTableEntry(input, spare, i === 0);
+    if (hasTables) readTableEntry(input, row, i === 0);
     if (i === 0) store.reset(shape, count);
-    store.push(spare);
+    store.push(row);
   }
   input.finish();
   return store;

@@ -79,7 +79,7 @@ export function decodeSnapshot(bytes: Uint8Array, limit: number | undefined): Sn
   const maxAdvance = readLimit(input, 'maxAdvance');
   const [hasDropped, keylessTicks] = readFlaggedInteger(input, 'count of ticks');
   const maxDrift = hasTable ? readLimit(input, 'maxDrift') : Infinity;
-  const state = keepRow(decodeWire(bytesToWire(input.bytes(input.uint32())), scratch));
+  const state = keepRow(decodeWire(bytesToWire(input.bytes(input.uint32())), scratch()));
   if (hasTable !== state.shape.recent > 0) throw malformed(KIND, 'its stamp is of another version');
   const states = decodeList(input.bytes(input.uint32()), maxBytes);
   const left = maxBytes - storedBytes(states.length, state.shape);

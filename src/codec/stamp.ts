@@ -2,10 +2,12 @@
 import { kernels } from '../backend/engine.js';
 import { readFlagged, writeFlagged } from '../backend/flagged.js';
 import { type Packed, packedLength, REFUSED, widthOf } from '../backend/kernels.js';
+import { lend, lengthOnWire, type Wired, wired } from '../backend/lease.js';
 import { MAX_OFFSET, type Row } from '../backend/rows.js';
 import {
   HEADER_BYTES,
   MAX_STAMP_BYTES,
+  putOnWire,
   TABLE_HEADER_BYTES,
   wire,
   wireView,
@@ -32,14 +34,17 @@ import { readTable, tableLength } from './table.js';
 const VIEWS = 256;
 const views = new Array<Uint8Array>(VIEWS).fill(wire.subarray(0, 0));
 
-/** The first `length` bytes in the workspace. */
-export function wireBytes(length: number): Uint8Array {
+export function wireBytes(bytes: Wired): Uint8Array {
+  const length = lengthOnWire(bytes);
   const view = views[length & (VIEWS - 1)];
-  return view.length === length ? view : (views[length & (VIEWS - 1)] = wire.subarray(0, length));
+  return lend(
+    'wire',
+    view.length === length ? view : (views[length & (VIEWS - 1)] = wire.subarray(0, length)),
+  );
 }
 
-/** Puts the header before a row that is packed in the workspace, and returns the number of bytes. */
-export function finishWire(row: Row, { lowest, highest, length }: Packed): number {
+/** Puts the header before a row that is packed on the wire. */
+export function finishWire(row: Row, { lowest, highest, length }: Packed): Wired {
   const width = widthOf(highest - lowest);
   writeOpening(wireView, TAGS.stamp, row.shape);
   writeFlagged(
@@ -48,20 +53,18 @@ export function finishWire(row: Row, { lowest, highest, length }: Packed): numbe
     row.isEvent ? width | EVENT_FLAG : width,
     row.origin + lowest,
   );
-  return length;
+  return wired(length);
 }
 
-/** Encodes into the workspace, and returns the number of bytes. */
-export function encodeWire(row: Row): number {
+export function encodeWire(row: Row): Wired {
   return finishWire(row, kernels.pack(row));
 }
 
-/** Encodes into the workspace, and returns a view of the bytes there. */
+/** A view of the bytes on the wire. */
 export function encodeStamp(row: Row): Uint8Array {
   return wireBytes(encodeWire(row));
 }
 
-/** Takes the workspace. */
 export function encodedLength(row: Row): number {
   if (row.shape.recent > 0) return kernels.pack(row).length;
   const { lowest, highest } = kernels.extent(row);
@@ -75,8 +78,9 @@ function cutShort(length: number, part: string): BloomClockError {
   );
 }
 
-/** Reads the headers of the `length` bytes in the workspace into `to`, and returns the width. */
-function openStamp(length: number, to: Row): number {
+/** Reads the headers into `to`, and returns the width. */
+function openStamp(bytes: Wired, to: Row): number {
+  const length = lengthOnWire(bytes);
   const hasTable = length > 0 && wire[0] !== TAGS.stamp && readTag('stamp', wire[0]);
   if (length < HEADER_BYTES) throw cutShort(length, 'inside its header');
   const flags = wire[OPENING_BYTES];
@@ -94,18 +98,18 @@ function openStamp(length: number, to: Row): number {
   return openRow(to, shape, flags, readFlagged(wireView, OPENING_BYTES), 'stamp');
 }
 
-/** Copies a user's bytes into the workspace, and returns their length. */
-export function bytesToWire(bytes: Uint8Array): number {
+/** Copies a user's bytes onto the wire. */
+export function bytesToWire(bytes: Uint8Array): Wired {
   const length = lengthOf(bytes);
   if (length > MAX_STAMP_BYTES)
     throw malformed('stamp', `it has ${length} bytes, and none has over ${MAX_STAMP_BYTES}`);
-  if (length > 0) wire.set(bytes);
-  return length;
+  if (length > 0) putOnWire(bytes, 0);
+  return wired(length);
 }
 
-/** Decodes the `length` bytes in the workspace into `to`, which has room for any shape. */
-export function decodeWire(length: number, to: Row): Row {
-  const width = openStamp(length, to);
+/** Decodes into `to`, which has room for any shape. */
+export function decodeWire(bytes: Wired, to: Row): Row {
+  const width = openStamp(bytes, to);
   unpackRow(to, width, 'stamp');
   if (to.shape.recent > 0) readTable(to, width, 'stamp');
   return to;
@@ -115,8 +119,8 @@ export function decodeWire(length: number, to: Row): Row {
  * Decodes the same bytes into `to` and joins them into `state` in one step, returning the order.
  * Whatever needs a closer look gives REFUSED and leaves `state` alone: `decodeWire` then decides.
  */
-export function joinWire(length: number, to: Row, state: Row): number {
-  const width = openStamp(length, to);
+export function joinWire(bytes: Wired, to: Row, state: Row): number {
+  const width = openStamp(bytes, to);
   const plain = sameShape(to.shape, state.shape) && fitsLimit(to.origin, MAX_OFFSET);
   return plain ? kernels.receive(state, to, width) : REFUSED;
 }

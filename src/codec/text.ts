@@ -1,6 +1,7 @@
 /** A stamp's text: its bytes in base64url, without padding. */
 import { kernels } from '../backend/engine.js';
 import { NOT_TEXT } from '../backend/kernels.js';
+import { lengthOnWire, type Wired, wired } from '../backend/lease.js';
 import type { Row } from '../backend/rows.js';
 import { MAX_STAMP_BYTES } from '../backend/workspace.js';
 import { type BloomClockError, malformed } from '../errors.js';
@@ -24,18 +25,23 @@ function notText(text: string): BloomClockError {
   return notBase64url(text, 'stamp') ?? malformed('stamp', 'its base64url text ends inside a byte');
 }
 
-/** Decodes text into the workspace, and returns the number of bytes or NOT_TEXT. */
-export function tryTextToWire(text: string): number {
-  return text.length > MAX_CHARACTERS ? NOT_TEXT : kernels.fromText(text);
+/** Decodes text onto the wire, if it is unpadded base64url. */
+export function tryTextToWire(text: string): Wired | undefined {
+  const length = text.length > MAX_CHARACTERS ? NOT_TEXT : kernels.fromText(text);
+  return length === NOT_TEXT ? undefined : wired(length);
 }
 
 /** The same, with an error that names the cause. */
-export function textToWire(text: string): number {
-  const length = tryTextToWire(text);
-  if (length === NOT_TEXT) throw notText(text);
-  return length;
+export function textToWire(text: string): Wired {
+  const bytes = tryTextToWire(text);
+  if (bytes === undefined) throw notText(text);
+  return bytes;
+}
+
+export function wireText(bytes: Wired): string {
+  return kernels.toText(lengthOnWire(bytes));
 }
 
 export function encodeText(row: Row): string {
-  return kernels.toText(encodeWire(row));
+  return wireText(encodeWire(row));
 }

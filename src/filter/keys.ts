@@ -3,7 +3,7 @@ import { encoder, utf8 } from '../backend/encodings.js';
 import { kernels } from '../backend/engine.js';
 import { hashSpan, scaleHashes } from '../backend/js/hashing.js';
 import type { Shape } from '../backend/rows.js';
-import { hashes, KEY_BYTES, keyEnds, keys, keysView, picks } from '../backend/workspace.js';
+import { holdPicks, KEY_BYTES, keyEnds, keyHashes, keys, keysView } from '../backend/workspace.js';
 import { checkInteger, isBytes, lengthOf, MAX_UINT32 } from '../checks/arguments.js';
 import { wrongType } from '../errors.js';
 
@@ -58,7 +58,7 @@ function hashKey(key: EventId, seed: number, count: number): void {
 }
 
 /** Writes an event's cells at the start of `out`, and returns `out`. */
-export function pickOne(event: unknown, shape: Shape, out: Uint16Array = picks): Uint16Array {
+export function pickOne(event: unknown, shape: Shape, out: Uint16Array = holdPicks()): Uint16Array {
   if (!isEventId(event)) throw notEventId('event', event);
   hashKey(event, shape.seed, shape.hashes);
   scaleHashes(shape, out, 0);
@@ -110,5 +110,5 @@ export function pickMany(
 export function murmur3(data: EventId, seed = 0): number {
   if (!isEventId(data)) throw notEventId('data', data);
   hashKey(data, checkInteger('seed', seed, 0, MAX_UINT32), 1);
-  return hashes[0];
+  return keyHashes[0];
 }

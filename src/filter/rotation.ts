@@ -1,6 +1,6 @@
 import { utf8 } from '../backend/encodings.js';
 import type { Shape } from '../backend/rows.js';
-import { picks } from '../backend/workspace.js';
+import { holdPicks } from '../backend/workspace.js';
 import { pickOne } from './keys.js';
 
 export const MAX_ROTATE_EVERY = 4096;
@@ -37,6 +37,7 @@ export class Rotation {
   /** Puts in `picks` the cells of `count` ticks from number `first` on. */
   pickMany(first: number, count: number): void {
     const { hashes } = this.#shape;
+    const picks = holdPicks();
     for (let tick = 0, at = 0; tick < count; tick++) {
       const cells = this.cellsAt(first + tick);
       for (let i = 0; i < hashes; i++) picks[at++] = cells[i];

@@ -5,7 +5,7 @@
  */
 import { kernels } from '../backend/engine.js';
 import { ABOVE, BELOW } from '../backend/kernels.js';
-import type { Row, Run, Shape } from '../backend/rows.js';
+import { partOf, type Row, type Shape, type WholeRun } from '../backend/rows.js';
 import { sameShape } from '../checks/shape.js';
 import { confirms, orderOf } from '../recent/table.js';
 import { markRun, type Rows, RowStore } from '../storage/row-store.js';
@@ -14,8 +14,8 @@ import { Ring } from './ring.js';
 export interface Finding {
   /** The earliest kept state that covers the stamp. */
   readonly closest: Row;
-  /** `certain` is by a kept table, and `confirmed` by equal counters. */
-  readonly verdict: 'certain' | 'confirmed' | 'refuted' | 'open';
+  /** A kept table `confirmed` it, which is certain, or kept counters `matched` its own, which is not. */
+  readonly verdict: 'confirmed' | 'matched' | 'refuted' | 'open';
 }
 
 export class History {
@@ -80,13 +80,18 @@ export class History {
     return this.#droppedEarlier || this.#states.start > 0;
   }
 
+  /** How many tables a search may look in. */
+  get tables(): number {
+    return this.#states.end - this.#states.start + this.#messages.end - this.#firstKeptMessage();
+  }
+
   states(): Rows {
     return this.#states.from(this.#states.start);
   }
 
   /** The messages of the kept entries. */
   messages(): Rows {
-    return this.#messages.from(this.#states.end > 0 ? this.#firstMessageAt(this.#states.start) : 0);
+    return this.#messages.from(this.#firstKeptMessage());
   }
 
   addTick(state: Row): void {
@@ -100,16 +105,17 @@ export class History {
     this.#messages.add(message);
   }
 
-  addTicks(states: Run): void {
+  addTicks(states: WholeRun): void {
     this.#link(this.#states.end, states.count, 0);
     this.#states.addRun(states);
   }
 
   /** Joins `messages` into `state`, keeping each message and the state that it leads to. */
-  joinAndAdd(state: Row, { page, first, count }: Run): void {
+  joinAndAdd(state: Row, messages: WholeRun): void {
+    const { count } = messages;
     for (let done = 0; done < count;) {
       const trail = this.#states.claim(count - done);
-      const part = { page, first: first + done, count: trail.count };
+      const part = partOf(messages, done, trail.count);
       kernels.joinRun(state, part, Infinity, trail);
       markRun(trail, false);
       this.#link(this.#states.end - trail.count, trail.count, 1);
@@ -125,16 +131,16 @@ export class History {
     const place = this.#earliestCovering(stamp);
     const closest = states.row(place);
     if (stamp.shape.recent > 0 && this.#hasWitness(place, stamp))
-      return { closest, verdict: 'certain' };
+      return { closest, verdict: 'confirmed' };
     // An event that equals the result of a merge was not made here, so it still needs a message.
     const made = (closest.isEvent || !stamp.isEvent) && orderOf(closest, stamp) === 0;
-    if (made) return { closest, verdict: 'confirmed' };
+    if (made) return { closest, verdict: 'matched' };
 
     // Any message that covers the stamp left the clock covering it, so none precedes `closest`.
     const covering = this.#findMessage(this.#firstMessageAt(place), stamp, BELOW);
     if (covering < this.#messages.end) {
       const merged = this.#findMessage(covering, stamp, BELOW | ABOVE) < this.#messages.end;
-      return { closest, verdict: merged ? 'confirmed' : 'open' };
+      return { closest, verdict: merged ? 'matched' : 'open' };
     }
     // Before its first entry a clock is all zeros, and covers no event.
     const sawItUncovered = place > states.start || !this.hasDropped;
@@ -171,11 +177,15 @@ export class History {
   #hasWitness(place: number, stamp: Row): boolean {
     const [states, messages] = [this.#states, this.#messages];
     if (confirms(stamp, states.row(place))) return true;
-    const witness = (run: Run): number => kernels.findWitness(run, stamp);
+    const witness = (run: WholeRun): number => kernels.findWitness(run, stamp);
     return (
       messages.find(this.#firstMessageAt(place), witness) < messages.end ||
       states.find(place, witness) < states.end
     );
+  }
+
+  #firstKeptMessage(): number {
+    return this.#states.end > 0 ? this.#firstMessageAt(this.#states.start) : 0;
   }
 
   #firstMessageAt(place: number): number {

@@ -1,5 +1,4 @@
-import type { Row, Run, Shape } from '../backend/rows.js';
-import { ownColumns } from '../backend/table-layout.js';
+import { partOf, type Row, type Shape, type WholeRun } from '../backend/rows.js';
 import { copyRun, type Rows, type RowStore } from '../storage/row-store.js';
 
 /** The latest `capacity` rows of a sequence, each known by its place in the whole sequence. */
@@ -12,6 +11,7 @@ export class Ring {
   /** Takes over `store`, whose rows begin the sequence. */
   constructor(shape: Shape, capacity: number, store: RowStore) {
     if (store.length === 0) store.reset(shape, 0);
+    else store.wholeRuns();
     this.end = store.length;
     this.#capacity = capacity;
     this.#store = store;
@@ -32,13 +32,14 @@ export class Ring {
   }
 
   /** As many rows from `place` on as lie side by side. */
-  run(place: number, most: number = this.end - place): Run {
+  run(place: number, most: number = this.end - place): WholeRun {
     const slot = place % this.#capacity;
-    return this.#store.run(slot, Math.min(most, this.#capacity - slot));
+    // Only whole rows are let in.
+    return this.#store.run(slot, Math.min(most, this.#capacity - slot)) as WholeRun;
   }
 
   /** The place of the first row from `place` on that `search` finds in its run, or the end. */
-  find(place: number, search: (run: Run) => number): number {
+  find(place: number, search: (run: WholeRun) => number): number {
     while (place < this.end) {
       const run = this.run(place);
       const index = search(run);
@@ -53,20 +54,19 @@ export class Ring {
     this.#store.set(this.end++ % this.#capacity, row);
   }
 
-  /** Adds between one and `most` rows, for the caller to fill. */
-  claim(most: number): Run {
+  /** Adds between one and `most` rows, for the caller to fill whole. */
+  claim(most: number): WholeRun {
     this.#reserve(most);
     const run = this.run(this.end, most);
     this.end += run.count;
     return run;
   }
 
-  addRun(run: Run): void {
-    const { page, first, count } = run;
-    ownColumns(run, this.#store.shape);
+  addRun(run: WholeRun): void {
+    const { count } = run;
     for (let done = 0; done < count;) {
       const to = this.claim(count - done);
-      copyRun(to, { page, first: first + done, count: to.count });
+      copyRun(to, partOf(run, done, to.count));
       done += to.count;
     }
   }

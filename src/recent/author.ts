@@ -5,8 +5,8 @@ import {
   COUNT,
   headOf,
   latestOf,
-  markEvent,
   PRINTS,
+  setAuthor,
   STEPS_PER_MS,
   timesAt,
   wordsOf,
@@ -48,7 +48,7 @@ export class Author {
     const index = this.#index;
     if (index < words[head + COUNT] && words[head + PRINTS + index] === this.print) {
       writeTime(words, timesAt(head, state.shape.recent) + 2 * index, time);
-      markEvent(words, head, this.print, time);
+      setAuthor(words, head, this.print, time);
     } else {
       this.#index = kernels.tickTable(state, this.print, time);
     }

@@ -5,7 +5,7 @@
 import { kernels } from '../backend/engine.js';
 import type { Row } from '../backend/rows.js';
 import { horizonOf, latestOf } from '../backend/table-layout.js';
-import { picks } from '../backend/workspace.js';
+import { holdPicks } from '../backend/workspace.js';
 import { counterAt } from '../filter/counters.js';
 import { entriesOf } from './table.js';
 
@@ -13,7 +13,8 @@ function byCounters(a: Row, b: Row): number {
   // Exact whenever the difference is small, and of the right sign whenever it is not.
   const bySum = (a.origin - b.origin) * a.shape.size + (kernels.sum(a) - kernels.sum(b));
   if (bySum !== 0 || kernels.differing(a, b) === 0) return bySum;
-  return counterAt(a, picks[0]) - counterAt(b, picks[0]);
+  const cell = holdPicks()[0];
+  return counterAt(a, cell) - counterAt(b, cell);
 }
 
 function byEntries(a: Row, b: Row): number {

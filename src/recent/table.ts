@@ -30,7 +30,7 @@ export function confirms(a: Row, b: Row): boolean {
   return a.shape.recent > 0 && (kernels.judge(a, b) & FIRST_CONFIRMED) !== 0;
 }
 
-/** The chance that a node which a table lists is taken for another. */
-export function sharedPrintChance({ recent }: Shape): number {
-  return recent / 2 ** 32;
+/** The most often that a node is taken for another, when it is looked for in so many tables. */
+export function sharedPrintChance({ recent }: Shape, tables: number): number {
+  return Math.min(1, (recent * tables) / 2 ** 32);
 }

@@ -1,4 +1,5 @@
 /** The user's `now`, checked. */
+import { userCodeRuns } from '../backend/lease.js';
 import { STEPS_PER_MS } from '../backend/table-layout.js';
 import { outOfRange, wrongType } from '../errors.js';
 
@@ -14,8 +15,9 @@ export class WallClock {
     this.#now = now;
   }
 
-  /** In ms. This runs the user's code, so call it before reading any state or scratch memory. */
+  /** In ms. This runs the user's code, so call it before reading any state. */
   read(): number {
+    userCodeRuns();
     const now = this.#now;
     const time = now === undefined ? Date.now() : this.#ask(now);
     if (typeof time !== 'number') throw wrongType('The result of now()', 'a number', time);

@@ -1,6 +1,9 @@
 /** The work of `tickMany` and `mergeMany`. Each finds any reason to throw before it changes anything. */
 import { kernels } from '../backend/engine.js';
-import type { Row, Shape } from '../backend/rows.js';
+import { userCodeRuns } from '../backend/lease.js';
+import { type Row, rowIn, type Shape, type WholeRun } from '../backend/rows.js';
+import { makeWhole } from '../backend/table-layout.js';
+import { holdPicks } from '../backend/workspace.js';
 import { checkInteger } from '../checks/arguments.js';
 import { checkCompatible } from '../checks/shape.js';
 import { outOfRange, wrongType } from '../errors.js';
@@ -53,6 +56,7 @@ export function keyedBatch(events: unknown, shape: Shape): Batch {
   const { length } = events;
   checkLength(length, shape);
   // Read once, into a plain array: a getter or a proxy must not run in the middle of the batch.
+  userCodeRuns();
   const ids = new Array<EventId>(length);
   for (let i = 0; i < length; i++) {
     const event: unknown = events[i];
@@ -68,21 +72,21 @@ export function keyedBatch(events: unknown, shape: Shape): Batch {
 }
 
 export function tickBatch(state: ClockState, batch: Batch, out: RowStore): void {
-  const { row, history, author } = state;
   const wall = batch.length > 0 ? state.wallForTick() : 0;
+  const { row, history, author } = state;
   const time = author && batch.length > 0 ? nextTime(row, wall, batch.length) : 0;
   if (!farFromLimit(row, batch.length)) {
-    const trial = assignRow(spare, row);
+    const trial = assignRow(spare(), row);
     for (let i = 0; i < batch.length; i++) tickRow(trial, batch.pickOne(i));
   }
   out.reset(row.shape, batch.length);
   while (out.length < batch.length) {
     const { page, first, count } = out.run(out.length, batch.length - out.length);
     const run = { page, first, count: batch.pickMany(out.length, count) };
-    kernels.tickRun(row, run);
+    kernels.tickRun(row, holdPicks(), run);
     if (author) kernels.tickTableRun(row, author.print, time + out.length, run);
     markRun(run, true);
-    history?.addTicks(run);
+    history?.addTicks(makeWhole(run, row.shape));
     out.length += run.count;
     row.isEvent = true;
   }
@@ -90,36 +94,33 @@ export function tickBatch(state: ClockState, batch: Batch, out: RowStore): void 
   state.noteChange();
 }
 
-function joinAll(state: Row, stamps: RowStore, maxAdvance: number): Row {
-  for (let done = 0; done < stamps.length;) {
-    const run = stamps.run(done, stamps.length - done);
+function joinAll(state: Row, runs: readonly WholeRun[], maxAdvance: number): Row {
+  let done = 0;
+  for (const run of runs) {
     const joined = kernels.joinRun(state, run, maxAdvance, undefined);
     done += joined;
-    if (joined < run.count)
-      throw tooFarAhead(`stamps[${done}]`, stamps.row(done), state, maxAdvance);
+    if (joined === run.count) continue;
+    const stamp = rowIn(run.page, run.first + joined, state.shape);
+    throw tooFarAhead(`stamps[${done}]`, stamp, state, maxAdvance);
   }
   return state;
 }
 
 export function mergeBatch(state: ClockState, stamps: RowStore): void {
+  const wall = state.wallForMerge();
   const { row, history, limits } = state;
   const { maxAdvance, maxDrift } = limits;
-  const wall = state.wallForMerge();
   if (stamps.length === 0) return;
   checkCompatible(row.shape, stamps.shape);
-  // Taking each row also gives it columns of its own, which the joins need.
-  if (row.shape.recent > 0) {
+  const runs = stamps.wholeRuns();
+  if (maxDrift !== Infinity) {
     for (let i = 0; i < stamps.length; i++) checkDrift(stamps.row(i), wall, maxDrift, i);
   }
   if (history) {
-    if (maxAdvance !== Infinity) joinAll(assignRow(spare, row), stamps, maxAdvance);
-    for (let done = 0; done < stamps.length;) {
-      const run = stamps.run(done, stamps.length - done);
-      history.joinAndAdd(row, run);
-      done += run.count;
-    }
+    if (maxAdvance !== Infinity) joinAll(assignRow(spare(), row), runs, maxAdvance);
+    for (const run of runs) history.joinAndAdd(row, run);
   } else {
-    assignRow(row, joinAll(assignRow(spare, row), stamps, maxAdvance));
+    assignRow(row, joinAll(assignRow(spare(), row), runs, maxAdvance));
   }
   row.isEvent = false;
   state.noteChange();

@@ -4,6 +4,7 @@
  */
 import { kernels } from '../backend/engine.js';
 import { REFUSED } from '../backend/kernels.js';
+import type { Wired } from '../backend/lease.js';
 import type { Row, Shape } from '../backend/rows.js';
 import { checkCompatible } from '../checks/shape.js';
 import { decodeWire, encodeWire, finishWire, joinWire } from '../codec/stamp.js';
@@ -80,8 +81,8 @@ export class ClockState {
     return row;
   }
 
-  /** A keyless tick, encoded into the workspace in the same crossing. Returns the number of bytes. */
-  tickWire(wall: number): number {
+  /** A keyless tick, put on the wire in the same crossing. */
+  tickWire(wall: number): Wired {
     const { row } = this;
     const cells = this.rotation.cellsAt(this.keylessTicks);
     const packed = farFromLimit(row, 1)
@@ -97,8 +98,9 @@ export class ClockState {
 
   /** What a keyless tick would give, in `spare`. */
   preview(wall: number): Row {
-    this.#count(assignRow(spare, this.row), wall, this.rotation.cellsAt(this.keylessTicks));
-    return spare;
+    const trial = assignRow(spare(), this.row);
+    this.#count(trial, wall, this.rotation.cellsAt(this.keylessTicks));
+    return trial;
   }
 
   #count(row: Row, wall: number, cells: Uint16Array): void {
@@ -120,12 +122,13 @@ export class ClockState {
     return this.#merged(message, kernels.join(row, message, row));
   }
 
-  /** The same for the `length` bytes in the workspace, in one crossing where it can. Takes `scratch`. */
-  mergeWire(length: number, wall: number): number {
-    const order = this.#unlimited ? joinWire(length, scratch, this.row) : REFUSED;
+  /** The same for bytes on the wire, in one crossing where it can. */
+  mergeWire(bytes: Wired, wall: number): number {
+    const message = scratch();
+    const order = this.#unlimited ? joinWire(bytes, message, this.row) : REFUSED;
     return order === REFUSED
-      ? this.merge(decodeWire(length, scratch), wall)
-      : this.#merged(scratch, order);
+      ? this.merge(decodeWire(bytes, message), wall)
+      : this.#merged(message, order);
   }
 
   #merged(message: Row, order: number): number {

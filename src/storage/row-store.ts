@@ -1,14 +1,14 @@
 /** Packed rows, in pages so that growing never copies more than one page. */
 import { kernels } from '../backend/engine.js';
-import { Page, Row, type Run, type Shape } from '../backend/rows.js';
-import { ownColumns } from '../backend/table-layout.js';
+import { Page, type Row, rowIn, type Run, type Shape, type WholeRun } from '../backend/rows.js';
+import { borrowsColumns, fillColumns, makeWhole } from '../backend/table-layout.js';
 import { CHUNK } from '../backend/workspace.js';
 import { DEFAULT_SHAPE } from '../checks/shape.js';
-import { copyCells } from './slabs.js';
+import { copyCells, keepRow } from './slabs.js';
 
 const PAGE_CELLS = 1024 * 1024;
 
-/** A sequence of rows. Each is a view, valid until the sequence changes. */
+/** A sequence of rows. Each may be a view, valid until the sequence changes. */
 export interface Rows {
   readonly length: number;
   row(index: number): Row;
@@ -74,21 +74,30 @@ export class RowStore implements Rows {
     }
   }
 
+  /** A view, or a copy of a row that borrows its columns. */
   row(index: number): Row {
-    if (this.shape.recent > 0) ownColumns(this.run(index, 1), this.shape);
-    return this.#view(index);
-  }
-
-  #view(index: number): Row {
     const page = this.#pages[index >>> this.#shift];
     const slot = index & ((1 << this.#shift) - 1);
-    return new Row(
-      page.region,
-      page.offsetOf(slot),
-      page.origins[slot],
-      this.shape,
-      page.events[slot] === 1,
-    );
+    return borrowsColumns(page, slot, this.shape)
+      ? this.copyOf(index)
+      : rowIn(page, slot, this.shape);
+  }
+
+  copyOf(index: number): Row {
+    const page = this.#pages[index >>> this.#shift];
+    const slot = index & ((1 << this.#shift) - 1);
+    const row = keepRow(rowIn(page, slot, this.shape));
+    fillColumns(row, page, slot);
+    return row;
+  }
+
+  /** All the rows, in runs that are first made whole. */
+  wholeRuns(): WholeRun[] {
+    const runs: WholeRun[] = [];
+    for (let done = 0; done < this.length; done += runs[runs.length - 1].count) {
+      runs.push(makeWhole(this.run(done, this.length - done), this.shape));
+    }
+    return runs;
   }
 
   /** The rows from `index` on that share its page, `most` at most. They must be reserved. */
@@ -100,7 +109,7 @@ export class RowStore implements Rows {
 
   set(index: number, source: Row): void {
     const { page, first } = this.run(index, 1);
-    copyCells(this.#view(index), source);
+    copyCells(rowIn(page, first, this.shape), source);
     page.origins[first] = source.origin;
     page.events[first] = source.isEvent ? 1 : 0;
   }

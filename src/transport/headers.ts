@@ -1,13 +1,13 @@
 /** Stamps in the `bloom-clock` header. */
 import { kernels } from '../backend/engine.js';
-import { NOT_TEXT } from '../backend/kernels.js';
+import type { Wired } from '../backend/lease.js';
 import type { Row } from '../backend/rows.js';
 import { checkCompatible } from '../checks/shape.js';
 import { decodeWire, encodeWire } from '../codec/stamp.js';
-import { encodeText, tryTextToWire } from '../codec/text.js';
+import { encodeText, tryTextToWire, wireText } from '../codec/text.js';
 import { type Order, ORDERS } from '../order.js';
 import { differenceOf } from '../recent/sort-order.js';
-import { rowOf, type Stamp, wrapRow } from '../stamp.js';
+import { rowOf, settledRow, type Stamp, wrapRow } from '../stamp.js';
 import type { ClockState } from '../state/clock-state.js';
 import { scratch, spare } from '../storage/scratch.js';
 import { assignRow, keepRow } from '../storage/slabs.js';
@@ -20,29 +20,29 @@ import { type Encoded, stampsIn } from './values.js';
  * It takes both scratch rows, so that many short stamps which claim a large size allocate nothing.
  */
 function combine(stamps: readonly Encoded[]): Row {
-  if (stamps.length === 1) return rowOf(stamps[0], scratch);
-  const merged = assignRow(spare, rowOf(stamps[0], scratch));
+  if (stamps.length === 1) return settledRow(stamps[0], scratch);
+  const merged = assignRow(spare(), settledRow(stamps[0], scratch));
   for (const stamp of stamps.slice(1)) {
-    const row = rowOf(stamp, scratch);
+    const row = settledRow(stamp, scratch);
     checkCompatible(merged.shape, row.shape);
     kernels.join(merged, merged, row);
   }
   merged.isEvent = false;
   for (const stamp of stamps) {
-    const row = rowOf(stamp, scratch);
+    const row = settledRow(stamp, scratch);
     if (row.isEvent && differenceOf(row, merged) === 0) return row;
   }
   return merged;
 }
 
-/** Nearly every header is one stamp's text: decodes that into the workspace, or gives NOT_TEXT. */
-function tryWire(value: unknown): number {
-  return typeof value === 'string' && value !== '' ? tryTextToWire(value) : NOT_TEXT;
+/** Nearly every header is one stamp's text: decodes that onto the wire. */
+function tryWire(value: unknown): Wired | undefined {
+  return typeof value === 'string' && value !== '' ? tryTextToWire(value) : undefined;
 }
 
 /** The header's value for the `length` bytes in the workspace. */
-export function headerFor(length: number, signer: Signer | undefined): string {
-  const text = kernels.toText(length);
+export function headerFor(bytes: Wired, signer: Signer | undefined): string {
+  const text = wireText(bytes);
   return signer === undefined ? text : signer.sign(text);
 }
 
@@ -65,8 +65,8 @@ export function receiveFrom(
   const value = CARRIER.read(carrier);
   if (value === undefined) return undefined;
   const wall = state.wallForMerge();
-  const length = signer === undefined ? tryWire(value) : NOT_TEXT;
-  if (length !== NOT_TEXT) return ORDERS[state.mergeWire(length, wall)];
+  const length = signer === undefined ? tryWire(value) : undefined;
+  if (length !== undefined) return ORDERS[state.mergeWire(length, wall)];
 
   const stamps = stampsIn(value).map((stamp) => (signer ? signer.check(stamp) : withoutMac(stamp)));
   return stamps.length === 0 ? undefined : ORDERS[state.merge(combine(stamps), wall)];
@@ -92,7 +92,7 @@ export function inject(stamp: Stamp, headers: HeaderCarrier): void {
 export function extract(headers: HeaderCarrier): Stamp | undefined {
   const value = CARRIER.read(headers);
   const length = tryWire(value);
-  if (length !== NOT_TEXT) return wrapRow(keepRow(decodeWire(length, scratch)));
+  if (length !== undefined) return wrapRow(keepRow(decodeWire(length, scratch())));
   const stamps = stampsIn(value).map(withoutMac);
   return stamps.length === 0 ? undefined : wrapRow(keepRow(combine(stamps)));
 }

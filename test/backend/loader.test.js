@@ -130,7 +130,7 @@ test('the entry point loads one file of its own, and exports only the documented
   expect(nodeJson(['-e', program])).toEqual({
     files: [join(root, 'dist/index.cjs')],
     names:
-      'BloomClock BloomClockError Stamp StampList VectorClock VectorStamp assess backend extract filterFalsePositiveRate inject murmur3 verifyEvent'.split(
+      'BloomClock BloomClockError RecordClock Stamp StampList VectorClock VectorStamp Versioned assess backend extract filterFalsePositiveRate inject murmur3 verifyEvent'.split(
         ' ',
       ),
   });

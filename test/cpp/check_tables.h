@@ -52,28 +52,31 @@ struct Naive {
 
 struct Tables {
   std::vector<uint64_t> memory;
+  mutable Bytes events;
   TableRun run;
 
-  Tables(size_t count, size_t recent)
+  Tables(size_t count, size_t recent, bool areEvents = false)
       : memory(count * tableBytes(recent) / 8),
-        run{reinterpret_cast<uint16_t*>(memory.data()), tableBytes(recent) / 2, count, recent} {}
+        events(count, areEvents),
+        run{reinterpret_cast<uint16_t*>(memory.data()), tableBytes(recent) / 2, count, recent,
+            events.data()} {}
 };
 
 TableRoom room;
 
 void checkTableCodec(const Kernels& k, Input& input, const Table& table, const Naive& naive) {
-  const bool isEvent = table.head->isEvent;
   Bytes bytes(maxPackedTable(table.recent) + kSlack), again = bytes;
   const size_t length = k.tables->pack(table, bytes.data(), &room);
-  const Tables decoded(2, table.recent);
-  CHECK(k.tables->unpack(bytes.data(), isEvent, decoded.run.at(1)) == TableFault::kNone);
-  CHECK(naive == decoded.run.at(1) && decoded.run.at(1).head->author == table.head->author);
+  const Tables decoded(2, table.recent, table.isEvent);
+  CHECK(k.tables->unpack(bytes.data(), decoded.run.at(1)) == TableFault::kNone);
+  CHECK(naive == decoded.run.at(1) &&
+        (!table.isEvent || decoded.run.at(1).head->author == table.head->author));
 
   // The first two bytes are the caller's to check.
   for (int i = 0; i < 2; ++i)
     bytes[2 + input.below(static_cast<uint32_t>(length) - 2)] ^= input.byte();
-  const TableFault fault = k.tables->unpack(bytes.data(), isEvent, decoded.run.at(1));
-  CHECK(fault == kScalarKernels.tables->unpack(bytes.data(), isEvent, decoded.run.at(0)));
+  const TableFault fault = k.tables->unpack(bytes.data(), decoded.run.at(1));
+  CHECK(fault == kScalarKernels.tables->unpack(bytes.data(), decoded.run.at(0)));
   if (fault != TableFault::kNone) return;
   const size_t repacked = k.tables->pack(decoded.run.at(1), again.data(), &room);
   CHECK(std::equal(again.begin(), again.begin() + repacked, bytes.begin()));
@@ -90,14 +93,16 @@ void checkTables(const Kernels& k, Input& input) {
     Naive& naive = naives[which];
     if (input.below(8) == 0) {
       CHECK(k.tables->judge(kBelow, other, state) ==
-            (kBelow | naives[1 - which].askOf(naive, other.head->isEvent)));
+            (kBelow | naives[1 - which].askOf(naive, other.isEvent)));
       k.tables->joinRun(state, clocks[1 - which].run, nullptr, &room);
       naive.join(naives[1 - which], recent);
+      clocks[which].events[0] = false;
     } else {
       const uint32_t author = input.below(nodes) * 0x9e3779b9;
       const uint64_t time = naive.latest() + 1 + (uint64_t{input.below(3)} << spread);
       CHECK(state.prints[k.tables->tick(state, author, time)] == author);
       naive.join({{{author, time}}}, recent);
+      clocks[which].events[0] = true;
     }
     CHECK(naive == state);
   }
@@ -105,15 +110,15 @@ void checkTables(const Kernels& k, Input& input) {
   const Table state = clocks[0].run.at(0), other = clocks[1].run.at(0);
   checkTableCodec(k, input, state, naives[0]);
   CHECK(k.tables->findWitness(clocks[0].run, other) ==
-        (naives[1].askOf(naives[0], other.head->isEvent) != kFirstConfirmed));
-  const Tables ticks(3, recent);
+        (naives[1].askOf(naives[0], other.isEvent) != kFirstConfirmed));
+  const Tables ticks(3, recent, true);
   const uint64_t time = naives[0].latest() + 1;
   k.tables->tickRun(state, 0, time, ticks.run);
   uint8_t orders[] = {kAbove, kAbove, kAbove};
   k.tables->judgeRun(ticks.run, other, orders);
   for (size_t i = 0; i < 3; ++i) {
     naives[0].join({{{0, time + i}}}, recent);
-    CHECK((orders[i] != kAbove) == (naives[1].askOf(naives[0], other.head->isEvent) == kAbove));
+    CHECK((orders[i] != kAbove) == (naives[1].askOf(naives[0], other.isEvent) == kAbove));
   }
   CHECK(naives[0] == state);
 }

@@ -1,11 +1,10 @@
 // Calls the addon directly with wild operands and arguments. It must throw or work, never crash.
 import { randomFrom } from '../helpers/arbitraries.js';
 
-const WORKSPACE_BYTES = 556_416;
-const WIRE_WORD = 37_936;
 const module = { exports: {} };
 process.dlopen(module, process.argv[2]);
-const { attach, supported } = module.exports;
+const { attach, supported, layout } = module.exports;
+const WORKSPACE_BYTES = layout.workspaceBytes;
 const workspace = new ArrayBuffer(WORKSPACE_BYTES);
 const { register, ...rest } = attach(0, workspace);
 const operations = Object.values(rest);
@@ -67,8 +66,8 @@ const INTEGERS = [
 ];
 for (let round = 0; round < 20_000; round++) {
   attach(random(supported.length), workspace);
-  for (let i = 0; i < 24; i++) words[i] = pick(INTEGERS);
-  words[31] = pick([0, 0, 0, 1, 3, 8, 64, 1024, 1025, 2 ** 32 - 1]);
+  for (let i = 0; i < layout.keyHashes; i++) words[i] = pick(INTEGERS);
+  words[layout.recent] = pick([0, 0, 0, 1, 3, 8, 64, 1024, 1025, 2 ** 32 - 1]);
   // Junk where tables lie: in rows, and in the wire.
   if (round % 50 === 0) {
     for (const junk of buffers.map((buffer) => new Uint32Array(buffer))) {
@@ -76,12 +75,13 @@ for (let round = 0; round < 20_000; round++) {
     }
   }
   for (let i = 0; i < 8; i++)
-    words[WIRE_WORD + 4 + i] = random(2) ? pick(INTEGERS) : random(2 ** 32);
-  for (const operand of [0, 3, 6]) words[operand * 2 + 2] = pick(handles);
-  for (const i of [0, 3, 6, 9])
-    doubles[i] = pick([0, 1, -5, 65535.5, 2 ** 53, Infinity, -Infinity, NaN]);
+    words[layout.wire + 4 + i] = random(2) ? pick(INTEGERS) : random(2 ** 32);
+  for (const name of ['a', 'b', 'to']) words[layout[name] + layout.handle] = pick(handles);
+  for (const name of ['run', 'trail', 'secrets']) words[layout[name]] = pick(handles);
+  for (const name of ['a', 'b', 'to', 'time', 'maxAdvance'])
+    doubles[layout[name] / 2] = pick([0, 1, -5, 65535.5, 2 ** 53, Infinity, -Infinity, NaN]);
   // The ends of keys, and the picked cells.
-  for (const start of [48, 4144]) words[start + random(4)] = pick(INTEGERS);
+  for (const start of [layout.keyEnds, layout.picks]) words[start + random(4)] = pick(INTEGERS);
   for (const operation of operations) attempt(operation);
 }
 console.log(JSON.stringify({ ...counts, regions: buffers.length }));

@@ -1,6 +1,6 @@
 /** Austin Appleby's MurmurHash3_x86_32 in JavaScript. */
 import type { Shape } from '../rows.js';
-import { hashes, keyEnds, keysView, picks } from '../workspace.js';
+import { keyEnds, keyHashes, keysView, picks } from '../workspace.js';
 
 const SEED_STEP = 0x9e3779b9 | 0;
 
@@ -20,7 +20,7 @@ function avalanche(hash: number): number {
   return hash ^ (hash >>> 16);
 }
 
-/** Hashes `key[start..end)` under `count` seeds into `hashes`. */
+/** Hashes `key[start..end)` under `count` seeds into `keyHashes`. */
 export function hashSpan(
   key: DataView,
   start: number,
@@ -45,15 +45,15 @@ export function hashSpan(
       second = absorb(second, block);
       third = absorb(third, block);
     }
-    hashes[i] = avalanche(first ^ ending);
-    hashes[i + 1] = avalanche(second ^ ending);
-    hashes[i + 2] = avalanche(third ^ ending);
+    keyHashes[i] = avalanche(first ^ ending);
+    keyHashes[i + 1] = avalanche(second ^ ending);
+    keyHashes[i + 2] = avalanche(third ^ ending);
   }
   for (; i < count; i++) {
     let hash = ((seed | 0) + Math.imul(i, SEED_STEP)) | 0;
     for (let at = start; at < tailAt; at += 4)
       hash = absorb(hash, scramble(key.getInt32(at, true)));
-    hashes[i] = avalanche(hash ^ ending);
+    keyHashes[i] = avalanche(hash ^ ending);
   }
 }
 
@@ -61,10 +61,10 @@ export function hashKey(length: number, seed: number, count: number): void {
   hashSpan(keysView, 0, length, seed, count);
 }
 
-/** Scales `hashes` to cells. The product stays under 2^48, so a double holds it exactly. */
+/** Scales `keyHashes` to cells. The product stays under 2^48, so a double holds it exactly. */
 export function scaleHashes(shape: Shape, out: Uint16Array, at: number): void {
   const scale = shape.size / 2 ** 32;
-  for (let i = 0; i < shape.hashes; i++) out[at + i] = (hashes[i] * scale) | 0;
+  for (let i = 0; i < shape.hashes; i++) out[at + i] = (keyHashes[i] * scale) | 0;
 }
 
 export function pickCells(count: number, shape: Shape): void {

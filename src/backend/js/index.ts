@@ -11,9 +11,9 @@ import {
   TableFault,
   widthOf,
 } from '../kernels.js';
-import { MAX_OFFSET, plainRegion, Row, type Run, type Shape } from '../rows.js';
+import { MAX_OFFSET, plainRegion, type Row, rowIn, type Run } from '../rows.js';
 import { latestOf } from '../table-layout.js';
-import { orders, picks } from '../workspace.js';
+import { orders } from '../workspace.js';
 import {
   cellsOf,
   compare,
@@ -117,21 +117,11 @@ function findInRun({ page, first, count }: Run, row: Row, reject: number): numbe
   return count;
 }
 
-function entryOf({ page, first }: Run, index: number, shape: Shape): Row {
-  return new Row(
-    page.region,
-    page.offsetOf(first + index),
-    page.origins[first + index],
-    shape,
-    false,
-  );
-}
-
 function bisectRun(run: Run, row: Row): number {
   let low = 0;
   for (let high = run.count; low < high;) {
     const middle = (low + high) >> 1;
-    if (judge(row, entryOf(run, middle, row.shape)) & ABOVE) low = middle + 1;
+    if (judge(row, rowIn(run.page, run.first + middle, row.shape)) & ABOVE) low = middle + 1;
     else high = middle;
   }
   return low;
@@ -140,7 +130,7 @@ function bisectRun(run: Run, row: Row): number {
 function joinRun(state: Row, run: Run, maxAdvance: number, trail: Run | undefined): number {
   const { count } = run;
   for (let i = 0; i < count; i++) {
-    const entry = entryOf(run, i, state.shape);
+    const entry = rowIn(run.page, run.first + i, state.shape);
     const inReach = entry.origin - maxAdvance + MAX_OFFSET > state.origin;
     if (inReach && compare(entry, state, maxAdvance) & ABOVE) return i;
     join(state, entry, state);
@@ -149,7 +139,7 @@ function joinRun(state: Row, run: Run, maxAdvance: number, trail: Run | undefine
   return count;
 }
 
-function tickRun(state: Row, out: Run): void {
+function tickRun(state: Row, picks: Uint16Array, out: Run): void {
   const cells = cellsOf(state, state.shape.size);
   for (let i = 0; i < out.count; i++) {
     increment(jsKernels, state, picks, i * state.shape.hashes);

@@ -7,7 +7,6 @@ import {
   headAt,
   headOf,
   HORIZON,
-  IS_EVENT,
   LATEST,
   LENDER,
   PRINTS,
@@ -29,17 +28,23 @@ interface Known {
   readonly words: Uint32Array;
   readonly head: number;
   readonly columns: number;
+  readonly isEvent: boolean;
 }
 
 function tableOf(row: Row): Known {
   const head = headOf(row);
-  return { words: wordsOf(row.region), head, columns: head };
+  return { words: wordsOf(row.region), head, columns: head, isEvent: row.isEvent };
 }
 
 function tableIn({ page, first }: Run, index: number, { size, stride }: Shape): Known {
   const words = wordsOf(page.region);
   const head = headAt(page.offsetOf(first + index), size);
-  return { words, head, columns: head - words[head + LENDER] * (stride >> 1) };
+  return {
+    words,
+    head,
+    columns: head - words[head + LENDER] * (stride >> 1),
+    isEvent: page.events[first + index] === 1,
+  };
 }
 
 /** Whether the event of `print` at `time` is in the past of `b`, given its rank there. */
@@ -56,7 +61,7 @@ function answerAt(b: Known, recent: number, rank: number, print: number, time: n
 /** Whether `a` is in the past of `b`. */
 function ask(a: Known, b: Known, recent: number): Answer {
   const { words, head } = a;
-  if (words[head + IS_EVENT] !== 0) {
+  if (a.isEvent) {
     const author = words[head + AUTHOR];
     const time = readTime(words, head + LATEST);
     return answerAt(b, recent, rankOf(b.words, b.columns, author), author, time);

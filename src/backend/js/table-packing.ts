@@ -6,17 +6,15 @@ import { readFlagged, writeFlagged } from '../flagged.js';
 import { packedLength, TableFault, widthOf } from '../kernels.js';
 import type { Row } from '../rows.js';
 import {
-  AUTHOR,
   COUNT,
   FRACTION_BITS,
   headOf,
   HORIZON,
-  IS_EVENT,
   LATEST,
   LENDER,
-  markEvent,
   PRINTS,
   readTime,
+  setAuthor,
   STEPS_PER_MS,
   timesAt,
   wordsOf,
@@ -121,7 +119,7 @@ export function unpackTable(to: Row, width: number): number {
   writeTime(words, head + HORIZON, horizon);
   writeTime(words, head + LATEST, latest);
   words[head + COUNT] = count;
-  words[head + IS_EVENT] = words[head + AUTHOR] = words[head + LENDER] = 0;
-  if (to.isEvent) markEvent(words, head, words[head + PRINTS + author], latest);
+  words[head + LENDER] = 0;
+  if (to.isEvent) setAuthor(words, head, words[head + PRINTS + author], latest);
   return TableFault.none;
 }

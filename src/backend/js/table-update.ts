@@ -1,18 +1,16 @@
 /** Ticks and joins of tables, and the trimming that follows both. */
 import { MAX_RECENT, type Row, type Run } from '../rows.js';
 import {
-  AUTHOR,
   COUNT,
   headAt,
   headOf,
   HORIZON,
-  IS_EVENT,
   LATEST,
   LENDER,
-  markEvent,
   PRINTS,
   rankOf,
   readTime,
+  setAuthor,
   tableWords,
   timesAt,
   wordsOf,
@@ -59,7 +57,7 @@ function store(to: Row, count: number, horizon: number, latest: number): void {
   writeTime(words, head + HORIZON, horizon);
   writeTime(words, head + LATEST, latest);
   words[head + COUNT] = kept;
-  words[head + IS_EVENT] = words[head + AUTHOR] = words[head + LENDER] = 0;
+  words[head + LENDER] = 0;
 }
 
 export function joinTables(to: Row, a: Row, b: Row): void {
@@ -107,7 +105,7 @@ export function tickTable(state: Row, author: number, time: number): number {
     store(state, count + 1, count < recent ? readTime(words, head + HORIZON) : earliest, time);
     index = rankOf(words, head, author);
   }
-  markEvent(words, head, author, time);
+  setAuthor(words, head, author, time);
   return index;
 }
 

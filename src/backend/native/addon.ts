@@ -1,9 +1,7 @@
 import type { Kernels } from '../kernels.js';
+import type { Layout } from './layout.js';
 
 export type NativeName = 'avx512' | 'avx2' | 'sse4' | 'neon' | 'scalar';
-
-/** kProtocol in cpp/workspace.h. */
-export const PROTOCOL = 2;
 
 /**
  * An operation reads its operands from the workspace and ignores its arguments. The addon holds
@@ -15,7 +13,7 @@ type Special = 'allocate' | 'toText' | 'fromText';
 
 /** The calls that work through a workspace. Each keeps it alive. */
 export interface Operations extends Readonly<Record<Exclude<keyof Kernels, Special>, Operation>> {
-  /** Returns a handle. An aligned one starts at the first cache line, whose offset is the result. */
+  /** Returns a handle. An aligned one starts at the first cache line, whose offset is left in the workspace. */
   readonly register: (buffer: ArrayBufferLike, aligned: boolean) => number;
   readonly toText: () => string;
   readonly fromText: (text: string) => void;
@@ -23,7 +21,8 @@ export interface Operations extends Readonly<Record<Exclude<keyof Kernels, Speci
 
 /** The exports of the C++ addon. */
 export interface Addon {
-  readonly protocol: number;
+  /** A binary of an earlier version has none. */
+  readonly layout?: Layout;
   /** What this CPU can run, fastest first. */
   readonly supported: readonly NativeName[];
   readonly attach: (index: number, workspace: ArrayBuffer) => Operations;

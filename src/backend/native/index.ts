@@ -4,25 +4,58 @@ import { type Extent, type Kernels, type Packed, REFUSED } from '../kernels.js';
 import { CACHE_LINE_BYTES, type Region, type Row, type Run, UNREGISTERED } from '../rows.js';
 import { CONTROL_BYTES, picks, workspace } from '../workspace.js';
 import type { Addon, NativeName } from './addon.js';
+import { checkLayout } from './layout.js';
 
 /** For a row of fewer cells than this, which has no table, the crossing costs more than it saves; see docs/performance.md. */
 const MIN_CELLS = 48;
 
-/** Places in cpp/workspace.h, in 32-bit words. An operand is an origin and then three words. */
-const enum At {
-  A = 0,
-  B = 6,
-  To = 12,
-  Handle = 2,
-  Cells = 3,
-  Origins = 4,
-  Number = 18,
-  Size = 20,
-  Count = 21,
-  Argument = 22,
-  Seed = 23,
-  Result = 24,
-  Recent = 31,
+/**
+ * Places in cpp/workspace.h, in 32-bit words: within a row's operand, within a run's, and then in the
+ * workspace. The build folds an enum into the code only in its own file.
+ */
+enum At {
+  handle = 2,
+  cellsAt,
+  isEvent,
+  // eslint-disable-next-line @typescript-eslint/no-duplicate-enum-values -- each group counts from 0
+  runHandle = 0,
+  runCellsAt,
+  originsAt,
+  eventsAt,
+  a = 0,
+  b = 6,
+  to = 12,
+  size = 18,
+  recent,
+  order,
+  lowest,
+  highest,
+  length,
+  width,
+  hashes,
+  author,
+  shift,
+  time,
+  sum = 30,
+  apart,
+  distance,
+  maxAdvance = 34,
+  run = 36,
+  trail = 40,
+  keepsTrail = 44,
+  count,
+  index,
+  need,
+  reject,
+  seed,
+  keyLength,
+  fault,
+  skipped,
+}
+
+/** @throws Error if the binary's layout is not ours. */
+export function checkAddon({ layout }: Addon): void {
+  checkLayout(layout, At);
 }
 
 export function nativeKernels(exports: Addon, name: NativeName): Kernels {
@@ -36,40 +69,42 @@ export function nativeKernels(exports: Addon, name: NativeName): Kernels {
     (region.handle = addon.register(region.cells.buffer, false));
 
   // Kept small: V8 inlines only so many bytes into a caller, and this goes into each call twice.
-  const nameRow = (operand: At, { region, origin, at }: Row): void => {
+  const nameRow = (operand: At, { region, origin, at, isEvent }: Row): void => {
     const { handle } = region;
     doubles[operand >> 1] = origin;
-    words[operand + At.Handle] = handle === UNREGISTERED ? register(region) : handle;
-    words[operand + At.Cells] = region.base + at;
+    words[operand + At.handle] = handle === UNREGISTERED ? register(region) : handle;
+    words[operand + At.cellsAt] = region.base + at;
+    words[operand + At.isEvent] = isEvent ? 1 : 0;
   };
 
   const nameOne = (operand: At, row: Row): void => {
     const { shape } = row;
     nameRow(operand, row);
-    words[At.Size] = shape.size;
-    words[At.Recent] = shape.recent;
+    words[At.size] = shape.size;
+    words[At.recent] = shape.recent;
   };
 
   const nameRun = (operand: At, { page, first, count }: Run): void => {
     const { handle } = page.region;
-    words[operand + At.Handle] = handle === UNREGISTERED ? register(page.region) : handle;
-    words[operand + At.Cells] = page.offsetOf(first);
-    words[operand + At.Origins] = first;
-    words[At.Count] = count;
+    words[operand + At.runHandle] = handle === UNREGISTERED ? register(page.region) : handle;
+    words[operand + At.runCellsAt] = page.offsetOf(first);
+    words[operand + At.originsAt] = first;
+    words[operand + At.eventsAt] = page.eventsAt + first;
+    words[At.count] = count;
   };
 
   const nameTick = (state: Row, author: number, time: number): void => {
-    nameOne(At.B, state);
-    words[At.Seed] = author;
-    doubles[At.Number >> 1] = time;
+    nameOne(At.b, state);
+    words[At.author] = author;
+    doubles[At.time >> 1] = time;
   };
 
-  const extentFound = (): Extent => ({ lowest: words[At.Result], highest: words[At.Result + 1] });
+  const extentFound = (): Extent => ({ lowest: words[At.lowest], highest: words[At.highest] });
 
   const packed = (): Packed => ({
-    lowest: words[At.Result],
-    highest: words[At.Result + 1],
-    length: words[At.Result + 2],
+    lowest: words[At.lowest],
+    highest: words[At.highest],
+    length: words[At.length],
   });
 
   return {
@@ -78,7 +113,7 @@ export function nativeKernels(exports: Addon, name: NativeName): Kernels {
       const buffer = new ArrayBuffer(bytes + CACHE_LINE_BYTES);
       const handle = addon.register(buffer, true);
       return {
-        cells: new Uint16Array(buffer, words[At.Result], bytes / 2),
+        cells: new Uint16Array(buffer, words[At.skipped], bytes / 2),
         words: undefined,
         handle,
         base: 0,
@@ -87,83 +122,83 @@ export function nativeKernels(exports: Addon, name: NativeName): Kernels {
 
     compare(a, b, discount) {
       if (a.shape.size < MIN_CELLS) return js.compare(a, b, discount);
-      nameOne(At.A, a);
-      nameRow(At.B, b);
-      doubles[At.A >> 1] = a.origin - discount;
+      nameOne(At.a, a);
+      nameRow(At.b, b);
+      doubles[At.a >> 1] = a.origin - discount;
       addon.compare(a, b);
-      return words[At.Result];
+      return words[At.order];
     },
 
     judge(a, b) {
       if (a.shape.stride < MIN_CELLS) return js.judge(a, b);
-      nameOne(At.A, a);
-      nameRow(At.B, b);
+      nameOne(At.a, a);
+      nameRow(At.b, b);
       addon.judge(a, b);
-      return words[At.Result];
+      return words[At.order];
     },
 
     join(to, a, b) {
       if (a.shape.stride < MIN_CELLS) return js.join(to, a, b);
-      nameOne(At.A, a);
-      nameRow(At.B, b);
-      nameRow(At.To, to);
+      nameOne(At.a, a);
+      nameRow(At.b, b);
+      nameRow(At.to, to);
       addon.join(to, a, b);
       to.origin = Math.max(a.origin, b.origin);
-      return words[At.Result];
+      return words[At.order];
     },
 
     measure(a, b) {
       if (a.shape.stride < MIN_CELLS) return js.measure(a, b);
-      nameOne(At.A, a);
-      nameRow(At.B, b);
+      nameOne(At.a, a);
+      nameRow(At.b, b);
       addon.measure(a, b);
       return {
-        order: words[At.Result],
-        apart: words[At.Result + 1],
-        distance: doubles[At.Number >> 1],
-        sum: words[At.Result + 2] >>> 0,
+        order: words[At.order],
+        apart: words[At.apart],
+        distance: doubles[At.distance >> 1],
+        sum: words[At.sum] >>> 0,
       };
     },
 
     differing(a, b) {
       if (a.shape.size < MIN_CELLS) return js.differing(a, b);
-      nameOne(At.A, a);
-      nameRow(At.B, b);
+      nameOne(At.a, a);
+      nameRow(At.b, b);
       addon.differing(a, b);
-      return words[At.Result];
+      return words[At.apart];
     },
 
     copy(to, from) {
-      nameOne(At.A, from);
-      nameRow(At.To, to);
+      nameOne(At.a, from);
+      nameRow(At.to, to);
       addon.copy(to, from);
     },
 
     extent(row) {
       if (row.shape.size < MIN_CELLS) return js.extent(row);
-      nameOne(At.A, row);
+      nameOne(At.a, row);
       addon.extent(row);
       return extentFound();
     },
 
     sum(row) {
       if (row.shape.size < MIN_CELLS) return js.sum(row);
-      nameOne(At.A, row);
+      nameOne(At.a, row);
       addon.sum(row);
-      return doubles[At.Number >> 1];
+      return words[At.sum] >>> 0;
     },
 
     makeRoom(row, need) {
       if (row.shape.size < MIN_CELLS) return js.makeRoom(row, need);
-      nameOne(At.A, row);
-      words[At.Argument] = need;
+      nameOne(At.a, row);
+      words[At.need] = need;
       addon.makeRoom(row);
-      return words[At.Result];
+      return words[At.shift];
     },
 
     pack(row) {
       if (row.shape.stride < MIN_CELLS) return js.pack(row);
-      nameOne(At.A, row);
+      nameOne(At.a, row);
       addon.pack(row);
       return packed();
     },
@@ -172,123 +207,121 @@ export function nativeKernels(exports: Addon, name: NativeName): Kernels {
       const { hashes, stride } = state.shape;
       if (stride < MIN_CELLS) return js.tickAndPack(state, cells, author, earliest);
       nameTick(state, author, earliest);
-      words[At.Argument] = hashes;
+      words[At.hashes] = hashes;
       for (let i = 0; i < hashes; i++) picks[i] = cells[i];
       addon.tickAndPack(state);
-      if (words[At.Result + 2] === 0) return undefined;
-      if (words[At.Result + 3] !== 0) state.origin += words[At.Result + 3];
+      if (words[At.length] === 0) return undefined;
+      if (words[At.shift] !== 0) state.origin += words[At.shift];
       return packed();
     },
 
     unpack(to, width) {
       if (to.shape.size < MIN_CELLS) return js.unpack(to, width);
-      nameOne(At.To, to);
-      words[At.Argument] = width;
+      nameOne(At.to, to);
+      words[At.width] = width;
       addon.unpack(to);
       return extentFound();
     },
 
     unpackTable(to, width) {
-      nameOne(At.To, to);
-      words[At.Argument] = width;
-      words[At.Count] = Number(to.isEvent);
+      nameOne(At.to, to);
+      words[At.width] = width;
       addon.unpackTable(to);
-      return words[At.Result];
+      return words[At.fault];
     },
 
     receive(state, message, width) {
       if (state.shape.stride < MIN_CELLS) return js.receive(state, message, width);
-      nameOne(At.B, state);
-      nameRow(At.A, message);
-      words[At.Argument] = width;
-      words[At.Count] = Number(message.isEvent);
+      nameOne(At.b, state);
+      nameRow(At.a, message);
+      words[At.width] = width;
       addon.receive(state, message);
-      const order = words[At.Result];
+      const order = words[At.order];
       if (order !== REFUSED && message.origin > state.origin) state.origin = message.origin;
       return order;
     },
 
     toText(length) {
-      words[At.Count] = length;
+      words[At.length] = length;
       return addon.toText();
     },
 
     fromText(text) {
       addon.fromText(text);
-      return words[At.Result];
+      return words[At.length];
     },
 
     hashKey(length, seed, count) {
-      words[At.Size] = 1;
-      words[At.Count] = length;
-      words[At.Argument] = count;
-      words[At.Seed] = seed;
+      words[At.size] = 1;
+      words[At.keyLength] = length;
+      words[At.hashes] = count;
+      words[At.seed] = seed;
       addon.hashKey();
     },
 
     pickCells(count, shape) {
-      words[At.Size] = shape.size;
-      words[At.Count] = count;
-      words[At.Argument] = shape.hashes;
-      words[At.Seed] = shape.seed;
+      words[At.size] = shape.size;
+      words[At.count] = count;
+      words[At.hashes] = shape.hashes;
+      words[At.seed] = shape.seed;
       addon.pickCells();
     },
 
     compareRun(run, row) {
-      nameRun(At.A, run);
-      nameOne(At.B, row);
+      nameRun(At.run, run);
+      nameOne(At.b, row);
       addon.compareRun(run, row);
     },
 
     findInRun(run, row, reject) {
-      nameRun(At.A, run);
-      nameOne(At.B, row);
-      words[At.Argument] = reject;
+      nameRun(At.run, run);
+      nameOne(At.b, row);
+      words[At.reject] = reject;
       addon.findInRun(run, row);
-      return words[At.Result];
+      return words[At.index];
     },
 
     bisectRun(run, row) {
-      nameRun(At.A, run);
-      nameOne(At.B, row);
+      nameRun(At.run, run);
+      nameOne(At.b, row);
       addon.bisectRun(run, row);
-      return words[At.Result];
+      return words[At.index];
     },
 
     findWitness(run, row) {
-      nameRun(At.A, run);
-      nameOne(At.B, row);
+      nameRun(At.run, run);
+      nameOne(At.b, row);
       addon.findWitness(run, row);
-      return words[At.Result];
+      return words[At.index];
     },
 
     joinRun(state, run, maxAdvance, trail) {
-      if (trail) nameRun(At.To, trail);
-      nameRun(At.A, run);
-      nameOne(At.B, state);
-      words[At.Argument] = trail ? 1 : 0;
-      doubles[At.Number >> 1] = maxAdvance;
+      if (trail) nameRun(At.trail, trail);
+      nameRun(At.run, run);
+      nameOne(At.b, state);
+      words[At.keepsTrail] = trail ? 1 : 0;
+      doubles[At.maxAdvance >> 1] = maxAdvance;
       addon.joinRun(state, run, trail);
-      state.origin = doubles[At.Number >> 1];
-      return words[At.Result];
+      state.origin = doubles[At.b >> 1];
+      return words[At.index];
     },
 
-    tickRun(state, out) {
-      nameRun(At.To, out);
-      nameOne(At.B, state);
-      words[At.Argument] = state.shape.hashes;
+    tickRun(state, _picks, out) {
+      nameRun(At.run, out);
+      nameOne(At.b, state);
+      words[At.hashes] = state.shape.hashes;
       addon.tickRun(state, out);
-      state.origin = doubles[At.Number >> 1];
+      state.origin = doubles[At.b >> 1];
     },
 
     tickTable(state, author, time) {
       nameTick(state, author, time);
       addon.tickTable(state);
-      return words[At.Result];
+      return words[At.index];
     },
 
     tickTableRun(state, author, time, out) {
-      nameRun(At.To, out);
+      nameRun(At.run, out);
       nameTick(state, author, time);
       addon.tickTableRun(state, out);
     },
