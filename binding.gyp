@@ -7,11 +7,15 @@
         "cpp/dispatch.cc",
         "cpp/operations.cc",
         "cpp/regions.cc",
+        "cpp/text_operations.cc",
         "cpp/kernels/avx2.cc",
         "cpp/kernels/avx512.cc",
         "cpp/kernels/neon.cc",
         "cpp/kernels/scalar.cc",
-        "cpp/kernels/sse4.cc"
+        "cpp/kernels/sse4.cc",
+        "cpp/mac/hmac.cc",
+        "cpp/mac/sha_arm64.cc",
+        "cpp/mac/sha_x64.cc"
       ],
       "include_dirs": ["<!(node -p \"require('node-addon-api').include_dir\")"],
       "defines": [

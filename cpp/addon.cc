@@ -73,7 +73,9 @@ Napi::Value attach(const Napi::CallbackInfo& info) {
 }
 
 Napi::Object initialize(Napi::Env env, Napi::Object exports) {
-  env.SetInstanceData(new State(env));
+  State* const state = new State(env);
+  state->compress = supportedSha();
+  env.SetInstanceData(state);
 
   const Supported supported = supportedKernels();
   Napi::Array names = Napi::Array::New(env, supported.count);
@@ -84,6 +86,7 @@ Napi::Object initialize(Napi::Env env, Napi::Object exports) {
 
   exports.Set("layout", layout);
   exports.Set("supported", names);
+  exports.Set("hasSha", state->compress != nullptr);
   exports.Set("attach", Napi::Function::New<attach>(env, "attach"));
   return exports;
 }

@@ -11,11 +11,18 @@
 #if defined(BLOOM_X64) && defined(__APPLE__)
 #include <sys/sysctl.h>
 #endif
+#if defined(BLOOM_ARM64_SHA) && defined(__linux__)
+#include <sys/auxv.h>
+#elif defined(BLOOM_ARM64_SHA) && defined(_WIN32)
+#include <windows.h>
+#endif
 
 namespace bloom {
 
 #ifdef BLOOM_X64
 namespace {
+
+constexpr uint32_t kSsse3AndSse41 = 1u << 9 | 1u << 19;
 
 struct CpuidLeaf {
   uint32_t eax, ebx, ecx, edx;
@@ -81,7 +88,6 @@ bool savesZmm() {
 Supported supportedKernels() {
   Supported found{};
 #ifdef BLOOM_X64
-  constexpr uint32_t kSsse3AndSse41 = 1u << 9 | 1u << 19;
   constexpr uint32_t kOsxsaveAndAvx = 1u << 27 | 1u << 28;
   constexpr uint32_t kXmmAndYmm = 0x6;
   constexpr uint32_t kAvx2 = 1u << 5;
@@ -102,6 +108,25 @@ Supported supportedKernels() {
 #endif
   found.kernels[found.count++] = &kScalarKernels;
   return found;
+}
+
+Compress supportedSha() {
+#if defined(BLOOM_X64)
+  constexpr uint32_t kSha = 1u << 29;
+  const bool usable =
+      cpuid(0).eax >= 7 && has(cpuid(7).ebx, kSha) && has(cpuid(1).ecx, kSsse3AndSse41);
+  return usable ? compressX64 : nullptr;
+#elif defined(BLOOM_ARM64_SHA) && defined(__linux__)
+  constexpr unsigned long kSha2 = 1u << 6;
+  return getauxval(AT_HWCAP) & kSha2 ? compressArm64 : nullptr;
+#elif defined(BLOOM_ARM64_SHA) && defined(_WIN32)
+  return IsProcessorFeaturePresent(PF_ARM_V8_CRYPTO_INSTRUCTIONS_AVAILABLE) ? compressArm64
+                                                                            : nullptr;
+#elif defined(BLOOM_ARM64_SHA) && defined(__APPLE__)
+  return compressArm64;
+#else
+  return nullptr;
+#endif
 }
 
 }  // namespace bloom

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "kernels/kernels.h"
+#include "mac/hmac.h"
 
 namespace bloom {
 
@@ -11,5 +12,8 @@ struct Supported {
 
 // The kernels that this CPU and operating system can run, fastest first.
 Supported supportedKernels();
+
+// SHA-256 in this CPU's own instructions, or null.
+Compress supportedSha();
 
 }  // namespace bloom

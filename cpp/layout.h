@@ -51,6 +51,7 @@ constexpr Fact kLayout[] = {
     BLOOM_PLACE(Workspace, keyLength),
     BLOOM_PLACE(Workspace, fault),
     BLOOM_PLACE(Workspace, skipped),
+    BLOOM_PLACE(Workspace, secrets),
     BLOOM_PLACE(Workspace, keyHashes),
     BLOOM_PLACE(Workspace, keyEnds),
     BLOOM_PLACE(Workspace, picks),

@@ -3,6 +3,7 @@
 #include "operations.h"
 
 #include "call.h"
+#include "text_operations.h"
 
 namespace bloom {
 namespace {
@@ -258,18 +259,6 @@ bool tickTableRun(const Call& call) {
   return true;
 }
 
-// `attach` hands out these functions, so they never run without a workspace.
-State& stateOf(napi_env env) {
-  void* data = nullptr;
-  napi_get_instance_data(env, &data);
-  return *static_cast<State*>(data);
-}
-
-napi_value outOfRange(napi_env env) {
-  napi_throw_range_error(env, "OUT_OF_RANGE", "bloom-clock's addon got an operand out of range");
-  return nullptr;
-}
-
 template <bool (*kOperation)(const Call&)>
 napi_value invoke(napi_env env, napi_callback_info) {
   State& state = stateOf(env);
@@ -280,35 +269,6 @@ napi_value invoke(napi_env env, napi_callback_info) {
       w.recent == 0 ? kOperation({state.regions, *state.kernels, w, &state.room, w.size, 0})
                     : kOperation({state.regions, *state.kernels, w, &state.room, w.size, w.recent});
   return done ? nullptr : outOfRange(env);
-}
-
-// The text of the wire's first `length` bytes.
-napi_value toText(napi_env env, napi_callback_info) {
-  const State& state = stateOf(env);
-  Workspace& w = *state.workspace;
-  if (w.length > kMaxStampBytes) return outOfRange(env);
-  const size_t length = state.kernels->text->toText(w.wire, w.length, w.keys);
-  napi_value text = nullptr;
-  napi_create_string_latin1(env, reinterpret_cast<char*>(w.keys), length, &text);
-  return text;
-}
-
-// Decodes its argument into the wire.
-napi_value fromText(napi_env env, napi_callback_info info) {
-  const State& state = stateOf(env);
-  Workspace& w = *state.workspace;
-  napi_value text;
-  size_t count = 1, length;
-  // As UTF-8, since Latin-1 would cut other characters down to ones of the alphabet.
-  if (napi_get_cb_info(env, info, &count, &text, nullptr, nullptr) != napi_ok ||
-      napi_get_value_string_utf8(env, text, reinterpret_cast<char*>(w.keys), kKeyBytes, &length) !=
-          napi_ok) {
-    return outOfRange(env);
-  }
-  const bool fits = length * 3 / 4 <= kMaxStampBytes;
-  w.length = static_cast<uint32_t>(fits ? state.kernels->text->fromText(w.keys, length, w.wire)
-                                        : kNotText);
-  return nullptr;
 }
 
 constexpr struct {
@@ -341,6 +301,9 @@ constexpr struct {
     {"tickTableRun", invoke<tickTableRun>},
     {"toText", toText},
     {"fromText", fromText},
+    {"prepareSecrets", prepareSecrets},
+    {"toSignedText", toSignedText},
+    {"fromSignedText", fromSignedText},
 };
 
 }  // namespace

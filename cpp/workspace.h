@@ -57,7 +57,8 @@ struct Workspace {
   uint32_t seed, keyLength;
   uint32_t fault;    // a TableFault
   uint32_t skipped;  // the bytes before an aligned region
-  uint32_t unused[11];
+  uint32_t secrets;  // the handle of a clock's keys
+  uint32_t unused[10];
 
   uint32_t keyHashes[kMaxHashes];
   uint32_t keyEnds[kChunk];

@@ -1,12 +1,17 @@
-// npm runs this as `prepack` before packing, and as `prepublish` after `npm install` in a clone, which
-// is also a step of installing from a git URL. `prepare` would do both, but npm 11 takes that for an
-// install script, and warns the tarball's users of it.
+// Package managers run this as `prepare`: before packing, after installing in a clone, and when they
+// install from a git URL. Without a compiler it leaves the JavaScript backend.
+import { createRequire } from 'node:module';
+
 import { bundle } from './lib/bundle.mjs';
 import { install } from './lib/install.mjs';
 
-// Any other command has just installed the dependencies, and must not have them replaced under it.
-const packing = process.env.npm_lifecycle_event === 'prepack';
-if (packing) install('.');
-else process.argv.push('--optional');
+// Dependencies that some manager has just installed must not be replaced under it.
+try {
+  createRequire(import.meta.url).resolve('rollup-plugin-dts');
+  if (process.env.npm_command === 'pack') install('.');
+} catch {
+  install('.');
+}
 await bundle();
+process.argv.push('--optional');
 await import('./prebuilds.mjs');

@@ -11,7 +11,7 @@ import {
 } from './checks/arguments.js';
 import { checkCompatible } from './checks/shape.js';
 import { decodeSnapshot, encodeSnapshot } from './codec/snapshot.js';
-import { encodeStamp, wireBytes } from './codec/stamp.js';
+import { wireBytes } from './codec/stamp.js';
 import { lostState, wrongType } from './errors.js';
 import type { EventId } from './filter/keys.js';
 import { collect, StampList, storeOf } from './list.js';
@@ -29,12 +29,19 @@ import { ClockState } from './state/clock-state.js';
 import { scratch } from './storage/scratch.js';
 import { assignRow, keepRow } from './storage/slabs.js';
 import type { HeaderCarrier } from './transport/carriers.js';
-import { headerFor, receiveFrom, sendIn } from './transport/headers.js';
-import type { Signer } from './transport/signing.js';
+import {
+  extractFrom,
+  headerFor,
+  type HeaderRules,
+  injectIn,
+  receiveFrom,
+  sendIn,
+} from './transport/headers.js';
 import { HEADER } from './transport/values.js';
 
 /**
- * One node's Bloom clock. A call that throws changes nothing.
+ * One node's Bloom clock, which orders messages and events. It knows what this process has heard of,
+ * so it cannot find conflicts on stored data: `RecordClock` does that. A call that throws changes nothing.
  *
  * @example
  * const sent = alice.tick();
@@ -43,7 +50,7 @@ import { HEADER } from './transport/values.js';
  */
 export class BloomClock {
   readonly #state: ClockState;
-  readonly #signer: Signer | undefined;
+  readonly #rules: HeaderRules;
 
   static #stateOf(clock: BloomClock): ClockState {
     try {
@@ -55,9 +62,9 @@ export class BloomClock {
 
   /** @throws TypeError or RangeError for an option that is unknown or invalid. */
   constructor(options?: ClockOptions) {
-    const { signer, ...settings } = checkClockOptions(options);
+    const { rules, ...settings } = checkClockOptions(options);
     this.#state = new ClockState(settings);
-    this.#signer = signer;
+    this.#rules = rules;
   }
 
   /**
@@ -67,12 +74,13 @@ export class BloomClock {
    */
   static restore(saved: Uint8Array, options?: RestoreOptions): BloomClock {
     checkBytes('saved', saved);
-    const { maxBytes, nodeId, now, secret, allowUnsigned } = checkOptions(options, [
+    const { maxBytes, nodeId, now, secret, allowUnsigned, strict } = checkOptions(options, [
       'nodeId',
       'maxBytes',
       'now',
       'secret',
       'allowUnsigned',
+      'strict',
     ]);
     const limit = maxBytes === undefined ? undefined : checkLimit('maxBytes', maxBytes);
     const { state, keylessTicks, history, ...kept } = decodeSnapshot(copyOf(saved), limit);
@@ -87,6 +95,7 @@ export class BloomClock {
       now,
       secret,
       allowUnsigned,
+      strict,
     } as ClockOptions);
     assignRow(clock.#state.row, state);
     clock.#state.keylessTicks = keylessTicks;
@@ -111,7 +120,7 @@ export class BloomClock {
   }
 
   get nodeId(): string {
-    return BloomClock.#stateOf(this).settings.nodeId;
+    return BloomClock.#stateOf(this).settings.nodeId.read();
   }
 
   /** Room that always suffices for `tickInto`. */
@@ -128,8 +137,8 @@ export class BloomClock {
    */
   send(): Record<string, string>;
   /**
-   * Ticks, sets the header on `carrier` and returns that. An object with no `headers` key is taken
-   * for the headers themselves.
+   * Ticks, sets the header on `carrier` and returns that. An object that is not recognised is taken
+   * for the headers themselves, with a warning if it does not look like them.
    *
    * @throws TypeError, without ticking, if `carrier` cannot carry the header.
    * @example clock.send(response).end();
@@ -139,8 +148,8 @@ export class BloomClock {
     const state = BloomClock.#stateOf(this);
     // `send(undefined)` is a mistake, such as headers that do not exist yet, and must not pass.
     if (arguments.length === 0)
-      return { [HEADER]: headerFor(state.tickWire(state.wallForTick()), this.#signer) };
-    sendIn(carrier, state, this.#signer);
+      return { [HEADER]: headerFor(state.tickWire(state.beforeTick()), this.#rules) };
+    sendIn(carrier, state, this.#rules);
     return carrier as HeaderCarrier;
   }
 
@@ -152,7 +161,32 @@ export class BloomClock {
    * @throws TypeError if `carrier` cannot carry the header.
    */
   receive(carrier: HeaderCarrier): Order | undefined {
-    return receiveFrom(carrier, BloomClock.#stateOf(this), this.#signer);
+    return receiveFrom(carrier, BloomClock.#stateOf(this), this.#rules);
+  }
+
+  /**
+   * Sets the header to a stamp that you hold, signed if there is a `secret`, and returns `carrier`.
+   * It does not tick.
+   *
+   * @throws TypeError if `carrier` cannot carry the header.
+   * @example await fetch(url, { headers: clock.inject(stamp, {}) });
+   */
+  inject<T extends HeaderCarrier>(stamp: StampLike, carrier: T): T {
+    BloomClock.#stateOf(this);
+    injectIn(stamp, carrier, this.#rules);
+    return carrier;
+  }
+
+  /**
+   * The stamp in the carrier's header, if it has one, with its MAC checked if there is a `secret`.
+   * It does not merge.
+   *
+   * @throws BloomClockError if the header is malformed, or `UNAUTHENTICATED`.
+   * @throws TypeError if `carrier` cannot carry the header.
+   */
+  extract(carrier: HeaderCarrier): Stamp | undefined {
+    BloomClock.#stateOf(this);
+    return extractFrom(carrier, this.#rules);
   }
 
   /**
@@ -162,13 +196,13 @@ export class BloomClock {
    */
   tickInto(target: Uint8Array, offset = 0): number {
     const state = BloomClock.#stateOf(this);
-    const wall = state.wallForTick();
+    const wall = state.beforeTick();
     const { size, recent } = state.row.shape;
     if (roomIn(target, offset) >= maxStampBytes(size, recent)) {
       return writeAt(target, offset, wireBytes(state.tickWire(wall)));
     }
-    const length = writeInto(target, offset, encodeStamp(state.preview(wall)));
-    state.tick(wall);
+    const length = writeInto(target, offset, wireBytes(state.draftTick(wall)));
+    state.commitDraft();
     return length;
   }
 
@@ -181,7 +215,7 @@ export class BloomClock {
    */
   tick(event?: EventId): Stamp {
     const state = BloomClock.#stateOf(this);
-    return wrapRow(keepRow(state.tick(state.wallForTick(), event)));
+    return wrapRow(keepRow(state.tick(state.beforeTick(), event)));
   }
 
   /**
@@ -192,7 +226,7 @@ export class BloomClock {
    */
   merge(stamp: StampLike): Order {
     const state = BloomClock.#stateOf(this);
-    const wall = state.wallForMerge();
+    const wall = state.beforeMerge();
     const owned = ownedRow(stamp);
     return ORDERS[owned ? state.merge(owned, wall) : state.mergeWire(toWire(stamp), wall)];
   }

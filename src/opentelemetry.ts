@@ -17,6 +17,11 @@ import { HEADER, stampsIn } from './transport/values.js';
 export interface PropagatorOptions {
   /** Told of each header that was refused and each tick that failed. Default: `diag.warn`. */
   onError?: ((error: Error) => void) | undefined;
+  /**
+   * Whether a request or message gets a stamp, which shows wall time to whoever reads it. It is given
+   * what `inject` is. If it throws, no stamp is sent. Default: all do.
+   */
+  shouldSend?: ((context: Context, carrier: unknown) => boolean) | undefined;
 }
 
 /** A header that was merged. It becomes a stamp only if someone asks. */
@@ -57,6 +62,7 @@ export function receivedStamp(context: Context): Stamp | undefined {
 export class BloomClockPropagator implements TextMapPropagator {
   readonly #clock: BloomClock;
   readonly #onError: (error: Error) => unknown;
+  readonly #shouldSend: (context: Context, carrier: unknown) => unknown;
   #reporting = false;
 
   /** @throws TypeError if `clock` is no working BloomClock. One from another copy of the package is. */
@@ -68,16 +74,24 @@ export class BloomClockPropagator implements TextMapPropagator {
     }
     // This changes nothing, but throws now if the clock is behind a Proxy or was cloned.
     clock.receive({});
-    const { onError = warn } = checkOptions(options, ['onError']);
+    const { onError = warn, shouldSend = () => true } = checkOptions(options, [
+      'onError',
+      'shouldSend',
+    ]);
+    if (typeof shouldSend !== 'function') throw wrongType('shouldSend', 'a function', shouldSend);
     if (typeof onError !== 'function') throw wrongType('onError', 'a function', onError);
     this.#clock = clock;
+    this.#shouldSend = shouldSend as () => unknown;
     this.#onError = onError as (error: Error) => unknown;
   }
 
   inject(context: Context, carrier: unknown, setter: TextMapSetter<unknown>): void {
     if (context.getValue(SUPPRESSED) === true) return;
     try {
-      setter.set(carrier, HEADER, this.#clock.send()[HEADER]);
+      const wanted = this.#shouldSend(context, carrier);
+      if (typeof wanted !== 'boolean')
+        throw wrongType('The result of shouldSend', 'a boolean', wanted);
+      if (wanted) setter.set(carrier, HEADER, this.#clock.send()[HEADER]);
     } catch (error) {
       this.#report(error, context);
     }

@@ -3,6 +3,8 @@ import { checkShape } from './checks/shape.js';
 import { outOfRange, wrongType } from './errors.js';
 import { MAX_ROTATE_EVERY } from './filter/rotation.js';
 import type { StateSettings } from './state/clock-state.js';
+import { NodeId } from './state/node-id.js';
+import type { HeaderRules } from './transport/headers.js';
 import { type Key, Signer } from './transport/signing.js';
 
 export interface ClockOptions {
@@ -33,9 +35,14 @@ export interface ClockOptions {
   secret?: Key | readonly Key[] | undefined;
   /** With `secret`, still take headers that have no MAC, while a cluster turns signing on. Default false. */
   allowUnsigned?: boolean | undefined;
+  /** Throw, rather than warn, on a carrier that is not recognised and does not look like headers. Default false. */
+  strict?: boolean | undefined;
 }
 
-export interface RestoreOptions extends Pick<ClockOptions, 'now' | 'secret' | 'allowUnsigned'> {
+export interface RestoreOptions extends Pick<
+  ClockOptions,
+  'now' | 'secret' | 'allowUnsigned' | 'strict'
+> {
   /** Default: 128 new random bits, so that a restart cannot repeat stamps already sent. */
   nodeId?: string | undefined;
   /** The most memory that the history may take. Default: 256 MiB, or more for a large input. */
@@ -55,20 +62,11 @@ const NAMES = [
   'maxDrift',
   'secret',
   'allowUnsigned',
+  'strict',
 ] as const;
 
-function randomNodeId(): string {
-  const words = crypto.getRandomValues(new Uint32Array(4));
-  return Array.from(words, (word) => word.toString(16).padStart(8, '0')).join('');
-}
-
-export function checkNodeId(nodeId: unknown = randomNodeId()): string {
-  if (typeof nodeId !== 'string') throw wrongType('nodeId', 'a string', nodeId);
-  return nodeId;
-}
-
 export interface Settings extends StateSettings {
-  readonly signer: Signer | undefined;
+  readonly rules: HeaderRules;
 }
 
 export function checkClockOptions(options: unknown): Settings {
@@ -85,19 +83,22 @@ export function checkClockOptions(options: unknown): Settings {
     maxDrift = Infinity,
     secret,
     allowUnsigned = false,
+    strict = false,
   } = checkOptions(options, NAMES);
   if (now !== undefined && typeof now !== 'function') throw wrongType('now', 'a function', now);
   if (typeof allowUnsigned !== 'boolean')
     throw wrongType('allowUnsigned', 'a boolean', allowUnsigned);
+  if (typeof strict !== 'boolean') throw wrongType('strict', 'a boolean', strict);
+  const signer = secret === undefined ? undefined : new Signer(secret, allowUnsigned);
   return {
     shape: checkShape(size, hashes, seed, recent),
-    nodeId: checkNodeId(nodeId),
+    nodeId: new NodeId(nodeId),
     rotateEvery: checkInteger('rotateEvery', rotateEvery, 1, MAX_ROTATE_EVERY),
     history: checkInteger('history', history, 0, MAX_UINT32),
     maxAdvance: checkLimit('maxAdvance', maxAdvance),
     maxDrift: checkLimit('maxDrift', maxDrift),
     now: now as StateSettings['now'],
-    signer: secret === undefined ? undefined : new Signer(secret, allowUnsigned),
+    rules: { signer, strict },
   };
 }
 

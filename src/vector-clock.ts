@@ -2,8 +2,8 @@
 import { ABOVE, BELOW } from './backend/kernels.js';
 import { checkInteger, checkOptions } from './checks/arguments.js';
 import { BloomClockError, lostState, quote, wrongType } from './errors.js';
-import { checkNodeId } from './options.js';
 import { type Order, ORDERS } from './order.js';
+import { NodeId } from './state/node-id.js';
 
 /** A vector clock, one of its stamps, or a stamp's JSON: counts by node name. */
 export type VectorLike = VectorClock | VectorStamp | Readonly<Record<string, number>>;
@@ -93,12 +93,12 @@ export class VectorStamp {
  * new VectorClock({ nodeId: 'b' }).merge(sent); // 'after'
  */
 export class VectorClock {
-  readonly #nodeId: string;
+  readonly #nodeId: NodeId;
   readonly #counts = new Map<string, number>();
 
   /** @param options The node's name, alone or as `nodeId`. Default: 128 random bits. */
   constructor(options?: string | { nodeId?: string | undefined }) {
-    this.#nodeId = checkNodeId(
+    this.#nodeId = new NodeId(
       typeof options === 'string' ? options : checkOptions(options, ['nodeId']).nodeId,
     );
     countsByOwner.set(this, this.#counts);
@@ -106,16 +106,17 @@ export class VectorClock {
 
   get nodeId(): string {
     if (!countsByOwner.has(this)) throw notOurs();
-    return this.#nodeId;
+    return this.#nodeId.read();
   }
 
   /** @throws BloomClockError `COUNTER_OVERFLOW` if the node's count would pass 2^53 - 1. */
   tick(): VectorStamp {
-    const count = (countsOf(this).get(this.#nodeId) ?? 0) + 1;
+    const { nodeId } = this;
+    const count = (this.#counts.get(nodeId) ?? 0) + 1;
     if (!Number.isSafeInteger(count)) {
       throw new BloomClockError('COUNTER_OVERFLOW', 'Cannot tick: the count would pass 2^53 - 1');
     }
-    this.#counts.set(this.#nodeId, count);
+    this.#counts.set(nodeId, count);
     return this.now();
   }
 

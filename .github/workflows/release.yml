@@ -67,6 +67,8 @@ jobs:
           pattern: prebuild-*
           path: prebuilds
           merge-multiple: true
+      # Trusted publishing refuses a package that does not name the repository which built it.
+      - run: npm pkg set "repository.type=git" "repository.url=git+$GITHUB_SERVER_URL/$GITHUB_REPOSITORY.git"
       - run: npm pack
       - name: All eight binaries are in it
         run: test "$(tar -tzf bloom-clock-*.tgz | grep -c 'bloom_clock.node$')" -eq 8

@@ -13,8 +13,8 @@ export function loadAddon(): Addon {
   throw new Error('this is the browser build, which has no native code');
 }
 
-export function loadCrypto(): undefined {
-  return undefined;
+export function isBuildingSnapshot(): boolean {
+  return false;
 }
 
 export function onSnapshotRestored(): void {

@@ -107,16 +107,6 @@ export function loadAddon(check: (addon: Addon) => void): Addon {
   throw new Error(failures.join('; ') || `no binary for ${targets[0]} at ${files.join(' or ')}`);
 }
 
-/** For signing, which needs an HMAC that is synchronous. Web Crypto's is not. */
-export function loadCrypto(): typeof import('node:crypto') | undefined {
-  try {
-    const crypto = process.getBuiltinModule('node:crypto');
-    return typeof crypto.hash === 'function' ? crypto : undefined;
-  } catch {
-    return undefined;
-  }
-}
-
 /** Node's startup snapshots, if this process is building one. */
 function snapshotInTheMaking(): typeof import('node:v8').startupSnapshot | undefined {
   try {
@@ -125,6 +115,10 @@ function snapshotInTheMaking(): typeof import('node:v8').startupSnapshot | undef
   } catch {
     return undefined;
   }
+}
+
+export function isBuildingSnapshot(): boolean {
+  return snapshotInTheMaking() !== undefined;
 }
 
 /** Has `callback` run first in each process that starts from a snapshot of this one. */

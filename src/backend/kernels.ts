@@ -36,6 +36,13 @@ export interface Gap {
   readonly sum: number;
 }
 
+/** `toText` and `fromText` for signed headers, under keys that it keeps to itself. */
+export interface SignedText {
+  toText(length: number): string;
+  /** {@link NOT_TEXT} too, unless one of the keys made the MAC. */
+  fromText(text: string): number;
+}
+
 /**
  * What a backend provides. Rows passed together have the same shape, and the parts of the workspace
  * are named as in workspace.ts. A call that speaks of cells or counters leaves any table out.
@@ -86,6 +93,8 @@ export interface Kernels {
   toText(length: number): string;
   /** The reverse, for text that fits `wire`. Returns the number of bytes, or {@link NOT_TEXT}. */
   fromText(text: string): number;
+  /** Nothing, unless the backend has SHA instructions. The keys are each padded to 64 bytes. */
+  signedText(keyBlocks: readonly Uint8Array[]): SignedText | undefined;
 
   /** Puts in `keyHashes` the hash of the first `length` bytes of `keys` under each of `count` seeds. */
   hashKey(length: number, seed: number, count: number): void;

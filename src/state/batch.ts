@@ -39,13 +39,12 @@ function checkLength(length: number, shape: Shape): void {
 
 export function keylessBatch(count: number, state: ClockState): Batch {
   checkLength(checkInteger('events', count, 0, Number.MAX_SAFE_INTEGER), state.row.shape);
-  const { rotation } = state;
   return {
     length: count,
     keyless: true,
-    pickOne: (index) => rotation.cellsAt(state.keylessTicks + index),
+    pickOne: (index) => state.rotation.cellsAt(state.keylessTicks + index),
     pickMany(from, most) {
-      rotation.pickMany(state.keylessTicks + from, most);
+      state.rotation.pickMany(state.keylessTicks + from, most);
       return most;
     },
   };
@@ -72,7 +71,7 @@ export function keyedBatch(events: unknown, shape: Shape): Batch {
 }
 
 export function tickBatch(state: ClockState, batch: Batch, out: RowStore): void {
-  const wall = batch.length > 0 ? state.wallForTick() : 0;
+  const wall = batch.length > 0 ? state.beforeTick() : 0;
   const { row, history, author } = state;
   const time = author && batch.length > 0 ? nextTime(row, wall, batch.length) : 0;
   if (!farFromLimit(row, batch.length)) {
@@ -107,7 +106,7 @@ function joinAll(state: Row, runs: readonly WholeRun[], maxAdvance: number): Row
 }
 
 export function mergeBatch(state: ClockState, stamps: RowStore): void {
-  const wall = state.wallForMerge();
+  const wall = state.beforeMerge();
   const { row, history, limits } = state;
   const { maxAdvance, maxDrift } = limits;
   if (stamps.length === 0) return;

@@ -5,6 +5,7 @@
 import { kernels } from '../backend/engine.js';
 import { REFUSED } from '../backend/kernels.js';
 import type { Wired } from '../backend/lease.js';
+import { life } from '../backend/life.js';
 import type { Row, Shape } from '../backend/rows.js';
 import { checkCompatible } from '../checks/shape.js';
 import { decodeWire, encodeWire, finishWire, joinWire } from '../codec/stamp.js';
@@ -14,53 +15,63 @@ import { Rotation } from '../filter/rotation.js';
 import { History } from '../history/history.js';
 import { Author, earliestAt, nextTime } from '../recent/author.js';
 import { WallClock } from '../recent/wall-clock.js';
-import { scratch, spare } from '../storage/scratch.js';
+import { scratch } from '../storage/scratch.js';
 import { assignRow, ownRow } from '../storage/slabs.js';
 import { checkAdvance, checkDrift, type Limits } from './guards.js';
+import type { NodeId } from './node-id.js';
 
 export interface StateSettings extends Limits {
   readonly shape: Shape;
-  readonly nodeId: string;
+  readonly nodeId: NodeId;
   readonly rotateEvery: number;
   readonly history: number;
   readonly now: (() => unknown) | undefined;
 }
 
 export class ClockState {
-  readonly row: Row;
+  /** `commitDraft` replaces it, so read it only after any of the user's code has run. */
+  row: Row;
   readonly limits: Limits;
-  readonly rotation: Rotation;
-  /** Only with a table. */
-  readonly author: Author | undefined;
+  /** These two follow from the node's id, and are made by `beforeTick`. There is an author only with a table. */
+  rotation!: Rotation;
+  author: Author | undefined;
   history: History | undefined;
   keylessTicks = 0;
   /** Differs after every change, which shows whether the user's code has used the clock meanwhile. */
   changes = 0;
   readonly #wall: WallClock;
+  #life = -1;
+  #draft: Row | undefined;
   // These repeat what other objects hold, so that a message touches fewer cache lines.
   readonly #unlimited: boolean;
-  readonly #print: number;
+  #print = 0;
 
   constructor(readonly settings: StateSettings) {
-    const { shape, nodeId, rotateEvery, history, maxAdvance, maxDrift, now } = settings;
-    const hasTable = shape.recent > 0;
+    const { shape, history, maxAdvance, maxDrift, now } = settings;
     this.row = ownRow(shape);
-    this.limits = { maxAdvance, maxDrift: hasTable ? maxDrift : Infinity };
-    this.rotation = new Rotation(nodeId, rotateEvery, shape);
-    this.author = hasTable ? new Author(nodeId, shape) : undefined;
+    this.limits = { maxAdvance, maxDrift: shape.recent > 0 ? maxDrift : Infinity };
+    this.author = undefined;
     this.history = history > 0 ? new History(shape, history) : undefined;
     this.#wall = new WallClock(now);
     this.#unlimited = maxAdvance === Infinity && this.limits.maxDrift === Infinity;
-    this.#print = (this.author?.print ?? 0) | 0;
   }
 
-  /** The wall clock, if a tick needs it. */
-  wallForTick(): number {
+  /** Comes before any tick. Gives the wall clock, if the tick needs it. */
+  beforeTick(): number {
+    if (this.#life !== life.count) this.#identify();
     return this.author === undefined ? 0 : this.#wall.read();
   }
 
-  /** The wall clock, if a merge needs it. */
-  wallForMerge(): number {
+  #identify(): void {
+    const { shape, nodeId, rotateEvery } = this.settings;
+    this.rotation = new Rotation(nodeId.read(), rotateEvery, shape);
+    if (shape.recent > 0) this.author = new Author(nodeId.read(), shape);
+    this.#print = (this.author?.print ?? 0) | 0;
+    this.#life = life.count;
+  }
+
+  /** Gives the wall clock, if a merge needs it. */
+  beforeMerge(): number {
     return this.#unlimited || this.limits.maxDrift === Infinity ? 0 : this.#wall.read();
   }
 
@@ -83,24 +94,43 @@ export class ClockState {
 
   /** A keyless tick, put on the wire in the same crossing. */
   tickWire(wall: number): Wired {
-    const { row } = this;
+    const bytes = this.#countOnWire(this.row, wall);
+    this.#ticked();
+    return bytes;
+  }
+
+  /** The same on a copy of the state. It counts only with `commitDraft`, while `changes` is as it is now. */
+  draftTick(wall: number): Wired {
+    this.noteChange();
+    return this.#countOnWire(assignRow((this.#draft ??= ownRow(this.row.shape)), this.row), wall);
+  }
+
+  commitDraft(): void {
+    const draft = this.#draft as Row;
+    this.#draft = this.row;
+    this.row = draft;
+    this.#ticked();
+  }
+
+  #countOnWire(row: Row, wall: number): Wired {
     const cells = this.rotation.cellsAt(this.keylessTicks);
     const packed = farFromLimit(row, 1)
       ? kernels.tickAndPack(row, cells, this.#print, earliestAt(wall))
       : undefined;
-    if (packed === undefined) return encodeWire(this.tick(wall));
+    if (packed === undefined) return this.#countNearLimit(row, wall, cells);
     row.isEvent = true;
-    this.keylessTicks++;
-    this.noteChange();
-    this.history?.addTick(row);
     return finishWire(row, packed);
   }
 
-  /** What a keyless tick would give, in `spare`. */
-  preview(wall: number): Row {
-    const trial = assignRow(spare(), this.row);
-    this.#count(trial, wall, this.rotation.cellsAt(this.keylessTicks));
-    return trial;
+  #countNearLimit(row: Row, wall: number, cells: Uint16Array): Wired {
+    this.#count(row, wall, cells);
+    return encodeWire(row);
+  }
+
+  #ticked(): void {
+    this.keylessTicks++;
+    this.noteChange();
+    this.history?.addTick(this.row);
   }
 
   #count(row: Row, wall: number, cells: Uint16Array): void {

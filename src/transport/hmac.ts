@@ -1,13 +1,21 @@
 /**
  * HMAC-SHA-256 (RFC 2104) as two calls of Node's one-shot hash, on blocks that are padded once.
  * `createHmac` makes a stream and looks the algorithm up for each message, which takes twice as long.
+ * The addon has its own for CPUs with SHA instructions.
  */
-import type { loadCrypto } from '../backend/host.js';
+import type { loadCrypto } from '../backend/runtime.js';
 
 export type Crypto = NonNullable<ReturnType<typeof loadCrypto>>;
 
 const BLOCK_BYTES = 64;
 const DIGEST_BYTES = 32;
+
+/** A key as HMAC uses it: hashed if it is long, and padded with zeros. */
+export function keyBlock({ hash }: Crypto, key: Uint8Array): Uint8Array {
+  const block = new Uint8Array(BLOCK_BYTES);
+  block.set(key.length > BLOCK_BYTES ? hash('sha256', key, 'buffer') : key);
+  return block;
+}
 
 export class Hmac {
   readonly #hash: Crypto['hash'];
@@ -15,12 +23,11 @@ export class Hmac {
   #inner = Buffer.alloc(BLOCK_BYTES);
   readonly #outer = Buffer.alloc(BLOCK_BYTES + DIGEST_BYTES);
 
-  constructor({ hash }: Crypto, key: Uint8Array) {
+  constructor({ hash }: Crypto, block: Uint8Array) {
     this.#hash = hash;
-    const block = key.length > BLOCK_BYTES ? hash('sha256', key, 'buffer') : key;
     for (let i = 0; i < BLOCK_BYTES; i++) {
-      this.#inner[i] = (block.at(i) ?? 0) ^ 0x36;
-      this.#outer[i] = (block.at(i) ?? 0) ^ 0x5c;
+      this.#inner[i] = block[i] ^ 0x36;
+      this.#outer[i] = block[i] ^ 0x5c;
     }
   }
 

@@ -1,7 +1,7 @@
 /** The objects that hold headers themselves: bags, tables with `get` and `set`, lists, and Node's. */
 import { latin1 } from '../backend/encodings.js';
 import { isBytes, lengthOf } from '../checks/arguments.js';
-import { invalidType, wrongType } from '../errors.js';
+import { invalidType, outOfRange, wrongType } from '../errors.js';
 import { HEADER } from './values.js';
 
 export type Bag = Record<string, unknown>;
@@ -37,7 +37,9 @@ export function hasMethods(value: unknown, first: string, second = first): boole
   );
 }
 
-export const isOutgoing = (value: unknown): boolean => hasMethods(value, 'getHeader', 'setHeader');
+/** Spelled out, since it is on a server's path and `hasMethods` has seen too many shapes to be quick. */
+export const isOutgoing = (value: unknown): boolean =>
+  isObject(value) && typeof value.getHeader === 'function' && typeof value.setHeader === 'function';
 export const isTable = (value: unknown): boolean => hasMethods(value, 'get', 'set');
 
 export function cannotCarry(what: string, advice: string, cause?: unknown): TypeError {
@@ -62,22 +64,35 @@ export function writeBag(bag: Bag, value: unknown): void {
   for (const name of spellingsIn(bag)) if (name !== HEADER) Reflect.deleteProperty(bag, name);
 }
 
-/** A message attribute of SQS or SNS. */
-export const attribute = (text: string): Bag => ({ DataType: 'String', StringValue: text });
+const MAX_ATTRIBUTES = 10;
 
-/** The text in the form that the bag's other values have, where that is AWS's. */
-function likeOthers(bag: Bag, text: string): unknown {
+/** Sets the header among the attributes of an SQS or SNS message. */
+export function writeAttribute(attributes: Bag, text: string): Bag {
+  const others = Object.keys(attributes).length - spellingsIn(attributes).length;
+  if (others >= MAX_ATTRIBUTES) {
+    throw outOfRange(
+      `SQS allows ${MAX_ATTRIBUTES} attributes, also from SNS, and this message has ${others} without ${HEADER}`,
+    );
+  }
+  writeBag(attributes, { DataType: 'String', StringValue: text });
+  return attributes;
+}
+
+/** Writes the text in the form that the bag's other values have, where that is AWS's. */
+function writeLikeOthers(bag: Bag, text: string): void {
   const values = Object.values(bag);
-  if (values.some((value) => isObject(value) && 'DataType' in value)) return attribute(text);
   const isCloudFront = (value: unknown): boolean =>
     Array.isArray(value) && isObject(value[0]) && 'key' in value[0] && 'value' in value[0];
-  return values.length > 0 && values.every(isCloudFront) ? [{ key: HEADER, value: text }] : text;
+  if (values.some((value) => isObject(value) && 'DataType' in value)) writeAttribute(bag, text);
+  else if (values.length > 0 && values.every(isCloudFront))
+    writeBag(bag, [{ key: HEADER, value: text }]);
+  else writeBag(bag, text);
 }
 
 const BUILT_IN =
   /^\[object (Promise|Set|Generator|\w+ Iterator|\w*ArrayBuffer|\w+Array|URL|Date)]$/;
 
-function checkBag(bag: Bag): Bag {
+export function checkBag(bag: Bag): Bag {
   const kind = BUILT_IN.exec(Object.prototype.toString.call(bag))?.[1];
   if (kind === undefined) return bag;
   throw cannotCarry(
@@ -91,10 +106,10 @@ const BAG: Access = {
     const values = spellingsIn(checkBag(bag)).map((name) => bag[name]);
     return values.length > 1 ? values : values[0];
   },
-  write: (bag, text) => writeBag(checkBag(bag), likeOthers(bag, text)),
+  write: (bag, text) => writeLikeOthers(checkBag(bag), text),
 };
 
-const OUTGOING: Access<Outgoing> = {
+export const OUTGOING: Access<Outgoing> = {
   read: (message) => message.getHeader(HEADER),
   write: (message, text) => message.setHeader(HEADER, text),
 };
@@ -145,7 +160,7 @@ const ENTRY_FIELDS = [
   ['Name', 'Value'],
 ];
 
-const fieldsOf = (entry: Bag): string[] | undefined =>
+export const fieldsOf = (entry: Bag): string[] | undefined =>
   ENTRY_FIELDS.find((fields) => fields.every((field) => field in entry));
 
 /** Names and values in turn, as in undici and Node's `rawHeaders`. */

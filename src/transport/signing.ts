@@ -1,10 +1,13 @@
 /** Signed headers: `TEXT.MAC`, with the first 16 bytes of HMAC-SHA-256 over TEXT in base64url. */
 import { utf8 } from '../backend/encodings.js';
-import { loadCrypto } from '../backend/host.js';
+import { kernels } from '../backend/engine.js';
+import { NOT_TEXT, type SignedText } from '../backend/kernels.js';
+import { lengthOnWire, type Wired, wired } from '../backend/lease.js';
+import { loadCrypto } from '../backend/runtime.js';
 import { copyOf, isBytes } from '../checks/arguments.js';
-import { MAX_CHARACTERS } from '../codec/text.js';
+import { MAX_CHARACTERS, wireText } from '../codec/text.js';
 import { BloomClockError, invalidType, outOfRange } from '../errors.js';
-import { type Crypto, Hmac } from './hmac.js';
+import { type Crypto, Hmac, keyBlock } from './hmac.js';
 import { type Encoded, HEADER } from './values.js';
 
 /** A secret of 16 bytes or more. A string counts as its UTF-8. */
@@ -34,7 +37,10 @@ export function withoutMac(stamp: Encoded): Encoded {
 export class Signer {
   readonly #crypto: Crypto;
   readonly #keys: readonly Hmac[];
+  readonly #blocks: readonly Uint8Array[];
   readonly #allowUnsigned: boolean;
+  /** Asked for at each use until there is one, since a startup snapshot gets its backend late. */
+  #native: SignedText | undefined;
 
   /** @throws TypeError or RangeError for a bad key; BloomClockError if the runtime cannot sign. */
   constructor(secret: unknown, allowUnsigned: boolean) {
@@ -45,16 +51,28 @@ export class Signer {
     const crypto = loadCrypto();
     if (!crypto) {
       const message =
-        'secret needs a synchronous HMAC, and this runtime or build lacks the node:crypto for one';
+        'secret needs a synchronous HMAC, and this runtime lacks the node:crypto for one; on workerd, turn on nodejs_compat';
       throw new BloomClockError('BACKEND_UNAVAILABLE', message);
     }
     this.#crypto = crypto;
-    this.#keys = keys.map((key) => new Hmac(crypto, key));
+    this.#blocks = keys.map((key) => keyBlock(crypto, key));
+    this.#keys = this.#blocks.map((block) => new Hmac(crypto, block));
     this.#allowUnsigned = allowUnsigned;
   }
 
-  sign(text: string): string {
+  sign(bytes: Wired): string {
+    const native = (this.#native ??= kernels.signedText(this.#blocks));
+    if (native !== undefined) return native.toText(lengthOnWire(bytes));
+    const text = wireText(bytes);
     return `${text}.${this.#keys[0].digest(text, MAC_BYTES)}`;
+  }
+
+  /** Checks and decodes one stamp in one crossing. Where it gives nothing, `check` decides. */
+  tryWire(header: string): Wired | undefined {
+    const native = (this.#native ??= kernels.signedText(this.#blocks));
+    const length =
+      native === undefined || header.length > MAX_CHARACTERS ? NOT_TEXT : native.fromText(header);
+    return length === NOT_TEXT ? undefined : wired(length);
   }
 
   /** The stamp without its MAC. @throws BloomClockError `UNAUTHENTICATED`. */

@@ -1,9 +1,7 @@
 /** How to reach the header in objects that have their headers somewhere inside. */
-import { outOfRange } from '../errors.js';
 import {
   type Access,
   assign,
-  attribute,
   type Bag,
   cannotCarry,
   hasMethods,
@@ -11,13 +9,10 @@ import {
   isHeaderList,
   isObject,
   type Outgoing,
-  spellingsIn,
   writeBag,
 } from './holders.js';
-import { orPlain } from './plain.js';
+import { NOT_PLAIN, readPlain, writePlain } from './plain.js';
 import { HEADER } from './values.js';
-
-const MAX_SQS_ATTRIBUTES = 10;
 
 export function inside(field: string, access: Access): Access {
   return {
@@ -40,7 +35,15 @@ export function isMessage(carrier: Bag): boolean {
   return isObject(headers) || ((headers ?? undefined) === undefined && 'headers' in carrier);
 }
 
-const HEADERS = orPlain(HOLDER);
+const HEADERS: Access = {
+  read(headers) {
+    const value = readPlain(headers);
+    return value === NOT_PLAIN ? HOLDER.read(headers) : value;
+  },
+  write(headers, text) {
+    if (!writePlain(headers, text)) HOLDER.write(headers, text);
+  },
+};
 
 export const MESSAGE: Access = {
   read: ({ headers }) => (isObject(headers) ? HEADERS.read(headers) : undefined),
@@ -84,33 +87,6 @@ export const LAMBDA_HTTP: Access = {
   },
 };
 
-const AWS_FIELDS = ['MessageBody', 'ReceiptHandle', 'receiptHandle', 'TopicArn', 'TargetArn'];
-
-export function isAwsMessage(value: unknown): boolean {
-  if (!isObject(value) || Array.isArray(value.PublishBatchRequestEntries)) return false;
-  return (
-    AWS_FIELDS.some((name) => name in value) ||
-    isObject(value.MessageAttributes ?? value.messageAttributes)
-  );
-}
-
-export const AWS_MESSAGE: Access = {
-  read: (message) =>
-    MESSAGE.read({ headers: message.MessageAttributes ?? message.messageAttributes }),
-  write(message, text) {
-    const field = 'messageAttributes' in message ? 'messageAttributes' : 'MessageAttributes';
-    const attributes = message[field];
-    if (!isObject(attributes)) return assign(message, field, { [HEADER]: attribute(text) });
-    const others = Object.keys(attributes).length - spellingsIn(attributes).length;
-    if ('MessageBody' in message && others >= MAX_SQS_ATTRIBUTES) {
-      throw outOfRange(
-        `SQS allows ${MAX_SQS_ATTRIBUTES} attributes, and this message has ${others} without ${HEADER}`,
-      );
-    }
-    writeBag(attributes, attribute(text));
-  },
-};
-
 export const GRPC_CALL = refuse('This gRPC call', 'a Metadata');
 
 /** Many messages, as kafkajs, the AWS clients and Lambda hold them. */
@@ -128,6 +104,7 @@ export function isBatch(carrier: Bag): boolean {
       'MessageBody',
       'ReceiptHandle',
       'Message',
+      'Detail',
     ) ||
     allHave(carrier.Records, 'eventSource', 'EventSource') ||
     ('eventSource' in carrier && isObject(carrier.records))

@@ -7,8 +7,9 @@ import { BloomClock, extract } from '../../dist/index.js';
 
 export { extract };
 
-/** With a secret, so that any change to the header on its way is noticed. */
-export const newClock = () => new BloomClock({ recent: 8, secret: 'sixteen or more bytes' });
+/** With a secret, so that any change to the header on its way is noticed, and refusing any doubtful carrier. */
+export const newClock = () =>
+  new BloomClock({ recent: 8, secret: 'sixteen or more bytes', strict: true });
 
 /** `header` is what was seen at the far end of the wire. */
 export function expectSent(header, sender) {

@@ -59,7 +59,7 @@ test.each(['node', 'browser'])(
 );
 
 test('a browser bundle in Chromium gives the same stamp as Node', () => {
-  const program = `import { backend, BloomClock } from 'bloom-clock';
+  const program = `import { backend, BloomClock, RecordClock, Versioned } from 'bloom-clock';
     import { BloomClockPropagator } from 'bloom-clock/opentelemetry';
     import { defaultTextMapGetter, ROOT_CONTEXT } from '@opentelemetry/api';${JOB}
     const fresh = new BloomClock();

@@ -1,5 +1,4 @@
 // Tools and sandboxes that load the package in a way of their own.
-import { spawnSync } from 'node:child_process';
 import { cpSync, mkdirSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { pathToFileURL } from 'node:url';
@@ -69,7 +68,7 @@ test.each([
   const files = ['one', 'two'].map((name) =>
     project.write(
       `${name}.test.cjs`,
-      `const { backend, BloomClock } = require('bloom-clock');
+      `const { backend, BloomClock, RecordClock, Versioned } = require('bloom-clock');
       const { BloomClockPropagator } = require('bloom-clock/opentelemetry');
       test('the job', () => {${JOB}
         const [from, to] = [0, 1].map(() => new BloomClock({ recent: 4, secret: 'sixteen or möre bytes' }));
@@ -128,14 +127,4 @@ test('a Node without process.getBuiltinModule is told so', () => {
   expect(project.run(node, CLI, 'info')).toMatch(
     /reason .*getBuiltinModule.*22\.3[^]*fix +upgrade Node/,
   );
-});
-
-test('npm finds no install script to warn of', () => {
-  const { folder, env } = new Project();
-  const { status, stderr } = spawnSync('npm', ['install', tarball], {
-    cwd: folder,
-    env,
-    encoding: 'utf8',
-  });
-  expect([status, stderr]).toEqual([0, expect.not.stringMatching(/install.scripts?/)]);
 });

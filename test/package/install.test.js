@@ -21,9 +21,7 @@ test('the tarball has binaries, and nothing that makes npm build', () => {
     ),
   ).toEqual([]);
   const { scripts } = JSON.parse(run('tar', ['-xzOf', tarball, 'package/package.json']));
-  expect(
-    Object.keys(scripts).filter((name) => /^((pre|post)?install|prepare)$/.test(name)),
-  ).toEqual([]);
+  expect(Object.keys(scripts).filter((name) => /^(pre|post)?install$/.test(name))).toEqual([]);
 });
 
 test.each([
@@ -31,6 +29,8 @@ test.each([
   ['npm with --ignore-scripts', undefined, ['npm', 'install', '--ignore-scripts']],
   ['npm 12', tool('node24/bin/node'), ['node', tool('npm12/bin/npm-cli.js'), 'install']],
   ['pnpm', undefined, [tool('@pnpm/exe.linux-x64/pnpm'), 'add']],
+  ['Yarn 1', undefined, ['node', tool('yarn/bin/yarn.js'), 'add']],
+  ['Bun', undefined, [tool('@oven/bun-linux-x64/bin/bun'), 'add']],
 ])('the tarball under %s, with no compiler: native', (_, node, command) => {
   const project = new Project({ PATH: barePath(node) });
   project.run(...command, tarball);
@@ -77,6 +77,13 @@ test.each([
     true,
     [tool('node24/bin/node'), tool('npm12/bin/npm-cli.js'), 'install', '--allow-git=all'],
   ],
+  ['under Yarn 1, which insists on a compiler', true, ['node', tool('yarn/bin/yarn.js'), 'add']],
+  [
+    'under pnpm, without a compiler',
+    false,
+    [tool('@pnpm/exe.linux-x64/pnpm'), 'add', '--dangerously-allow-all-builds'],
+  ],
+  ['under Bun, without a compiler', false, [tool('@oven/bun-linux-x64/bin/bun'), 'add', '--trust']],
 ])('a git URL %s', (_, compiler, command) => {
   const project = new Project(compiler ? {} : { PATH: barePath() });
   project.run(...command, `git+file://${repository()}`);

@@ -82,16 +82,23 @@ export const JOB = `
   const stamp = String(a.tick('a-much-longer-event-id-than-the-others'));
   for (let i = 0; i < 100000; i++) b.merge(a.tick());
   b.receive(a.send());
-  const result = JSON.stringify({ native: backend.native, stamp, order: b.now().compare(stamp) });`;
-export const IMPORTING = `import { backend, BloomClock } from 'bloom-clock';${JOB}\nconsole.log(result);`;
-export const REQUIRING = `const { backend, BloomClock } = require('bloom-clock');${JOB}\nconsole.log(result);`;
+  const first = Versioned.from(new RecordClock().write(1).toJSON());
+  const { values } = [2, 3].reduce((all, each) => all.merge(new RecordClock({ now: () => each }).write(each, first.context).toJSON()), first);
+  const result = JSON.stringify({ native: backend.native, stamp, values, order: b.now().compare(stamp) });`;
+export const IMPORTING = `import { backend, BloomClock, RecordClock, Versioned } from 'bloom-clock';${JOB}\nconsole.log(result);`;
+export const REQUIRING = `const { backend, BloomClock, RecordClock, Versioned } = require('bloom-clock');${JOB}\nconsole.log(result);`;
 
 export function expectJob(output, native) {
   const clock = new ReferenceClock({ nodeId: 'a' });
   for (let i = 0; i < 300; i++) clock.tick();
   for (const id of ['x', '\ud800é'.repeat(9), 'a-much-longer-event-id-than-the-others'])
     clock.tick(id);
-  expect(JSON.parse(output)).toEqual({ native, stamp: eventText(clock.counters), order: 'after' });
+  expect(JSON.parse(output)).toEqual({
+    native,
+    stamp: eventText(clock.counters),
+    values: [2, 3],
+    order: 'after',
+  });
 }
 
 /** Runs the library and the command line from an install. */

@@ -111,3 +111,37 @@ test.each([
   await setTimeout(50);
   expect(onError).toHaveBeenCalledTimes(2);
 });
+
+test('shouldSend keeps stamps from third parties, through the real instrumentation', () => {
+  const program = `const { context, createContextKey } = require('@opentelemetry/api');
+    const { BloomClockPropagator } = require('bloom-clock/opentelemetry');
+    const clock = new (require('bloom-clock').BloomClock)();
+    const OUTSIDE = createContextKey('outside');
+    const propagator = new BloomClockPropagator(clock, { shouldSend: (each) => !each.getValue(OUTSIDE) });
+    new (require('@opentelemetry/sdk-trace-node').NodeTracerProvider)().register({ propagator });
+    new (require('@opentelemetry/instrumentation-http').HttpInstrumentation)().enable();
+    const http = require('node:http');
+    const server = http.createServer((request, response) => response.end(request.headers['bloom-clock']));
+    const call = () => new Promise((resolve) => http.get({ host: '127.0.0.1', port: server.address().port, agent: false },
+      async (response) => resolve((await response.toArray()).join(''))));
+    server.listen(0, '127.0.0.1', async () => {
+      const seen = [await context.with(context.active().setValue(OUTSIDE, true), call), clock.now().sum, await call()];
+      console.log(JSON.stringify(seen));
+      server.close();
+    });`;
+  const [outside, sum, inside] = nodeJson(['-e', program]);
+  expect([outside, sum, Stamp.from(inside).sum]).toEqual(['', 0, 3]);
+});
+
+test.each([() => undefined, () => JSON.parse('')])(
+  'a faulty shouldSend is reported (%#)',
+  (shouldSend) => {
+    const [onError, carrier] = [vi.fn(), {}];
+    new BloomClockPropagator(new BloomClock(), { shouldSend, onError }).inject(
+      ROOT_CONTEXT,
+      carrier,
+      defaultTextMapSetter,
+    );
+    expect([carrier, onError.mock.calls.length]).toEqual([{}, 1]);
+  },
+);

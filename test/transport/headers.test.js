@@ -222,3 +222,24 @@ test('Node requests and responses, over a real connection', async () => {
   const [response] = await once(outgoing.end(), 'response');
   expect(String(extract(response.resume()))).toBe(both);
 });
+
+test('an event does not stand for a stranger below its horizon', () => {
+  const make = (nodeId, time, more) =>
+    new BloomClock({ size: 1, recent: 1, nodeId, now: () => time, ...more });
+  const stranger = make('stranger', 1).tick();
+  const sender = make('sender', 9);
+  sender.merge(make('other', 5).tick());
+  const event = sender.tick();
+  expect(event.horizon).toBeGreaterThan(stranger.time);
+  for (const stamps of [
+    [event, stranger],
+    [stranger, event],
+  ]) {
+    const header = { 'bloom-clock': stamps.join() };
+    expect(extract(header).isEvent).toBe(false);
+    // This clock has seen the event alone, so nothing may make it certain of the whole header.
+    const clock = make('reader', 9, { history: 4 });
+    clock.merge(event);
+    expect(clock.verify(extract(header)).certain).toBe(false);
+  }
+});

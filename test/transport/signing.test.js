@@ -1,4 +1,4 @@
-import { subtle } from 'node:crypto';
+import { createHmac, subtle } from 'node:crypto';
 import { inspect } from 'node:util';
 
 import { BloomClock, BloomClockError, extract, Stamp } from 'bloom-clock';
@@ -139,4 +139,32 @@ test('without a synchronous HMAC, a secret is refused', () => {
   const spy = vi.spyOn(process, 'getBuiltinModule').mockReturnValue(undefined);
   onTestFinished(() => spy.mockRestore());
   expectError(() => make(NEW), BloomClockError, 'BACKEND_UNAVAILABLE', /synchronous HMAC/);
+});
+
+test('a clock signs a stamp that it holds, and checks one without merging it', () => {
+  const [sender, receiver] = [make(NEW), make([OLD, NEW])];
+  const stamp = sender.tick();
+  const carrier = new Map();
+  expect(sender.inject(stamp, carrier)).toBe(carrier);
+  expect([receiver.extract(carrier), sender.now()].map(String)).toEqual([`${stamp}`, `${stamp}`]);
+  expect([receiver.now().sum, receiver.extract({})]).toEqual([0, undefined]);
+  for (const forged of [make().inject(stamp, {}), make('another key altogether').inject(stamp, {})])
+    expectError(() => receiver.extract(forged), BloomClockError, 'UNAUTHENTICATED');
+  expectError(
+    () => Stamp.from(carrier.get('bloom-clock')),
+    BloomClockError,
+    'MALFORMED',
+    /signed header.*clock\.extract/,
+  );
+});
+
+test('MACs are those of node:crypto, at every length of stamp', () => {
+  const clock = make([NEW, OLD]);
+  for (let size = 1; size < 400; size++) {
+    const stamp = Stamp.fromCounters(Array.from({ length: size }, (_, i) => i && 255));
+    const signed = (key) =>
+      `${stamp}.${createHmac('sha256', key).update(`${stamp}`).digest().toString('base64url', 0, 16)}`;
+    expect(clock.inject(stamp, {})['bloom-clock']).toBe(signed(NEW));
+    expect(String(clock.extract({ 'bloom-clock': signed(OLD) }))).toBe(`${stamp}`);
+  }
 });

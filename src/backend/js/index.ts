@@ -165,6 +165,7 @@ export const jsKernels: Kernels = {
   receive,
   toText,
   fromText,
+  signedText: () => undefined,
   hashKey,
   pickCells,
   compareRun,

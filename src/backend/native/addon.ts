@@ -9,7 +9,7 @@ export type NativeName = 'avx512' | 'avx2' | 'sse4' | 'neon' | 'scalar';
  */
 type Operation = (...keepAlive: unknown[]) => void;
 
-type Special = 'allocate' | 'toText' | 'fromText';
+type Special = 'allocate' | 'toText' | 'fromText' | 'signedText';
 
 /** The calls that work through a workspace. Each keeps it alive. */
 export interface Operations extends Readonly<Record<Exclude<keyof Kernels, Special>, Operation>> {
@@ -17,6 +17,9 @@ export interface Operations extends Readonly<Record<Exclude<keyof Kernels, Speci
   readonly register: (buffer: ArrayBufferLike, aligned: boolean) => number;
   readonly toText: () => string;
   readonly fromText: (text: string) => void;
+  readonly prepareSecrets: Operation;
+  readonly toSignedText: (keepAlive: unknown) => string;
+  readonly fromSignedText: (text: string, keepAlive: unknown) => void;
 }
 
 /** The exports of the C++ addon. */
@@ -25,5 +28,6 @@ export interface Addon {
   readonly layout?: Layout;
   /** What this CPU can run, fastest first. */
   readonly supported: readonly NativeName[];
+  readonly hasSha: boolean;
   readonly attach: (index: number, workspace: ArrayBuffer) => Operations;
 }

@@ -13,11 +13,11 @@ const MIN_CELLS = 48;
  * Places in cpp/workspace.h, in 32-bit words: within a row's operand, within a run's, and then in the
  * workspace. The build folds an enum into the code only in its own file.
  */
+/* eslint-disable @typescript-eslint/no-duplicate-enum-values -- each group counts from 0 */
 enum At {
   handle = 2,
   cellsAt,
   isEvent,
-  // eslint-disable-next-line @typescript-eslint/no-duplicate-enum-values -- each group counts from 0
   runHandle = 0,
   runCellsAt,
   originsAt,
@@ -51,6 +51,7 @@ enum At {
   keyLength,
   fault,
   skipped,
+  secrets,
 }
 
 /** @throws Error if the binary's layout is not ours. */
@@ -249,6 +250,33 @@ export function nativeKernels(exports: Addon, name: NativeName): Kernels {
     fromText(text) {
       addon.fromText(text);
       return words[At.length];
+    },
+
+    signedText(keyBlocks) {
+      // `scalar` stands for a CPU with no extensions at all.
+      if (!exports.hasSha || name === 'scalar') return undefined;
+      const count = keyBlocks.length;
+      const secrets = new Uint8Array(new ArrayBuffer(count * keyBlocks[0].length));
+      keyBlocks.forEach((block, i) => secrets.set(block, i * block.length));
+      const handle = addon.register(secrets.buffer, false);
+      const nameSecrets = (): void => {
+        words[At.secrets] = handle;
+        words[At.count] = count;
+      };
+      nameSecrets();
+      addon.prepareSecrets(secrets);
+      return {
+        toText(length) {
+          nameSecrets();
+          words[At.length] = length;
+          return addon.toSignedText(secrets);
+        },
+        fromText(text) {
+          nameSecrets();
+          addon.fromSignedText(text, secrets);
+          return words[At.length];
+        },
+      };
     },
 
     hashKey(length, seed, count) {
