@@ -1,6 +1,13 @@
 /** Everything that can be measured, by name. */
 import { BASELINES } from './baselines.js';
+import { HEADER_CASES } from './headers.js';
 import { LARGE_OPERATIONS, OPERATIONS } from './operations.js';
 import { RECORD_CASES } from './records.js';
 
-export const CASES = { ...OPERATIONS, ...LARGE_OPERATIONS, ...BASELINES, ...RECORD_CASES };
+export const CASES = {
+  ...OPERATIONS,
+  ...LARGE_OPERATIONS,
+  ...BASELINES,
+  ...HEADER_CASES,
+  ...RECORD_CASES,
+};

@@ -55,7 +55,7 @@ function draw({ title, left, measure, units }: Panel, lines: readonly Line[]): s
   const x = (nodes: number): number => left + ((Math.log10(nodes) - 1) / 3) * PANEL;
   const y = (value: number): number =>
     BOTTOM - ((Math.log10(value) - low) / (high - low)) * (BOTTOM - TOP);
-  const [plain, tabled, typed] = lines;
+  const [bare, signed, typed] = lines;
   return [
     label(left, TOP - 12, title, { 'font-weight': 'bold' }),
     ...range(1, 4).flatMap((power) => [
@@ -75,7 +75,7 @@ function draw({ title, left, measure, units }: Panel, lines: readonly Line[]): s
         COLOURS[i],
       ),
     ),
-    ...[plain, tabled].flatMap((ours, i) => {
+    ...[bare, signed].flatMap((ours, i) => {
       const [nodes, value] = crossing(ours, typed, measure) ?? [];
       if (nodes === undefined || value === undefined) return [];
       const text = `${count(Number(nodes.toPrecision(2)))} nodes`;
@@ -91,7 +91,7 @@ function draw({ title, left, measure, units }: Panel, lines: readonly Line[]): s
   ];
 }
 
-/** @param all Ours without and with a table, the typed-array vector clock, and then the libraries. */
+/** @param all Ours as bytes and through signed headers, the typed-array vector clock, and then the libraries. */
 export function chart(all: readonly Line[], machine: string): string {
   const libraries = all.slice(3);
   const points = all[0].points.map((_, i) =>
@@ -104,7 +104,7 @@ export function chart(all: readonly Line[], machine: string): string {
     label(16, 45, `${machine}. Lower is better. Rings mark where the typed arrays fall behind.`, {
       fill: MUTED,
     }),
-    ...lines.flatMap(({ name }, i) => legendEntry([16, 150, 350, 560][i], 70, name, COLOURS[i])),
+    ...lines.flatMap(({ name }, i) => legendEntry([16, 130, 350, 560][i], 70, name, COLOURS[i])),
     ...PANELS.flatMap((panel) => draw(panel, lines)),
   ]);
 }

@@ -5,6 +5,8 @@ export interface Comparison {
   readonly work: string;
   readonly beside: string;
   readonly ours: Contender;
+  /** Its time is taken off ours. */
+  readonly less?: Contender;
   readonly theirs: Contender;
   /** The least that their time over ours should be. */
   readonly target?: number;
@@ -34,7 +36,15 @@ export const TARGETS: readonly Comparison[] = [
     ours: tabled('hop', 1000),
     beside: 'the typed-array vector clock',
     theirs: at('typed-array hop', 1000),
-    target: 1,
+    target: 1.3,
+  },
+  {
+    work: 'what signing adds, recent 64',
+    ours: tabled('signed headers', 300),
+    less: tabled('headers', 300),
+    beside: 'SHA-256 at its bulk rate',
+    theirs: tabled('their bytes hashed', 300),
+    target: 1 / 1.7,
   },
   {
     work: 'hop, 10 clocks, recent 16',
@@ -157,18 +167,12 @@ export const PEERS: readonly Comparison[] = [
     beside: 'typed arrays, not unrolled',
     theirs: at('typed-array hop, plain loop', 1000),
   })),
-  {
-    work: 'send and receive, recent 64',
-    ours: tabled('send and receive'),
-    beside: 'the same without a table',
-    theirs: at('send and receive'),
-  },
-  {
-    work: 'send and receive, signed',
-    ours: at('send and receive, signed'),
-    beside: 'the same unsigned',
-    theirs: at('send and receive'),
-  },
+  ...['headers', 'signed headers'].map((name) => ({
+    work: `${name} among 300 clocks, recent 64`,
+    ours: tabled(name, 300),
+    beside: 'unsigned, without a table',
+    theirs: at('headers', 300),
+  })),
   ...['@thi.ng/vclock', 'vectorclock'].map((peer) => ({
     work: 'compare',
     ours: at('compare'),

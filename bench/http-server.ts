@@ -38,4 +38,9 @@ const server = createServer((request, response) => {
   };
   process.send?.(listening);
 });
+// The process's own time on any CPU, in µs, whatever its client and the machine do meanwhile.
+process.on('message', () => {
+  const { user, system } = process.cpuUsage();
+  process.send?.(user + system);
+});
 process.on('disconnect', () => process.exit());

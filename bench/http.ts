@@ -1,25 +1,27 @@
 /** Requests a second through Node's HTTP server on loopback. This process makes the load. */
-import { fork } from 'node:child_process';
+import { type ChildProcess, fork } from 'node:child_process';
 import { once } from 'node:events';
 import { connect } from 'node:net';
+
+import type { ClockOptions } from 'bloom-clock';
 
 import { count } from '../src/cli/format.js';
 import type { Listening, Setting } from './http-server.js';
 import { environmentFor, fileOf, reply } from './measure.js';
 import { figure, type Outcome } from './suites.js';
+import { SECRET } from './workload.js';
 
 const CONNECTIONS = 32;
-const TURN_MS = 250;
-const secret = 'a key for the benchmarks';
+const TURN_MS = 200;
+const WARM_UP_TURNS = 6;
+const RECOMMENDED = { recent: 64, secret: SECRET };
 
-const SERVERS: Readonly<Record<string, Setting>> = {
-  'no stamps': {},
-  'the header echoed, with no clock': { options: {}, echoes: true },
-  stamps: { options: {} },
-  'signed stamps': { options: { secret } },
-  'stamps, recent 64': { options: { recent: 64 } },
-  'signed stamps, recent 64': { options: { recent: 64, secret } },
-};
+/** Each is measured beside a server that only echoes the same headers. */
+const SETTINGS: readonly { name: string; options: ClockOptions; target?: number }[] = [
+  { name: 'recent 64, signed', options: RECOMMENDED, target: 0.85 },
+  { name: 'recent 64', options: { recent: 64 } },
+  { name: 'no table', options: {} },
+];
 
 /** Ready-made bytes on bare sockets, so that the server is the slower side. One request at a time on each. */
 async function turn({ port, stamps }: Listening): Promise<number> {
@@ -52,37 +54,61 @@ async function turn({ port, stamps }: Listening): Promise<number> {
     return once(socket, 'close');
   });
   await Promise.all(closed);
-  return (answered * 1000) / TURN_MS;
+  return answered + CONNECTIONS;
 }
 
-export async function http(rounds: number): Promise<Outcome<object>> {
-  const children = Object.values(SERVERS).map((setting) =>
-    fork(fileOf('http-server'), [JSON.stringify(setting)], {
-      env: environmentFor('native'),
-    }),
+function cpuTime(child: ChildProcess): Promise<number> {
+  child.send('time');
+  return reply(child) as Promise<number>;
+}
+
+const median = (list: number[]): number => list.toSorted((a, b) => a - b)[list.length >> 1];
+
+/** For each server, the requests that it answered for each second of its CPU, turn by turn. */
+async function ratesOf(settings: readonly Setting[], rounds: number): Promise<number[][]> {
+  const children = settings.map((setting) =>
+    fork(fileOf('http-server'), [JSON.stringify(setting)], { env: environmentFor('native') }),
   );
   try {
     const servers = (await Promise.all(children.map(reply))) as Listening[];
     const rates = servers.map((): number[] => []);
-    for (let round = -2; round < rounds; round++) {
+    for (let round = -WARM_UP_TURNS; round < rounds; round++) {
       for (const [i, server] of servers.entries()) {
-        const rate = await turn(server);
-        if (round >= 0) rates[i].push(rate);
+        const before = await cpuTime(children[i]);
+        const answered = await turn(server);
+        const used = (await cpuTime(children[i])) - before;
+        if (round >= 0) rates[i].push((answered * 1e6) / used);
       }
     }
-    const medians = rates.map((list) => list.sort((a, b) => a - b)[list.length >> 1]);
-    const data = Object.keys(SERVERS).map((server, i) => ({
-      server,
-      requestsPerSecond: medians[i],
-      ratio: medians[i] / medians[0],
-    }));
-    const rows = data.map(({ server, requestsPerSecond, ratio }) => [
-      server,
-      count(requestsPerSecond),
-      `${figure(ratio)}×`,
-    ]);
-    return { data, rows: [['Server', 'Requests a second', 'Share'], ...rows] };
+    return rates;
   } finally {
     for (const child of children) child.kill();
   }
+}
+
+export async function http(
+  rounds: number,
+  wanted: (name: string) => boolean,
+): Promise<Outcome<object>> {
+  const data = [];
+  for (const { name, options, target } of SETTINGS.filter((each) => wanted(each.name))) {
+    const [ours, echo, bare] = await ratesOf([{ options }, { options, echoes: true }, {}], rounds);
+    const ratio = median(ours.map((rate, i) => rate / echo[i]));
+    data.push({ name, ours: median(ours), echo: median(echo), bare: median(bare), ratio, target });
+  }
+  const rows = data.map(({ name, ours, echo, bare, ratio, target }) => [
+    name,
+    ...[ours, echo, bare].map(count),
+    figure(ratio),
+    target === undefined ? '' : `${target}${ratio < target ? ' (missed)' : ''}`,
+  ]);
+  const heading = [
+    'Clock',
+    'Requests a CPU second',
+    'Header echoed',
+    'No header',
+    'Share of the echo',
+    'Target',
+  ];
+  return { data, rows: [heading, ...rows] };
 }

@@ -25,7 +25,7 @@ Suites: targets, growth, peers, http, threads, memory. Without one, all run.
   --json            print JSON instead of tables
   --chart FILE      where the growth suite draws its chart (docs/speed.svg)
   --rounds N        turns for each contender
-  --only TEXT       targets, peers and the grid: only work whose name has TEXT
+  --only TEXT       targets, peers, http and the grid: only work whose name has TEXT
   --sizes M,M,...   the grid's sizes (64,256,1024,4096)
   --recent N        the grid's table (0)
   --events N        memory: the length of each loop (100000000)`;
@@ -65,7 +65,7 @@ async function main(argv: string[]): Promise<void> {
         PEERS.filter(({ work }) => wanted(work)),
         rounds ?? 6,
       ),
-    http: () => http(rounds ?? 11),
+    http: () => http(rounds ?? 31, wanted),
     threads: () => threads(rounds ?? 12),
     memory: () => memory(args.integer('events', 5, 1e10) ?? 1e8),
     backends: () =>

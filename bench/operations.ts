@@ -2,7 +2,6 @@
 import {
   assess,
   BloomClock,
-  type ClockOptions,
   extract,
   inject,
   murmur3,
@@ -20,6 +19,7 @@ import {
   hopAt,
   ids,
   LARGE_BATCH,
+  newHeaders,
   pick,
   pickOther,
   route,
@@ -44,24 +44,14 @@ function onList(prepare: (list: StampList, stamps: Stamp[], clock: BloomClock) =
   };
 }
 
-/** One message through new headers, which have five others. */
+/** One message through new headers. */
 function onHeaders(
-  options: ClockOptions,
   carry: (from: BloomClock, to: BloomClock, headers: object) => string | undefined,
 ): Case {
   return {
     prepare(size, recent) {
-      const [from, to] = agedClocks(size, { ...options, recent });
-      return () => {
-        const headers = {
-          host: 'orders.example',
-          'user-agent': 'node',
-          accept: 'application/json',
-          'content-type': 'application/json',
-          traceparent: '00-0af7651916cd43dd8448eb211c80319c-b7ad6b7169203331-01',
-        };
-        return (carry(from, to, headers) as string).length;
-      };
+      const [from, to] = agedClocks(size, { recent });
+      return () => (carry(from, to, newHeaders()) as string).length;
     },
   };
 }
@@ -130,8 +120,8 @@ export const OPERATIONS: Readonly<Record<string, Case>> = {
       return () => to.merge(from.tick().toBytes()).length;
     },
   },
-  'send and receive': onHeaders({}, (from, to, headers) => to.receive(from.send(headers))),
-  'inject and extract': onHeaders({}, (from, to, headers) => {
+  'send and receive': onHeaders((from, to, headers) => to.receive(from.send(headers))),
+  'inject and extract': onHeaders((from, to, headers) => {
     inject(from.tick(), headers);
     return to.merge(extract(headers) as Stamp);
   }),
@@ -189,10 +179,6 @@ export const LARGE_OPERATIONS: Readonly<Record<string, Case>> = {
       }, nodes);
     },
   },
-  'send and receive, signed': onHeaders(
-    { secret: 'a key for the benchmarks' },
-    (from, to, headers) => to.receive(from.send(headers)),
-  ),
   'compareAll, large': {
     items: LARGE_BATCH,
     prepare(size) {

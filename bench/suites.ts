@@ -12,7 +12,7 @@ export interface Outcome<T> {
   readonly rows: string[][];
 }
 
-export interface Ratio extends Omit<Comparison, 'ours' | 'theirs'> {
+export interface Ratio extends Omit<Comparison, 'ours' | 'less' | 'theirs'> {
   readonly oursNs: number;
   readonly theirsNs: number;
   readonly ratio: number;
@@ -27,8 +27,10 @@ export async function ratios(
   rounds: number,
 ): Promise<Outcome<Ratio>> {
   const data: Ratio[] = [];
-  for (const { ours, theirs, ...rest } of comparisons) {
-    const [{ ns: oursNs }, { ns: theirsNs }] = await sideBySide([ours, theirs], rounds);
+  for (const { ours, less, theirs, ...rest } of comparisons) {
+    const timings = await sideBySide(less ? [ours, theirs, less] : [ours, theirs], rounds);
+    const [wholeNs, theirsNs, lessNs = 0] = timings.map(({ ns }) => ns);
+    const oursNs = wholeNs - lessNs;
     data.push({ ...rest, oursNs, theirsNs, ratio: theirsNs / oursNs });
   }
   const goal = ({ target, ratio }: Ratio): string[] =>
@@ -61,8 +63,8 @@ export interface Line {
 }
 
 const CLOCKS = [
-  { label: 'bloom-clock', name: 'hop' },
-  { label: 'bloom-clock, recent 64', name: 'hop', recent: 64 },
+  { label: 'recent 64', name: 'hop', recent: 64 },
+  { label: 'recent 64, signed headers', name: 'signed headers', recent: 64 },
   { label: 'typed-array vector clock', name: 'typed-array hop' },
   { label: '@thi.ng/vclock', name: '@thi.ng/vclock message' },
   { label: 'vectorclock', name: 'vectorclock message' },

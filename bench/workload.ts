@@ -96,3 +96,16 @@ export function pick<T>(inputs: readonly T[], i: number): T {
 export function pickOther<T>(inputs: readonly T[], i: number): T {
   return inputs[(i * 37 + 11) & (VARIETY - 1)];
 }
+
+export const SECRET = 'a key for the benchmarks';
+
+/** Five others, as a request has before it gets a stamp. */
+export function newHeaders(): Record<string, string> {
+  return {
+    host: 'orders.example',
+    'user-agent': 'node',
+    accept: 'application/json',
+    'content-type': 'application/json',
+    traceparent: '00-0af7651916cd43dd8448eb211c80319c-b7ad6b7169203331-01',
+  };
+}

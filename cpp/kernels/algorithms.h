@@ -15,10 +15,12 @@ namespace bloom {
 namespace {
 
 // constexpr, so that loading the binary runs no code of any instruction set.
-template <class V>
-constexpr TableKernels kTablesFor = {judge<V>,       joinTables<V>,   tickTable<V>,
-                                     packTable<V>,   unpackTable<V>,  judgeRun<V>,
-                                     findWitness<V>, joinTableRun<V>, tickTableRun<V>};
+template <class V, ShortJoin kShortJoin = noShortJoin>
+constexpr TableKernels kTablesFor = {judge<V>,       joinTables<V, kShortJoin>,
+                                     tickTable<V>,   packTable<V>,
+                                     unpackTable<V>, judgeRun<V>,
+                                     findWitness<V>, joinTableRun<V, kShortJoin>,
+                                     tickTableRun<V>};
 
 template <class V>
 constexpr TextKernels kTextFor = {toText<V>, fromText<V>};

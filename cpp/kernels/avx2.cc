@@ -164,9 +164,9 @@ struct Avx2 {
 
 }  // namespace
 
-const TableKernels kAvx2Tables = kTablesFor<Avx2>;
+const TableKernels kAvx512Tables = kTablesFor<Avx2, joinShortTables>;
 const TextKernels kAvx2Text = kTextFor<Avx2>;
-const Kernels kAvx2Kernels = kernelsFor<Avx2>("avx2", &kAvx2Tables, &kAvx2Text);
+const Kernels kAvx2Kernels = kernelsFor<Avx2>("avx2", &kTablesFor<Avx2>, &kAvx2Text);
 
 }  // namespace bloom
 

@@ -16,6 +16,7 @@
 #endif
 
 #include "algorithms.h"
+#include "table_join_avx512.h"
 #include "x64.h"
 
 namespace bloom {
@@ -103,9 +104,8 @@ struct Avx512 {
 
 }  // namespace
 
-// Tables and text use the AVX2 kernels, which every CPU with AVX-512 runs. Joining tables waits
-// on latency rather than width: eight lanes of times were measured, and gained nothing.
-const Kernels kAvx512Kernels = kernelsFor<Avx512>("avx512", &kAvx2Tables, &kAvx2Text);
+// Text and tables use the AVX2 kernels, which every CPU with AVX-512 runs, but for the short join.
+const Kernels kAvx512Kernels = kernelsFor<Avx512>("avx512", &kAvx512Tables, &kAvx2Text);
 
 }  // namespace bloom
 

@@ -125,7 +125,9 @@ extern const Kernels kScalarKernels;
 extern const Kernels kSse4Kernels;
 extern const Kernels kAvx2Kernels;
 extern const Kernels kAvx512Kernels;
-extern const TableKernels kAvx2Tables;
+extern const TableKernels kAvx512Tables;
+bool joinShortTables(const Table& to, const Table& a, const Table& b, uint64_t horizon,
+                     uint64_t latest);
 extern const TextKernels kAvx2Text;
 #endif
 #ifdef BLOOM_ARM64

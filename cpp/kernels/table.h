@@ -79,6 +79,10 @@ constexpr size_t maxPackedTable(size_t recent) { return kTableHeaderBytes + 11 *
 // Why packed bytes are not the one encoding of a table. The first that applies is given.
 enum class TableFault : uint32_t { kNone, kHeader, kPrints, kTimes, kLoose, kAuthor };
 
+// A quicker join, given the later horizon and time, that returns false for tables it does not take.
+using ShortJoin = bool (*)(const Table& to, const Table& a, const Table& b, uint64_t horizon,
+                           uint64_t latest);
+
 struct TableKernels {
   // Takes the order of two rows' counters, and adds what their tables deny and confirm.
   uint32_t (*judge)(uint32_t order, const Table& a, const Table& b);

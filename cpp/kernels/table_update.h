@@ -18,31 +18,35 @@ BLOOM_INLINE uint64_t earliestTime(const uint64_t* times, size_t count) {
   return fold<T, earliestOf<T>>(earliest);
 }
 
-// From here to `horizonFor`, two vectors of zeros follow the times.
+// Times in memory, which two vectors of zeros follow.
 template <class T>
-BLOOM_INLINE size_t countLater(const uint64_t* times, size_t count, uint64_t than) {
-  const auto bound = T::splat(than);
-  auto even = T::splat(0);
-  auto odd = even;
-  for (size_t at = 0; at < count; at += 2 * T::kLanes) {
-    even = T::subtract(even, T::later(T::load(times + at), bound));
-    odd = T::subtract(odd, T::later(T::load(times + at + T::kLanes), bound));
-  }
-  return fold<T, T::add>(T::add(even, odd));
-}
+struct PaddedTimes {
+  const uint64_t* times;
+  size_t count;
 
-template <class T>
-BLOOM_INLINE uint64_t latestUpTo(const uint64_t* times, size_t count, uint64_t most) {
-  const auto bound = T::splat(most), none = T::splat(0);
-  typename T::Lanes found[] = {none, none};
-  for (size_t at = 0; at < count; at += 2 * T::kLanes) {
-    for (size_t i = 0; i < 2; ++i) {
-      const auto lanes = T::load(times + at + i * T::kLanes);
-      found[i] = latestOf<T>(found[i], T::choose(T::later(lanes, bound), none, lanes));
+  BLOOM_INLINE size_t countLater(uint64_t than) const {
+    const auto bound = T::splat(than);
+    auto even = T::splat(0);
+    auto odd = even;
+    for (size_t at = 0; at < count; at += 2 * T::kLanes) {
+      even = T::subtract(even, T::later(T::load(times + at), bound));
+      odd = T::subtract(odd, T::later(T::load(times + at + T::kLanes), bound));
     }
+    return fold<T, T::add>(T::add(even, odd));
   }
-  return fold<T, latestOf<T>>(latestOf<T>(found[0], found[1]));
-}
+
+  BLOOM_INLINE uint64_t latestUpTo(uint64_t most) const {
+    const auto bound = T::splat(most), none = T::splat(0);
+    typename T::Lanes found[] = {none, none};
+    for (size_t at = 0; at < count; at += 2 * T::kLanes) {
+      for (size_t i = 0; i < 2; ++i) {
+        const auto lanes = T::load(times + at + i * T::kLanes);
+        found[i] = latestOf<T>(found[i], T::choose(T::later(lanes, bound), none, lanes));
+      }
+    }
+    return fold<T, latestOf<T>>(latestOf<T>(found[0], found[1]));
+  }
+};
 
 // Times bunch at the start of each millisecond, so halving their range would mostly halve empty
 // space. This halves the milliseconds, and then works up from the start of the last one.
@@ -55,18 +59,17 @@ BLOOM_INLINE uint64_t pivotBetween(uint64_t low, uint64_t high) {
 }
 
 // The lowest horizon from `low` up that leaves at most `recent` of the times above it.
-template <class T>
-BLOOM_INLINE uint64_t horizonFor(const uint64_t* times, size_t count, size_t recent, uint64_t low,
-                                 uint64_t high) {
-  if (count <= recent || countLater<T>(times, count, low) <= recent) return low;
+template <class Times>
+BLOOM_INLINE uint64_t horizonFor(const Times& times, size_t recent, uint64_t low, uint64_t high) {
+  if (times.countLater(low) <= recent) return low;
   // Too many are above `low`, and few enough above `high`.
   while (low < high && high - low > 1) {
     const uint64_t middle = pivotBetween(low, high);
-    const size_t above = countLater<T>(times, count, middle);
+    const size_t above = times.countLater(middle);
     const uint64_t tooMany = 0 - uint64_t{above > recent};
     low ^= (low ^ middle) & tooMany;
     high ^= (high ^ middle) & ~tooMany;
-    if (above == recent) return latestUpTo<T>(times, count, middle);
+    if (above == recent) return times.latestUpTo(middle);
   }
   return high;
 }
@@ -96,7 +99,11 @@ BLOOM_INLINE size_t keepLater(const Table& to, const uint32_t* prints, const uin
   return kept;
 }
 
-template <class V>
+inline bool noShortJoin(const Table&, const Table&, const Table&, uint64_t, uint64_t) {
+  return false;
+}
+
+template <class V, ShortJoin kShortJoin>
 void joinTables(const Table& to, const Table& a, const Table& b, TableRoom* room) {
   using T = typename V::Times;
   const uint64_t latest = a.head->latest > b.head->latest ? a.head->latest : b.head->latest;
@@ -110,11 +117,13 @@ void joinTables(const Table& to, const Table& a, const Table& b, TableRoom* room
       std::memmove(to.prints, a.prints, count * sizeof(uint32_t));
     }
   } else {
+    if (kShortJoin(to, a, b, horizon, latest)) return;
     count += b.count();
     interleave<V>(a, b, room);
     dropRepeats<V>(room, count);
     std::memset(room->times + count, 0, 2 * kColumnStep * sizeof(uint64_t));
-    horizon = horizonFor<T>(room->times, count, to.recent, horizon, latest);
+    if (count > to.recent)
+      horizon = horizonFor(PaddedTimes<T>{room->times, count}, to.recent, horizon, latest);
     count = keepLater<T>(to, room->prints, room->times, count, horizon);
   }
   *to.head = {horizon, latest, static_cast<uint32_t>(count), 0, 0, 0};
@@ -144,10 +153,10 @@ size_t tickTable(const Table& table, uint32_t author, uint64_t time) {
   return index;
 }
 
-template <class V>
+template <class V, ShortJoin kShortJoin>
 void joinTableRun(const Table& state, const TableRun& run, const TableRun* trail, TableRoom* room) {
   for (size_t i = 0; i < run.count; ++i) {
-    joinTables<V>(state, run.at(i), state, room);
+    joinTables<V, kShortJoin>(state, run.at(i), state, room);
     if (trail != nullptr) std::memmove(trail->at(i).head, state.head, tableBytes(run.recent));
   }
 }

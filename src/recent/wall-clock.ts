@@ -38,3 +38,6 @@ export class WallClock {
     }
   }
 }
+
+/** Clocks without a `now` all share this one, which so stays in cache. */
+export const SYSTEM_CLOCK = new WallClock(undefined);

@@ -14,7 +14,7 @@ import { pickOne } from '../filter/keys.js';
 import { Rotation } from '../filter/rotation.js';
 import { History } from '../history/history.js';
 import { Author, earliestAt, nextTime } from '../recent/author.js';
-import { WallClock } from '../recent/wall-clock.js';
+import { SYSTEM_CLOCK, WallClock } from '../recent/wall-clock.js';
 import { scratch } from '../storage/scratch.js';
 import { assignRow, ownRow } from '../storage/slabs.js';
 import { checkAdvance, checkDrift, type Limits } from './guards.js';
@@ -52,7 +52,7 @@ export class ClockState {
     this.limits = { maxAdvance, maxDrift: shape.recent > 0 ? maxDrift : Infinity };
     this.author = undefined;
     this.history = history > 0 ? new History(shape, history) : undefined;
-    this.#wall = new WallClock(now);
+    this.#wall = now ? new WallClock(now) : SYSTEM_CLOCK;
     this.#unlimited = maxAdvance === Infinity && this.limits.maxDrift === Infinity;
   }
 

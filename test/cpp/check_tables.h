@@ -98,7 +98,7 @@ void checkTables(const Kernels& k, Input& input) {
       naive.join(naives[1 - which], recent);
       clocks[which].events[0] = false;
     } else {
-      const uint32_t author = input.below(nodes) * 0x9e3779b9;
+      const uint32_t author = input.below(nodes) * 0x9e3779b9 - (spread & 1);
       const uint64_t time = naive.latest() + 1 + (uint64_t{input.below(3)} << spread);
       CHECK(state.prints[k.tables->tick(state, author, time)] == author);
       naive.join({{{author, time}}}, recent);
