@@ -82,8 +82,20 @@ struct Call {
     return w.wire + kHeaderBytes + packedLength(size, width);
   }
 
-  TableFault unpackTable(const MarkedRow& to) const {
-    return kernels.tables->unpack(packedTable(w.width), table(to));
+  // Packs a row after the room for its header, and returns the width of its offsets.
+  BLOOM_INLINE uint32_t pack(const MarkedRow& row) const {
+    const Extent found = kernels.extent(row.cells, size);
+    const uint32_t width = bitLength(found.highest - found.lowest);
+    kernels.pack(row.cells, size, found.lowest, width, w.wire + kHeaderBytes);
+    uint8_t* end = packedTable(width);
+    if (recent != 0) end += kernels.tables->pack(table(row), end);
+    report(found);
+    w.length = static_cast<uint32_t>(end - w.wire);
+    return width;
+  }
+
+  TableFault unpackTable(const MarkedRow& to, uint32_t width) const {
+    return kernels.tables->unpack(packedTable(width), table(to));
   }
 
   bool validHashes() const { return w.hashes >= 1 && w.hashes <= kMaxHashes; }

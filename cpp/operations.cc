@@ -3,6 +3,7 @@
 #include "operations.h"
 
 #include "call.h"
+#include "messages.h"
 #include "text_operations.h"
 
 namespace bloom {
@@ -76,42 +77,10 @@ bool makeRoom(const Call& call) {
   return true;
 }
 
-void packRow(const Call& call, const MarkedRow& a) {
-  const Extent found = call.kernels.extent(a.cells, call.size);
-  const uint32_t width = bitLength(found.highest - found.lowest);
-  call.kernels.pack(a.cells, call.size, found.lowest, width, call.w.wire + kHeaderBytes);
-  uint8_t* end = call.packedTable(width);
-  if (call.recent != 0) end += call.kernels.tables->pack(call.table(a), end, call.room);
-  call.report(found);
-  call.w.length = static_cast<uint32_t>(end - call.w.wire);
-}
-
 BLOOM_INLINE bool pack(const Call& call) {
   const MarkedRow a = call.row(call.w.a);
   if (!a.cells) return false;
-  packRow(call, a);
-  return true;
-}
-
-// A tick and its packing, for one crossing. A length of zero says that the time is at its limit.
-bool tickAndPack(const Call& call) {
-  Workspace& w = call.w;
-  MarkedRow state = call.state(w.b);
-  state.origin = 0;
-  if (!state.cells || !call.validHashes() || !call.validTime()) return false;
-  for (size_t i = 0; i < w.hashes; ++i) {
-    if (w.picks[i] >= call.size) return false;
-  }
-  if (call.recent != 0) {
-    const Table table = call.table(state);
-    const uint64_t earliest = static_cast<uint64_t>(w.time), next = table.head->latest + 1;
-    w.length = 0;
-    if (next >> kTimeBits) return true;
-    call.kernels.tables->tick(table, w.author, earliest > next ? earliest : next);
-  }
-  call.kernels.tick(&state, w.picks, w.hashes, call.size);
-  packRow(call, state);
-  w.shift = static_cast<uint32_t>(state.origin);
+  call.pack(a);
   return true;
 }
 
@@ -126,19 +95,7 @@ bool unpack(const Call& call) {
 bool unpackTable(const Call& call) {
   const MarkedRow to = call.row(call.w.to);
   if (!to.cells || call.recent == 0 || call.w.width > kMaxWidth) return false;
-  call.w.fault = static_cast<uint32_t>(call.unpackTable(to));
-  return true;
-}
-
-// Both unpackings and the join, for one crossing. Only a stamp in its one encoding is joined.
-BLOOM_INLINE bool receive(const Call& call) {
-  const MarkedRow state = call.state(call.w.b), a = call.row(call.w.a);
-  const uint32_t width = call.w.width;
-  if (!a.cells || !state.cells || width > kMaxWidth) return false;
-  const Extent found = call.kernels.unpack(call.w.wire + kHeaderBytes, call.size, width, a.cells);
-  const bool canonical = found.lowest == 0 && bitLength(found.highest) == width &&
-                         (call.recent == 0 || call.unpackTable(a) == TableFault::kNone);
-  call.w.order = canonical ? call.join(state, a, state) : kRefused;
+  call.w.fault = static_cast<uint32_t>(call.unpackTable(to, call.w.width));
   return true;
 }
 
@@ -285,7 +242,7 @@ constexpr struct {
     {"sum", invoke<sum>},
     {"makeRoom", invoke<makeRoom>},
     {"pack", invoke<pack>},
-    {"tickAndPack", invoke<tickAndPack>},
+    {"send", invoke<send>},
     {"unpack", invoke<unpack>},
     {"unpackTable", invoke<unpackTable>},
     {"receive", invoke<receive>},

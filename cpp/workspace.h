@@ -44,9 +44,10 @@ struct Workspace {
   uint32_t width;            // of the offsets in the wire
   uint32_t hashes;           // cells for each event, or seeds for a key
   uint32_t author;           // the fingerprint of a tick's node
-  uint32_t shift;            // how far an origin moves
-  double time;               // of a tick
-  uint32_t sum, apart;       // of a row's cells; how many cells differ
+  uint32_t seed;
+  uint32_t shift;  // how far an origin moves
+  uint32_t sum;    // of a row's cells
+  double time;     // of a tick
   double distance, maxAdvance;
   RunOperand run, trail;
   uint32_t keepsTrail;
@@ -54,7 +55,8 @@ struct Workspace {
   uint32_t index;   // of the row or entry that was found
   uint32_t need;    // the room to make
   uint32_t reject;  // order bits
-  uint32_t seed, keyLength;
+  uint32_t keyLength;
+  uint32_t apart;    // how many cells differ
   uint32_t fault;    // a TableFault
   uint32_t skipped;  // the bytes before an aligned region
   uint32_t secrets;  // the handle of a clock's keys

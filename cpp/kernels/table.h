@@ -76,6 +76,11 @@ struct TableRoom {
 constexpr size_t kTableHeaderBytes = 12;
 constexpr size_t maxPackedTable(size_t recent) { return kTableHeaderBytes + 11 * recent; }
 
+// What the header at `in` calls for.
+inline size_t packedTableLength(const uint8_t* in) {
+  return kTableHeaderBytes + (in[2] | size_t{in[3]} << 8) * (sizeof(uint32_t) + (in[4] & 7));
+}
+
 // Why packed bytes are not the one encoding of a table. The first that applies is given.
 enum class TableFault : uint32_t { kNone, kHeader, kPrints, kTimes, kLoose, kAuthor };
 
@@ -92,7 +97,7 @@ struct TableKernels {
   size_t (*tick)(const Table& table, uint32_t author, uint64_t time);
 
   // Returns the number of bytes.
-  size_t (*pack)(const Table& table, uint8_t* out, TableRoom* room);
+  size_t (*pack)(const Table& table, uint8_t* out);
   TableFault (*unpack)(const uint8_t* in, const Table& to);
 
   // `judge` for each entry's order to `table`, leaving out what is confirmed.

@@ -1,5 +1,5 @@
 // A table to and from its bytes; see docs/formats.md. Each time becomes a field of whole bytes, so
-// that moving one is a single load or store, and the vectors do the arithmetic.
+// that one shuffle moves several, and the vectors do the arithmetic.
 #pragma once
 
 #include "packing.h"
@@ -12,6 +12,48 @@ namespace {
 constexpr uint32_t kHasHorizon = 0x80;
 constexpr uint32_t kFractionShift = 3;
 
+// By a field's bytes: where the bytes of two times go to lie side by side, and the way back.
+struct FieldShuffles {
+  uint8_t close[8][16], open[8][16];
+};
+
+constexpr FieldShuffles fieldShuffles() {
+  constexpr uint8_t kZero = 0x80;
+  FieldShuffles all{};
+  for (size_t bytes = 0; bytes < 8; ++bytes) {
+    for (size_t i = 0; i < 16; ++i) {
+      all.close[bytes][i] = static_cast<uint8_t>(i < bytes       ? i
+                                                 : i < 2 * bytes ? 8 + i - bytes
+                                                                 : kZero);
+      all.open[bytes][i] = static_cast<uint8_t>(i % 8 < bytes ? i / 8 * bytes + i % 8 : kZero);
+    }
+  }
+  return all;
+}
+
+constexpr FieldShuffles kFields = fieldShuffles();
+
+// Each store runs past its fields, and the next overwrites the excess.
+template <class V>
+BLOOM_INLINE void storeFields(uint8_t* to, uint32_t bytes, typename V::Times::Lanes fields) {
+  if constexpr (V::kCells > 1) {
+    V::storeLanes(to, 2 * bytes,
+                  V::pickBytes((typename V::Cells)fields, V::loadLanes(kFields.close[bytes], 0)));
+  } else {
+    std::memcpy(to, &fields, sizeof fields);
+  }
+}
+
+template <class V>
+BLOOM_INLINE typename V::Times::Lanes loadFields(const uint8_t* from, uint32_t bytes) {
+  if constexpr (V::kCells > 1) {
+    return (typename V::Times::Lanes)V::pickBytes(V::loadLanes(from, 2 * bytes),
+                                                  V::loadLanes(kFields.open[bytes], 0));
+  } else {
+    return V::Times::gather(from, 0, 0) & ones(8 * bytes);
+  }
+}
+
 // Whole vectors, so it may read and write up to a vector's worth too much.
 template <class V>
 BLOOM_INLINE void copyPrints(void* to, const void* from, size_t count) {
@@ -22,7 +64,7 @@ BLOOM_INLINE void copyPrints(void* to, const void* from, size_t count) {
 }
 
 template <class V>
-size_t packTable(const Table& table, uint8_t* out, TableRoom* room) {
+size_t packTable(const Table& table, uint8_t* out) {
   using T = typename V::Times;
   const size_t count = table.count();
   const uint64_t* const times = table.times;
@@ -45,14 +87,12 @@ size_t packTable(const Table& table, uint8_t* out, TableRoom* room) {
   std::memcpy(out + sizeof sizes, &flagged, sizeof flagged);
   copyPrints<V>(out + kTableHeaderBytes, table.prints, count);
 
+  uint8_t* const fields = out + kTableHeaderBytes + count * sizeof(uint32_t);
   for (size_t at = 0; at < count; at += T::kLanes) {
     const auto age = T::subtract(T::load(times + at), T::splat(base));
     const auto whole = T::up(T::down(age, kFractionBits), fractionBits);
-    T::store(room->times + at, T::either(whole, T::keep(age, T::splat(kFraction))));
+    storeFields<V>(fields + at * bytes, bytes, T::either(whole, T::keep(age, T::splat(kFraction))));
   }
-  // Each store runs past its field, and the next overwrites the excess.
-  uint8_t* const fields = out + kTableHeaderBytes + count * sizeof(uint32_t);
-  for (size_t i = 0; i < count; ++i) std::memcpy(fields + i * bytes, room->times + i, 8);
   return kTableHeaderBytes + count * (sizeof(uint32_t) + bytes);
 }
 
@@ -92,10 +132,9 @@ TableFault unpackTable(const uint8_t* in, const Table& to) {
   auto lowest = mask;
   for (size_t at = 0; at < count; at += T::kLanes) {
     // Lanes past the end repeat the last field.
-    const auto field =
-        T::keep(at + T::kLanes <= count ? T::gather(fields + at * bytes, bytes, T::kLanes - 1)
-                                        : T::gather(fields + at * bytes, bytes, count - 1 - at),
-                mask);
+    const auto field = at + T::kLanes <= count
+                           ? loadFields<V>(fields + at * bytes, bytes)
+                           : T::keep(T::gather(fields + at * bytes, bytes, count - 1 - at), mask);
     all = T::either(all, field);
     highest = latestOf<T>(highest, field);
     lowest = earliestOf<T>(lowest, field);

@@ -9,6 +9,8 @@ export const FIRST_CONFIRMED = 4;
 export const SECOND_CONFIRMED = 8;
 /** In place of an order: see {@link Kernels.receive}. */
 export const REFUSED = 16;
+/** In place of a length: see {@link Kernels.send}. */
+export const DECLINED = 0;
 /** In place of a length: see {@link Kernels.fromText}. */
 export const NOT_TEXT = -1;
 
@@ -74,20 +76,22 @@ export interface Kernels {
 
   /** Bit-packs each cell less the lowest into `wire`, at the width the highest needs; then any table. */
   pack(row: Row): Packed;
-  /**
-   * Counts an event in `cells`, gives `author` an entry at `earliest` or else just after the latest,
-   * and packs the result. Returns nothing, having changed nothing, if that time is no safe integer.
-   */
-  tickAndPack(state: Row, cells: Uint16Array, author: number, earliest: number): Packed | undefined;
   /** Unpacks the cells. */
   unpack(to: Row, width: number): Extent;
   /** Unpacks the table that follows offsets of this width, and returns a {@link TableFault}. */
   unpackTable(to: Row, width: number): number;
+
   /**
-   * Unpacks into `message`, joins that into `state` and returns the order. If the bytes are not
-   * the message's one encoding, leaves `state` alone and returns {@link REFUSED}.
+   * A shortcut: counts an event in `cells`, gives `author` an entry at `earliest` or else just after
+   * the latest, and puts the whole stamp on the wire. Returns its length, or changes nothing and
+   * returns {@link DECLINED}.
    */
-  receive(state: Row, message: Row, width: number): number;
+  send(state: Row, cells: Uint16Array, author: number, earliest: number): number;
+  /**
+   * A shortcut: decodes the stamp on the wire into `message` and joins that into `state`. Returns the
+   * order, or leaves `state` alone and returns {@link REFUSED}, as it must for any bad stamp.
+   */
+  receive(state: Row, message: Row, length: number): number;
 
   /** The first `length` bytes of `wire` in base64url. Takes `keys` too. */
   toText(length: number): string;

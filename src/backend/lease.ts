@@ -68,7 +68,7 @@ const WRITES: Readonly<Partial<Record<keyof Kernels, readonly Part[]>>> = {
   differing: ['picks'],
   pickCells: ['picks'],
   pack: ['wire'],
-  tickAndPack: ['wire', 'picks'],
+  send: ['wire', 'picks'],
   fromText: ['wire'],
 };
 

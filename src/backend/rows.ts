@@ -23,8 +23,6 @@ export interface Region {
   words: Uint32Array | undefined;
   /** The addon's name for this memory, given when it is first needed. */
   handle: number;
-  /** Where `cells` begins in the memory of that name. */
-  readonly base: number;
 }
 
 export const UNREGISTERED = -1;
@@ -35,7 +33,6 @@ export function plainRegion(bytes: number): Region {
     cells: new Uint16Array(new ArrayBuffer(bytes)),
     words: undefined,
     handle: UNREGISTERED,
-    base: 0,
   };
 }
 
@@ -56,6 +53,8 @@ export class Row {
     public origin: number,
     public shape: Shape,
     public isEvent: boolean,
+    /** Only for a clock's state: just its own memory, which one `set` copies quicker than any crossing. */
+    readonly own?: Uint16Array,
   ) {}
 }
 

@@ -1,9 +1,9 @@
 /** A stamp's bytes. See docs/formats.md. */
 import { kernels } from '../backend/engine.js';
 import { readFlagged, writeFlagged } from '../backend/flagged.js';
-import { type Packed, packedLength, REFUSED, widthOf } from '../backend/kernels.js';
+import { packedLength, widthOf } from '../backend/kernels.js';
 import { lend, lengthOnWire, type Wired, wired } from '../backend/lease.js';
-import { MAX_OFFSET, type Row } from '../backend/rows.js';
+import type { Row } from '../backend/rows.js';
 import {
   HEADER_BYTES,
   MAX_STAMP_BYTES,
@@ -13,9 +13,7 @@ import {
   wireView,
 } from '../backend/workspace.js';
 import { lengthOf } from '../checks/arguments.js';
-import { sameShape } from '../checks/shape.js';
 import { type BloomClockError, malformed } from '../errors.js';
-import { fitsLimit } from '../filter/counters.js';
 import {
   EVENT_FLAG,
   offsetsLength,
@@ -43,8 +41,8 @@ export function wireBytes(bytes: Wired): Uint8Array {
   );
 }
 
-/** Puts the header before a row that is packed on the wire. */
-export function finishWire(row: Row, { lowest, highest, length }: Packed): Wired {
+export function encodeWire(row: Row): Wired {
+  const { lowest, highest, length } = kernels.pack(row);
   const width = widthOf(highest - lowest);
   writeOpening(wireView, TAGS.stamp, row.shape);
   writeFlagged(
@@ -54,10 +52,6 @@ export function finishWire(row: Row, { lowest, highest, length }: Packed): Wired
     row.origin + lowest,
   );
   return wired(length);
-}
-
-export function encodeWire(row: Row): Wired {
-  return finishWire(row, kernels.pack(row));
 }
 
 /** A view of the bytes on the wire. */
@@ -113,14 +107,4 @@ export function decodeWire(bytes: Wired, to: Row): Row {
   unpackRow(to, width, 'stamp');
   if (to.shape.recent > 0) readTable(to, width, 'stamp');
   return to;
-}
-
-/**
- * Decodes the same bytes into `to` and joins them into `state` in one step, returning the order.
- * Whatever needs a closer look gives REFUSED and leaves `state` alone: `decodeWire` then decides.
- */
-export function joinWire(bytes: Wired, to: Row, state: Row): number {
-  const width = openStamp(bytes, to);
-  const plain = sameShape(to.shape, state.shape) && fitsLimit(to.origin, MAX_OFFSET);
-  return plain ? kernels.receive(state, to, width) : REFUSED;
 }

@@ -3,13 +3,13 @@
  * to throw first. They run none of the user's code: a caller reads the wall clock, then passes it in.
  */
 import { kernels } from '../backend/engine.js';
-import { REFUSED } from '../backend/kernels.js';
-import type { Wired } from '../backend/lease.js';
+import { DECLINED, REFUSED } from '../backend/kernels.js';
+import { lengthOnWire, type Wired, wired } from '../backend/lease.js';
 import { life } from '../backend/life.js';
 import type { Row, Shape } from '../backend/rows.js';
 import { checkCompatible } from '../checks/shape.js';
-import { decodeWire, encodeWire, finishWire, joinWire } from '../codec/stamp.js';
-import { farFromLimit, tickRow } from '../filter/counters.js';
+import { decodeWire, encodeWire } from '../codec/stamp.js';
+import { tickRow } from '../filter/counters.js';
 import { pickOne } from '../filter/keys.js';
 import { Rotation } from '../filter/rotation.js';
 import { History } from '../history/history.js';
@@ -114,15 +114,13 @@ export class ClockState {
 
   #countOnWire(row: Row, wall: number): Wired {
     const cells = this.rotation.cellsAt(this.keylessTicks);
-    const packed = farFromLimit(row, 1)
-      ? kernels.tickAndPack(row, cells, this.#print, earliestAt(wall))
-      : undefined;
-    if (packed === undefined) return this.#countNearLimit(row, wall, cells);
+    const length = kernels.send(row, cells, this.#print, earliestAt(wall));
+    if (length === DECLINED) return this.#countAndEncode(row, wall, cells);
     row.isEvent = true;
-    return finishWire(row, packed);
+    return wired(length);
   }
 
-  #countNearLimit(row: Row, wall: number, cells: Uint16Array): Wired {
+  #countAndEncode(row: Row, wall: number, cells: Uint16Array): Wired {
     this.#count(row, wall, cells);
     return encodeWire(row);
   }
@@ -155,7 +153,9 @@ export class ClockState {
   /** The same for bytes on the wire, in one crossing where it can. */
   mergeWire(bytes: Wired, wall: number): number {
     const message = scratch();
-    const order = this.#unlimited ? joinWire(bytes, message, this.row) : REFUSED;
+    const order = this.#unlimited
+      ? kernels.receive(this.row, message, lengthOnWire(bytes))
+      : REFUSED;
     return order === REFUSED
       ? this.merge(decodeWire(bytes, message), wall)
       : this.#merged(message, order);

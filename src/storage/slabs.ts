@@ -13,8 +13,8 @@ const rows = { slab: plainRegion(0), used: 0 };
 const states = { slab: plainRegion(0), used: 0 };
 
 /**
- * A row of zeros for a clock's state, which fills a region of its own. Those regions share slabs too,
- * since the addon's check that memory is alive costs several cache misses for a name it seldom sees.
+ * A row of zeros for a clock's state. States share slabs too, since the addon's check that memory is
+ * alive costs several cache misses for a name it seldom sees.
  */
 export function ownRow(shape: Shape): Row {
   const line = CACHE_LINE_BYTES / 2;
@@ -23,10 +23,9 @@ export function ownRow(shape: Shape): Row {
     states.slab = kernels.allocate(Math.max(SLAB_BYTES, room * 2));
     states.used = 0;
   }
-  const { slab, used: base } = states;
+  const { slab, used: at } = states;
   states.used += room;
-  const cells = slab.cells.subarray(base, base + shape.stride);
-  return new Row({ cells, words: undefined, handle: slab.handle, base }, 0, 0, shape, false);
+  return new Row(slab, at, 0, shape, false, slab.cells.subarray(at, at + shape.stride));
 }
 
 /** A row for a new stamp. */
@@ -42,10 +41,9 @@ export function slabRow(shape: Shape, origin: number, isEvent: boolean): Row {
   return new Row(rows.slab, at, origin, shape, isEvent);
 }
 
-/** A clock's state fills its region, so copying it is one `set`, which beats any crossing. */
 export function copyCells(to: Row, from: Row): void {
-  const { cells } = from.region;
-  if (cells.length === from.shape.stride) to.region.cells.set(cells, to.at);
+  const { own } = from;
+  if (own !== undefined) to.region.cells.set(own, to.at);
   else kernels.copy(to, from);
 }
 

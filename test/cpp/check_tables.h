@@ -66,7 +66,7 @@ TableRoom room;
 
 void checkTableCodec(const Kernels& k, Input& input, const Table& table, const Naive& naive) {
   Bytes bytes(maxPackedTable(table.recent) + kSlack), again = bytes;
-  const size_t length = k.tables->pack(table, bytes.data(), &room);
+  const size_t length = k.tables->pack(table, bytes.data());
   const Tables decoded(2, table.recent, table.isEvent);
   CHECK(k.tables->unpack(bytes.data(), decoded.run.at(1)) == TableFault::kNone);
   CHECK(naive == decoded.run.at(1) &&
@@ -78,7 +78,7 @@ void checkTableCodec(const Kernels& k, Input& input, const Table& table, const N
   const TableFault fault = k.tables->unpack(bytes.data(), decoded.run.at(1));
   CHECK(fault == kScalarKernels.tables->unpack(bytes.data(), decoded.run.at(0)));
   if (fault != TableFault::kNone) return;
-  const size_t repacked = k.tables->pack(decoded.run.at(1), again.data(), &room);
+  const size_t repacked = k.tables->pack(decoded.run.at(1), again.data());
   CHECK(std::equal(again.begin(), again.begin() + repacked, bytes.begin()));
 }
 

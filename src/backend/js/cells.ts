@@ -126,10 +126,9 @@ export function differing(a: Row, b: Row): number {
   return count;
 }
 
-/** The first `length` cells' worth of a row as an array of its own, which a clock's state already is. */
+/** The first `length` cells' worth of a row as an array of its own, which a clock's state has already. */
 export function cellsOf(row: Row, length: number): Uint16Array {
-  const { cells } = row.region;
-  return cells.length === length ? cells : cells.subarray(row.at, row.at + length);
+  return row.own?.length === length ? row.own : row.region.cells.subarray(row.at, row.at + length);
 }
 
 export function copy(to: Row, from: Row): void {

@@ -1,18 +1,7 @@
 /** The JavaScript backend: the batch loops, and the single operations gathered from this folder. */
 import { increment } from '../increment.js';
-import {
-  ABOVE,
-  BELOW,
-  CONCURRENT,
-  type Gap,
-  type Kernels,
-  type Packed,
-  REFUSED,
-  TableFault,
-  widthOf,
-} from '../kernels.js';
+import { ABOVE, BELOW, CONCURRENT, DECLINED, type Gap, type Kernels, REFUSED } from '../kernels.js';
 import { MAX_OFFSET, plainRegion, type Row, rowIn, type Run } from '../rows.js';
-import { latestOf } from '../table-layout.js';
 import { orders } from '../workspace.js';
 import {
   cellsOf,
@@ -62,30 +51,6 @@ function measure(a: Row, b: Row): Gap {
     distance,
     sum: order === CONCURRENT ? 0 : sum(a),
   };
-}
-
-function tickAndPack(
-  state: Row,
-  cells: Uint16Array,
-  author: number,
-  earliest: number,
-): Packed | undefined {
-  if (state.shape.recent > 0) {
-    const time = Math.max(earliest, latestOf(state) + 1);
-    if (time > Number.MAX_SAFE_INTEGER) return undefined;
-    tickTable(state, author >>> 0, time);
-  }
-  increment(jsKernels, state, cells, 0);
-  return pack(state);
-}
-
-function receive(state: Row, message: Row, width: number): number {
-  const { lowest, highest } = unpack(message, width);
-  const canonical =
-    lowest === 0 &&
-    widthOf(highest) === width &&
-    (state.shape.recent === 0 || unpackTable(message, width) === TableFault.none);
-  return canonical ? join(state, message, state) : REFUSED;
 }
 
 function compareRun(run: Run, row: Row): void {
@@ -159,10 +124,11 @@ export const jsKernels: Kernels = {
   sum,
   makeRoom,
   pack,
-  tickAndPack,
   unpack,
   unpackTable,
-  receive,
+  // These two only save crossings.
+  send: () => DECLINED,
+  receive: () => REFUSED,
   toText,
   fromText,
   signedText: () => undefined,

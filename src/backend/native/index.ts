@@ -1,6 +1,6 @@
 /** The native backend: names operands in the workspace, calls the addon and reads the result. */
 import { jsKernels } from '../js/index.js';
-import { type Extent, type Kernels, type Packed, REFUSED } from '../kernels.js';
+import { DECLINED, type Extent, type Kernels, REFUSED } from '../kernels.js';
 import { CACHE_LINE_BYTES, type Region, type Row, type Run, UNREGISTERED } from '../rows.js';
 import { CONTROL_BYTES, picks, workspace } from '../workspace.js';
 import type { Addon, NativeName } from './addon.js';
@@ -34,11 +34,11 @@ enum At {
   width,
   hashes,
   author,
+  seed,
   shift,
+  sum,
   time,
-  sum = 30,
-  apart,
-  distance,
+  distance = 32,
   maxAdvance = 34,
   run = 36,
   trail = 40,
@@ -47,8 +47,8 @@ enum At {
   index,
   need,
   reject,
-  seed,
   keyLength,
+  apart,
   fault,
   skipped,
   secrets,
@@ -74,7 +74,7 @@ export function nativeKernels(exports: Addon, name: NativeName): Kernels {
     const { handle } = region;
     doubles[operand >> 1] = origin;
     words[operand + At.handle] = handle === UNREGISTERED ? register(region) : handle;
-    words[operand + At.cellsAt] = region.base + at;
+    words[operand + At.cellsAt] = at;
     words[operand + At.isEvent] = isEvent ? 1 : 0;
   };
 
@@ -102,12 +102,6 @@ export function nativeKernels(exports: Addon, name: NativeName): Kernels {
 
   const extentFound = (): Extent => ({ lowest: words[At.lowest], highest: words[At.highest] });
 
-  const packed = (): Packed => ({
-    lowest: words[At.lowest],
-    highest: words[At.highest],
-    length: words[At.length],
-  });
-
   return {
     // Aligned, because a vector load that straddles two cache lines costs two.
     allocate(bytes) {
@@ -117,7 +111,6 @@ export function nativeKernels(exports: Addon, name: NativeName): Kernels {
         cells: new Uint16Array(buffer, words[At.skipped], bytes / 2),
         words: undefined,
         handle,
-        base: 0,
       };
     },
 
@@ -201,19 +194,20 @@ export function nativeKernels(exports: Addon, name: NativeName): Kernels {
       if (row.shape.stride < MIN_CELLS) return js.pack(row);
       nameOne(At.a, row);
       addon.pack(row);
-      return packed();
+      return { lowest: words[At.lowest], highest: words[At.highest], length: words[At.length] };
     },
 
-    tickAndPack(state, cells, author, earliest) {
-      const { hashes, stride } = state.shape;
-      if (stride < MIN_CELLS) return js.tickAndPack(state, cells, author, earliest);
+    send(state, cells, author, earliest) {
+      const { hashes, seed, stride } = state.shape;
+      if (stride < MIN_CELLS) return DECLINED;
       nameTick(state, author, earliest);
       words[At.hashes] = hashes;
+      words[At.seed] = seed;
       for (let i = 0; i < hashes; i++) picks[i] = cells[i];
-      addon.tickAndPack(state);
-      if (words[At.length] === 0) return undefined;
-      if (words[At.shift] !== 0) state.origin += words[At.shift];
-      return packed();
+      addon.send(state);
+      const length = words[At.length];
+      if (length !== DECLINED && words[At.shift] !== 0) state.origin += words[At.shift];
+      return length;
     },
 
     unpack(to, width) {
@@ -231,14 +225,22 @@ export function nativeKernels(exports: Addon, name: NativeName): Kernels {
       return words[At.fault];
     },
 
-    receive(state, message, width) {
-      if (state.shape.stride < MIN_CELLS) return js.receive(state, message, width);
+    receive(state, message, length) {
+      const { shape } = state;
+      if (shape.stride < MIN_CELLS) return REFUSED;
       nameOne(At.b, state);
       nameRow(At.a, message);
-      words[At.width] = width;
+      words[At.hashes] = shape.hashes;
+      words[At.seed] = shape.seed;
+      words[At.length] = length;
       addon.receive(state, message);
       const order = words[At.order];
-      if (order !== REFUSED && message.origin > state.origin) state.origin = message.origin;
+      if (order === REFUSED) return REFUSED;
+      const origin = doubles[At.a >> 1];
+      message.shape = shape;
+      message.origin = origin;
+      message.isEvent = words[At.a + At.isEvent] !== 0;
+      if (origin > state.origin) state.origin = origin;
       return order;
     },
 
