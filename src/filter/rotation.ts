@@ -14,24 +14,28 @@ export class Rotation {
   readonly #shape: Shape;
   readonly #every: number;
   readonly #key: Uint8Array;
-  readonly #cells: Uint16Array;
-  /** The ticks, from and until, for which `#cells` holds. */
+  /** The ticks, from and until, for which `cells` holds. */
   #from = 0;
   #until = 0;
 
-  constructor(nodeId: string, every: number, shape: Shape) {
+  /** @param cells Where it keeps those of the tick last asked for. */
+  constructor(
+    nodeId: string,
+    every: number,
+    shape: Shape,
+    readonly cells: Uint16Array,
+  ) {
     const name = utf8(nodeId);
     this.#shape = shape;
     this.#every = every;
     this.#key = new Uint8Array(name.length + EPOCH_BYTES);
     this.#key.set(name);
-    this.#cells = new Uint16Array(shape.hashes);
   }
 
   /** The cells of keyless tick number `tick`, valid until the next call. */
   cellsAt(tick: number): Uint16Array {
     if (tick >= this.#until || tick < this.#from) this.#enterEpoch(Math.floor(tick / this.#every));
-    return this.#cells;
+    return this.cells;
   }
 
   /** Puts in `picks` the cells of `count` ticks from number `first` on. */
@@ -52,7 +56,7 @@ export class Rotation {
       key[at + i] = epoch >>> (8 * i);
       key[at + 4 + i] = high >>> (8 * i);
     }
-    pickOne(key, this.#shape, this.#cells);
+    pickOne(key, this.#shape, this.cells);
     this.#from = epoch * this.#every;
     this.#until = this.#from + this.#every;
   }
