@@ -6,11 +6,11 @@ cd "$(dirname "$0")/.."
 export BLOOM_CLOCK_PREBUILDS=$PWD/prebuilds
 unset BLOOM_CLOCK_BACKEND
 job='const { backend, BloomClock } = require("./dist/index.cjs");
-  const [a, b] = ["a", "b"].map((nodeId) => new BloomClock({ nodeId, history: 9 }));
+  const [a, b] = ["a", "b"].map((nodeId) => new BloomClock({ nodeId, history: 9, secret: "sixteen or more bytes" }));
   const list = a.tickMany(Array.from({ length: 99 }, (_, i) => `event ${i}`));
   b.mergeMany(list);
   b.merge(a.tick("an id long enough for lanes").toBytes());
-  console.log(backend.name, `${b.tick()}`, list.compareAll(list.at(9)).join(""), b.verify(a.now()).distance);'
+  console.log(backend.name, a.receive(b.send()), b.send()["bloom-clock"], list.compareAll(list.at(9)).join(""), b.verify(a.now()).distance);'
 answer=$(BLOOM_CLOCK_BACKEND=js node -e "$job" | cut -d' ' -f2-)
 
 expect() {
@@ -41,4 +41,6 @@ END
 echo "process.execPath = '$arm/run';" >"$arm/self.cjs"
 chmod +x "$arm/run"
 expect neon "$arm/run"
+aarch64-linux-gnu-g++ -std=c++17 -O2 -static test/cpp/macs.cc cpp/dispatch.cc cpp/{kernels,mac}/*.cc -o "$arm/macs"
+node test/programs/check-macs.js --required qemu-aarch64 "$arm/macs"
 BLOOM_CLOCK_TEST_NODE=$arm/run BLOOM_CLOCK_TRACES='' npx vitest run --project neon --exclude test/traces.test.js

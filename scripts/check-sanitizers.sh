@@ -1,6 +1,7 @@
 #!/usr/bin/env bash
-# The C++ under AddressSanitizer and UndefinedBehaviorSanitizer, on Linux: libFuzzer on the decoder
-# and kernels, then the library's own tests on a sanitized addon. Needs clang, its runtime and g++.
+# The C++ under AddressSanitizer and UndefinedBehaviorSanitizer, on Linux: the MAC, libFuzzer on
+# the kernels and the operand checks, then the library's own tests on a sanitized addon.
+# The TypeScript decoders are fuzzed here too. Needs clang, its runtime and g++.
 set -euo pipefail
 cd "$(dirname "$0")/.."
 out=$PWD/.cache/sanitizers
@@ -10,16 +11,28 @@ target=$(node dist/cli.cjs info --json | node -p 'JSON.parse(fs.readFileSync(0))
 addon=$out/$target/bloom_clock.node
 mkdir -p "$out/$target"
 
-clang++ "${flags[@]}" -fsanitize=fuzzer test/cpp/fuzz.cc cpp/dispatch.cc cpp/kernels/*.cc -o "$out/fuzz" &
-g++ "${flags[@]}" -shared -fPIC -DNAPI_VERSION=8 -DNAPI_DISABLE_CPP_EXCEPTIONS \
-  -DNODE_API_SWALLOW_UNTHROWABLE_EXCEPTIONS -isystem node_modules/node-addon-api \
-  -isystem "$(node -p 'path.join(process.execPath, "../../include/node")')" \
-  cpp/*.cc cpp/kernels/*.cc -o "$addon"
+napi=(-DNAPI_VERSION=8 -DNAPI_DISABLE_CPP_EXCEPTIONS -DNODE_API_SWALLOW_UNTHROWABLE_EXCEPTIONS
+  -isystem "$PWD/node_modules/node-addon-api" -isystem "$(node -p 'path.join(process.execPath, "../../include/node")')")
+kernels=("$PWD"/cpp/dispatch.cc "$PWD"/cpp/{kernels,mac}/*.cc)
+
+build_fuzzers() {
+  (cd "$out" && clang++ "${flags[@]}" -fsanitize=fuzzer-no-link -c "${kernels[@]}")
+  clang++ "${flags[@]}" -fsanitize=fuzzer test/cpp/fuzz.cc "$out"/*.o -o "$out/fuzz-kernels"
+  clang++ "${flags[@]}" "${napi[@]}" -fsanitize=fuzzer test/cpp/fuzz_operations.cc \
+    cpp/{operations,text_operations,regions}.cc "$out"/*.o -o "$out/fuzz-operations"
+  clang++ "${flags[@]}" test/cpp/macs.cc "$out"/*.o -o "$out/macs"
+}
+build_fuzzers &
+g++ "${flags[@]}" "${napi[@]}" -shared -fPIC cpp/*.cc cpp/{kernels,mac}/*.cc -o "$addon"
 wait $!
 
 # Older sanitizer runtimes crash at random under the address randomisation of newer kernels.
-setarch -R "$out/fuzz" -seed="${TEST_SEED:-1}" -runs="${FUZZ_RUNS:-50000}" -max_len=2048 -len_control=0 \
-  -rss_limit_mb=1024 -malloc_limit_mb=16 -verbosity=0 -print_final_stats=1 -artifact_prefix="$out/"
+node test/programs/check-macs.js setarch -R "$out/macs"
+for fuzzer in "$out"/fuzz-*; do
+  setarch -R "$fuzzer" -seed="${TEST_SEED:-1}" -runs="${FUZZ_RUNS:-50000}" -max_len=2048 -len_control=0 \
+    -rss_limit_mb=1024 -malloc_limit_mb=16 -verbosity=0 -print_funcs=0 -print_final_stats=1 -artifact_prefix="$out/"
+done
+node test/programs/fuzz-decoders.js "${TEST_SEED:-1}" "${FUZZ_RUNS:-50000}"
 
 # Node itself leaks at exit, so leaks are not checked here.
 cat >"$out/node" <<END
@@ -29,4 +42,4 @@ END
 chmod +x "$out/node"
 BLOOM_CLOCK_PREBUILDS=$out BLOOM_CLOCK_BACKEND=native "$out/node" dist/cli.cjs info
 BLOOM_CLOCK_TEST_NODE=$out/node BLOOM_CLOCK_PREBUILDS=$out TEST_ADDON=$addon \
-  npx vitest run --project '!js' test/codec/ test/recent/ test/stamp test/clock test/state/ test/history/ test/transport/send test/workers test/backend/agreement
+  npx vitest run --project '!js' --project '!checked' test/codec/ test/recent/ test/stamp test/clock test/state/ test/history/ test/transport/s test/workers test/backend/agreement
