@@ -1,22 +1,15 @@
 // What `tune` makes of whole files. Each one in test/inputs stands for a kind that people have.
-import { truncateSync, writeFileSync } from 'node:fs';
+import { truncateSync } from 'node:fs';
 import { join } from 'node:path';
 import { gzipSync } from 'node:zlib';
 
 import { expect, test } from 'vitest';
 
-import { cli, jsonLines, root, scratchFolder } from '../helpers/support.js';
+import { writeFiles } from '../helpers/logs.js';
+import { cli, jsonLines, root } from '../helpers/support.js';
 
 const input = (name) => join(root, 'test/inputs', name);
 const tune = (...files) => JSON.parse(cli(['tune', ...files, '--json']).stdout);
-
-function write(files) {
-  const folder = scratchFolder();
-  return Object.entries(files).map(([name, content]) => {
-    writeFileSync(join(folder, name), content);
-    return join(folder, name);
-  });
-}
 
 test.each([
   ['host-with-space.log', { events: 3, nodes: 2 }],
@@ -52,7 +45,7 @@ test('a field of any name that holds earlier ids is pointed out', () => {
 });
 
 test('several files are one input, and an error names the file and its own line', () => {
-  const [later, earlier, broken, log] = write({
+  const [later, earlier, broken, log] = writeFiles({
     'b.jsonl.gz': gzipSync(jsonLines([{ id: 2, node: 'b', parents: [1] }])),
     'a.json': JSON.stringify([{ id: 1, node: 'a' }], null, 2),
     'c.jsonl': '\n{"id":1,"node":"c"}',
@@ -68,12 +61,34 @@ test('several files are one input, and an error names the file and its own line'
 
 test('a document over the limit is refused from its size, before it is read', () => {
   // The rest of the file is a hole, whose one endless line would give another error.
-  const [file] = write({ 'big.json': `{\n"resourceSpans": [\n${'{},\n'.repeat(100_000)}` });
+  const [file] = writeFiles({ 'big.json': `{\n"resourceSpans": [\n${'{},\n'.repeat(100_000)}` });
   truncateSync(file, 2 ** 28 + 1);
   expect(cli(['tune', file])).toMatchObject({
     status: 1,
     stderr: expect.stringMatching(
       /a single JSON document may have at most 256 MiB; write a batch of spans/,
     ),
+  });
+});
+
+test.each([
+  'tasks-of-one-service.json',
+  'old-scope-key.json',
+  'empty-beside-old-key.json',
+  'shared-without-kind.json',
+  'wrapped-in-trace.json',
+  'documents-in-a-row.json',
+])('%s is one call', (name) => {
+  expect(tune(input(name))).toMatchObject({ nodes: 2, events: 4, orderedPairs: 6, warnings: [] });
+});
+
+test.each([
+  ['console-exporter.json', /SDK's console output.*OTLP JSON/],
+  ['late-syntax-error.json', /: line 10: invalid JSON/],
+  ['protobuf.bin', /OTLP protobuf.*format: json/],
+])('%s is refused', (name, message) => {
+  expect(cli(['tune', input(name)])).toMatchObject({
+    status: 1,
+    stderr: expect.stringMatching(message),
   });
 });

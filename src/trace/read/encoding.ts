@@ -3,6 +3,7 @@ import { pipeline, Readable } from 'node:stream';
 import { createGunzip } from 'node:zlib';
 
 import { TraceError } from '../trace.js';
+import { looksLikeProtobuf, PROTOBUF } from './spans/unread.js';
 
 export type Chunks = AsyncIterable<Buffer>;
 
@@ -54,20 +55,27 @@ async function* fromUtf16(chunks: Chunks, bigEndian: boolean): Chunks {
   if (rest.length > 0) yield INVALID_BYTE;
 }
 
+const isGzip = (head: Buffer): boolean => head[0] === 0x1f && head[1] === 0x8b;
+
+function encodingOf([first, second, third, fourth]: Buffer):
+  'UTF-8' | 'UTF-16LE' | 'UTF-16BE' | undefined {
+  if ((first === 0 && second === 0 && fourth !== 0) || (first !== 0 && third === 0 && fourth === 0))
+    return undefined;
+  // Without a byte-order mark, UTF-16 shows in the zero half of its first ASCII character.
+  if ((first === 0xff && second === 0xfe) || (first !== 0 && second === 0)) return 'UTF-16LE';
+  return (first === 0xfe && second === 0xff) || (first === 0 && second > 0) ? 'UTF-16BE' : 'UTF-8';
+}
+
+/** Whether a file that begins with these four bytes can be read as it is. */
+export function isPlainUtf8(head: Buffer): boolean {
+  return !isGzip(head) && encodingOf(head) === 'UTF-8';
+}
+
 export async function asUtf8(source: Chunks): Promise<Chunks> {
   let [head, chunks] = await peek(source);
-  if (head[0] === 0x1f && head[1] === 0x8b) [head, chunks] = await peek(gunzip(chunks));
-  const [first, second, third, fourth] = head;
-  if (
-    (first === 0 && second === 0 && fourth !== 0) ||
-    (first !== 0 && third === 0 && fourth === 0)
-  ) {
-    throw new TraceError('the input is UTF-32 or is not text; save it as UTF-8', 1);
-  }
-  // Without a byte-order mark, UTF-16 shows in the zero half of its first ASCII character.
-  if ((first === 0xff && second === 0xfe) || (first !== 0 && second === 0))
-    return fromUtf16(chunks, false);
-  if ((first === 0xfe && second === 0xff) || (first === 0 && second > 0))
-    return fromUtf16(chunks, true);
-  return chunks;
+  if (isGzip(head)) [head, chunks] = await peek(gunzip(chunks));
+  if (looksLikeProtobuf(head)) throw new TraceError(PROTOBUF);
+  const encoding = encodingOf(head);
+  if (!encoding) throw new TraceError('the input is UTF-32 or is not text; save it as UTF-8', 1);
+  return encoding === 'UTF-8' ? chunks : fromUtf16(chunks, encoding === 'UTF-16BE');
 }

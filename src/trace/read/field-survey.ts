@@ -1,10 +1,15 @@
 /** Notices links and times that JSON Lines seem to hold, but that could not be used. */
 import { quote } from '../../errors.js';
 import { several, type Warn } from '../trace.js';
-import type { LineEvent } from './jsonl.js';
 
 const LINK_NAME = /parent|^caus|^dep(s|end)|^prev|^pred|^after$|^follows/i;
 const TIME_NAME = /^(@?timestamp|ts|date|datetime|created_?at)$/i;
+
+interface Surveyed {
+  readonly id: string;
+  readonly node: string;
+  readonly line: number;
+}
 
 interface Tally {
   count: number;
@@ -35,7 +40,7 @@ export class FieldSurvey {
 
   constructor(readonly usesTimes: boolean) {}
 
-  note({ id, node, line }: LineEvent, fields: Record<string, unknown>, timed: boolean): void {
+  note({ id, node, line }: Surveyed, fields: Record<string, unknown>, timed: boolean): void {
     this.#severalNodes ||= node !== (this.#firstNode ??= node);
     if ('parents' in fields) this.#ids = undefined;
     else this.#noteLinks(fields, line);

@@ -2,8 +2,9 @@
 import { type Trace, TraceError, type Warn } from '../trace.js';
 import { JsonReader } from './json.js';
 import { type LineLimit, type Lines, MIB, type Source } from './lines.js';
-import { type LogOptions, readLogs } from './shiviz.js';
+import { type LogOptions, readLogs } from './shiviz/index.js';
 import { HEAD_LINES, layoutOf } from './sniff.js';
+import { refusalOf } from './spans/unread.js';
 
 export const MAX_DOCUMENT_MIB = 256;
 const LIMIT: LineLimit = {
@@ -11,6 +12,10 @@ const LIMIT: LineLimit = {
   advice:
     "write a batch of spans or one event a line, as the OpenTelemetry Collector's file exporter does",
 };
+
+const SAMPLE_CHARACTERS = 16_000;
+/** A line that opens a document of many lines, after any that it closes. */
+const OPENS_DOCUMENT = /(?:^|[}\]])\s*[{[]\s*$/;
 
 export interface ReadOptions extends LogOptions {
   /** Whether events' times matter. If not, nothing is said about unusable ones. */
@@ -70,6 +75,8 @@ export class TraceReader {
   readonly #json: JsonReader;
   readonly #logs: Lines[] = [];
   #lines = 0;
+  /** The start of the latest source, which may show why it cannot be read. */
+  #sample = '';
 
   constructor(options: ReadOptions, warn: Warn) {
     this.#options = options;
@@ -80,11 +87,41 @@ export class TraceReader {
   async *#count(source: AsyncIterable<Lines>): AsyncIterable<Lines> {
     for await (const lines of source) {
       this.#lines += lines.texts.length;
+      if (this.#sample.length < SAMPLE_CHARACTERS)
+        this.#sample += `${lines.texts
+          .slice(0, 500)
+          .map((text) => text.slice(0, 2000))
+          .join('\n')}\n`;
       if (lines.texts.length > 0) yield lines;
     }
   }
 
   async add(source: Source): Promise<void> {
+    this.#sample = '';
+    try {
+      await this.#read(source);
+    } catch (error) {
+      const isKnown = this.#json.hasEvents || !(error instanceof TraceError);
+      const refusal = isKnown ? undefined : refusalOf(this.#sample);
+      throw refusal === undefined ? error : new TraceError(refusal);
+    }
+  }
+
+  /** One value a line, though `cat` may have put a document of many lines after them. */
+  async #readValues(lines: AsyncIterable<Lines>): Promise<void> {
+    const iterator = lines[Symbol.asyncIterator]();
+    for await (const { first, texts } of { [Symbol.asyncIterator]: () => iterator }) {
+      for (const [index, text] of texts.entries()) {
+        if (OPENS_DOCUMENT.test(text.slice(-20))) {
+          const rest = await wholeDocument({ [Symbol.asyncIterator]: () => iterator });
+          return this.#json.add([...texts.slice(index), rest].join('\n'), first + index, true);
+        }
+        this.#json.add(text, first + index, false);
+      }
+    }
+  }
+
+  async #read(source: Source): Promise<void> {
     const first = this.#lines + 1;
     this.firstLines.push(first);
     const [head, lines] = await peekHead(this.#count(source.lines(LIMIT, first, this.#warn)));
@@ -98,8 +135,7 @@ export class TraceReader {
       for await (const part of lines) for (const text of part.texts) texts.push(text);
       this.#logs.push({ first, texts });
     } else {
-      for await (const part of lines)
-        part.texts.forEach((text, index) => this.#json.add(text, part.first + index, false));
+      await this.#readValues(lines);
     }
     if (this.#logs.length > 0 && this.#json.format !== undefined) {
       throw new TraceError(`logs and ${this.#json.format} cannot be read together`, first);
@@ -114,6 +150,8 @@ export class TraceReader {
         : [this.#json.finish(this.#warn)];
     const executions = all.filter((trace) => trace.nodeOf.length > 0);
     if (executions.length > 0) return { format, executions, lines: this.#lines };
+    const refusal = this.#options.pattern === undefined ? refusalOf(this.#sample) : undefined;
+    if (refusal !== undefined) throw new TraceError(refusal);
     const expected =
       this.#options.pattern === undefined
         ? 'expected JSON Lines of {id, node, parents}, spans as OTLP, Zipkin v2 or Jaeger JSON, or log lines like HOST {"HOST":1}; for other logs give --pattern'

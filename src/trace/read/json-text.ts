@@ -5,7 +5,7 @@ export type Stretch = readonly [start: number, end: number];
 /** Where the string that opens at `start` ends. */
 export function endOfString(json: string, start: number): number {
   let at = start + 1;
-  while (json[at] !== '"') at += json[at] === '\\' ? 2 : 1;
+  while (at < json.length && json[at] !== '"') at += json[at] === '\\' ? 2 : 1;
   return at + 1;
 }
 
@@ -68,4 +68,42 @@ export function lineCounter(text: string, first: number): (place: number) => num
     for (; end >= 0 && end < place; end = text.indexOf('\n', end + 1)) first++;
     return first;
   };
+}
+
+/** Where the objects and arrays of a text lie that has them one after another. The last may be faulty. */
+export function findDocuments(text: string): Stretch[] {
+  const found: Stretch[] = [];
+  let start = 0;
+  for (let at = 0, depth = 0; at < text.length; at++) {
+    const character = text[at];
+    if (character === '"') at = endOfString(text, at) - 1;
+    else if (character === '{' || character === '[') depth++;
+    else if ((character === '}' || character === ']') && --depth === 0)
+      found.push([start, (start = at + 1)]);
+  }
+  return text.slice(start).trim() === '' ? found : [...found, [start, text.length]];
+}
+
+/** The place of the fault in invalid JSON, or if the engine does not say, the end of its line. */
+export function placeOfFault(text: string, { message }: Error): number {
+  const placeIn = (words: string): number =>
+    Number(/ at position (\d+)(?: \(line.*)?$/.exec(words)?.[1]);
+  if (placeIn(message) >= 0) return placeIn(message);
+  const isSoundUpTo = (end: number): boolean => {
+    try {
+      JSON.parse(text.slice(0, end));
+      return true;
+    } catch (error) {
+      const words = (error as Error).message;
+      return words.startsWith('Unexpected end') || placeIn(words) >= end;
+    }
+  };
+  const ends = [...text.matchAll(/\n/g)].map(({ index }) => index);
+  let low = 0;
+  for (let high = ends.length; low < high;) {
+    const middle = (low + high) >> 1;
+    if (isSoundUpTo(ends[middle])) low = middle + 1;
+    else high = middle;
+  }
+  return ends.at(low) ?? text.trimEnd().length;
 }

@@ -1,6 +1,6 @@
 /** Tells what a file is from its first lines. */
 import { isRecord, tryJson } from './json-text.js';
-import { isClockLine } from './shiviz-lines.js';
+import { isClockLine } from './shiviz/events.js';
 import { spanFormatOf } from './spans/index.js';
 
 /** How many lines that are not blank `layoutOf` wants. */

@@ -267,3 +267,70 @@ test.skipIf(!traces).each([
   expect([trace.nodeOf.length, trace.nodes.length]).toEqual([2 * spans, nodes]);
   expect(trace.parentsOf.flat().length).toBeGreaterThanOrEqual(nodes - 1);
 });
+
+test('documents in a row: on one line, and a long one after a short one', async () => {
+  const [first, ...rest] = CALL.map((each) => asOtlp([each]));
+  const long = rest.map((each) => JSON.stringify(each, null, 1));
+  for (const text of [
+    [first, ...rest].map((each) => JSON.stringify(each)).join(''),
+    `${JSON.stringify(first)}\n${long.join('\n')}`,
+    JSON.stringify(first) + long.join(''),
+  ])
+    expect(await read(text)).toMatchObject({ graph: GRAPH, warnings: [] });
+  await expect(read(`${long[0]}\n[\n1,\n]`)).rejects.toThrow(
+    `line ${long[0].split('\n').length + 3}: invalid JSON`,
+  );
+});
+
+test('spans under an unknown key are counted, or named in the refusal', async () => {
+  const request = asOtlp(CALL.slice(0, 1));
+  request.resourceSpans[0].futureSpans = asOtlp(CALL.slice(1)).resourceSpans;
+  expect((await read(request)).warnings).toEqual([
+    expect.stringMatching(/3 spans under "resourceSpans.futureSpans.*left out/),
+  ]);
+  await expect(read({ answer: asOtlp(CALL) })).rejects.toThrow(/spans under "answer.resourceSpans/);
+});
+
+test('Jaeger processes that differ in any tag are nodes of their own', async () => {
+  const tags = [
+    [
+      ['task', 1],
+      ['zone', 'a'],
+    ],
+    [
+      ['zone', 'a'],
+      ['task', '1'],
+    ],
+    [
+      ['task', 2],
+      ['zone', 'a'],
+    ],
+  ];
+  const spans = tags.map((pairs, i) => ({
+    traceID: 'a',
+    spanID: `${i + 1}`,
+    startTime: 1.7e15,
+    duration: 1,
+    process: { serviceName: 'api', tags: pairs.map(([key, value]) => ({ key, value })) },
+  }));
+  expect((await read({ traceID: 'a', spans })).trace.nodes).toHaveLength(2);
+});
+
+test.each([
+  ['{"Traces":[{"Id":"1-5f84c7a1-aa","Segments":[{"Id":"b","Document":"{}"}]}]}', /X-Ray.*awsxray/],
+  ['{"name":"web","id":"b","trace_id":"1-5f84c7a1-aa","start_time":1.7e9}', /X-Ray/],
+  [
+    '{"traceID":"a","spanID":"b","operationName":"get","process":{}}',
+    /Jaeger's flat spans.*api\/traces/,
+  ],
+  [
+    '{"hits":{"hits":[{"_source":{"traceID":"a","spanID":"b","operationName":"get"}}]}}',
+    /Jaeger's flat spans/,
+  ],
+  ["{\n  resource: {},\n  traceId: 'a',\n  id: 'b'\n}", /console output/],
+  ['{\n "name": "get",\n "context": {\n  "trace_id": "0xa"\n }\n}', /console output/],
+  ['{"Name":"get","SpanContext":{"TraceID":"a"}}', /console output/],
+  ['2026-01-01 info ResourceSpans #0\nSpan #0', /debug output/],
+])('an export that is not read is named: %s', (text, refusal) =>
+  expect(read(text)).rejects.toThrow(refusal),
+);

@@ -36,6 +36,26 @@ function withoutRepeats(set: SpanSet): { spans: Span[]; byKey: Map<string, numbe
   return { spans, byKey };
 }
 
+const OTHER_HALF: Readonly<Partial<Record<string, string>>> = {
+  client: 'server',
+  server: 'client',
+  producer: 'consumer',
+  consumer: 'producer',
+};
+
+/** Where only one half of a shared span has a kind, the other has the opposite. */
+function completeKinds(
+  spans: readonly Span[],
+  byKey: ReadonlyMap<string, readonly number[]>,
+): void {
+  for (const sharing of byKey.values()) {
+    if (sharing.length < 2) continue;
+    const kinds = sharing.map((i) => spans[i].kind).filter((kind) => kind !== undefined);
+    for (const i of new Set(kinds).size === 1 ? sharing : [])
+      spans[i].kind ??= OTHER_HALF[kinds[0]];
+  }
+}
+
 function depthsOf(parents: Int32Array): Int32Array {
   const depths = new Int32Array(parents.length).fill(NONE);
   for (const first of parents.keys()) {
@@ -52,6 +72,7 @@ function depthsOf(parents: Int32Array): Int32Array {
 
 export function relate(set: SpanSet): Family {
   const { spans, byKey } = withoutRepeats(set);
+  completeKinds(spans, byKey);
 
   /** Of the halves of a shared span, a child belongs to the one on its own node, and else the server. */
   function find(key: string, { node }: Span): number | undefined {

@@ -2,7 +2,6 @@
 import { isRecord } from '../json-text.js';
 import {
   INSTANCE_KEYS,
-  instanceOf,
   keyOf,
   microsecondTimes,
   objectsIn,
@@ -49,12 +48,15 @@ export const JAEGER: SpanFormat = {
   read(value, into, line) {
     for (const trace of objectsIn(tracesIn(value), '"data"', line)) {
       const processes = new Map(Object.entries(isRecord(trace.processes) ? trace.processes : {}));
+      const instances = new Map<unknown, string[]>();
       for (const span of objectsIn(trace.spans, '"spans"', line)) {
         const given = processes.get(span.processID as string) ?? span.process;
         const process = isRecord(given) ? given : {};
-        const tags = tagsOf(process, line);
-        const instance = instanceOf(PROCESS_KEYS, (key) => tags.get(key));
-        into.spans.push(spanOf(span, into.node(process.serviceName, instance), into, line));
+        const { serviceName } = process;
+        const instance =
+          instances.get(given) ?? into.instanceOf(serviceName, PROCESS_KEYS, tagsOf(process, line));
+        instances.set(given, instance);
+        into.add(spanOf(span, into.node(serviceName, instance), into, line), span);
       }
     }
   },

@@ -2,7 +2,6 @@
 import { isRecord } from '../json-text.js';
 import {
   INSTANCE_KEYS,
-  instanceOf,
   keyOf,
   nanoseconds,
   objectsIn,
@@ -22,10 +21,25 @@ export function quoteNanoseconds(json: string): string {
   return json.replace(/((?:TimeUnixNano|_time_unix_nano)"\s*:\s*)(\d+)(?=\s*[,}])/g, '$1"$2"');
 }
 
-/** Jaeger's v3 API wraps a request in `result`, and Tempo calls its list `batches`. */
-function resourcesOf(value: Message): unknown {
-  const request = isRecord(value.result) ? value.result : value;
-  return request.resourceSpans ?? request.resource_spans ?? request.batches;
+const RESOURCE_KEYS = ['resourceSpans', 'resource_spans', 'batches'];
+const SCOPE_KEYS = [
+  'scopeSpans',
+  'scope_spans',
+  'instrumentationLibrarySpans',
+  'instrumentation_library_spans',
+];
+
+/** Jaeger's v3 API wraps a request in `result` and Tempo's v2 in `trace`. Its v1 calls the list `batches`. */
+function requestIn(value: Message): Message {
+  return [value.result, value.trace].find(isRecord) ?? value;
+}
+
+const hasSpans = (value: Message): boolean =>
+  RESOURCE_KEYS.some((key) => (requestIn(value)[key] ?? undefined) !== undefined);
+
+/** An exporter may write one spelling empty beside another that is full. */
+function underAny(owner: Message, keys: readonly string[], line: number): Message[] {
+  return keys.flatMap((key) => objectsIn(owner[key], `"${key}"`, line));
 }
 
 function attributesOf(resource: unknown, line: number): Map<unknown, unknown> {
@@ -56,17 +70,14 @@ function spanOf(span: Message, node: string, set: SpanSet, line: number): Span {
 }
 
 function readRequest(request: Message, into: SpanSet, line: number): void {
-  const resources = resourcesOf(request);
-  if (resources === undefined) into.fault('line', 'of metrics, logs or profiles skipped');
-  for (const batch of objectsIn(resources, '"resourceSpans"', line)) {
+  if (!hasSpans(request)) into.fault('line', 'of metrics, logs or profiles skipped');
+  for (const batch of underAny(requestIn(request), RESOURCE_KEYS, line)) {
     const attributes = attributesOf(batch.resource, line);
-    const instance = instanceOf(INSTANCE_KEYS, (key) => attributes.get(key));
-    const scopes = batch.scopeSpans ?? batch.scope_spans ?? batch.instrumentationLibrarySpans;
-    for (const scope of objectsIn(scopes, '"scopeSpans"', line)) {
+    const service = attributes.get('service.name');
+    const instance = into.instanceOf(service, INSTANCE_KEYS, attributes);
+    for (const scope of underAny(batch, SCOPE_KEYS, line)) {
       for (const span of objectsIn(scope.spans, '"spans"', line)) {
-        into.spans.push(
-          spanOf(span, into.node(attributes.get('service.name'), instance), into, line),
-        );
+        into.add(spanOf(span, into.node(service, instance), into, line), span);
       }
     }
   }
@@ -77,10 +88,7 @@ export const OTLP: SpanFormat = {
   name: 'OTLP',
   matches(value) {
     const [first] = [value].flat();
-    return (
-      isRecord(first) &&
-      (resourcesOf(first) !== undefined || OTHER_SIGNALS.some((name) => name in first))
-    );
+    return isRecord(first) && (hasSpans(first) || OTHER_SIGNALS.some((name) => name in first));
   },
   read(value, into, line) {
     for (const request of objectsIn([value].flat(), 'the list', line))

@@ -1,6 +1,8 @@
 /** What the three span formats have in common. */
+import { quote } from '../../../errors.js';
 import { several, TraceError, type Warn } from '../../trace.js';
 import { isRecord } from '../json-text.js';
+import { straySpans } from './strays.js';
 
 export interface Span {
   /** Its trace and its own id. A Zipkin client and server may have the same one. */
@@ -33,6 +35,46 @@ export class SpanSet {
   readonly spans: Span[] = [];
   readonly #faults = new Map<string, { noun: string; count: number }>();
   readonly #names = new Map<string, string>();
+
+  /** The objects that spans were made of, since `readAll` began. */
+  readonly #sources = new Set<unknown>();
+  /** For each name, the resources that have it. */
+  readonly #resources = new Map<string, Map<string, number>>();
+
+  add(span: Span, source: unknown): void {
+    this.spans.push(span);
+    this.#sources.add(source);
+  }
+
+  readAll(format: SpanFormat, value: unknown, line: number): void {
+    format.read(value, this, line);
+    for (const [path, count] of straySpans(value, this.#sources)) {
+      this.fault(
+        'span',
+        `under ${quote(path)} left out, since ${format.name} has none there`,
+        count,
+      );
+    }
+    this.#sources.clear();
+  }
+
+  /** What tells a resource from the others of its service. Any attribute in which they differ does. */
+  instanceOf(
+    service: unknown,
+    keys: readonly string[],
+    attributes: ReadonlyMap<unknown, unknown>,
+  ): string[] {
+    const instance = instanceOf(keys, (key) => attributes.get(key));
+    // Exporters differ in the order of attributes, and in whether numbers are quoted.
+    const spelled = [...attributes].map(([key, value]) =>
+      JSON.stringify([key, typeof value === 'number' ? `${value}` : value]),
+    );
+    const [name, resource] = [JSON.stringify([service, instance]), spelled.sort().join()];
+    const known = this.#resources.get(name) ?? new Map<string, number>();
+    const number = known.get(resource) ?? known.size + 1;
+    this.#resources.set(name, known.set(resource, number));
+    return number === 1 ? instance : [...instance, `#${number}`];
+  }
 
   /** One string for each node, however many spans name it. */
   node(service: unknown, instance: readonly string[]): string {

@@ -11,6 +11,16 @@ import {
   type Span,
   type SpanFormat,
 } from './span.js';
+import { CONSOLE_OUTPUT } from './unread.js';
+
+/** Nothing shows which tags came from a resource, so only these tell processes apart. */
+const TAG_KEYS = [
+  ...INSTANCE_KEYS,
+  'aws.ecs.task.arn',
+  'aws.ecs.task.id',
+  'aws.ecs.container.arn',
+  'container.name',
+];
 
 const NO_LINKS: readonly string[] = [];
 
@@ -26,6 +36,9 @@ export const ZIPKIN: SpanFormat = {
   },
   read(value, into, line) {
     for (const span of objectsIn(spansIn(value), 'a trace', line)) {
+      // The JavaScript SDK's own objects have the same names for their ids, and little else alike.
+      if (isRecord(span.resource) || 'parentSpanContext' in span || 'instrumentationScope' in span)
+        throw new TraceError(CONSOLE_OUTPUT, line);
       const notes = [span.annotations, span.binaryAnnotations].flat();
       if (!span.localEndpoint && notes.some((note) => isRecord(note) && 'endpoint' in note)) {
         throw new TraceError(
@@ -38,17 +51,20 @@ export const ZIPKIN: SpanFormat = {
       const tags = isRecord(span.tags) ? span.tags : {};
       const instance = [
         ...instanceOf(['ipv4', 'ipv6'], (key) => endpoint[key]).slice(0, 1),
-        ...instanceOf(INSTANCE_KEYS, (key) => tags[key]),
+        ...instanceOf(TAG_KEYS, (key) => tags[key]),
       ];
-      into.spans.push({
-        key: ownKey(span.traceId, span.id, line),
-        node: into.node(endpoint.serviceName, instance),
-        port: Number(endpoint.port) || undefined,
-        kind: into.kind(span.kind) ?? (span.shared === true ? 'server' : undefined),
-        parent: keyOf(span.traceId, span.parentId),
-        links: NO_LINKS,
-        ...microsecondTimes(span.timestamp, span.duration),
-      });
+      into.add(
+        {
+          key: ownKey(span.traceId, span.id, line),
+          node: into.node(endpoint.serviceName, instance),
+          port: Number(endpoint.port) || undefined,
+          kind: into.kind(span.kind) ?? (span.shared === true ? 'server' : undefined),
+          parent: keyOf(span.traceId, span.parentId),
+          links: NO_LINKS,
+          ...microsecondTimes(span.timestamp, span.duration),
+        },
+        span,
+      );
     }
   },
 };

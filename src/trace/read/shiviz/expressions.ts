@@ -1,7 +1,7 @@
 /** The user's regular expressions: for a log's events, and for what lies between its executions. */
 import { createContext, Script } from 'node:vm';
 
-import { TraceError } from '../trace.js';
+import { TraceError } from '../../trace.js';
 
 const PATTERN_SECONDS = 10;
 

@@ -1,5 +1,5 @@
 /** ShiViz's upload header: a pattern on the first line and a delimiter on the second, or blanks. */
-import { isClockLine } from './shiviz-lines.js';
+import { isClockLine } from './events.js';
 
 /** What GoVector writes when it appends another run to a log. */
 export const GOVECTOR_MARKER = /^=== (?<trace>Execution #.*) ===$/gm;

@@ -1,15 +1,15 @@
 /**
- * ShiViz and GoVector logs. This file tries the readings that shiviz-header allows;
- * shiviz-runs cuts the text into executions, shiviz-lines finds the events in them, and shiviz-graph
+ * ShiViz and GoVector logs. This file tries the readings that header.ts allows;
+ * runs.ts cuts the text into executions, events.ts finds the events in them, and graph.ts
  * turns their vector clocks into a graph.
  */
-import { several, type Trace, TraceError, type Warn } from '../trace.js';
-import type { Lines } from './lines.js';
-import { readingsOf, TooSlow } from './shiviz-expressions.js';
-import { traceFromVectors } from './shiviz-graph.js';
-import { GOVECTOR_MARKER, type Header, headerOf } from './shiviz-header.js';
-import { findByPattern, findLookalikes, findUsual } from './shiviz-lines.js';
-import { groupings, type Run, split } from './shiviz-runs.js';
+import { several, type Trace, TraceError, type Warn } from '../../trace.js';
+import type { Lines } from '../lines.js';
+import { readingsOf, TooSlow } from './expressions.js';
+import { traceFromVectors } from './graph.js';
+import { GOVECTOR_MARKER, type Header, headerOf } from './header.js';
+import { findByPattern, findLookalikes, findUsual } from './events.js';
+import { groupings, type Run, split } from './runs.js';
 
 export interface LogOptions {
   /** A regular expression with the named groups `host` and `clock`. */

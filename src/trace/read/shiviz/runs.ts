@@ -1,8 +1,8 @@
 /** Cuts logs at their delimiters, and gathers the parts of each execution. */
-import { lineCounter } from './json-text.js';
-import type { Lines } from './lines.js';
-import { matchesOf } from './shiviz-expressions.js';
-import type { LoggedEvent } from './shiviz-graph.js';
+import { lineCounter } from '../json-text.js';
+import type { Lines } from '../lines.js';
+import { matchesOf } from './expressions.js';
+import type { LoggedEvent } from './graph.js';
 
 export interface Part extends Lines {
   /** What the delimiter above it calls the execution, if anything. */

@@ -1,6 +1,6 @@
 /** Rebuilds an execution's graph from its events' vector clocks, checking that they agree. */
-import { quote } from '../../errors.js';
-import { type Trace, TraceBuilder, TraceError, type Where } from '../trace.js';
+import { quote } from '../../../errors.js';
+import { type Trace, TraceBuilder, TraceError, type Where } from '../../trace.js';
 
 export type Vector = ReadonlyMap<string, number>;
 

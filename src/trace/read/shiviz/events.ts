@@ -1,10 +1,10 @@
 /** Finds the events in the lines of a ShiViz or GoVector log. */
-import { quote } from '../../errors.js';
-import { TraceError } from '../trace.js';
-import { isRecord, lineCounter, tryJson } from './json-text.js';
-import type { Lines } from './lines.js';
-import { matchesOf } from './shiviz-expressions.js';
-import type { LoggedEvent, Vector } from './shiviz-graph.js';
+import { quote } from '../../../errors.js';
+import { TraceError } from '../../trace.js';
+import { isRecord, lineCounter, tryJson } from '../json-text.js';
+import type { Lines } from '../lines.js';
+import { matchesOf } from './expressions.js';
+import type { LoggedEvent, Vector } from './graph.js';
 
 /** `HOST {…`, after an optional timestamp. A host's name may hold spaces. */
 const CLOCK_LINE = /^\s*(\S.*?)(?<!\s)\s+(\{.*)$/;

@@ -1,0 +1,42 @@
+/** Common exports of spans that are not read, and what to export instead. */
+
+const COLLECTOR = 'the OpenTelemetry Collector\'s file exporter with "format: json"';
+
+export const PROTOBUF = `this looks like OTLP protobuf, which is not read; export JSON instead, as from ${COLLECTOR}`;
+
+export const CONSOLE_OUTPUT = `this is an OpenTelemetry SDK's console output, which is not read; export OTLP JSON instead, as from ${COLLECTOR}`;
+
+const EXPORTS: readonly (readonly [sign: RegExp, refusal: string])[] = [
+  [
+    /"Segments"\s*:|"TraceSummaries"\s*:|"trace_id"\s*:\s*"1-[\da-f]{8}-/,
+    `this is an AWS X-Ray export, which is not read; send the spans through the Collector's awsxray receiver to ${COLLECTOR}`,
+  ],
+  [
+    // JavaScript's, as it is printed; Python's; Go's; .NET's; and Java's.
+    /^\s*traceId: '|"context"\s*:\s*\{\s*"trace_id"|"SpanContext"\s*:|^Activity\.TraceId:|LoggingSpanExporter/m,
+    CONSOLE_OUTPUT,
+  ],
+  [
+    /ResourceSpans #\d/,
+    `this is the Collector's debug output, which is not read; use ${COLLECTOR}`,
+  ],
+  [
+    /^(?![^]*"spans"\s*:)(?=[^]*"span_?id"\s*:)[^]*"operation_?name"\s*:/i,
+    "these are Jaeger's flat spans, as its storage keeps them, which are not read; download whole traces from its UI, or from /api/traces",
+  ],
+];
+
+/** @param head The start of an input that could not be read. */
+export function refusalOf(head: string): string | undefined {
+  return EXPORTS.find(([sign]) => sign.test(head))?.[1];
+}
+
+/** A request begins with field 1, which begins with field 1 or 2. The Collector puts a length first. */
+export function looksLikeProtobuf(head: Buffer): boolean {
+  const start = head.toString('latin1', 0, 256);
+  /* eslint-disable no-control-regex -- these are bytes */
+  return (
+    /^(?:\0[^]{3})?\n[\x80-\xff]{0,4}[\x01-\x7f][\n\x12]/.test(start) &&
+    /[\x01-\x08\x0e-\x1a]/.test(start)
+  );
+}
