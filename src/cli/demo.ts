@@ -7,7 +7,7 @@ import { DEFAULT_METHOD, type Result, type Setting, study } from '../trace/study
 import type { Trace } from '../trace/trace.js';
 import { Arguments } from './arguments.js';
 import { recordDemo } from './contexts.js';
-import { count, fields, percent, table, vectorClockSizes } from './format.js';
+import { count, duration, fields, percent, table, vectorClockSizes } from './format.js';
 import { clearProgress, print, showProgress } from './output.js';
 import { INPUT_FLAGS, INPUT_HELP, readInput } from './source.js';
 
@@ -30,6 +30,7 @@ const ROWS: Readonly<Record<string, (result: Result) => string>> = {
   '  by verify, with history': (result) => percent(result.certainShareWithHistory),
   'orders that are confident': (result) => percent(result.confirmedShare),
   '  the same with history': (result) => percent(result.confirmedShareWithHistory),
+  'its table reaches back': ({ reachMs }) => (reachMs === null ? '' : duration(reachMs)),
   'concurrent pairs ordered': (result) => percent(result.falsePositiveShare),
   '  for certain': (result) => count(result.certainlyWrong),
 };

@@ -41,3 +41,16 @@ export function vectorClockSizes({ vectorClockBytes, vectorClockBytesWithIds }: 
 export function moment(ms: number): string {
   return ms < 1e9 || ms > 8.64e15 ? `${ms} ms` : `${ms} ms (${new Date(ms).toISOString()})`;
 }
+
+const UNITS = [
+  ['days', 86_400_000],
+  ['h', 3_600_000],
+  ['min', 60_000],
+  ['s', 1000],
+  ['ms', 1],
+] as const;
+
+export function duration(ms: number): string {
+  const [unit, size] = UNITS.find(([, each]) => ms >= 2 * each) ?? ['ms', 1];
+  return `${ms / size >= 10 ? count(ms / size) : Number((ms / size).toPrecision(2))} ${unit}`;
+}

@@ -6,6 +6,7 @@ import { version } from './version.js';
 
 // Loaded on demand, so that a forced backend which cannot run is reported like any other error.
 const COMMANDS: Readonly<Record<string, () => Promise<Command>>> = {
+  logs: () => import('./logs.js'),
   stamp: () => import('./stamp.js'),
   tune: () => import('./tune.js'),
   compare: () => import('./compare.js'),
@@ -16,6 +17,7 @@ const COMMANDS: Readonly<Record<string, () => Promise<Command>>> = {
 
 const HELP = `Usage: bloom-clock COMMAND [options]
 
+  logs FILE...|-    sort stamped log lines, or find what led to one of them
   stamp FILE|-      add a stamp to each event of a JSON Lines trace
   tune FILE...|-    find the settings that a workload needs, from events, spans or logs
   compare A B       say how one stamp or context stands to another, and how far to trust that

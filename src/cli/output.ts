@@ -27,6 +27,13 @@ export async function print(text: string): Promise<void> {
   if (!process.stdout.write(`${text}\n`)) await once(process.stdout, 'drain');
 }
 
+/** Writes as it is, and waits until that is done, so that the caller may reuse the bytes. */
+export function write(data: string | Uint8Array): Promise<void> {
+  if (process.stdout.isTTY) clearProgress();
+  // A failure ends the process through `stopOnClosedPipe`.
+  return new Promise((resolve) => process.stdout.write(data, (error) => error ?? resolve()));
+}
+
 export function complain(message: string): void {
   clearProgress();
   process.stderr.write(`bloom-clock: ${printable(message)}\n`);

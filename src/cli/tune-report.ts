@@ -3,7 +3,7 @@ import { printable } from '../errors.js';
 import { FEWEST_PAIRS, type Study } from '../trace/study/advice.js';
 import type { Result } from '../trace/study/study.js';
 import { several } from '../trace/trace.js';
-import { count, percent, table, vectorClockSizes } from './format.js';
+import { count, duration, percent, table, vectorClockSizes } from './format.js';
 
 /** With fewer concurrent pairs than this over the target, a share near the target is mostly noise. */
 const EXPECTED_ERRORS = 10;
@@ -39,6 +39,11 @@ function advice(study: Study): string[] {
   return [
     `Best overall: ${setting(best)}.`,
     why,
+    ...(best.reachMs === null
+      ? []
+      : [
+          `Its table reaches back ${duration(best.reachMs)}; orders further apart are rarely certain without history.`,
+        ]),
     ...(smallest && smallest !== best
       ? [`Without a table, the smallest that meets the target is ${setting(smallest)}.`]
       : []),
@@ -70,7 +75,7 @@ function remarks({
   ];
 }
 
-function resultTables({ results, tableResults }: Study): string[] {
+function resultTables({ results, tableResults, timedEvents }: Study): string[] {
   const plain = table([
     ['', 'rotate', 'stamp', 'missed', 'false', 'confidently', 'with', '', 'with'],
     ['size', 'every', 'bytes', 'orders', 'positives', 'wrong', 'history', 'confirmed', 'history'],
@@ -86,15 +91,27 @@ function resultTables({ results, tableResults }: Study): string[] {
     ]),
   ]);
   if (tableResults.length === 0) return [plain];
+  const ifTimed = (cell: string): string[] => (timedEvents > 0 ? [cell] : []);
   const withTable = table([
-    ['', '', 'stamp', 'missed', 'false', 'certain', 'orders', 'with'],
-    ['size', 'recent', 'bytes', 'orders', 'positives', 'and wrong', 'certain', 'history'],
+    ['', '', 'stamp', 'missed', 'false', 'certain', 'orders', 'with', ...ifTimed('reaches')],
+    [
+      'size',
+      'recent',
+      'bytes',
+      'orders',
+      'positives',
+      'and wrong',
+      'certain',
+      'history',
+      ...ifTimed('back'),
+    ],
     ...tableResults.map((each) => [
       ...[each.size, each.recent].map(String),
       ...[each.bytes, each.falseNegatives].map(count),
       percent(each.falsePositiveShare),
       count(each.certainlyWrong),
       ...[each.certainShare, each.certainShareWithHistory].map(percent),
+      ...ifTimed(each.reachMs === null ? 'all' : duration(each.reachMs)),
     ]),
   ]);
   return [

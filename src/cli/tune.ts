@@ -4,7 +4,7 @@ import { basename, dirname, resolve } from 'node:path';
 import { MAX_RECENT, MAX_SIZE } from '../backend/rows.js';
 import { quote } from '../errors.js';
 import { MAX_DOCUMENT_MIB } from '../trace/read/index.js';
-import { CLUSTER_SHAPES, simulate } from '../trace/simulate.js';
+import { CLUSTER_SHAPES, DEFAULT_RATE, simulate } from '../trace/simulate.js';
 import { advise } from '../trace/study/advice.js';
 import { DEFAULT_METHOD, type Method, type Setting, study } from '../trace/study/study.js';
 import { countNodes, several, type Trace } from '../trace/trace.js';
@@ -28,6 +28,7 @@ ${INPUT_HELP}
   --simulate NODES   make up a cluster of this many nodes
   --shape SHAPE      ${CLUSTER_SHAPES.join(', ')} (complete)
   --events N         events to simulate (20000, or 20 a node if that is more)
+  --rate N           a fleet's requests a second (${DEFAULT_RATE})
 
   --target SHARE     most concurrent pairs that compare may order (0.01)
   --certain SHARE    orders that the best setting should make certain (0.9)
@@ -47,7 +48,7 @@ ${INPUT_HELP}
 
 const FLAGS = [
   ...INPUT_FLAGS,
-  ...(['simulate', 'shape', 'events', 'recent', 'certain', 'target', 'window'] as const),
+  ...(['simulate', 'shape', 'events', 'rate', 'recent', 'certain', 'target', 'window'] as const),
   ...(['pairs', 'sizes', 'hashes', 'rotate-every', 'history', 'threshold', 'seed', 'svg'] as const),
 ];
 type TuneArguments = Arguments<(typeof FLAGS)[number], 'json'>;
@@ -77,11 +78,12 @@ function simulated(args: TuneArguments, nodes: number, seed: number): Workload {
     throw new UsageError(
       `--shape must be one of ${CLUSTER_SHAPES.join(', ')}, but got ${quote(wanted)}`,
     );
+  if (args.has('rate') && shape !== 'fleet') throw new UsageError('--rate goes with --shape fleet');
   const events = args.integer('events', 1, MAX_EVENTS) ?? Math.max(20_000, 20 * nodes);
   return {
     name: `${shape} cluster`,
     note: 'simulated',
-    executions: [simulate(shape, nodes, events, seed)],
+    executions: [simulate(shape, nodes, events, seed, args.integer('rate', 1, 1_000_000))],
     warnings: [],
   };
 }
@@ -93,8 +95,8 @@ async function workloadOf(
 ): Promise<Workload> {
   const nodes = args.integer('simulate', 1, MAX_NODES);
   if (nodes !== undefined) return simulated(args, nodes, seed);
-  if (args.has('shape') || args.has('events'))
-    throw new UsageError('--shape and --events go with --simulate');
+  if (args.has('shape') || args.has('events') || args.has('rate'))
+    throw new UsageError('--rate, --shape and --events go with --simulate');
 
   const { name, format, executions, lines, warnings } = await readInput(args, usesTimes);
   const note = args.has('git') ? 'commit graph' : `${format}, ${several(lines, 'line')}`;

@@ -45,12 +45,14 @@ export class ClockState {
   // These repeat what other objects hold, so that a message touches fewer cache lines.
   readonly #unlimited: boolean;
   #print = 0;
+  readonly #cells: Uint16Array;
 
   constructor(readonly settings: StateSettings) {
     const { shape, history, maxAdvance, maxDrift, now } = settings;
     this.row = ownRow(shape);
     this.limits = { maxAdvance, maxDrift: shape.recent > 0 ? maxDrift : Infinity };
     this.author = undefined;
+    this.#cells = new Uint16Array(shape.hashes);
     this.history = history > 0 ? new History(shape, history) : undefined;
     this.#wall = now ? new WallClock(now) : SYSTEM_CLOCK;
     this.#unlimited = maxAdvance === Infinity && this.limits.maxDrift === Infinity;
@@ -64,7 +66,7 @@ export class ClockState {
 
   #identify(): void {
     const { shape, nodeId, rotateEvery } = this.settings;
-    this.rotation = new Rotation(nodeId.read(), rotateEvery, shape);
+    this.rotation = new Rotation(nodeId.read(), rotateEvery, shape, this.#cells);
     if (shape.recent > 0) this.author = new Author(nodeId.read(), shape);
     this.#print = (this.author?.print ?? 0) | 0;
     this.#life = life.count;
@@ -113,7 +115,8 @@ export class ClockState {
   }
 
   #countOnWire(row: Row, wall: number): Wired {
-    const cells = this.rotation.cellsAt(this.keylessTicks);
+    const cells = this.#cells;
+    this.rotation.cellsAt(this.keylessTicks); // It fills those.
     const length = kernels.send(row, cells, this.#print, earliestAt(wall));
     if (length === DECLINED) return this.#countAndEncode(row, wall, cells);
     row.isEvent = true;

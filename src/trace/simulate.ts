@@ -11,18 +11,56 @@ class Cluster {
     readonly nodes: number,
     readonly events: number,
     readonly random: Random,
+    /** A fleet's requests a second. */
+    readonly rate: number,
   ) {}
 
   get done(): number {
     return this.trace.nodeOf.length;
   }
 
-  /** An event at `node`, which receives the event `message` if there is one. */
-  step(node: number, message?: number): void {
+  /** An event at `node`, which receives any event `message`. By default there is one a ms. Wall clocks agree. */
+  step(node: number, message?: number, time = this.done + 1): void {
     const parents = message === undefined ? [] : [message];
-    // One event a millisecond, on wall clocks that agree.
-    this.latest[node] = this.trace.add(`node-${node}`, parents, this.done + 1);
+    this.latest[node] = this.trace.add(`node-${node}`, parents, time);
   }
+}
+
+export const DEFAULT_RATE = 5000;
+const TIERS = 3;
+
+/** Each request goes down the tiers and back, as a call and a reply between each two. A leg takes 1 to 4 ms. */
+function fleet(cluster: Cluster): () => void {
+  const { nodes, random, latest, rate } = cluster;
+  /** By their ms. */
+  const due = new Map<number, (() => void)[]>();
+  let now = 0;
+  const at = (time: number, step: () => void): void =>
+    void (due.get(time)?.push(step) ?? due.set(time, [step]));
+  const nodeIn = (tier: number): number =>
+    Math.min(nodes - 1, tier + TIERS * random(Math.max(1, Math.ceil((nodes - tier) / TIERS))));
+
+  /** The request arrives at the first node of `route`, which passes it on to the rest. */
+  function arrive([node, ...rest]: number[], message: number | undefined): void {
+    cluster.step(node, message, now);
+    const sent = latest[node];
+    if (rest.length > 0) at(now + 1 + random(4), () => arrive(rest, sent));
+  }
+
+  return () => {
+    while (!due.get(now)?.length) {
+      due.delete(now++);
+      for (
+        let left = Math.floor((now * rate) / 1000) - Math.floor(((now - 1) * rate) / 1000);
+        left > 0;
+        left--
+      ) {
+        const down = Array.from({ length: TIERS }, (_, tier) => nodeIn(tier));
+        at(now, () => arrive([...down, ...down.toReversed().slice(1)], undefined));
+      }
+    }
+    due.get(now)?.pop()?.();
+  };
 }
 
 /** Each gives a function that adds one event. docs/cli.md describes them. */
@@ -69,13 +107,21 @@ const SHAPES = {
       cluster.step(node, listens ? latest[oldest + random(alive)] : undefined);
     };
   },
+
+  fleet,
 };
 
 export type ClusterShape = keyof typeof SHAPES;
 export const CLUSTER_SHAPES = Object.keys(SHAPES) as readonly ClusterShape[];
 
-export function simulate(shape: ClusterShape, nodes: number, events: number, seed: number): Trace {
-  const cluster = new Cluster(nodes, events, seededRandom(seed));
+export function simulate(
+  shape: ClusterShape,
+  nodes: number,
+  events: number,
+  seed: number,
+  rate = DEFAULT_RATE,
+): Trace {
+  const cluster = new Cluster(nodes, events, seededRandom(seed), rate);
   const addEvent = SHAPES[shape](cluster);
   while (cluster.done < events) addEvent();
   return cluster.trace;

@@ -128,3 +128,26 @@ test.skipIf(process.platform === 'win32')(
     expect(picture.match(/<circle/g)).toHaveLength(2 * (12 + 1) + 3);
   },
 );
+
+test('the reach of a table is reported wherever events have times', () => {
+  const args = 'tune - --sizes 1 --recent 4,64'.split(' ');
+  // Twenty nodes in a ring, one event each 10 ms: the fifth latest node was heard from 40 ms ago.
+  const ring = (timed) =>
+    Array.from({ length: 400 }, (_, id) =>
+      JSON.stringify({
+        id,
+        node: id % 20,
+        parents: id ? [id - 1] : [],
+        time: timed ? 1.7e12 + 10 * id : undefined,
+      }),
+    ).join('\n');
+  const reaches = (timed) =>
+    JSON.parse(cli([...args, '--json'], ring(timed)).stdout).tableResults.map(
+      ({ reachMs }) => reachMs,
+    );
+  expect([reaches(true), reaches(false)]).toEqual([
+    [40, null],
+    [null, null],
+  ]);
+  expect(cli(args, ring(true)).stdout).toMatch(/reaches\n.*back\n.* 40 ms\n.* all\n/);
+});

@@ -19,6 +19,8 @@ export class Score {
   certainWithHistory = 0;
   /** Concurrent pairs that `assess` or `verify` ordered for certain. */
   certainlyWrong = 0;
+  /** For each timed event, how many ms back its table reaches: Infinity if it has dropped nothing. */
+  readonly reaches: number[] = [];
 }
 
 /** What `verify` said of a pair, at either event's node. */
@@ -86,7 +88,12 @@ export function scoreTrace(
   score: Score,
 ): void {
   const stamps = stampTrace(trace, { ...options, history: 0 });
-  for (const stamp of stamps) score.stampBytes += stamp.byteLength;
+  trace.timeOf.forEach((wall, event) => {
+    const { byteLength, time = 0, horizon } = stampAt(stamps, event);
+    score.stampBytes += byteLength;
+    if (wall > 0 && horizon !== undefined)
+      score.reaches.push(horizon === 0 ? Infinity : time - horizon);
+  });
   verifyPairs(trace, truth, stamps, options, threshold).forEach((verdict, pair) => {
     const a = stampAt(stamps, truth.earlier[pair]);
     const b = stampAt(stamps, truth.later[pair]);

@@ -46,6 +46,8 @@ export interface Result extends Setting {
   readonly certainShare: number;
   readonly certainShareWithHistory: number;
   readonly certainlyWrong: number;
+  /** The median over timed events. `null` without a table or times, or if most tables have dropped nothing. */
+  readonly reachMs: number | null;
 }
 
 export interface Findings {
@@ -70,6 +72,14 @@ function sum<T>(items: readonly T[], valueOf: (item: T) => number): number {
 
 function share(part: number, whole: number): number {
   return whole === 0 ? 0 : part / whole;
+}
+
+function finiteMedian(values: readonly number[]): number | null {
+  const median =
+    Float64Array.from(values)
+      .sort()
+      .at(values.length >> 1) ?? Infinity;
+  return median === Infinity ? null : median;
 }
 
 export function study(
@@ -112,6 +122,7 @@ export function study(
       certainShare: share(score.certain, orderedPairs),
       certainShareWithHistory: share(score.certainWithHistory, orderedPairs),
       certainlyWrong: score.certainlyWrong,
+      reachMs: finiteMedian(score.reaches),
     };
   });
   return {
