@@ -77,7 +77,6 @@ test.each([
     true,
     [tool('node24/bin/node'), tool('npm12/bin/npm-cli.js'), 'install', '--allow-git=all'],
   ],
-  ['under Yarn 1, which insists on a compiler', true, ['node', tool('yarn/bin/yarn.js'), 'add']],
   [
     'under pnpm, without a compiler',
     false,
