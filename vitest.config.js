@@ -26,6 +26,7 @@ const project = (name, include, forced) => ({
 export default defineConfig({
   define: { CHECKED: true },
   test: {
+    tags: [{ name: 'long' }],
     testTimeout: 180_000,
     maxWorkers: '100%',
     setupFiles: ['test/helpers/setup.js'],

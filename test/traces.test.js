@@ -7,7 +7,7 @@ import { describe, expect, test } from 'vitest';
 
 import { agedCounters, randomFrom } from './helpers/arbitraries.js';
 import { ancestorsWithin, readExecution, TRACE_FILES } from './helpers/executions.js';
-import { backends, NEEDS_TRACES, traces } from './helpers/support.js';
+import { backends, LONG, NEEDS_TRACES, traces } from './helpers/support.js';
 
 const WINDOW = 1000;
 
@@ -75,7 +75,7 @@ function measure(file, options, start) {
   return found;
 }
 
-describe.skipIf(!traces)(`real traces${NEEDS_TRACES}`, () => {
+describe.skipIf(!traces)(`real traces${NEEDS_TRACES}`, LONG, () => {
   // All backends give the same stamps, so the largest traces run only on the fastest.
   const fastest = process.env.BLOOM_CLOCK_BACKEND === backends[0];
   describe.each(TRACE_FILES.filter((file) => fastest || file === 'flask.jsonl'))('%s', (file) => {

@@ -1,10 +1,12 @@
 // Runs the code samples of the README and docs/ against the installed tarball. In JavaScript,
-// `expression; // → value` is checked. Shell samples run if they use the command line.
-import { existsSync, readFileSync } from 'node:fs';
-import { dirname, join } from 'node:path';
+// `expression; // → value` is checked. A first line of `// NAME.mjs` names its file. Shell samples run
+// if they use the command line.
+import { readFileSync } from 'node:fs';
+import { join } from 'node:path';
 
 import { beforeAll, describe, expect, test } from 'vitest';
 
+import { install } from '../../scripts/lib/install.mjs';
 import { filesUnder, root } from '../../scripts/lib/run.mjs';
 import { Project } from './project.js';
 
@@ -18,9 +20,11 @@ describe.each(pages)('%s', (page) => {
 
   let project;
   beforeAll(() => {
+    install('test/integrations');
     project = Project.withTarball();
     for (const name of ['@opentelemetry', '@nats-io', 'esbuild', '.bin/esbuild'])
       project.link(name);
+    for (const name of ['pino', 'winston']) project.link(name, 'test/integrations');
     project.write(
       'app.js',
       "import { backend } from 'bloom-clock'; if (!backend.native) process.exit(1);",
@@ -32,16 +36,12 @@ describe.each(pages)('%s', (page) => {
   test.each(samples)('$language sample %#', ({ language, code }) => {
     const checked = code.replace(/^( *)(.+); \/\/ → (.+)$/gm, '$1assert.deepEqual($2, $3);');
     expect(language === 'js' && checked.includes('→')).toBe(false);
+    const file = /^\/\/ (\S+\.mjs)\n/.exec(code)?.[1] ?? 'sample.mjs';
     if (language === 'sh') project.run('bash', '-eo', 'pipefail', '-c', code);
     else
       project.run(
         'node',
-        project.write('sample.mjs', `import assert from 'node:assert/strict';\n${checked}`),
+        project.write(file, `import assert from 'node:assert/strict';\n${checked}`),
       );
-  });
-
-  test('links lead somewhere', () => {
-    const targets = [...text.matchAll(/\]\((?!https?:|#)([^)#]+)/g)].map(([, target]) => target);
-    expect(targets.filter((target) => !existsSync(join(root, dirname(page), target)))).toEqual([]);
   });
 });

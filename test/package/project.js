@@ -64,9 +64,9 @@ export class Project {
   }
 
   /** Lends the project one of the checkout's development dependencies. */
-  link(name) {
+  link(name, from = '.') {
     mkdirSync(dirname(this.path(`node_modules/${name}`)), { recursive: true });
-    symlinkSync(join(root, 'node_modules', name), this.path(`node_modules/${name}`));
+    symlinkSync(join(root, from, 'node_modules', name), this.path(`node_modules/${name}`));
   }
 
   run(program, ...args) {
