@@ -7,7 +7,7 @@ import { describe, expect, test } from 'vitest';
 import { randomFrom } from '../helpers/arbitraries.js';
 import { readExecution } from '../helpers/executions.js';
 import { gossip, logs, pastAndFuture, stampedLines, writeFiles } from '../helpers/logs.js';
-import { NEEDS_TRACES, traces } from '../helpers/support.js';
+import { LONG, NEEDS_TRACES, traces } from '../helpers/support.js';
 
 /** Asks about one line in the middle, or with TEST_VERBOSE about nine, evenly spread. */
 function sharesFound(name, events, oneIn) {
@@ -35,7 +35,7 @@ function sharesFound(name, events, oneIn) {
 test.each([
   [1, 0.99],
   [10, 0.8],
-])('200 processes, with one event in %i logged', (oneIn, least) => {
+])('200 processes, with one event in %i logged', LONG, (oneIn, least) => {
   expect(sharesFound('200 processes', gossip(200, 50_000), oneIn)).toBeGreaterThanOrEqual(least);
 });
 
@@ -48,7 +48,7 @@ const LONGER = [
   'voldemort.log',
 ];
 
-describe.skipIf(!traces)(`real traces${NEEDS_TRACES}`, () => {
+describe.skipIf(!traces)(`real traces${NEEDS_TRACES}`, LONG, () => {
   test.each(process.env.TEST_VERBOSE ? [...REAL, ...LONGER] : REAL)('%s', (file) => {
     const events = readExecution(file, readFileSync(join(traces, file), 'utf8'));
     expect(sharesFound(file, events, 1)).toBeGreaterThan(0.8);

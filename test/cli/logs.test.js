@@ -5,7 +5,7 @@ import { BloomClock } from 'bloom-clock';
 import { describe, expect, test } from 'vitest';
 
 import { gossip, logs, pastAndFuture, stampedLines, writeFiles } from '../helpers/logs.js';
-import { CLI, cli } from '../helpers/support.js';
+import { CLI, cli, LONG } from '../helpers/support.js';
 
 const EVENTS = gossip(30, 600);
 const LINES = stampedLines(EVENTS, { size: 1, recent: 6 });
@@ -111,7 +111,7 @@ describe('untidy logs', () => {
     expect(logs([...files, '--past-of', '<220>']).status).toBe(0);
   });
 
-  test('a gzip file that ends early, and input too large for memory', () => {
+  test('a gzip file that ends early, and input too large for memory', LONG, () => {
     const many = stampedLines(gossip(9, 6000)).map(
       (each) => `${each.slice(0, -1)},"pad":"${'x'.repeat(3000)}"}`,
     );

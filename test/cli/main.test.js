@@ -4,7 +4,7 @@ import { join } from 'node:path';
 import { BloomClock, murmur3, Stamp } from 'bloom-clock';
 import { expect, test } from 'vitest';
 
-import { backends, cli, root } from '../helpers/support.js';
+import { backends, cli, LONG, root } from '../helpers/support.js';
 
 test('help and version', () => {
   expect(cli(['--version']).stdout.trim()).toBe(
@@ -62,7 +62,7 @@ test('compare and inspect show the table, and whether the answer is certain', ()
   );
 });
 
-test('the demo', () => {
+test('the demo', LONG, () => {
   expect(cli(['demo']).stdout).toMatch(
     /50,000 events[^]*checked, 0 missed[^]*no table +recent: 64[^]*are certain +0% +[1-9]/,
   );

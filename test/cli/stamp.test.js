@@ -12,6 +12,7 @@ import {
   CLI,
   cli,
   jsonLines,
+  LONG,
   NEEDS_TRACES,
   node,
   parseLines,
@@ -216,7 +217,7 @@ test.each([
   });
 });
 
-describe.skipIf(!traces)(`git.jsonl${NEEDS_TRACES}`, () => {
+describe.skipIf(!traces)(`git.jsonl${NEEDS_TRACES}`, LONG, () => {
   test('every event is after its parents and its node’s previous one, so no order is missed', () => {
     const lines = parseLines(cli(['stamp', join(traces, 'git.jsonl')]).stdout);
     const [stamps, latest] = [new Map(), new Map()];

@@ -4,7 +4,7 @@ import { join } from 'node:path';
 import { expect, test } from 'vitest';
 
 import { orderOf, ReferenceClock } from '../helpers/reference.js';
-import { cli, jsonLines, scratchFolder } from '../helpers/support.js';
+import { cli, jsonLines, LONG, scratchFolder } from '../helpers/support.js';
 
 const tune = (flags, input) => cli(['tune', ...flags.split(' ')], input);
 
@@ -37,7 +37,7 @@ test('the false-positive share is that of a naive replay', () => {
   }
 });
 
-test('a seed fixes the result', () => {
+test('a seed fixes the result', LONG, () => {
   const run = (seed) =>
     JSON.parse(
       tune(`--simulate 30 --shape star --events 2000 --pairs 3000 --sizes 32 --json --seed ${seed}`)
@@ -51,7 +51,7 @@ test.each([
   ['--simulate 3 --window 20 --target 0.2', 'vector-clock', /A vector clock is smaller here/],
   ['--simulate 1500 --shape churn --target 20%', 'bloom-clock', /Best overall: \{ size: \d+/],
   ['--simulate 1500 --shape churn --target 0', 'none', /No setting tried meets the target of 0%/],
-])('%s', (flags, choice, advice) => {
+])('%s', LONG, (flags, choice, advice) => {
   const all = `${flags} --events 15000 --pairs 5000 --sizes 64,128,256 --recent 0`;
   const { recommendation, results, method } = JSON.parse(tune(`${all} --json`).stdout);
   const meeting = results.filter((result) => result.falsePositiveShare <= method.target);
@@ -62,7 +62,7 @@ test.each([
   expect(tune(all).stdout).toMatch(advice);
 });
 
-test('tables are tried by default, and the best setting overall is named', () => {
+test('tables are tried by default, and the best setting overall is named', LONG, () => {
   const flags = '--simulate 600 --shape churn --events 10000 --pairs 5000';
   const { tableResults, results, best, ...found } = JSON.parse(tune(`${flags} --json`).stdout);
   expect(new Set(tableResults.map(({ recent }) => recent))).toEqual(new Set([16, 32, 64, 128]));
@@ -129,7 +129,7 @@ test.skipIf(process.platform === 'win32')(
   },
 );
 
-test('the reach of a table is reported wherever events have times', () => {
+test('the reach of a table is reported wherever events have times', LONG, () => {
   const args = 'tune - --sizes 1 --recent 4,64'.split(' ');
   // Twenty nodes in a ring, one event each 10 ms: the fifth latest node was heard from 40 ms ago.
   const ring = (timed) =>

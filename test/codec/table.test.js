@@ -11,7 +11,7 @@ import {
   encodeWithTable,
   textOf,
 } from '../helpers/reference-table.js';
-import { expectError, golden, texts } from '../helpers/support.js';
+import { expectError, golden, LONG, texts } from '../helpers/support.js';
 
 const tableOf = (horizon, ...entries) => ({ horizon, entries: new Map(entries) });
 const stampOf = (table, isEvent = false) => ({ counters: [0], recent: 3, table, isEvent });
@@ -144,7 +144,7 @@ test('a list’s tables, by hand', () => {
   expectError(() => StampList.from(alone), BloomClockError, 'MALFORMED', /first table/);
 });
 
-test('the limit on memory counts the tables, and no real history is over it', () => {
+test('the limit on memory counts the tables, and no real history is over it', LONG, () => {
   const clock = new BloomClock({ size: 1, recent: 1024, history: 25_000, now: () => 0 });
   const bytes = clock.tickMany(25_000).toBytes();
   expectError(

@@ -12,7 +12,7 @@ import {
   ReferenceTableClock,
   textOf,
 } from '../helpers/reference-table.js';
-import { expectError, texts } from '../helpers/support.js';
+import { expectError, LONG, texts } from '../helpers/support.js';
 
 const forClusters = (check, numRuns = 60) => fc.assert(fc.property(clusters, check), { numRuns });
 
@@ -123,7 +123,7 @@ test('two names with one fingerprint miss no order', () => {
   }, 25);
 });
 
-test('the largest table, with more nodes than it holds', () => {
+test('the largest table, with more nodes than it holds', LONG, () => {
   const random = randomFrom(5);
   const optionsOf = (nodeId, time) => ({ size: 2, recent: 1024, nodeId, now: () => time });
   const halves = [0, 1].map((half) => {

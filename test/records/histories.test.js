@@ -4,12 +4,12 @@ import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
 
 import { replayRecords, TRACKERS } from '../helpers/record-histories.js';
-import { NEEDS_TRACES, traces } from '../helpers/support.js';
+import { LONG, NEEDS_TRACES, traces } from '../helpers/support.js';
 
 describe.skipIf(!traces).each([
   ['cargo', 0.001],
   ['git', 0.055],
-])(`the most edited files of %s${NEEDS_TRACES}`, (name, mostNeedless) => {
+])(`the most edited files of %s${NEEDS_TRACES}`, LONG, (name, mostNeedless) => {
   function replay(label, tracker) {
     const found = replayRecords(
       readFileSync(join(traces, `records/${name}.jsonl`), 'utf8'),

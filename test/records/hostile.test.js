@@ -5,7 +5,7 @@ import { expect, test } from 'vitest';
 import { randomFrom } from '../helpers/arbitraries.js';
 import { mutate, sealed } from '../helpers/mutations.js';
 import { contextOf, readContext } from '../helpers/reference-context.js';
-import { expectError } from '../helpers/support.js';
+import { expectError, LONG } from '../helpers/support.js';
 
 const MAX_TIME = 2 ** 48 - 1;
 const good = contextOf({
@@ -89,7 +89,7 @@ test('bad arguments', () => {
   expectError(() => new RecordClock({ nodeId: 'a' }), TypeError, 'UNKNOWN_OPTION');
 });
 
-test('at the limit on siblings, only a write that adds one is refused', () => {
+test('at the limit on siblings, only a write that adds one is refused', LONG, () => {
   const siblings = Array.from({ length: 100_000 }, (_, i) => ({ dot: [i, 1] }));
   const full = Versioned.from({ values: siblings, context: contextOf({ siblings }) });
   expectError(() => full.merge(records.write(1)), BloomClockError, 'TOO_LARGE', /resolve them/);

@@ -1,16 +1,20 @@
 import { expect, test } from 'vitest';
 
-import { backends, nodeJson } from '../helpers/support.js';
+import { backends, LONG, nodeJson } from '../helpers/support.js';
 
-test.each([...new Set([backends[0], 'js'])])('memory follows the stamps kept, on %s', (name) => {
-  const { growth, held, intact } = nodeJson(['--expose-gc', 'test/programs/memory.js'], {
-    env: { BLOOM_CLOCK_BACKEND: name },
-  });
-  expect(intact).toBe(300);
-  // Two million stamps are a gigabyte, should they leak.
-  expect(growth).toBeLessThan(64e6);
-  expect(held).toBeLessThan(300 * 16 * 1024 + 2e6);
-});
+test.each([...new Set([backends[0], 'js'])])(
+  'memory follows the stamps kept, on %s',
+  LONG,
+  (name) => {
+    const { growth, held, intact } = nodeJson(['--expose-gc', 'test/programs/memory.js'], {
+      env: { BLOOM_CLOCK_BACKEND: name },
+    });
+    expect(intact).toBe(300);
+    // Two million stamps are a gigabyte, should they leak.
+    expect(growth).toBeLessThan(64e6);
+    expect(held).toBeLessThan(300 * 16 * 1024 + 2e6);
+  },
+);
 
 test('short inputs that claim huge sizes are refused within a small memory', () => {
   const program = `
