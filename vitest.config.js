@@ -23,7 +23,10 @@ const project = (name, include, forced) => ({
   test: { name, include, env: { BLOOM_CLOCK_BACKEND: forced, TEST_BACKENDS: backends.join() } },
 });
 
-export default defineConfig({
+/** `npm test` leaves the backends between the fastest and JavaScript to `npm run test:all`. */
+const backendsIn = (mode) => (mode === 'quick' ? [...new Set([backends[0], 'js'])] : backends);
+
+export default defineConfig(({ mode }) => ({
   define: { CHECKED: true },
   test: {
     tags: [{ name: 'long' }],
@@ -33,7 +36,7 @@ export default defineConfig({
     // The library is tested as it ships.
     server: { deps: { external: [/\/dist\//] } },
     projects: [
-      ...backends.map((name) => project(name, ON_EACH_BACKEND, name)),
+      ...backendsIn(mode).map((name) => project(name, ON_EACH_BACKEND, name)),
       // The same tests on a build that catches scratch memory used after its time.
       {
         ...project('checked', ON_EACH_BACKEND, backends[0]),
@@ -42,4 +45,4 @@ export default defineConfig({
       project('once', ['test/{backend,records,trace,cli,system,released}/**/*.test.js'], ''),
     ],
   },
-});
+}));

@@ -14,7 +14,7 @@ export const traces = process.env.BLOOM_CLOCK_TRACES;
 /** For the names of tests that need the traces, so that a skip explains itself. */
 export const NEEDS_TRACES = traces ? '' : ' (skipped: BLOOM_CLOCK_TRACES is not set)';
 
-/** Options for a test that `npm run test:long` runs, and `npm test` does not. */
+/** Options for a test that `npm run test:all` runs, and `npm test` does not. */
 export const LONG = { tags: ['long'] };
 
 export function expectError(action, type, code, message = /./) {
