@@ -12,12 +12,12 @@ import { Project } from './project.js';
 
 const pages = ['README.md', ...filesUnder('docs').filter((file) => file.endsWith('.md'))];
 
-describe.each(pages)('%s', (page) => {
-  const text = readFileSync(join(root, page), 'utf8');
-  const samples = [...text.matchAll(/^```(js|sh)\n([^]*?)^```/gm)]
+const samplesIn = (page) =>
+  [...readFileSync(join(root, page), 'utf8').matchAll(/^```(js|sh)\n([^]*?)^```/gm)]
     .map(([, language, code]) => ({ language, code }))
     .filter(({ language, code }) => language === 'js' || /^npx (bloom-clock|esbuild)/m.test(code));
 
+describe.each(pages.filter((page) => samplesIn(page).length > 0))('%s', (page) => {
   let project;
   beforeAll(() => {
     install('test/integrations');
@@ -33,7 +33,7 @@ describe.each(pages)('%s', (page) => {
     project.env.npm_config_yes = 'false';
   });
 
-  test.each(samples)('$language sample %#', ({ language, code }) => {
+  test.each(samplesIn(page))('$language sample %#', ({ language, code }) => {
     const checked = code.replace(/^( *)(.+); \/\/ → (.+)$/gm, '$1assert.deepEqual($2, $3);');
     expect(language === 'js' && checked.includes('→')).toBe(false);
     const file = /^\/\/ (\S+\.mjs)\n/.exec(code)?.[1] ?? 'sample.mjs';
