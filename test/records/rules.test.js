@@ -1,0 +1,33 @@
+import { RecordClock, Versioned } from 'bloom-clock';
+import { expect, test } from 'vitest';
+
+import { randomFrom } from '../helpers/arbitraries.js';
+import { contextOf, readContext } from '../helpers/reference-context.js';
+import { merge, write } from '../helpers/reference-records.js';
+
+test.each([
+  [[1, 2, 5], 6],
+  [[64], 200],
+])('writes and merges follow docs/formats.md, with recent %j and %i writers', (recents, count) => {
+  const random = randomFrom(3);
+  const writers = Array.from({ length: count }, (_, i) => {
+    const recent = recents[i % recents.length];
+    return { recent, clock: new RecordClock({ recent, now: () => random(5) }) };
+  });
+  const versions = [writers[0].clock.write(0)];
+  const pick = () => versions.at(-1 - random(Math.min(6, versions.length)));
+  for (let step = 0; step < 3000; step++) {
+    const [stored, read] = [pick(), pick()];
+    let other = read;
+    if (random(3) > 0) {
+      const { clock, recent } = writers[random(count)];
+      other = Versioned.from(clock.write(step, read.context).toJSON());
+      const [{ dot, wall }] = readContext(other.context).siblings;
+      const expected = write(readContext(read.context), { lineage: dot[0], wall, recent });
+      expect(other.context).toBe(contextOf(expected));
+    }
+    versions.push(stored.merge(other));
+    const expected = merge(readContext(stored.context), readContext(other.context));
+    expect(versions.at(-1).context).toBe(contextOf(expected));
+  }
+});
