@@ -18,7 +18,7 @@ export const MESSAGE_FIELDS: ReadonlySet<string> = new Set(
   ),
 );
 
-function hasMethods(bag: Bag): boolean {
+function inheritsMethods(bag: Bag): boolean {
   let owner: unknown = Object.getPrototypeOf(bag);
   // The last prototype is Object's, from whichever realm.
   for (
@@ -48,9 +48,9 @@ function isHeaderValue(value: unknown, writing: boolean): boolean {
 }
 
 export const doubtBag: Doubt = (bag, writing) => {
-  if (!writing && spellingsIn(bag).length > 0) return undefined;
-  if (hasMethods(bag)) return 'it has methods';
   const ours = spellingsIn(bag);
+  if (!writing && ours.length > 0) return undefined;
+  if (inheritsMethods(bag)) return 'it has methods';
   const odd = Object.keys(bag).find(
     (name) =>
       !ours.includes(name) &&

@@ -3,7 +3,7 @@ import { quote } from '../../errors.js';
 import { fromByteText } from './lines.js';
 import type { Log } from './log.js';
 import type { Ordered } from './order.js';
-import { textsOf } from './reread.js';
+import { stampTextOn, textsOf } from './reread.js';
 
 const SHOWN = 5;
 const SHOWN_CHARACTERS = 160;
@@ -61,8 +61,7 @@ export function chooseLine(
       stamped === undefined
         ? []
         : [...textsOf(log, [stamped])].map(
-            ([line, text]) =>
-              `for ${log.placeOf(line)}, give ${/^[\w-]*/.exec(text.slice(log.stampsAt[line]))?.[0]}`,
+            ([line, text]) => `for ${log.placeOf(line)}, give ${stampTextOn(log, line, text)}`,
           );
     const advice = "narrow it with more of one line's text, or with that line's whole stamp";
     throw new ChoiceError(`${lines.length} lines contain ${quote(wanted)}; ${advice}`, [

@@ -5,6 +5,7 @@ import { isRecord, tryJson } from '../read/json-text.js';
 import type { Warn } from '../trace.js';
 import type { LogFile } from './file.js';
 import { forEachLine, fromByteText, parseLogLine, toByteText } from './lines.js';
+import { keyOf } from './log.js';
 
 /** How many lines with a stamp are looked at in each file, to choose among fields. */
 const SURVEYED_LINES = 500;
@@ -91,8 +92,9 @@ export class StampFields {
       let left = SURVEYED_LINES;
       forEachLine(file, (text) => {
         const stamps = /"s[Q-Za-v][\w-]{20}/.test(text) ? stampsIn(parseLogLine(text).fields) : [];
-        const age = ([, { stamp }]: [string, Found]): number => stamp.time ?? stamp.sum;
-        const paths = stamps.sort((a, b) => age(b) - age(a)).map(([path]) => path);
+        const paths = stamps
+          .sort(([, a], [, b]) => keyOf(b.stamp) - keyOf(a.stamp))
+          .map(([path]) => path);
         paths.forEach((path, i) =>
           scores.set(path, (scores.get(path) ?? 0) + (i === 0 ? 1.001 : 1)),
         );

@@ -1,4 +1,5 @@
 /** What is kept of each line of all the files: about 40 bytes, in columns. Lines are numbered from 0. */
+import type { Stamp } from '../../index.js';
 import type { LogFile } from './file.js';
 
 export const NONE = -1;
@@ -13,6 +14,9 @@ export const Kind = {
   text: 5,
   blank: 6,
 } as const;
+
+/** What lines are sorted by: a cause's is below its effect's. */
+export const keyOf = (stamp: Stamp): number => stamp.time ?? stamp.sum;
 
 type Column = Float64Array | Int32Array | Uint8Array;
 

@@ -1,7 +1,7 @@
 /** Reads lines again in any order, many at a time, with one read for those that lie close together. */
 import { Stamp } from '../../index.js';
 import { MIB } from '../read/lines.js';
-import type { Log } from './log.js';
+import { keyOf, type Log } from './log.js';
 
 const BATCH_BYTES = 4 * MIB;
 const BATCH_LINES = 2 ** 16;
@@ -82,11 +82,15 @@ export function* textsOf(
 
 const STAMP_TEXT = /[\w-]*/y;
 
-export function stampOn(log: Log, line: number, text: string): Stamp {
+export function stampTextOn(log: Log, line: number, text: string): string {
   STAMP_TEXT.lastIndex = log.stampsAt[line];
+  return STAMP_TEXT.exec(text)?.[0] ?? '';
+}
+
+export function stampOn(log: Log, line: number, text: string): Stamp {
   try {
-    const stamp = Stamp.from(STAMP_TEXT.exec(text)?.[0] ?? '');
-    if ((stamp.time ?? stamp.sum) === log.keys[line]) return stamp;
+    const stamp = Stamp.from(stampTextOn(log, line, text));
+    if (keyOf(stamp) === log.keys[line]) return stamp;
   } catch {
     // It was a stamp on the first reading.
   }

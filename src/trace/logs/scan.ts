@@ -4,7 +4,7 @@ import type { OnProgress } from '../trace.js';
 import type { Found, StampFields } from './fields.js';
 import type { LogFile } from './file.js';
 import { forEachLine, parseLogLine, type Parsed, toByteText } from './lines.js';
-import { Kind, Log, NONE } from './log.js';
+import { keyOf, Kind, Log, NONE } from './log.js';
 import { StampTable } from './table.js';
 
 /** Grows whenever a stamp that is not an event gains anything but a later time. */
@@ -32,7 +32,7 @@ class Scanner {
     const { log } = this;
     const table = this.#table.read(stamp);
     log.kinds[line] = stamp.isEvent ? Kind.event : Kind.notEvent;
-    log.keys[line] = stamp.time ?? stamp.sum;
+    log.keys[line] = keyOf(stamp);
     log.ties[line] = !stamp.isEvent
       ? weightOf(stamp, table)
       : table.count > 0
