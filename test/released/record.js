@@ -10,6 +10,7 @@ import { resolve } from 'node:path';
 
 import { randomFrom } from '../helpers/arbitraries.js';
 import { cli, digest, errorOf, keyed, library, root, seeded, telemetry } from './build.js';
+import { recordJobs } from './record-jobs.js';
 import { recordTables } from './record-tables.js';
 
 const { assess, BloomClock, Stamp, StampList, VectorClock } = library;
@@ -137,5 +138,6 @@ const recording = {
   ].map(errorOf),
   commands: commands(),
   tables: 'send' in BloomClock.prototype ? recordTables() : undefined,
+  jobs: 'RecordClock' in library ? recordJobs() : undefined,
 };
 console.log(JSON.stringify(recording, null, 1));
