@@ -13,10 +13,7 @@ const backends = ['avx512', 'avx2', 'sse4', 'neon', 'scalar', 'js'].filter((name
 if (!backends.includes('js')) throw new Error('dist/ does not load; run "npm run build"');
 if (backends.length === 1) console.warn('No native addon is built, so only JavaScript is tested.');
 
-const ON_EACH_BACKEND = [
-  'test/*.test.js',
-  'test/{codec,filter,history,recent,state,transport}/*.test.js',
-];
+const ON_EACH_BACKEND = ['test/clock/**/*.test.js'];
 
 const project = (name, include, forced) => ({
   extends: true,
@@ -42,7 +39,7 @@ export default defineConfig(({ mode }) => ({
         ...project('checked', ON_EACH_BACKEND, backends[0]),
         resolve: { alias: [{ find: /^bloom-clock$/, replacement: resolve('dist/checked.cjs') }] },
       },
-      project('once', ['test/{backend,records,trace,cli,system,released}/**/*.test.js'], ''),
+      project('once', ['test/{base,backend,records,cli,system,released}/**/*.test.js'], ''),
     ],
   },
 }));

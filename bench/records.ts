@@ -4,7 +4,7 @@
  */
 import { RecordClock, Versioned } from 'bloom-clock';
 
-import { seededRandom } from '../src/trace/random.js';
+import { seededRandom } from '../src/cli/trace/random.js';
 import { type Case, ids, pick, VARIETY } from './workload.js';
 
 type Vector = Record<string, number>;

@@ -1,7 +1,7 @@
 /** Inputs that every contender shares. */
 import { BloomClock, type ClockOptions, type Stamp, StampList } from 'bloom-clock';
 
-import { seededRandom } from '../src/trace/random.js';
+import { seededRandom } from '../src/cli/trace/random.js';
 
 /** Does one piece of work on its `i`th input, and returns a number that depends on the result. */
 export type Work = (i: number) => number;

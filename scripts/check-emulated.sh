@@ -43,4 +43,4 @@ chmod +x "$arm/run"
 expect neon "$arm/run"
 aarch64-linux-gnu-g++ -std=c++17 -O2 -static test/cpp/macs.cc cpp/dispatch.cc cpp/{kernels,mac}/*.cc -o "$arm/macs"
 node test/programs/check-macs.js --required qemu-aarch64 "$arm/macs"
-BLOOM_CLOCK_TEST_NODE=$arm/run BLOOM_CLOCK_TRACES='' npx vitest run --project neon --exclude test/traces.test.js
+BLOOM_CLOCK_TEST_NODE=$arm/run BLOOM_CLOCK_TRACES='' npx vitest run --project neon --exclude test/clock/traces.test.js

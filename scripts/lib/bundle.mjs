@@ -114,12 +114,13 @@ export async function bundle() {
   /** @type {Plugin} */
   const browserHost = {
     name: 'browser-host',
-    resolveId: (path) => (path.endsWith('/host.js') ? source('backend/host-browser.ts') : null),
+    resolveId: (path) =>
+      path.endsWith('/loader.js') ? source('backend/native/loader-browser.ts') : null,
   };
   await Promise.all([
     writeEntry('index', strip),
     writeEntry('opentelemetry', strip),
-    bundleOne('cli/main.ts', 'cli.cjs', 'cjs', [strip]),
+    bundleOne('cli.ts', 'cli.cjs', 'cjs', [strip]),
     bundleOne('index.ts', 'module.js', 'es', [strip]),
     bundleOne('opentelemetry.ts', 'opentelemetry.module.js', 'es', [strip]),
     bundleOne('index.ts', 'checked.cjs', 'cjs', [await typescript(true)]),

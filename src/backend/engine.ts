@@ -1,6 +1,6 @@
 /** The backend that this process uses, chosen once on import. */
-import { BloomClockError, quote } from '../errors.js';
-import { isBuildingSnapshot, onSnapshotRestored, setting } from './host.js';
+import { BloomClockError, quote } from '../base/errors.js';
+import { isBuildingSnapshot, onSnapshotRestored, setting } from './native/loader.js';
 import { jsKernels } from './js/index.js';
 import type { Kernels } from './kernels.js';
 import { withLeases } from './lease.js';

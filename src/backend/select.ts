@@ -1,5 +1,5 @@
 /** Picks the backend. */
-import { loadAddon } from './host.js';
+import { loadAddon } from './native/loader.js';
 import { jsKernels } from './js/index.js';
 import type { Kernels } from './kernels.js';
 import type { NativeName } from './native/addon.js';

@@ -1,6 +1,6 @@
 import { parseArgs } from 'node:util';
 
-import { quote } from '../errors.js';
+import { quote } from '../base/errors.js';
 
 export interface Command {
   readonly help: string;

@@ -1,6 +1,6 @@
 /** What `inspect`, `compare` and `demo` show of records. */
 import { RecordClock, Versioned } from '../index.js';
-import { ORDERS } from '../order.js';
+import { ORDERS } from '../clock/order.js';
 import { decodeContext } from '../records/context.js';
 import { addDots, type Dot } from '../records/dots.js';
 import { hasSeen, type State } from '../records/state.js';

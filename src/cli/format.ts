@@ -1,5 +1,5 @@
 /** Numbers and tables for people. */
-import type { Findings } from '../trace/study/study.js';
+import type { Findings } from './trace/study/study.js';
 
 export function count(value: number): string {
   return Math.round(value).toLocaleString('en-US');

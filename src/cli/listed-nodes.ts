@@ -1,6 +1,6 @@
 /** What `inspect` and `compare` read of a stamp. */
 import { Stamp } from '../index.js';
-import { StampTable } from '../trace/logs/table.js';
+import { StampTable } from './logs/stamp-table.js';
 
 /** A stamp as it is pasted from a header or a log, which may be with its MAC. */
 export function parseStamp(text: string): Stamp {

@@ -1,7 +1,7 @@
 /** Everything that reaches the terminal passes through here. */
 import { once } from 'node:events';
 
-import { printable } from '../errors.js';
+import { printable } from '../base/errors.js';
 
 const CLEAR_LINE = '\r\x1b[K';
 const REDRAW_MS = 100;

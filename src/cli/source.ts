@@ -1,11 +1,11 @@
 /** Where a command's input comes from: files, standard input or a repository. */
 import { createReadStream, statSync } from 'node:fs';
 
-import { quote } from '../errors.js';
-import { gitSource } from '../trace/read/git.js';
-import { type Input, TraceReader } from '../trace/read/index.js';
-import { readLines, type Source } from '../trace/read/lines.js';
-import { type Cause, explain, TraceError, type Where } from '../trace/trace.js';
+import { quote } from '../base/errors.js';
+import { gitSource } from './trace/read/git.js';
+import { type Input, TraceReader } from './trace/read/index.js';
+import { readLines, type Source } from './input/lines.js';
+import { type Cause, explain, TraceError, type Where } from './trace/trace.js';
 import { type Arguments, UsageError } from './arguments.js';
 import { caution, showProgress } from './output.js';
 

@@ -1,5 +1,5 @@
 /** Just enough SVG for a chart. Text and attributes are always escaped. */
-import { printable } from '../errors.js';
+import { printable } from '../base/errors.js';
 
 type Attributes = Readonly<Record<string, string | number>>;
 

@@ -1,5 +1,5 @@
 /** Two states of a record as one. The result does not depend on which is given first. */
-import { BloomClockError } from '../errors.js';
+import { BloomClockError } from '../base/errors.js';
 import { addDots, type Dot, latestFirst, listOf, sameDots } from './dots.js';
 import { Reach } from './reach.js';
 import { MAX_SIBLINGS, oldestFirst, reachOf, type Sibling, type State } from './state.js';

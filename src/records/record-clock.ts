@@ -1,6 +1,6 @@
 import { MAX_RECENT } from '../backend/rows.js';
-import { checkInteger, checkOptions } from '../checks/arguments.js';
-import { lostState, outOfRange, wrongType } from '../errors.js';
+import { checkInteger, checkOptions } from '../base/arguments.js';
+import { lostState, outOfRange, wrongType } from '../base/errors.js';
 import { checkContext, decodeContext } from './context.js';
 import { addDots, type Dot, listOf, MAX_TIME } from './dots.js';
 import type { State } from './state.js';

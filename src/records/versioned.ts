@@ -1,4 +1,4 @@
-import { invalidType, lostState, wrongType } from '../errors.js';
+import { invalidType, lostState, wrongType } from '../base/errors.js';
 import { checkContext, decodeContext, decodeRecord, encodeContext } from './context.js';
 import { mergeStates } from './merge.js';
 import { EMPTY, hasSeen, type State } from './state.js';

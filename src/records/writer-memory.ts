@@ -1,5 +1,5 @@
 /** What a writer keeps, in memory only: the lineages that it may go on with. Forgetting is always safe. */
-import { life } from '../backend/life.js';
+import { life } from '../base/life.js';
 import { type DotList, listOf } from './dots.js';
 import type { State } from './state.js';
 

@@ -1,12 +1,12 @@
 // Mistakes that a change to the library could make. Prints what each gives.
 import { kernels } from '../../src/backend/engine.ts';
-import { DEFAULT_SHAPE } from '../../src/checks/shape.ts';
-import { decodeWire, encodeStamp, encodeWire } from '../../src/codec/stamp.ts';
-import { pickOne } from '../../src/filter/keys.ts';
+import { DEFAULT_SHAPE } from '../../src/clock/shape.ts';
+import { decodeWire, encodeStamp, encodeWire } from '../../src/clock/codec/stamp.ts';
+import { pickOne } from '../../src/clock/filter/keys.ts';
 import { BloomClock } from '../../src/index.ts';
-import { WallClock } from '../../src/recent/wall-clock.ts';
-import { rowOf, settledRow } from '../../src/stamp.ts';
-import { scratch, spare } from '../../src/storage/scratch.ts';
+import { WallClock } from '../../src/clock/table/wall-clock.ts';
+import { rowOf, settledRow } from '../../src/clock/stamp.ts';
+import { scratch, spare } from '../../src/clock/storage/scratch.ts';
 
 const stamp = new BloomClock().tick();
 const [text, row] = [String(stamp), rowOf(stamp, scratch)];

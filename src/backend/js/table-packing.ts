@@ -2,7 +2,7 @@
  * A table to and from its bytes; see docs/formats.md. A time is split into whole milliseconds and a
  * fraction, and the two are joined again in a field of up to seven bytes.
  */
-import { readFlagged, writeFlagged } from '../flagged.js';
+import { readFlagged, writeFlagged } from '../../base/flagged.js';
 import { packedLength, TableFault, widthOf } from '../kernels.js';
 import type { Row } from '../rows.js';
 import {

@@ -1,5 +1,5 @@
 /** The wire to and from base64url. */
-import { TextBytes } from '../base64url.js';
+import { TextBytes } from '../../base/base64url.js';
 import { NOT_TEXT } from '../kernels.js';
 import { wire } from '../workspace.js';
 

@@ -1,0 +1,81 @@
+/** Turns a file as people have it (gzipped, UTF-16) into UTF-8 bytes. */
+import { pipeline, Readable } from 'node:stream';
+import { createGunzip } from 'node:zlib';
+
+import { TraceError } from '../trace/trace.js';
+import { looksLikeProtobuf, PROTOBUF } from '../trace/read/spans/unread.js';
+
+export type Chunks = AsyncIterable<Buffer>;
+
+const HEAD_BYTES = 4;
+/** Never part of UTF-8, so the line reader refuses it and names the line. */
+const INVALID_BYTE = Buffer.of(0xff);
+
+/** The first few bytes, and all the chunks again. */
+async function peek(chunks: Chunks): Promise<[head: Buffer, all: Chunks]> {
+  const iterator = chunks[Symbol.asyncIterator]();
+  let head: Buffer = Buffer.alloc(0);
+  while (head.length < HEAD_BYTES) {
+    const next = await iterator.next();
+    if (next.done) break;
+    head = Buffer.concat([head, next.value]);
+  }
+  async function* all(): Chunks {
+    yield head;
+    yield* { [Symbol.asyncIterator]: () => iterator };
+  }
+  return [head, all()];
+}
+
+async function* gunzip(chunks: Chunks): Chunks {
+  try {
+    // Errors of either stream surface through the iterator, so the callback has nothing to do.
+    yield* pipeline(Readable.from(chunks), createGunzip(), () => undefined) as Chunks;
+  } catch (error) {
+    const { code, message } = error as NodeJS.ErrnoException;
+    throw code?.startsWith('Z_') ? new TraceError(`the gzip data is damaged: ${message}`) : error;
+  }
+}
+
+async function* fromUtf16(chunks: Chunks, bigEndian: boolean): Chunks {
+  let rest: Buffer = Buffer.alloc(0);
+  for await (const chunk of chunks) {
+    const bytes = Buffer.concat([rest, chunk]);
+    let end = bytes.length & ~1;
+    const endsInLeadSurrogate = end > 0 && bytes[bigEndian ? end - 2 : end - 1] >> 2 === 0xd8 >> 2;
+    if (endsInLeadSurrogate) end -= 2;
+    rest = bytes.subarray(end);
+    const units = bytes.subarray(0, end);
+    const text = (bigEndian ? units.swap16() : units).toString('utf16le');
+    for (const [index, part] of text.split(/\p{Surrogate}/u).entries()) {
+      if (index > 0) yield INVALID_BYTE;
+      yield Buffer.from(part);
+    }
+  }
+  if (rest.length > 0) yield INVALID_BYTE;
+}
+
+const isGzip = (head: Buffer): boolean => head[0] === 0x1f && head[1] === 0x8b;
+
+function encodingOf([first, second, third, fourth]: Buffer):
+  'UTF-8' | 'UTF-16LE' | 'UTF-16BE' | undefined {
+  if ((first === 0 && second === 0 && fourth !== 0) || (first !== 0 && third === 0 && fourth === 0))
+    return undefined;
+  // Without a byte-order mark, UTF-16 shows in the zero half of its first ASCII character.
+  if ((first === 0xff && second === 0xfe) || (first !== 0 && second === 0)) return 'UTF-16LE';
+  return (first === 0xfe && second === 0xff) || (first === 0 && second > 0) ? 'UTF-16BE' : 'UTF-8';
+}
+
+/** Whether a file that begins with these four bytes can be read as it is. */
+export function isPlainUtf8(head: Buffer): boolean {
+  return !isGzip(head) && encodingOf(head) === 'UTF-8';
+}
+
+export async function asUtf8(source: Chunks): Promise<Chunks> {
+  let [head, chunks] = await peek(source);
+  if (isGzip(head)) [head, chunks] = await peek(gunzip(chunks));
+  if (looksLikeProtobuf(head)) throw new TraceError(PROTOBUF);
+  const encoding = encodingOf(head);
+  if (!encoding) throw new TraceError('the input is UTF-32 or is not text; save it as UTF-8', 1);
+  return encoding === 'UTF-8' ? chunks : fromUtf16(chunks, encoding === 'UTF-16BE');
+}

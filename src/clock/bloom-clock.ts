@@ -1,0 +1,282 @@
+import { type Verification, verifyRow } from './assess.js';
+import { maxStampBytes } from '../backend/workspace.js';
+import {
+  checkBytes,
+  checkLimit,
+  checkOptions,
+  copyOf,
+  roomIn,
+  writeAt,
+  writeInto,
+} from '../base/arguments.js';
+import { checkCompatible } from './shape.js';
+import { decodeSnapshot, encodeSnapshot } from './codec/snapshot.js';
+import { wireBytes } from './codec/stamp.js';
+import { lostState, wrongType } from '../base/errors.js';
+import type { EventId } from './filter/keys.js';
+import { collect, StampList, storeOf } from './stamp-list.js';
+import {
+  type AssessOptions,
+  checkClockOptions,
+  type ClockOptions,
+  type RestoreOptions,
+  thresholdOf,
+} from './options.js';
+import { type Order, ORDERS } from './order.js';
+import { ownedRow, rowOf, type Stamp, type StampLike, toWire, wrapRow } from './stamp.js';
+import { keyedBatch, keylessBatch, mergeBatch, tickBatch } from './state/batch.js';
+import { ClockState } from './state/clock-state.js';
+import { scratch } from './storage/scratch.js';
+import { assignRow, keepRow } from './storage/slabs.js';
+import type { HeaderCarrier } from './headers/carriers.js';
+import {
+  extractFrom,
+  headerFor,
+  type HeaderRules,
+  injectIn,
+  receiveFrom,
+  sendIn,
+} from './headers/headers.js';
+import { HEADER } from './headers/values.js';
+
+/**
+ * One node's Bloom clock, which orders messages and events. It knows what this process has heard of,
+ * so it cannot find conflicts on stored data: `RecordClock` does that. A call that throws changes nothing.
+ *
+ * @example
+ * const sent = alice.tick();
+ * bob.merge(sent.toBytes());
+ * sent.compare(bob.tick()); // 'before'
+ */
+export class BloomClock {
+  readonly #state: ClockState;
+  readonly #rules: HeaderRules;
+
+  static #stateOf(clock: BloomClock): ClockState {
+    try {
+      return clock.#state;
+    } catch {
+      throw lostState('BloomClock', 'keep the clock itself, or copy it with save() and restore()');
+    }
+  }
+
+  /** @throws TypeError or RangeError for an option that is unknown or invalid. */
+  constructor(options?: ClockOptions) {
+    const { rules, ...settings } = checkClockOptions(options);
+    this.#state = new ClockState(settings);
+    this.#rules = rules;
+  }
+
+  /**
+   * The clock that `save()` wrote, with its options, counters and history.
+   *
+   * @throws BloomClockError if the bytes are damaged, of a later format, or over `maxBytes`.
+   */
+  static restore(saved: Uint8Array, options?: RestoreOptions): BloomClock {
+    checkBytes('saved', saved);
+    const { maxBytes, nodeId, now, secret, allowUnsigned, strict } = checkOptions(options, [
+      'nodeId',
+      'maxBytes',
+      'now',
+      'secret',
+      'allowUnsigned',
+      'strict',
+    ]);
+    const limit = maxBytes === undefined ? undefined : checkLimit('maxBytes', maxBytes);
+    const { state, keylessTicks, history, ...kept } = decodeSnapshot(copyOf(saved), limit);
+    const { size, hashes, seed, recent } = state.shape;
+    const clock = new BloomClock({
+      size,
+      hashes,
+      seed,
+      recent,
+      ...kept,
+      nodeId,
+      now,
+      secret,
+      allowUnsigned,
+      strict,
+    } as ClockOptions);
+    assignRow(clock.#state.row, state);
+    clock.#state.keylessTicks = keylessTicks;
+    clock.#state.history = history;
+    return clock;
+  }
+
+  get size(): number {
+    return BloomClock.#stateOf(this).row.shape.size;
+  }
+
+  get hashes(): number {
+    return BloomClock.#stateOf(this).row.shape.hashes;
+  }
+
+  get seed(): number {
+    return BloomClock.#stateOf(this).row.shape.seed;
+  }
+
+  get recent(): number {
+    return BloomClock.#stateOf(this).row.shape.recent;
+  }
+
+  get nodeId(): string {
+    return BloomClock.#stateOf(this).settings.nodeId.read();
+  }
+
+  /** Room that always suffices for `tickInto`. */
+  get maxByteLength(): number {
+    const { size, recent } = BloomClock.#stateOf(this).row.shape;
+    return maxStampBytes(size, recent);
+  }
+
+  /**
+   * Ticks, and gives new headers that carry the stamp, signed if there is a `secret`.
+   *
+   * @throws BloomClockError `COUNTER_OVERFLOW`, as `tick` does.
+   * @example await fetch(url, { headers: clock.send() });
+   */
+  send(): Record<string, string>;
+  /**
+   * Ticks, sets the header on `carrier` and returns that. An object that is not recognised is taken
+   * for the headers themselves, with a warning if it does not look like them.
+   *
+   * @throws TypeError, without ticking, if `carrier` cannot carry the header.
+   * @example clock.send(response).end();
+   */
+  send<T extends HeaderCarrier>(carrier: T): T;
+  send(carrier?: HeaderCarrier): HeaderCarrier {
+    const state = BloomClock.#stateOf(this);
+    // `send(undefined)` is a mistake, such as headers that do not exist yet, and must not pass.
+    if (arguments.length === 0)
+      return { [HEADER]: headerFor(state.tickWire(state.beforeTick()), this.#rules) };
+    sendIn(carrier, state, this.#rules);
+    return carrier as HeaderCarrier;
+  }
+
+  /**
+   * Merges the stamp in the carrier's header, having checked its MAC if there is a `secret`.
+   *
+   * @returns As `merge` does, or `undefined` if there is no header.
+   * @throws BloomClockError as `merge` does, or `UNAUTHENTICATED`.
+   * @throws TypeError if `carrier` cannot carry the header.
+   */
+  receive(carrier: HeaderCarrier): Order | undefined {
+    return receiveFrom(carrier, BloomClock.#stateOf(this), this.#rules);
+  }
+
+  /**
+   * Sets the header to a stamp that you hold, signed if there is a `secret`, and returns `carrier`.
+   * It does not tick.
+   *
+   * @throws TypeError if `carrier` cannot carry the header.
+   * @example await fetch(url, { headers: clock.inject(stamp, {}) });
+   */
+  inject<T extends HeaderCarrier>(stamp: StampLike, carrier: T): T {
+    BloomClock.#stateOf(this);
+    injectIn(stamp, carrier, this.#rules);
+    return carrier;
+  }
+
+  /**
+   * The stamp in the carrier's header, if it has one, with its MAC checked if there is a `secret`.
+   * It does not merge.
+   *
+   * @throws BloomClockError if the header is malformed, or `UNAUTHENTICATED`.
+   * @throws TypeError if `carrier` cannot carry the header.
+   */
+  extract(carrier: HeaderCarrier): Stamp | undefined {
+    BloomClock.#stateOf(this);
+    return extractFrom(carrier, this.#rules);
+  }
+
+  /**
+   * Does `tick().encodeInto(target, offset)` without making a stamp, and returns the number of bytes.
+   *
+   * @throws RangeError, without ticking, if the bytes would not fit.
+   */
+  tickInto(target: Uint8Array, offset = 0): number {
+    const state = BloomClock.#stateOf(this);
+    const wall = state.beforeTick();
+    const { size, recent } = state.row.shape;
+    if (roomIn(target, offset) >= maxStampBytes(size, recent)) {
+      return writeAt(target, offset, wireBytes(state.tickWire(wall)));
+    }
+    const length = writeInto(target, offset, wireBytes(state.draftTick(wall)));
+    state.commitDraft();
+    return length;
+  }
+
+  /**
+   * Records one event and returns its stamp.
+   *
+   * @param event An id that no other event on any node has. Without one the clock uses its
+   * `nodeId`, which gives far fewer false orders.
+   * @throws BloomClockError `COUNTER_OVERFLOW` if a counter or the time would pass its limit.
+   */
+  tick(event?: EventId): Stamp {
+    const state = BloomClock.#stateOf(this);
+    return wrapRow(keepRow(state.tick(state.beforeTick(), event)));
+  }
+
+  /**
+   * Takes the cell-wise maximum with `stamp`, and joins their tables, without ticking.
+   *
+   * @returns How `stamp` stood to this clock beforehand.
+   * @throws BloomClockError if the stamp is malformed, incompatible or past `maxAdvance` or `maxDrift`.
+   */
+  merge(stamp: StampLike): Order {
+    const state = BloomClock.#stateOf(this);
+    const wall = state.beforeMerge();
+    const owned = ownedRow(stamp);
+    return ORDERS[owned ? state.merge(owned, wall) : state.mergeWire(toWire(stamp), wall)];
+  }
+
+  /** The current counters. The stamp is an event only if nothing was merged since the last tick. */
+  now(): Stamp {
+    return wrapRow(keepRow(BloomClock.#stateOf(this).row));
+  }
+
+  /**
+   * How `stamp` stands to this clock, and how far to trust that. With `history`, a stamp that the
+   * clock covers is judged against `closest`, and may be confirmed or found to be concurrent.
+   *
+   * @throws BloomClockError if the stamp is malformed or incompatible.
+   */
+  verify(stamp: StampLike, options?: AssessOptions): Verification {
+    const threshold = thresholdOf(options);
+    const row = rowOf(stamp, scratch);
+    const state = BloomClock.#stateOf(this);
+    checkCompatible(state.row.shape, row.shape);
+    return verifyRow(row, state.row, state.history, threshold);
+  }
+
+  /**
+   * Does what one `tick` for each event would, all or nothing. It reads `now` once.
+   *
+   * @param events A number of keyless ticks, or event ids.
+   * @param into A list to empty and reuse, which saves allocating.
+   */
+  tickMany(events: number | readonly EventId[], into: StampList = new StampList()): StampList {
+    const out = storeOf(into);
+    if (!out) throw wrongType('into', 'a StampList', into);
+    const state = BloomClock.#stateOf(this);
+    const batch =
+      typeof events === 'number'
+        ? keylessBatch(events, state)
+        : keyedBatch(events, state.row.shape);
+    tickBatch(state, batch, out);
+    return into;
+  }
+
+  /** Does what one `merge` for each stamp would, all or nothing. */
+  mergeMany(stamps: StampList | Iterable<StampLike>): void {
+    mergeBatch(BloomClock.#stateOf(this), storeOf(stamps) ?? collect(stamps));
+  }
+
+  /** The clock's options, counters and history, with a checksum. It has no `nodeId`, `now` or `secret`. */
+  save(): Uint8Array {
+    const { row, limits, keylessTicks, history, settings } = BloomClock.#stateOf(this);
+    const { rotateEvery } = settings;
+    return encodeSnapshot({ state: row, rotateEvery, ...limits, keylessTicks, history });
+  }
+}

@@ -1,0 +1,83 @@
+/**
+ * An object that is not recognised is taken for the headers themselves. Where it does not look like
+ * headers, the stamp is probably being put, or looked for, where nobody else will.
+ */
+import { warn } from '../../base/host.js';
+import { isBytes } from '../../base/arguments.js';
+import { invalidType, quote } from '../../base/errors.js';
+import { type Bag, isObject, spellingsIn } from './holders.js';
+import { HEADER } from './values.js';
+
+/** Why an object seems not to be headers, if it does. Reading is doubted less, as senders choose the names. */
+export type Doubt = (carrier: Bag, writing: boolean) => string | undefined;
+
+/** The fields of messages and options that hold nothing but text, numbers or bytes. */
+export const MESSAGE_FIELDS: ReadonlySet<string> = new Set(
+  'body data json message method payload qos specversion topic url value Body Data Message Payload'.split(
+    ' ',
+  ),
+);
+
+function inheritsMethods(bag: Bag): boolean {
+  let owner: unknown = Object.getPrototypeOf(bag);
+  // The last prototype is Object's, from whichever realm.
+  for (
+    ;
+    isObject(owner) && Object.getPrototypeOf(owner) !== null;
+    owner = Object.getPrototypeOf(owner)
+  ) {
+    if (Object.getOwnPropertyNames(owner).some((name) => name !== 'constructor')) return true;
+  }
+  return false;
+}
+
+/** The forms of a value in SQS's and SNS's attributes, and in CloudFront's headers. */
+const isAttribute = (value: Bag): boolean =>
+  'DataType' in value ||
+  'dataType' in value ||
+  ('Type' in value && 'Value' in value) ||
+  ('key' in value && 'value' in value);
+
+function isHeaderValue(value: unknown, writing: boolean): boolean {
+  if (Array.isArray(value))
+    return !writing || value.every((each) => Array.isArray(each) || isHeaderValue(each, writing));
+  if (typeof value === 'boolean') return !writing;
+  if (typeof value !== 'object' || value === null || isBytes(value))
+    return typeof value !== 'function';
+  return isAttribute(value as Bag) || 'getTime' in value || (value as Bag).type === 'Buffer';
+}
+
+export const doubtBag: Doubt = (bag, writing) => {
+  const ours = spellingsIn(bag);
+  if (!writing && ours.length > 0) return undefined;
+  if (inheritsMethods(bag)) return 'it has methods';
+  const odd = Object.keys(bag).find(
+    (name) =>
+      !ours.includes(name) &&
+      ((writing && MESSAGE_FIELDS.has(name)) || !isHeaderValue(bag[name], writing)),
+  );
+  return odd === undefined ? undefined : `its field ${quote(odd)} is no header`;
+};
+
+const MOST_WARNINGS = 20;
+const warned = new Set<string>();
+
+/** Throws if `strict`, and otherwise warns once for each class and cause. */
+export function reportDoubt(carrier: Bag, cause: string, writing: boolean, strict: boolean): void {
+  if (!strict && warned.size >= MOST_WARNINGS) return;
+  const name = (Object.getPrototypeOf(carrier) as { constructor?: { name?: unknown } } | null)
+    ?.constructor?.name;
+  const subject = `This ${typeof name === 'string' && name !== 'Object' ? quote(name) : 'object'} does not look like headers: ${cause}`;
+  const advice = writing
+    ? 'Put the stamp where your client sends it, as in attributes: { ...others, ...clock.send() }'
+    : 'Pass the headers themselves, as in clock.receive(message.attributes ?? {})';
+  if (strict) throw invalidType(`${subject}. ${advice}`);
+  const shape = `${writing} ${subject}`;
+  if (warned.has(shape)) return;
+  const effect = writing
+    ? `${HEADER} was set on it, where it may never be sent`
+    : `Any ${HEADER} header further inside it was missed`;
+  const last =
+    warned.add(shape).size === MOST_WARNINGS ? '. No further shapes will be reported' : '';
+  warn('BLOOM_CLOCK_UNKNOWN_CARRIER', `${subject}. ${effect}. ${advice}${last}`);
+}

@@ -1,0 +1,55 @@
+/** The `bloom-clock` header's name, and the many forms in which clients give its value. */
+import { latin1 } from '../../base/encodings.js';
+import { copyOf, isBytes } from '../../base/arguments.js';
+import { malformed } from '../../base/errors.js';
+
+export const HEADER = 'bloom-clock';
+
+/** One stamp as it arrived: text, perhaps with a MAC, or raw bytes. */
+export type Encoded = string | Uint8Array;
+
+/** Where SQS, SNS, Lambda, CloudFront and a Buffer's JSON keep a value. */
+const FIELDS = ['StringValue', 'stringValue', 'BinaryValue', 'Value', 'value', 'data'];
+/** Deeper than any client nests a value. It ends a cycle. */
+const MAX_DEPTH = 6;
+
+function isByteList(list: unknown[]): list is number[] {
+  // Java's bytes, which Lambda's Kafka events show, are signed.
+  const isByte = (each: unknown): boolean =>
+    typeof each === 'number' && each >= -128 && each === (each | 0) && each < 256;
+  return list.length > 0 && list.every(isByte);
+}
+
+function fromText(text: string): string[] {
+  // HTTP tells recipients to ignore empty elements of a list.
+  const parts = text
+    .split(',')
+    .map((part) => part.trim())
+    .filter((part) => part !== '');
+  if (parts.length === 0) throw malformed(`${HEADER} header`, 'it is empty');
+  return parts;
+}
+
+function fromBytes(bytes: Uint8Array): Encoded[] {
+  // Text is ASCII and a stamp's first byte is not, so both forms can be taken.
+  return bytes[0] >= 0x80 ? [copyOf(bytes)] : fromText(latin1(bytes));
+}
+
+/** The stamps in a header's value or values. They do not depend on the source afterwards. */
+export function stampsIn(value: unknown, depth = 0): Encoded[] {
+  if (value === undefined || value === null) return [];
+  if (typeof value === 'string') return fromText(value);
+  if (isBytes(value)) return fromBytes(value);
+  if (typeof value === 'object' && depth < MAX_DEPTH) {
+    if (Array.isArray(value)) {
+      return isByteList(value)
+        ? fromBytes(Uint8Array.from(value))
+        : value.flatMap((each) => stampsIn(each, depth + 1));
+    }
+    const fields = FIELDS.map((name) => (value as Record<string, unknown>)[name]);
+    const inner = fields.find((each) => each !== undefined && each !== null);
+    if (inner !== undefined) return stampsIn(inner, depth + 1);
+  }
+  const kind = typeof value === 'object' ? 'an object' : `a ${typeof value}`;
+  throw malformed(`${HEADER} header`, `its value is ${kind}, not text or bytes`);
+}

@@ -1,0 +1,119 @@
+import { checkInteger, checkLimit, checkOptions, MAX_UINT32 } from '../base/arguments.js';
+import { checkShape } from './shape.js';
+import { outOfRange, wrongType } from '../base/errors.js';
+import { MAX_ROTATE_EVERY } from './filter/rotation.js';
+import type { StateSettings } from './state/clock-state.js';
+import { NodeId } from './state/node-id.js';
+import type { HeaderRules } from './headers/headers.js';
+import { type Key, Signer } from './headers/signing.js';
+
+export interface ClockOptions {
+  /** The number of counters, m: 1 to 65536. Default 256. The same across a cluster. */
+  size?: number | undefined;
+  /** The counters that an event increments, k: 1 to 16. Default 3. The same across a cluster. */
+  hashes?: number | undefined;
+  /** A uint32 that varies the hashing. Default 0. The same across a cluster. */
+  seed?: number | undefined;
+  /**
+   * How many nodes to track exactly beside the counters, which makes answers about their events
+   * certain: 0 to 1024. Default 0. The same across a cluster.
+   */
+  recent?: number | undefined;
+  /** The wall clock in ms, read only with `recent`. Default `Date.now`; `() => 0` is logical time. */
+  now?: (() => number) | undefined;
+  /** With `recent`, refuse a stamp whose time is more ms than this past `now()`. Default: no limit. */
+  maxDrift?: number | undefined;
+  /** Unique to this clock, across restarts too. Default: 128 random bits. */
+  nodeId?: string | undefined;
+  /** How many keyless ticks in a row use the same counters: 1 to 4096. Default 256. */
+  rotateEvery?: number | undefined;
+  /** How many ticks and merges to keep for `verify`. Default 0. Memory grows on demand. */
+  history?: number | undefined;
+  /** Refuse a stamp that is further ahead than this in any counter. Default: no limit. */
+  maxAdvance?: number | undefined;
+  /** Makes `send` sign and `receive` check. Each key has 16 bytes or more; the first signs, and any verifies. */
+  secret?: Key | readonly Key[] | undefined;
+  /** With `secret`, still take headers that have no MAC, while a cluster turns signing on. Default false. */
+  allowUnsigned?: boolean | undefined;
+  /** Throw, rather than warn, on a carrier that is not recognised and does not look like headers. Default false. */
+  strict?: boolean | undefined;
+}
+
+export interface RestoreOptions extends Pick<
+  ClockOptions,
+  'now' | 'secret' | 'allowUnsigned' | 'strict'
+> {
+  /** Default: 128 new random bits, so that a restart cannot repeat stamps already sent. */
+  nodeId?: string | undefined;
+  /** The most memory that the history may take. Default: 256 MiB, or more for a large input. */
+  maxBytes?: number | undefined;
+}
+
+const NAMES = [
+  'size',
+  'hashes',
+  'seed',
+  'nodeId',
+  'rotateEvery',
+  'history',
+  'maxAdvance',
+  'recent',
+  'now',
+  'maxDrift',
+  'secret',
+  'allowUnsigned',
+  'strict',
+] as const;
+
+export interface Settings extends StateSettings {
+  readonly rules: HeaderRules;
+}
+
+export function checkClockOptions(options: unknown): Settings {
+  const {
+    size,
+    hashes,
+    seed,
+    nodeId,
+    rotateEvery = 256,
+    history = 0,
+    maxAdvance = Infinity,
+    recent,
+    now,
+    maxDrift = Infinity,
+    secret,
+    allowUnsigned = false,
+    strict = false,
+  } = checkOptions(options, NAMES);
+  if (now !== undefined && typeof now !== 'function') throw wrongType('now', 'a function', now);
+  if (typeof allowUnsigned !== 'boolean')
+    throw wrongType('allowUnsigned', 'a boolean', allowUnsigned);
+  if (typeof strict !== 'boolean') throw wrongType('strict', 'a boolean', strict);
+  const signer = secret === undefined ? undefined : new Signer(secret, allowUnsigned);
+  return {
+    shape: checkShape(size, hashes, seed, recent),
+    nodeId: new NodeId(nodeId),
+    rotateEvery: checkInteger('rotateEvery', rotateEvery, 1, MAX_ROTATE_EVERY),
+    history: checkInteger('history', history, 0, MAX_UINT32),
+    maxAdvance: checkLimit('maxAdvance', maxAdvance),
+    maxDrift: checkLimit('maxDrift', maxDrift),
+    now: now as StateSettings['now'],
+    rules: { signer, strict },
+  };
+}
+
+export interface AssessOptions {
+  /** The largest `falsePositiveBound` that counts as confident: 0 to 1. Default 0.01. */
+  threshold?: number | undefined;
+}
+
+const DEFAULT_THRESHOLD = 0.01;
+
+export function thresholdOf(options: unknown): number {
+  if (options === undefined) return DEFAULT_THRESHOLD;
+  const { threshold = DEFAULT_THRESHOLD } = checkOptions(options, ['threshold']);
+  if (typeof threshold !== 'number') throw wrongType('threshold', 'a number', threshold);
+  if (!(threshold >= 0 && threshold <= 1))
+    throw outOfRange(`threshold must be from 0 to 1, but got ${threshold}`);
+  return threshold;
+}

@@ -1,0 +1,134 @@
+/** Carries stamps through OpenTelemetry's instrumentation. */
+import {
+  type Context,
+  context as contexts,
+  createContextKey,
+  diag,
+  type TextMapGetter,
+  type TextMapPropagator,
+  type TextMapSetter,
+} from '@opentelemetry/api';
+
+import { checkOptions } from '../base/arguments.js';
+import { invalidType, wrongType } from '../base/errors.js';
+import { type BloomClock, extract, type Stamp } from '../index.js';
+import { HEADER, stampsIn } from './headers/values.js';
+
+export interface PropagatorOptions {
+  /** Told of each header that was refused and each tick that failed. Default: `diag.warn`. */
+  onError?: ((error: Error) => void) | undefined;
+  /**
+   * Whether a request or message gets a stamp, which shows wall time to whoever reads it. It is given
+   * what `inject` is. If it throws, no stamp is sent. Default: all do.
+   */
+  shouldSend?: ((context: Context, carrier: unknown) => boolean) | undefined;
+}
+
+/** A header that was merged. It becomes a stamp only if someone asks. */
+interface Received {
+  readonly value: unknown;
+  stamp?: Stamp | undefined;
+}
+
+const RECEIVED = createContextKey('bloom-clock received header');
+/** Set for whatever `onError` starts, however much later that runs. */
+const REPORTING = createContextKey('bloom-clock reporting');
+/** The SDK sets this key around its own traffic, such as an exporter's requests. */
+const SUPPRESSED = createContextKey('OpenTelemetry SDK Context Key SUPPRESS_TRACING');
+
+function warn(error: Error): void {
+  diag.warn(`bloom-clock: ${error.message}`);
+}
+
+/** The stamp that arrived with the request or message being handled in `context`, if one did. */
+export function receivedStamp(context: Context): Stamp | undefined {
+  const received = context.getValue(RECEIVED) as Received | undefined;
+  return received && (received.stamp ??= extract({ [HEADER]: received.value }));
+}
+
+/**
+ * Ticks a clock for everything that instrumented code sends, and merges everything it receives. It
+ * signs and checks headers if the clock has a `secret`.
+ *
+ * @example
+ * new CompositePropagator({
+ *   propagators: [
+ *     new W3CTraceContextPropagator(),
+ *     new W3CBaggagePropagator(),
+ *     new BloomClockPropagator(clock),
+ *   ],
+ * });
+ */
+export class BloomClockPropagator implements TextMapPropagator {
+  readonly #clock: BloomClock;
+  readonly #onError: (error: Error) => unknown;
+  readonly #shouldSend: (context: Context, carrier: unknown) => unknown;
+  #reporting = false;
+
+  /** @throws TypeError if `clock` is no working BloomClock. One from another copy of the package is. */
+  constructor(clock: BloomClock, options?: PropagatorOptions) {
+    const given = clock as Partial<BloomClock> | null | undefined;
+    if (typeof given?.tickMany !== 'function') throw wrongType('clock', 'a BloomClock', clock);
+    if (typeof given.receive !== 'function') {
+      throw invalidType('clock is from an older copy of bloom-clock, which has no send or receive');
+    }
+    // This changes nothing, but throws now if the clock is behind a Proxy or was cloned.
+    clock.receive({});
+    const { onError = warn, shouldSend = () => true } = checkOptions(options, [
+      'onError',
+      'shouldSend',
+    ]);
+    if (typeof shouldSend !== 'function') throw wrongType('shouldSend', 'a function', shouldSend);
+    if (typeof onError !== 'function') throw wrongType('onError', 'a function', onError);
+    this.#clock = clock;
+    this.#shouldSend = shouldSend as () => unknown;
+    this.#onError = onError as (error: Error) => unknown;
+  }
+
+  inject(context: Context, carrier: unknown, setter: TextMapSetter<unknown>): void {
+    if (context.getValue(SUPPRESSED) === true) return;
+    try {
+      const wanted = this.#shouldSend(context, carrier);
+      if (typeof wanted !== 'boolean')
+        throw wrongType('The result of shouldSend', 'a boolean', wanted);
+      if (wanted) setter.set(carrier, HEADER, this.#clock.send()[HEADER]);
+    } catch (error) {
+      this.#report(error, context);
+    }
+  }
+
+  extract(context: Context, carrier: unknown, getter: TextMapGetter<unknown>): Context {
+    try {
+      const value = getter.get(carrier, HEADER);
+      if (value === undefined || this.#clock.receive({ [HEADER]: value }) === undefined)
+        return context;
+      // A client may reuse its buffers, so anything but text is copied.
+      return context.setValue(RECEIVED, {
+        value: typeof value === 'string' ? value : stampsIn(value),
+      });
+    } catch (error) {
+      this.#report(error, context);
+      return context;
+    }
+  }
+
+  fields(): string[] {
+    return [HEADER];
+  }
+
+  /** Never throws, even when the handler does. What goes wrong in the handler's own sends is only logged. */
+  #report(thrown: unknown, context: Context): void {
+    const error = thrown instanceof Error ? thrown : new Error(String(thrown));
+    if (this.#reporting || context.getValue(REPORTING) === true) return warn(error);
+    const log = (failure: unknown): void => diag.error('bloom-clock: onError threw', failure);
+    this.#reporting = true;
+    try {
+      const reporting = contexts.active().setValue(REPORTING, true);
+      Promise.resolve(contexts.with(reporting, () => this.#onError(error))).catch(log);
+    } catch (failure) {
+      log(failure);
+    } finally {
+      this.#reporting = false;
+    }
+  }
+}

@@ -1,0 +1,283 @@
+import { kernels } from '../backend/engine.js';
+import { userCodeRuns, type Wired } from '../backend/lease.js';
+import { Row } from '../backend/rows.js';
+import { horizonOf, latestOf, STEPS_PER_MS } from '../backend/table-layout.js';
+import { checkOptions, isBytes, writeInto } from '../base/arguments.js';
+import { checkCompatible } from './shape.js';
+import { bytesToWire, decodeWire, encodedLength, encodeStamp } from './codec/stamp.js';
+import { encodeText, textToWire } from './codec/text.js';
+import { lostState, wrongType } from '../base/errors.js';
+import { counterAt, countersOf, rowFromCounters, sumOf } from './filter/counters.js';
+import { type EventId, pickOne } from './filter/keys.js';
+import { type Order, ORDERS } from './order.js';
+import { sortOrderOf } from './table/sort-order.js';
+import { orderOf } from './table/queries.js';
+import { pooledCopy } from './storage/byte-pool.js';
+import { type Room, scratch, spare } from './storage/scratch.js';
+import { keepRow, slabRow } from './storage/slabs.js';
+
+/** A stamp, its bytes or its text. */
+export type StampLike = Stamp | Uint8Array | string;
+
+export interface CountersOptions {
+  /** Default 3. */
+  hashes?: number | undefined;
+  /** Default 0. */
+  seed?: number | undefined;
+}
+
+// A stamp is a row behind a private field, which keeps it immutable for users. Only code inside the
+// class body can touch that field, so the class's static block defines the two functions through
+// which the rest of the library puts a row in and takes it out. index.ts exports neither.
+
+/** @internal Row to stamp. The stamp owns `row`, which nothing may change afterwards. */
+export let wrapRow: (row: Row) => Stamp;
+/** @internal Stamp to row, for reading only. Any other value gives `undefined`. */
+export let ownedRow: (value: unknown) => Row | undefined;
+
+const KEEP = 'keep the stamp itself, or its toBytes() or toString()';
+
+/** The bytes of a stamp from another copy of this package. That copy's code counts as the user's. */
+function foreignBytes(value: unknown): Uint8Array {
+  userCodeRuns();
+  const stamp = value as Partial<Stamp> | null | undefined;
+  let bytes: unknown;
+  if (typeof stamp?.mightContain === 'function') {
+    try {
+      bytes = stamp.toBytes?.();
+    } catch (cause) {
+      throw lostState('Stamp', KEEP, cause);
+    }
+  }
+  if (isBytes(bytes)) return bytes;
+  const error = wrongType('stamp', 'a Stamp, a Uint8Array or a string', value);
+  // structuredClone and the spread syntax make an empty object of a stamp.
+  if (typeof value === 'object' && value !== null)
+    error.message += `. ${lostState('Stamp', KEEP).message}`;
+  throw error;
+}
+
+/** @internal A stamp in a form that runs no other code when read. */
+export type Settled = Stamp | Uint8Array | string;
+
+/** @internal The same stamp in that form. Of two operands, the second is settled before the first is read. */
+export function settled(value: unknown): Settled {
+  userCodeRuns();
+  return ownedRow(value) || typeof value === 'string' || isBytes(value)
+    ? (value as Settled)
+    : foreignBytes(value);
+}
+
+/** @internal Puts on the wire the bytes or text of anything stamp-like but our own stamps. */
+export function toWire(value: unknown): Wired {
+  if (typeof value === 'string') return textToWire(value);
+  return bytesToWire(isBytes(value) ? value : foreignBytes(value));
+}
+
+function decoded(value: unknown, room: Room): Row {
+  return decodeWire(toWire(value), room());
+}
+
+/** @internal The row of anything stamp-like, decoded into `room` if need be. */
+export function rowOf(value: unknown, room: Room): Row {
+  userCodeRuns();
+  return ownedRow(value) ?? decoded(value, room);
+}
+
+/** @internal The same without running the user's code, so that other leases go on. */
+export function settledRow(value: Settled, room: Room): Row {
+  return ownedRow(value) ?? decoded(value, room);
+}
+
+/** The counters and table of a clock at one moment. Immutable. */
+export class Stamp {
+  readonly #row: Row;
+
+  static {
+    wrapRow = (row) => new Stamp(row);
+    ownedRow = (value) =>
+      typeof value === 'object' && value !== null && #row in value ? value.#row : undefined;
+  }
+
+  /** The row of `this`. Catching the engine's error costs nothing, where a check beforehand would. */
+  static #own(stamp: Stamp): Row {
+    try {
+      return stamp.#row;
+    } catch {
+      throw lostState('Stamp', KEEP);
+    }
+  }
+
+  private constructor(row: unknown) {
+    if (!(row instanceof Row)) {
+      throw wrongType('A Stamp', 'made by a clock, Stamp.from or Stamp.fromCounters', row);
+    }
+    this.#row = row;
+  }
+
+  /**
+   * Reads a stamp from its bytes or text. The result does not depend on the source afterwards.
+   *
+   * @throws BloomClockError `MALFORMED` or `UNSUPPORTED_VERSION`.
+   */
+  static from(value: StampLike): Stamp {
+    return ownedRow(value) ? (value as Stamp) : new Stamp(keepRow(rowOf(value, scratch)));
+  }
+
+  /**
+   * A stamp with these counters, as many as its size. It is not an event.
+   *
+   * @throws RangeError unless all are safe integers from 0 up, spread over at most 65,535.
+   * @example Stamp.fromCounters([4, 3, 3, 5]).base // 3
+   */
+  static fromCounters(counters: ArrayLike<number>, options?: CountersOptions): Stamp {
+    const { hashes, seed } = checkOptions(options, ['hashes', 'seed']);
+    return new Stamp(rowFromCounters(counters, hashes, seed));
+  }
+
+  /**
+   * A comparator for `Array.sort`. The order is total, the same on every node, and puts causes before
+   * their effects; with `recent` it follows `time`. Only stamps with the same bytes give 0.
+   *
+   * @throws BloomClockError if a stamp is malformed or the two are incompatible.
+   * @example stamps.sort(Stamp.sortOrder);
+   */
+  static sortOrder(this: void, a: StampLike, b: StampLike): number {
+    const other = settled(b);
+    const first = rowOf(a, scratch);
+    const second = settledRow(other, spare);
+    checkCompatible(first.shape, second.shape);
+    return sortOrderOf(first, second);
+  }
+
+  get size(): number {
+    return Stamp.#own(this).shape.size;
+  }
+
+  get hashes(): number {
+    return Stamp.#own(this).shape.hashes;
+  }
+
+  get seed(): number {
+    return Stamp.#own(this).shape.seed;
+  }
+
+  get recent(): number {
+    return Stamp.#own(this).shape.recent;
+  }
+
+  /** The latest time that it knows of, in ms with a fraction. `undefined` without `recent`. */
+  get time(): number | undefined {
+    const row = Stamp.#own(this);
+    return row.shape.recent === 0 ? undefined : latestOf(row) / STEPS_PER_MS;
+  }
+
+  /**
+   * It answers for certain about any event later than this, in ms: 0 means all events. `undefined`
+   * without `recent`.
+   */
+  get horizon(): number | undefined {
+    const row = Stamp.#own(this);
+    return row.shape.recent === 0 ? undefined : horizonOf(row) / STEPS_PER_MS;
+  }
+
+  /** The smallest counter. */
+  get base(): number {
+    const row = Stamp.#own(this);
+    return row.origin + kernels.extent(row).lowest;
+  }
+
+  /** The sum of the counters, rounded to the nearest double past 2^53. */
+  get sum(): number {
+    return sumOf(Stamp.#own(this));
+  }
+
+  /** Whether a tick made this stamp, rather than a merge or `fromCounters`. */
+  get isEvent(): boolean {
+    return Stamp.#own(this).isEvent;
+  }
+
+  /** The length of `toBytes()`: at most `2 * size + 16`, and `11 * recent + 12` more with a table. */
+  get byteLength(): number {
+    return encodedLength(Stamp.#own(this));
+  }
+
+  /** A copy of the counters, base included. */
+  counters(): number[] {
+    return countersOf(Stamp.#own(this));
+  }
+
+  /**
+   * How this stamp stands to `other`. Any answer but `concurrent` may be an estimate: where a wrong
+   * order would do harm, use `assess` or `BloomClock.verify`, and check `certain`.
+   *
+   * @throws BloomClockError if `other` is malformed, or differs in size, hashes, seed or recent.
+   */
+  compare(other: StampLike): Order {
+    const ours = Stamp.#own(this);
+    const theirs = rowOf(other, scratch);
+    checkCompatible(ours.shape, theirs.shape);
+    return ORDERS[orderOf(ours, theirs)];
+  }
+
+  /**
+   * The cell-wise maximum and the joined tables, as a new stamp that is not an event.
+   *
+   * @throws BloomClockError if `other` is malformed, or differs in size, hashes, seed or recent.
+   */
+  merge(other: StampLike): Stamp {
+    const ours = Stamp.#own(this);
+    const theirs = rowOf(other, scratch);
+    checkCompatible(ours.shape, theirs.shape);
+    const joined = slabRow(ours.shape, 0, false);
+    kernels.join(joined, ours, theirs);
+    return new Stamp(joined);
+  }
+
+  /** `false` proves that `tick(event)` is not in this stamp's past. `true` proves nothing. */
+  mightContain(event: EventId): boolean {
+    const row = Stamp.#own(this);
+    const { shape } = row;
+    const cells = pickOne(event, shape);
+    for (let i = 0; i < shape.hashes; i++) {
+      let hits = 1;
+      for (let j = 0; j < i; j++) if (cells[j] === cells[i]) hits++;
+      if (counterAt(row, cells[i]) < hits) return false;
+    }
+    return true;
+  }
+
+  /**
+   * The stamp's one encoding. Like a small Buffer, the result may share its ArrayBuffer with
+   * others, so `slice()` it before using or transferring `.buffer`.
+   */
+  toBytes(): Uint8Array {
+    return pooledCopy(encodeStamp(Stamp.#own(this)));
+  }
+
+  /**
+   * Writes `toBytes()` into `target` at `offset`, and returns the number of bytes.
+   *
+   * @throws RangeError, having written nothing, if they do not fit.
+   */
+  encodeInto(target: Uint8Array, offset = 0): number {
+    return writeInto(target, offset, encodeStamp(Stamp.#own(this)));
+  }
+
+  /** `toBytes()` in base64url, without padding. */
+  toString(): string {
+    return encodeText(Stamp.#own(this));
+  }
+
+  toJSON(): string {
+    return this.toString();
+  }
+
+  /** @internal */
+  [Symbol.for('nodejs.util.inspect.custom')](): string {
+    if (!ownedRow(this)) return 'Stamp { behind a Proxy, or cloned }';
+    const { size, hashes, seed, base, sum, isEvent, recent, time, horizon } = this;
+    const table = recent === 0 ? '' : `, recent: ${recent}, time: ${time}, horizon: ${horizon}`;
+    return `Stamp { size: ${size}, hashes: ${hashes}, seed: ${seed}, base: ${base}, sum: ${sum}, isEvent: ${isEvent}${table} }`;
+  }
+}

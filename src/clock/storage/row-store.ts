@@ -1,0 +1,123 @@
+/** Packed rows, in pages so that growing never copies more than one page. */
+import { kernels } from '../../backend/engine.js';
+import { Page, type Row, rowIn, type Run, type Shape, type WholeRun } from '../../backend/rows.js';
+import { borrowsColumns, fillColumns, makeWhole } from '../../backend/table-layout.js';
+import { CHUNK } from '../../backend/workspace.js';
+import { DEFAULT_SHAPE } from '../shape.js';
+import { copyCells, keepRow } from './slabs.js';
+
+const PAGE_CELLS = 1024 * 1024;
+
+/** A sequence of rows. Each may be a view, valid until the sequence changes. */
+export interface Rows {
+  readonly length: number;
+  row(index: number): Row;
+}
+
+/** The memory that `count` packed rows take: a stride, an origin and a flag each. */
+export function storedBytes(count: number, { stride }: Shape): number {
+  return count * (stride * 2 + 9);
+}
+
+export function copyRun(to: Run, from: Run): void {
+  const { page, first } = from;
+  const end = first + to.count;
+  const cells = page.region.cells.subarray(page.offsetOf(first), page.offsetOf(end));
+  to.page.region.cells.set(cells, to.page.offsetOf(to.first));
+  to.page.origins.set(page.origins.subarray(first, end), to.first);
+  to.page.events.set(page.events.subarray(first, end), to.first);
+}
+
+export function markRun({ page, first, count }: Run, isEvent: boolean): void {
+  page.events.fill(Number(isEvent), first, first + count);
+}
+
+export class RowStore implements Rows {
+  length = 0;
+  /** Means nothing while the store is empty. */
+  shape: Shape = DEFAULT_SHAPE;
+  #pages: Page[] = [];
+  #capacity = 0;
+  /** A page holds 2^shift rows. Only the last may have room for fewer. */
+  #shift = 0;
+
+  /** Empties the store for rows of `shape`, with room for `expected`. Keeps pages that fit. */
+  reset(shape: Shape, expected: number): void {
+    if (shape.stride !== this.#pages.at(0)?.stride) {
+      this.#pages = [];
+      this.#capacity = 0;
+      this.#shift = 31 - Math.clz32(Math.min(CHUNK, PAGE_CELLS / shape.stride));
+    }
+    this.shape = shape;
+    this.length = 0;
+    this.reserve(expected, expected);
+  }
+
+  /** Makes room for `count` rows, with some to spare but for no more than `limit`. */
+  reserve(count: number, limit: number): void {
+    const pageRows = 1 << this.#shift;
+    while (this.#capacity < count) {
+      const index = this.#capacity >>> this.#shift;
+      const wanted = Math.min(limit, Math.max(count, this.#capacity * 2));
+      const page = new Page(
+        Math.min(pageRows, wanted - index * pageRows),
+        this.shape.stride,
+        kernels,
+      );
+      const smaller = this.#pages.at(index);
+      if (smaller) {
+        const count = smaller.capacity;
+        copyRun({ page, first: 0, count }, { page: smaller, first: 0, count });
+      }
+      this.#pages[index] = page;
+      this.#capacity = index * pageRows + page.capacity;
+    }
+  }
+
+  /** A view, or a copy of a row that borrows its columns. */
+  row(index: number): Row {
+    const page = this.#pages[index >>> this.#shift];
+    const slot = index & ((1 << this.#shift) - 1);
+    return borrowsColumns(page, slot, this.shape)
+      ? this.copyOf(index)
+      : rowIn(page, slot, this.shape);
+  }
+
+  copyOf(index: number): Row {
+    const page = this.#pages[index >>> this.#shift];
+    const slot = index & ((1 << this.#shift) - 1);
+    const row = keepRow(rowIn(page, slot, this.shape));
+    fillColumns(row, page, slot);
+    return row;
+  }
+
+  /** All the rows, in runs that are first made whole. */
+  wholeRuns(): WholeRun[] {
+    const runs: WholeRun[] = [];
+    for (let done = 0; done < this.length; done += runs[runs.length - 1].count) {
+      runs.push(makeWhole(this.run(done, this.length - done), this.shape));
+    }
+    return runs;
+  }
+
+  /** The rows from `index` on that share its page, `most` at most. They must be reserved. */
+  run(index: number, most: number): Run {
+    const page = this.#pages[index >>> this.#shift];
+    const first = index & ((1 << this.#shift) - 1);
+    return { page, first, count: Math.min(most, page.capacity - first) };
+  }
+
+  set(index: number, source: Row): void {
+    const { page, first } = this.run(index, 1);
+    copyCells(rowIn(page, first, this.shape), source);
+    page.origins[first] = source.origin;
+    page.events[first] = source.isEvent ? 1 : 0;
+  }
+
+  /** The caller has checked that `source` has the shape of the rows already here. */
+  push(source: Row): void {
+    if (this.length === 0) this.reset(source.shape, 1);
+    else if (this.length === this.#capacity) this.reserve(this.length + 1, Infinity);
+    this.set(this.length++, source);
+  }
+}

@@ -1,0 +1,56 @@
+/** A node's own entry in the table, and the hybrid logical clock that times it. */
+import { kernels } from '../../backend/engine.js';
+import type { Row, Shape } from '../../backend/rows.js';
+import {
+  COUNT,
+  headOf,
+  latestOf,
+  PRINTS,
+  setAuthor,
+  STEPS_PER_MS,
+  timesAt,
+  wordsOf,
+  writeTime,
+} from '../../backend/table-layout.js';
+import { BloomClockError } from '../../base/errors.js';
+import { murmur3 } from '../filter/keys.js';
+
+/** The earliest time that a tick may have when the wall clock shows `wall` ms. */
+export function earliestAt(wall: number): number {
+  return wall > 0 ? Math.floor(wall) * STEPS_PER_MS : 0;
+}
+
+/**
+ * The time of the next tick of `state`, when the wall clock shows `wall` ms.
+ *
+ * @throws BloomClockError unless there is room for `ticks` of them.
+ */
+export function nextTime(state: Row, wall: number, ticks: number): number {
+  const time = Math.max(earliestAt(wall), latestOf(state) + 1);
+  if (ticks - 1 <= Number.MAX_SAFE_INTEGER - time) return time;
+  const message = "Cannot tick: the clock's time would pass its limit, 2^43 ms";
+  throw new BloomClockError('COUNTER_OVERFLOW', message);
+}
+
+export class Author {
+  readonly print: number;
+  /** Where its entry was last. While the table has the same nodes, a tick needs no search. */
+  #index = 0;
+
+  constructor(nodeId: string, { seed }: Shape) {
+    this.print = murmur3(nodeId, seed);
+  }
+
+  /** Makes the table of `state` that of an event of this node at `time`. */
+  tick(state: Row, time: number): void {
+    const words = wordsOf(state.region);
+    const head = headOf(state);
+    const index = this.#index;
+    if (index < words[head + COUNT] && words[head + PRINTS + index] === this.print) {
+      writeTime(words, timesAt(head, state.shape.recent) + 2 * index, time);
+      setAuthor(words, head, this.print, time);
+    } else {
+      this.#index = kernels.tickTable(state, this.print, time);
+    }
+  }
+}

@@ -1,0 +1,36 @@
+/** A row's table of recent nodes, read as numbers. Times count 1/1024 ms. */
+import { kernels } from '../../backend/engine.js';
+import { CONCURRENT, FIRST_CONFIRMED } from '../../backend/kernels.js';
+import type { Row, Shape } from '../../backend/rows.js';
+import { COUNT, headOf, PRINTS, readTime, timesAt, wordsOf } from '../../backend/table-layout.js';
+
+export interface Entry {
+  readonly print: number;
+  readonly time: number;
+}
+
+/** In the order of their fingerprints. */
+export function entriesOf(row: Row): Entry[] {
+  const words = wordsOf(row.region);
+  const head = headOf(row);
+  const times = timesAt(head, row.shape.recent);
+  return Array.from({ length: words[head + COUNT] }, (_, i) => ({
+    print: words[head + PRINTS + i],
+    time: readTime(words, times + 2 * i),
+  }));
+}
+
+/** The order of `a` to `b`, by their counters and their tables. */
+export function orderOf(a: Row, b: Row): number {
+  return kernels.judge(a, b) & CONCURRENT;
+}
+
+/** Whether the tables prove that `a` is at or below `b`. */
+export function confirms(a: Row, b: Row): boolean {
+  return a.shape.recent > 0 && (kernels.judge(a, b) & FIRST_CONFIRMED) !== 0;
+}
+
+/** The most often that a node is taken for another, when it is looked for in so many tables. */
+export function sharedPrintChance({ recent }: Shape, tables: number): number {
+  return Math.min(1, (recent * tables) / 2 ** 32);
+}
