@@ -1,48 +1,74 @@
+import { join, relative, sep } from 'node:path';
+
 import js from '@eslint/js';
 import { defineConfig } from 'eslint/config';
 import globals from 'globals';
 import typescript from 'typescript-eslint';
 
-// Imports point one way: each of these may import only from those before it. All but the last two
-// run in browsers too.
-const LAYERS = [
-  ['errors', 'order'],
-  ['backend/'],
-  ['checks/'],
-  ['storage/'],
-  ['filter/'],
-  ['recent/'],
-  ['history/'],
-  ['codec/'],
-  ['state/', 'records/'],
-  ['stamp'],
-  ['list', 'transport/'],
-  ['options'],
-  ['assess', 'vector-clock'],
-  ['clock'],
-  ['index'],
-  ['opentelemetry'],
-  ['trace/'],
-  ['cli/'],
-];
+// Imports point one way. Each job may import its own files, and the jobs that are listed for it.
+const JOBS = {
+  base: [],
+  backend: ['base'],
+  records: ['base'],
+  clock: ['base', 'backend'],
+  cli: ['base', 'backend', 'records', 'clock', 'index'],
+};
 
-/** Forbids the files `depth` folders under src/ that `files` matches to import `later` layers. */
-function forbid(files, depth, later) {
-  const toSource = depth === 0 ? '\\./' : `(\\.\\./){${depth}}`;
-  const names = later.map((name) => (name.endsWith('/') ? name : `${name}\\.js`));
-  const patterns = [{ regex: `^${toSource}(${names.join('|')})`, message: 'See LAYERS.' }];
-  if (later.includes('trace/')) patterns.push({ regex: '^node:', message: 'Browsers lack it.' });
-  return { files: [files], rules: { 'no-restricted-imports': ['error', { patterns }] } };
+// Inside a job, each part may import only from the parts on its own line or an earlier one.
+const PARTS = {
+  clock: [
+    ['order', 'shape'],
+    ['storage/'],
+    ['filter/'],
+    ['table/'],
+    ['history/'],
+    ['codec/'],
+    ['state/'],
+    ['stamp'],
+    ['stamp-list', 'headers/'],
+    ['options'],
+    ['assess', 'vector-clock'],
+    ['bloom-clock'],
+  ],
+  cli: [['input/'], ['logs/', 'trace/'], ['commands/']],
+};
+
+/** Why the file `from` may not import `to`, if it may not. Both are paths under src/, as lists. */
+function objection(from, to) {
+  const nameOf = (path, depth) => path[depth] + (path.length > depth + 1 ? '/' : '');
+  const [job, other] = [from[0], to[0]];
+  if (from.length === 1) return undefined;
+  // The propagator is built apart, and uses the library as an application does.
+  if (from.join('/') === 'clock/propagator' && other === 'index') return undefined;
+  if (job !== other || to.length === 1)
+    return JOBS[job].includes(other) ? undefined : `${job}/ may not import ${other}`;
+  const [ours, theirs] = [from, to].map((path) =>
+    (PARTS[job] ?? []).findIndex((line) => line.includes(nameOf(path, 1))),
+  );
+  return ours >= 0 && theirs > ours
+    ? `${nameOf(from, 1)} comes before ${nameOf(to, 1)}`
+    : undefined;
 }
 
-const layering = LAYERS.slice(0, -1).flatMap((layer, index) => {
-  const later = LAYERS.slice(index + 1).flat();
-  return layer.flatMap((name) =>
-    name.endsWith('/')
-      ? [forbid(`src/${name}*.ts`, 1, later), forbid(`src/${name}*/*.ts`, 2, later)]
-      : [forbid(`src/${name}.ts`, 0, later)],
-  );
-});
+const layers = {
+  create(context) {
+    const inSource = (file) =>
+      relative(join(import.meta.dirname, 'src'), file)
+        .replace(/\.[jt]s$/, '')
+        .split(sep);
+    const from = inSource(context.filename);
+    function check({ source }) {
+      const path = source?.value ?? '';
+      const message = path.startsWith('.')
+        ? objection(from, inSource(join(context.filename, '..', path)))
+        : path.startsWith('node:') && from[0] !== 'cli' && 'Browsers lack it; see base/host.ts';
+      if (message) context.report({ node: source, message });
+    }
+    return {
+      'ImportDeclaration, ImportExpression, ExportNamedDeclaration, ExportAllDeclaration': check,
+    };
+  },
+};
 
 export default defineConfig(
   { ignores: ['dist', 'build', '.cache', 'bench/out'] },
@@ -54,6 +80,16 @@ export default defineConfig(
     languageOptions: { parserOptions: { projectService: true } },
     rules: { '@typescript-eslint/explicit-module-boundary-types': 'error' },
   },
-  { files: ['src/**'], rules: { 'no-console': 'error' } },
-  layering,
+  {
+    files: ['src/**'],
+    plugins: { project: { rules: { layers } } },
+    rules: {
+      'project/layers': 'error',
+      'no-console': 'error',
+      'no-restricted-syntax': [
+        'error',
+        { selector: 'StaticBlock', message: "React Native's Babel preset refuses a static block." },
+      ],
+    },
+  },
 );

@@ -1,9 +1,11 @@
-// Builds dist/ with Rollup. The library is one CommonJS file, so that `import` and `require` share one
-// copy of each class and loading reads a single file; the ES module entry points only re-export it.
-// Bundlers and Vite get real ES modules instead, through the `module` and `browser` conditions.
-// Rollup leaves top-level constants as `const`, which lets V8 fold them into hot code.
+// Builds dist/ with Rollup, which leaves top-level constants as `const` so that V8 folds them into
+// hot code.
+//
+// Node gets CommonJS for both `import` and `require`, so that the two share one copy of each class.
+// Bundlers and Vite get real ES modules through the `module` and `browser` conditions. Those have a
+// file for each job, so that a bundler can drop the job that an application does not use.
 import { mkdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
-import { join } from 'node:path';
+import { join, relative, sep } from 'node:path';
 
 import { digestOf, holds, root, say } from './run.mjs';
 
@@ -11,18 +13,34 @@ import { digestOf, holds, root, say } from './run.mjs';
 
 const dist = join(root, 'dist');
 const source = (/** @type {string} */ path) => join(root, 'src', path);
+const BROWSER_LOADER = source('backend/native/loader-browser.ts');
+
+/** Ends the id of a module of the clock in the browser build, which has its own copy of each. */
+const IN_BROWSER = '?browser';
+
+/** @param {string} id */
+function jobOf(id) {
+  const [folder, file] = relative(source(''), id).split(sep);
+  return file === undefined ? undefined : folder === 'backend' ? 'clock' : folder;
+}
 
 /**
  * @param {boolean} checked whether the leases of src/backend/lease.ts are enforced
- * @returns {Promise<Plugin>} one that strips the types from each file
+ * @returns {Promise<Plugin>} one that finds each file and strips its types
  */
 async function typescript(checked) {
   const { transform } = await import('esbuild');
   const { version } = JSON.parse(readFileSync(join(root, 'package.json'), 'utf8'));
   return {
     name: 'typescript',
-    resolveId: (path, importer) =>
-      importer && path.startsWith('.') ? join(importer, '..', `${path.slice(0, -3)}.ts`) : null,
+    resolveId(path, importer) {
+      if (!importer) return path;
+      if (!path.startsWith('.')) return null;
+      const file = join(importer, '..', `${path.slice(0, -3)}.ts`);
+      if (!importer.endsWith(IN_BROWSER) || jobOf(file) !== 'clock') return file;
+      return (path.endsWith('/loader.js') ? BROWSER_LOADER : file) + IN_BROWSER;
+    },
+    load: (id) => readFileSync(id.replace(IN_BROWSER, ''), 'utf8'),
     transform: async (code) =>
       (
         await transform(code, {
@@ -36,58 +54,58 @@ async function typescript(checked) {
 }
 
 /**
- * Bundles one entry point. Any but the library's own refers to the library rather than holding a copy.
+ * A plugin that leaves the import of another entry point as an import of its built file.
  * @param {string} entry under src/
  * @param {string} file under dist/
- * @param {'cjs' | 'es'} format
- * @param {Plugin[]} plugins
- * @returns {Promise<string[]>} the names that it exports
+ * @returns {Plugin}
  */
-async function bundleOne(entry, file, format, plugins) {
+const refersTo = (entry, file) => ({
+  name: 'refers-to',
+  resolveId: (path, importer) =>
+    importer && join(importer, '..', path) === source(entry)
+      ? { id: `./${file}`, external: true }
+      : null,
+});
+
+/**
+ * @param {Record<string, string>} entries the path under src/ for each file under dist/
+ * @param {Plugin[]} plugins
+ * @param {import('rollup').OutputOptions} options
+ * @returns {Promise<void>}
+ */
+async function write(entries, plugins, options) {
   const { rollup } = await import('rollup');
-  /** @type {Plugin} */
-  const library = {
-    name: 'library',
-    resolveId: (path, importer) =>
-      importer && join(importer, '..', path) === source('index.js')
-        ? {
-            id: format === 'es' && file.endsWith('.js') ? './module.js' : './index.cjs',
-            external: true,
-          }
-        : null,
-    // CommonJS has `__dirname` instead.
-    resolveImportMeta: () => (format === 'cjs' ? 'undefined' : null),
-  };
+  const isCommonJs = options.format === 'cjs';
   const build = await rollup({
-    input: source(entry),
+    input: Object.fromEntries(Object.entries(entries).map(([to, from]) => [to, source(from)])),
     external: (path) => /^(node:|@)/.test(path),
-    plugins: [library, ...plugins],
+    // CommonJS has `__dirname` instead.
+    plugins: [
+      ...plugins,
+      { name: 'meta', resolveImportMeta: () => (isCommonJs ? 'undefined' : null) },
+    ],
     onwarn({ message }) {
       throw new Error(message);
     },
   });
-  const { output } = await build.write({
+  await build.write({
     dir: dist,
-    entryFileNames: file,
-    // Only the command line has chunks: it loads each command on demand.
-    chunkFileNames: 'cli-[name].cjs',
-    format,
+    entryFileNames: '[name]',
     generatedCode: { preset: 'es2015', symbols: false },
     esModule: true,
+    minifyInternalExports: false,
+    hoistTransitiveImports: false,
+    ...options,
   });
-  return output[0].exports;
 }
 
 /**
- * Writes an entry point in both module formats, with its declarations.
+ * Writes what Node's `import` loads, which only re-exports the CommonJS file, and its declarations.
  * @param {string} name
- * @param {Plugin} strip
  */
-async function writeEntry(name, strip) {
-  const { dts } = await import('rollup-plugin-dts');
-  const names = await bundleOne(`${name}.ts`, `${name}.cjs`, 'cjs', [strip]);
-  const types = dts({ compilerOptions: { stripInternal: true } });
-  await bundleOne(`${name}.ts`, `${name}.d.cts`, 'es', [types]);
+function writeImportEntry(name) {
+  const built = readFileSync(join(dist, `${name}.cjs`), 'utf8');
+  const names = [...built.matchAll(/\bexports\.(\w+) ?=/g)].map(([, each]) => each);
   writeFileSync(join(dist, `${name}.d.ts`), `export * from './${name}.cjs';\n`);
   writeFileSync(
     join(dist, `${name}.js`),
@@ -110,21 +128,43 @@ export async function bundle() {
   say('Building dist/');
   rmSync(dist, { recursive: true, force: true });
   mkdirSync(dist);
+  const { dts } = await import('rollup-plugin-dts');
+  const types = () => dts({ compilerOptions: { stripInternal: true } });
   const strip = await typescript(false);
-  /** @type {Plugin} */
-  const browserHost = {
-    name: 'browser-host',
-    resolveId: (path) =>
-      path.endsWith('/loader.js') ? source('backend/native/loader-browser.ts') : null,
-  };
+  const library = refersTo('index.js', 'index.cjs');
   await Promise.all([
-    writeEntry('index', strip),
-    writeEntry('opentelemetry', strip),
-    bundleOne('cli.ts', 'cli.cjs', 'cjs', [strip]),
-    bundleOne('index.ts', 'module.js', 'es', [strip]),
-    bundleOne('opentelemetry.ts', 'opentelemetry.module.js', 'es', [strip]),
-    bundleOne('index.ts', 'checked.cjs', 'cjs', [await typescript(true)]),
-    bundleOne('index.ts', 'browser.js', 'es', [browserHost, strip]),
+    write({ 'index.cjs': 'index.ts', 'records.cjs': 'records.ts' }, [strip], {
+      format: 'cjs',
+      chunkFileNames: 'shared.cjs',
+    }),
+    write({ 'opentelemetry.cjs': 'opentelemetry.ts' }, [library, strip], { format: 'cjs' }),
+    write({ 'checked.cjs': 'index.ts' }, [await typescript(true)], { format: 'cjs' }),
+    // The command line reads the library's internals, so it has its own copy. Each command is a chunk.
+    write({ 'cli.cjs': 'cli.ts' }, [strip], { format: 'cjs', chunkFileNames: 'cli-[name].cjs' }),
+    write(
+      {
+        'module.js': 'index.ts',
+        'browser.js': `index.ts${IN_BROWSER}`,
+        'records.module.js': 'records.ts',
+      },
+      [strip],
+      {
+        format: 'es',
+        chunkFileNames: 'part-[name].js',
+        manualChunks: (id) => jobOf(id)?.concat(id.endsWith(IN_BROWSER) ? '-browser' : ''),
+      },
+    ),
+    write(
+      { 'opentelemetry.module.js': 'opentelemetry.ts' },
+      [refersTo('index.js', 'module.js'), strip],
+      { format: 'es' },
+    ),
+    write({ 'records.d.cts': 'records.ts' }, [types()], { format: 'es' }),
+    write({ 'index.d.cts': 'index.ts' }, [refersTo('records.js', 'records.cjs'), types()], {
+      format: 'es',
+    }),
+    write({ 'opentelemetry.d.cts': 'opentelemetry.ts' }, [library, types()], { format: 'es' }),
   ]);
+  for (const name of ['index', 'records', 'opentelemetry']) writeImportEntry(name);
   writeFileSync(marker, digest);
 }

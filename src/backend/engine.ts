@@ -1,6 +1,7 @@
 /** The backend that this process uses, chosen once on import. */
 import { BloomClockError, quote } from '../base/errors.js';
-import { isBuildingSnapshot, onSnapshotRestored, setting } from './native/loader.js';
+import { setting } from '../base/host.js';
+import { snapshots } from '../base/life.js';
 import { jsKernels } from './js/index.js';
 import type { Kernels } from './kernels.js';
 import { withLeases } from './lease.js';
@@ -21,7 +22,7 @@ function selectNow(): Selection {
 function selectLater(): Selection {
   const kernels = { ...jsKernels };
   const backend: Backend = { name: 'js', native: false, reason: 'a snapshot is being built' };
-  onSnapshotRestored(() => {
+  snapshots?.addDeserializeCallback(() => {
     const chosen = selectNow();
     Object.assign(kernels, chosen.kernels);
     Reflect.deleteProperty(backend, 'reason');
@@ -30,7 +31,7 @@ function selectLater(): Selection {
   return { kernels, backend };
 }
 
-const selection = isBuildingSnapshot() ? selectLater() : selectNow();
+const selection = snapshots ? selectLater() : selectNow();
 
 export const kernels: Kernels = withLeases(selection.kernels);
 

@@ -6,6 +6,7 @@
  * In the package these functions do nothing. The tests also run on a build with `CHECKED` set, in
  * which using a value after its lease has ended throws.
  */
+import { watchUserCode } from '../base/user-code.js';
 import type { Kernels } from './kernels.js';
 
 /** Replaced by the build. */
@@ -43,9 +44,10 @@ export function lend<T extends object>(part: Part, value: T): T {
   return CHECKED ? guarded(part, value) : value;
 }
 
-/** Marks a place where a getter, an iterator, a carrier, `now` or another copy of the package may run. */
-export function userCodeRuns(): void {
-  if (CHECKED) for (const part of leases.keys()) end(part, "the user's code could run");
+if (CHECKED) {
+  watchUserCode(() => {
+    for (const part of leases.keys()) end(part, "the user's code could run");
+  });
 }
 
 declare const WIRED: unique symbol;

@@ -1,6 +1,6 @@
 /** Argument checks. They work across realms, and build a message only on failure. */
-import { userCodeRuns } from '../backend/lease.js';
 import { outOfRange, unknownOption, wrongType } from './errors.js';
+import { userCodeRuns } from './user-code.js';
 
 export const MAX_UINT32 = 0xffffffff;
 
@@ -10,8 +10,8 @@ function typedArrayGetter<T>(key: PropertyKey): (this: unknown) => T {
 }
 
 // The engine's own getters, so that neither a look-alike nor a subclass can lie or run code.
-const kindOf = typedArrayGetter<string | undefined>(Symbol.toStringTag);
-const lengthGetter = typedArrayGetter<number>('length');
+const kindOf = /* @__PURE__ */ typedArrayGetter<string | undefined>(Symbol.toStringTag);
+const lengthGetter = /* @__PURE__ */ typedArrayGetter<number>('length');
 // eslint-disable-next-line @typescript-eslint/unbound-method -- it is given its target
 const setBytes = Uint8Array.prototype.set;
 

@@ -27,7 +27,7 @@ const plainEncoder: Encoder = {
 };
 
 export const encoder: Encoder =
-  typeof TextEncoder === 'function' ? new TextEncoder() : plainEncoder;
+  typeof TextEncoder === 'function' ? /* @__PURE__ */ new TextEncoder() : plainEncoder;
 
 export function utf8(text: string): Uint8Array {
   return encoder.encode(text);

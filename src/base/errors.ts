@@ -28,7 +28,9 @@ export function malformed(what: string, cause: string): BloomClockError {
 /** Escapes whatever a terminal would act on. */
 export function printable(text: string): string {
   return text.replace(
-    /[\p{Cc}\p{Bidi_Control}\u2028\u2029]/gu,
+    // Control and direction characters, as ranges because Hermes has no \p{…}.
+    // eslint-disable-next-line no-control-regex
+    /[\0-\x1f\x7f-\x9f\u061c\u200e\u200f\u2028-\u202e\u2066-\u2069]/g,
     (character) => `\\u${character.charCodeAt(0).toString(16).padStart(4, '0')}`,
   );
 }

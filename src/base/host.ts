@@ -1,21 +1,55 @@
-/** What the library asks of any runtime. Even the browser build may be in one that is like Node. */
+/**
+ * What the library asks of its runtime. Every answer has a fallback, so this file also works in a
+ * browser. Built-in modules come from `process.getBuiltinModule` rather than `import`, which keeps a
+ * bundle working in any module format.
+ */
 
-type Crypto = typeof import('node:crypto');
+interface Builtins {
+  'node:crypto': typeof import('node:crypto');
+  'node:fs': typeof import('node:fs');
+  'node:v8': typeof import('node:v8');
+  'node:worker_threads': typeof import('node:worker_threads');
+}
 
-const nodeLike = (): Partial<NodeJS.Process> | undefined => globalThis.process;
+/** Node's `process`, or as much of one as this runtime has. */
+export const hostProcess = (): Partial<NodeJS.Process> | undefined => globalThis.process;
 
-/** For signing, which needs an HMAC that is synchronous. Web Crypto's is not. */
-export function loadCrypto(): Crypto | undefined {
+/** What `use` makes of a built-in module, or `undefined` if the runtime lacks or forbids it. */
+export function withBuiltin<Name extends keyof Builtins, T>(
+  name: Name,
+  use: (module: Builtins[Name]) => T,
+): T | undefined {
   try {
-    const crypto = nodeLike()?.getBuiltinModule?.('node:crypto');
-    return typeof crypto?.hash === 'function' ? crypto : undefined;
+    const module = hostProcess()?.getBuiltinModule?.(name as string);
+    return module && use(module as Builtins[Name]);
   } catch {
     return undefined;
   }
 }
 
+/** For signing, which needs an HMAC that is synchronous. Web Crypto's is not. */
+export function loadCrypto(): Builtins['node:crypto'] | undefined {
+  return withBuiltin('node:crypto', (crypto) =>
+    typeof crypto.hash === 'function' ? crypto : undefined,
+  );
+}
+
+/** An environment variable, unless it is empty or the runtime does not allow reading it. */
+export function setting(name: string): string | undefined {
+  try {
+    return hostProcess()?.env?.[name] || undefined;
+  } catch {
+    return undefined;
+  }
+}
+
+/** Keeps `postMessage` from detaching a buffer that several arrays share, where the runtime can. */
+export function forbidTransfer(buffer: ArrayBuffer): void {
+  withBuiltin('node:worker_threads', (threads) => threads.markAsUntransferable(buffer));
+}
+
 export function warn(code: string, message: string): void {
-  const host = nodeLike();
+  const host = hostProcess();
   if (typeof host?.emitWarning === 'function')
     host.emitWarning(message, { type: 'BloomClockWarning', code });
   // eslint-disable-next-line no-console -- a browser has nowhere else for it

@@ -1,7 +1,25 @@
-/** Tells a process that was started from a snapshot from the one that made the snapshot. */
-import { onSnapshotRestored } from '../backend/native/loader.js';
+/** Node's startup snapshots, which let many processes start from a copy of one process's memory. */
+import { hostProcess, withBuiltin } from './host.js';
 
-/** Whatever is random, or must be unique, is stale once `count` differs from when it was made. */
-export const life = { count: 0 };
+type Snapshots = typeof import('node:v8').startupSnapshot;
 
-onSnapshotRestored(() => life.count++);
+function snapshotInTheMaking(): Snapshots | undefined {
+  // Loading `node:v8` takes several ms, and only these flags start a snapshot.
+  const flags = hostProcess()?.execArgv;
+  if (!flags?.some((flag) => /^--.*(snapshot|[-_]sea)/.test(flag))) return undefined;
+  return withBuiltin('node:v8', ({ startupSnapshot }) =>
+    startupSnapshot.isBuildingSnapshot() ? startupSnapshot : undefined,
+  );
+}
+
+/** Defined if this module was loaded while a snapshot was being built. */
+export const snapshots: Snapshots | undefined = /* @__PURE__ */ snapshotInTheMaking();
+
+/**
+ * 0 in the process that loaded this module, and 1 in a process that started from its snapshot.
+ * Whatever is random, or must be unique, is stale if it was made in another life. This asks Node each
+ * time, because the user's restore callbacks may run before any of ours.
+ */
+export function life(): number {
+  return snapshots === undefined || snapshots.isBuildingSnapshot() ? 0 : 1;
+}

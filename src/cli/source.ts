@@ -5,7 +5,7 @@ import { quote } from '../base/errors.js';
 import { gitSource } from './trace/read/git.js';
 import { type Input, TraceReader } from './trace/read/index.js';
 import { readLines, type Source } from './input/lines.js';
-import { type Cause, explain, TraceError, type Where } from './trace/trace.js';
+import { type Cause, explain, InputError, type Where } from './input/faults.js';
 import { type Arguments, UsageError } from './arguments.js';
 import { caution, showProgress } from './output.js';
 
@@ -44,9 +44,9 @@ export function openSources(
 export function blame(
   error: unknown,
   { name }: Source,
-  tell: (error: TraceError) => string,
+  tell: (error: InputError) => string,
 ): never {
-  if (error instanceof TraceError) throw new Error(tell(error), { cause: error });
+  if (error instanceof InputError) throw new Error(tell(error), { cause: error });
   const cause = FILE_ERRORS[(error as NodeJS.ErrnoException).code ?? ''];
   throw cause === undefined ? error : new Error(`${name}: ${cause}`, { cause: error });
 }

@@ -68,10 +68,9 @@ function duplicate(source: RowStore): RowStore {
 export class StampList implements Iterable<Stamp> {
   #store = new RowStore();
 
-  static {
-    storeOf = (value) =>
-      typeof value === 'object' && value !== null && #store in value ? value.#store : undefined;
-  }
+  // eslint-disable-next-line no-unused-private-class-members
+  static readonly #defineStoreOf = (storeOf = (value) =>
+    typeof value === 'object' && value !== null && #store in value ? value.#store : undefined);
 
   /**
    * A new list of the given stamps, or one read from the bytes of `toBytes()`.

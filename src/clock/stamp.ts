@@ -1,5 +1,6 @@
 import { kernels } from '../backend/engine.js';
-import { userCodeRuns, type Wired } from '../backend/lease.js';
+import type { Wired } from '../backend/lease.js';
+import { userCodeRuns } from '../base/user-code.js';
 import { Row } from '../backend/rows.js';
 import { horizonOf, latestOf, STEPS_PER_MS } from '../backend/table-layout.js';
 import { checkOptions, isBytes, writeInto } from '../base/arguments.js';
@@ -26,12 +27,14 @@ export interface CountersOptions {
   seed?: number | undefined;
 }
 
-// A stamp is a row behind a private field, which keeps it immutable for users. Only code inside the
-// class body can touch that field, so the class's static block defines the two functions through
-// which the rest of the library puts a row in and takes it out. index.ts exports neither.
+// A stamp is a row behind a private field, which keeps it immutable for users. The rest of the library
+// puts a row in and takes it out through these two functions. index.ts exports neither.
 
 /** @internal Row to stamp. The stamp owns `row`, which nothing may change afterwards. */
-export let wrapRow: (row: Row) => Stamp;
+export function wrapRow(row: Row): Stamp {
+  return new (Stamp as unknown as new (row: Row) => Stamp)(row);
+}
+
 /** @internal Stamp to row, for reading only. Any other value gives `undefined`. */
 export let ownedRow: (value: unknown) => Row | undefined;
 
@@ -93,11 +96,10 @@ export function settledRow(value: Settled, room: Room): Row {
 export class Stamp {
   readonly #row: Row;
 
-  static {
-    wrapRow = (row) => new Stamp(row);
-    ownedRow = (value) =>
-      typeof value === 'object' && value !== null && #row in value ? value.#row : undefined;
-  }
+  // Only the class body can read the field. React Native's Babel preset refuses a static block here.
+  // eslint-disable-next-line no-unused-private-class-members
+  static readonly #defineOwnedRow = (ownedRow = (value) =>
+    typeof value === 'object' && value !== null && #row in value ? value.#row : undefined);
 
   /** The row of `this`. Catching the engine's error costs nothing, where a check beforehand would. */
   static #own(stamp: Stamp): Row {

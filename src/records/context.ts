@@ -1,13 +1,12 @@
 /** A record's context: all of its state but the values, as text. See docs/formats.md. */
 import { fromBase64url, TextBytes, toBase64url } from '../base/base64url.js';
-import { MAX_RECENT } from '../backend/rows.js';
 import { Reader, Writer } from '../base/bytes.js';
 import { damaged, readChecksum, writeChecksum } from '../base/checksum.js';
 import { kindOf, TAGS, wrongTag } from '../base/kinds.js';
 import { notBase64url } from '../base/not-text.js';
 import { BloomClockError, malformed, wrongType } from '../base/errors.js';
 import { type DotList, MAX_TIME, newList } from './dots.js';
-import { EMPTY, MAX_SIBLINGS, oldestFirst, type Sibling, type State } from './state.js';
+import { EMPTY, MAX_RECENT, MAX_SIBLINGS, oldestFirst, type Sibling, type State } from './state.js';
 
 const KIND = 'record context';
 /** More than any record within the other limits takes. */

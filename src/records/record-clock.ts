@@ -1,9 +1,8 @@
-import { MAX_RECENT } from '../backend/rows.js';
 import { checkInteger, checkOptions } from '../base/arguments.js';
 import { lostState, outOfRange, wrongType } from '../base/errors.js';
 import { checkContext, decodeContext } from './context.js';
 import { addDots, type Dot, listOf, MAX_TIME } from './dots.js';
-import type { State } from './state.js';
+import { MAX_RECENT, type State } from './state.js';
 import { tableFor } from './table.js';
 import { newWrite, type Versioned } from './versioned.js';
 import { WriterMemory } from './writer-memory.js';

@@ -30,6 +30,7 @@ export const EMPTY: State<never> = { siblings: [], table: NO_DOTS };
 
 /** The most siblings in a record, and the most dots that they name in all. */
 export const MAX_SIBLINGS = 100_000;
+export const MAX_RECENT = 1024;
 
 /** Zero only for two copies of one write. */
 export function oldestFirst(a: Sibling<unknown>, b: Sibling<unknown>): number {

@@ -16,7 +16,7 @@ const tagOf = (lineage: number): number => lineage >>> 24;
  */
 export class WriterMemory {
   readonly #limit: number;
-  #life = life.count;
+  #life = life();
   /** By slot, of which at most half are in use: a lineage, and the last time that it was given or 0. */
   #lineages = new Float64Array(FIRST_SLOTS);
   #times = new Float64Array(FIRST_SLOTS);
@@ -88,8 +88,8 @@ export class WriterMemory {
 
   /** Processes that start from one snapshot must share neither lineages nor random bytes. */
   #forgetEarlierLives(): void {
-    if (this.#life === life.count) return;
-    this.#life = life.count;
+    if (this.#life === life()) return;
+    this.#life = life();
     this.#times.fill(0);
     this.#unused = 0;
   }

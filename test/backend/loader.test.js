@@ -124,25 +124,44 @@ test('telling the C library from a memory map', () => {
   ]);
 });
 
-test('the entry point loads one file of its own, and exports only the documented names', () => {
+test('the entry point loads two files of its own, and exports only the documented names', () => {
   const program = `const names = Object.keys(require('bloom-clock')).sort();
     console.log(JSON.stringify({ names, files: Object.keys(require.cache).filter((file) => !file.includes('node_modules')) }));`;
   expect(nodeJson(['-e', program])).toEqual({
-    files: [join(root, 'dist/index.cjs')],
+    files: [join(root, 'dist/index.cjs'), join(root, 'dist/shared.cjs')],
     names:
       'BloomClock BloomClockError RecordClock Stamp StampList VectorClock VectorStamp Versioned assess backend extract filterFalsePositiveRate inject murmur3 verifyEvent'.split(
         ' ',
       ),
   });
-  expect(readFileSync(join(root, 'dist/index.cjs'), 'utf8')).not.toMatch(/TraceError|UsageError/);
+  expect(readFileSync(join(root, 'dist/index.cjs'), 'utf8')).not.toMatch(/InputError|UsageError/);
 });
 
 test('the browser build works with nothing of Node’s, text included', () => {
   const program = `const { log } = console;
-    const source = require('esbuild').transformSync(require('node:fs').readFileSync('dist/browser.js', 'utf8'), { format: 'iife', globalName: 'library' }).code;
+    const source = require('esbuild').buildSync({ entryPoints: ['dist/browser.js'], bundle: true, write: false, globalName: 'library' }).outputFiles[0].text;
     const browser = require('node:vm').runInNewContext(source + '; library');
     log(JSON.stringify([browser, require('bloom-clock')].map(({ BloomClock, Stamp }) =>
       [1, 9, 17, 256].map((size) => String(Stamp.from(String(new BloomClock({ size, nodeId: 'aé€😀\\ud800' }).tickMany(300).at(-1))))))));`;
   const [browser, native] = nodeJson(['-e', program]);
   expect(browser).toEqual(native);
+});
+
+test('bloom-clock/records has the root’s own objects, and never loads the addon', () => {
+  const program = `import { createRequire } from 'node:module';
+    const require = createRequire(process.cwd() + '/');
+    let loads = 0;
+    const { dlopen } = process;
+    process.dlopen = (...args) => (loads++, dlopen(...args));
+    const copies = [await import('bloom-clock/records'), require('bloom-clock/records')];
+    new copies[0].RecordClock().write(1);
+    const alone = { loads, files: Object.keys(require.cache).filter((file) => /index/.test(file)) };
+    copies.push(await import('bloom-clock'), require('bloom-clock'));
+    const shared = Object.keys(copies[1]).filter((name) => copies.every((each) => each[name] === copies[0][name]));
+    console.log(JSON.stringify({ ...alone, shared: shared.sort() }));`;
+  expect(nodeJson(['--input-type=module', '-e', program])).toEqual({
+    loads: 0,
+    files: [],
+    shared: ['BloomClockError', 'RecordClock', 'Versioned'],
+  });
 });

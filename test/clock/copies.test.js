@@ -24,7 +24,8 @@ function secondCopy() {
   const folder = mkdtempSync(join(tmpdir(), 'bloom-clock-'));
   const forced = process.env.BLOOM_CLOCK_BACKEND;
   try {
-    cpSync(join(root, 'dist/index.cjs'), join(folder, 'index.cjs'));
+    for (const file of ['index.cjs', 'shared.cjs'])
+      cpSync(join(root, 'dist', file), join(folder, file));
     process.env.BLOOM_CLOCK_BACKEND = 'js';
     return createRequire(import.meta.url)(join(folder, 'index.cjs'));
   } finally {

@@ -64,9 +64,9 @@ const features = new Set();
 async function reachedAnythingNew() {
   const known = features.size;
   const { result } = await session.post('Profiler.takePreciseCoverage');
-  for (const { ranges } of result.find(({ url }) => url.endsWith('/dist/index.cjs'))?.functions ??
-    [])
-    for (const { startOffset, count } of ranges) features.add(4 * startOffset + Math.min(count, 3));
+  for (const { url, functions } of result.filter(({ url }) => /dist.(index|shared)/.test(url)))
+    for (const { startOffset, count } of functions.flatMap(({ ranges }) => ranges))
+      features.add(`${url.length} ${startOffset} ${Math.min(count, 3)}`);
   return features.size > known;
 }
 

@@ -50,11 +50,13 @@ test('short inputs that claim huge sizes are refused within a small memory', () 
 test('a context that loaded the library is freed, as those of a test runner must be', () => {
   const program = `
     const vm = require('node:vm');
-    const script = new vm.Script('(function (exports, __dirname, require) {' + require('node:fs').readFileSync('dist/index.cjs') + '})');
+    const [shared, script] = ['shared', 'index'].map((name) =>
+      new vm.Script('(function (exports, __dirname, require) {' + require('node:fs').readFileSync('dist/' + name + '.cjs') + '})'));
     const names = new Set();
     const contexts = Array.from({ length: 40 }, () => {
-      const [context, library] = [vm.createContext({ process, crypto }), {}];
-      script.runInContext(context)(library, require('node:path').resolve('dist'), require);
+      const [context, common, library] = [vm.createContext({ process, crypto }), {}, {}];
+      shared.runInContext(context)(common);
+      script.runInContext(context)(library, require('node:path').resolve('dist'), (path) => path === './shared.cjs' ? common : require(path));
       new library.BloomClock().merge(new library.BloomClock().tick().toBytes());
       names.add(library.backend.name);
       return new WeakRef(library.BloomClock);

@@ -1,24 +1,9 @@
 /** Austin Appleby's MurmurHash3_x86_32 in JavaScript. */
+import { absorb, avalanche, scramble } from '../../base/murmur.js';
 import type { Shape } from '../rows.js';
 import { keyEnds, keyHashes, keysView, picks } from '../workspace.js';
 
 const SEED_STEP = 0x9e3779b9 | 0;
-
-function scramble(block: number): number {
-  const product = Math.imul(block, 0xcc9e2d51 | 0);
-  return Math.imul((product << 15) | (product >>> 17), 0x1b873593);
-}
-
-function absorb(hash: number, scrambled: number): number {
-  const mixed = hash ^ scrambled;
-  return (Math.imul((mixed << 13) | (mixed >>> 19), 5) + (0xe6546b64 | 0)) | 0;
-}
-
-function avalanche(hash: number): number {
-  hash = Math.imul(hash ^ (hash >>> 16), 0x85ebca6b | 0);
-  hash = Math.imul(hash ^ (hash >>> 13), 0xc2b2ae35 | 0);
-  return hash ^ (hash >>> 16);
-}
 
 /** Hashes `key[start..end)` under `count` seeds into `keyHashes`. */
 export function hashSpan(

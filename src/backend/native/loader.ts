@@ -1,29 +1,12 @@
 /**
- * All that the library asks of a Node-like runtime. Built-in modules come from
- * `process.getBuiltinModule` rather than `import`, which keeps a bundle working in any module format.
+ * Finds and loads the addon. Built-in modules come from `process.getBuiltinModule` rather than
+ * `import`, which keeps a bundle working in any module format.
  */
+import { setting } from '../../base/host.js';
 import type { Addon } from './addon.js';
 import { checkBinary, platformTargets } from './binary.js';
 
 const FILE = 'bloom_clock.node';
-
-/** An environment variable, unless it is empty or the runtime does not allow reading it. */
-export function setting(name: string): string | undefined {
-  try {
-    return process.env[name] || undefined;
-  } catch {
-    return undefined;
-  }
-}
-
-/** Keeps `postMessage` from detaching a buffer that several arrays share, as Node's pool does. */
-export function forbidTransfer(buffer: ArrayBuffer): void {
-  try {
-    process.getBuiltinModule('node:worker_threads').markAsUntransferable(buffer);
-  } catch {
-    // Not every runtime has this, and the pool copes with being detached.
-  }
-}
 
 /** A contributor's build. The `bindings` package throws when there is none, and under bundlers. */
 function localBuild(root: string): string[] {
@@ -105,23 +88,4 @@ export function loadAddon(check: (addon: Addon) => void): Addon {
     }
   }
   throw new Error(failures.join('; ') || `no binary for ${targets[0]} at ${files.join(' or ')}`);
-}
-
-/** Node's startup snapshots, if this process is building one. */
-function snapshotInTheMaking(): typeof import('node:v8').startupSnapshot | undefined {
-  try {
-    const { startupSnapshot } = process.getBuiltinModule('node:v8');
-    return startupSnapshot.isBuildingSnapshot() ? startupSnapshot : undefined;
-  } catch {
-    return undefined;
-  }
-}
-
-export function isBuildingSnapshot(): boolean {
-  return snapshotInTheMaking() !== undefined;
-}
-
-/** Has `callback` run first in each process that starts from a snapshot of this one. */
-export function onSnapshotRestored(callback: () => void): void {
-  snapshotInTheMaking()?.addDeserializeCallback(callback);
 }

@@ -9,7 +9,7 @@ import { reread } from '../logs/reread.js';
 import { scanLogs } from '../logs/scan.js';
 import { select, type Selection } from '../logs/select.js';
 import { shivizLog } from '../logs/shiviz.js';
-import { type OnProgress, several } from '../trace/trace.js';
+import { type OnProgress, several } from '../input/faults.js';
 import { Arguments, UsageError } from '../arguments.js';
 import { count, percent } from '../format.js';
 import { caution, clearProgress, complain, showProgress, write } from '../output.js';

@@ -7,7 +7,7 @@ import type { LineLimit, Source } from '../input/lines.js';
 import { Scheduler } from '../trace/read/scheduler.js';
 import { describeOther } from '../trace/read/sniff.js';
 import { stampAt, Stamper } from '../trace/study/stamper.js';
-import { explain, TraceError, type Warn } from '../trace/trace.js';
+import { explain, InputError, type Warn } from '../input/faults.js';
 import { Arguments, hashingFlags, UsageError } from '../arguments.js';
 import { count } from '../format.js';
 import { caution, clearProgress, print, showProgress } from '../output.js';
@@ -49,7 +49,7 @@ function parseFirst(
   } catch (error) {
     const kind = describeOther(texts);
     if (kind === undefined) throw error;
-    throw new TraceError(
+    throw new InputError(
       `this is ${kind}, which "bloom-clock tune" and "bloom-clock demo" read; stamp reads only JSON Lines of {id, node, parents}`,
     );
   }

@@ -2,7 +2,7 @@
 import { pipeline, Readable } from 'node:stream';
 import { createGunzip } from 'node:zlib';
 
-import { TraceError } from '../trace/trace.js';
+import { InputError } from './faults.js';
 import { looksLikeProtobuf, PROTOBUF } from '../trace/read/spans/unread.js';
 
 export type Chunks = AsyncIterable<Buffer>;
@@ -33,7 +33,7 @@ async function* gunzip(chunks: Chunks): Chunks {
     yield* pipeline(Readable.from(chunks), createGunzip(), () => undefined) as Chunks;
   } catch (error) {
     const { code, message } = error as NodeJS.ErrnoException;
-    throw code?.startsWith('Z_') ? new TraceError(`the gzip data is damaged: ${message}`) : error;
+    throw code?.startsWith('Z_') ? new InputError(`the gzip data is damaged: ${message}`) : error;
   }
 }
 
@@ -74,8 +74,8 @@ export function isPlainUtf8(head: Buffer): boolean {
 export async function asUtf8(source: Chunks): Promise<Chunks> {
   let [head, chunks] = await peek(source);
   if (isGzip(head)) [head, chunks] = await peek(gunzip(chunks));
-  if (looksLikeProtobuf(head)) throw new TraceError(PROTOBUF);
+  if (looksLikeProtobuf(head)) throw new InputError(PROTOBUF);
   const encoding = encodingOf(head);
-  if (!encoding) throw new TraceError('the input is UTF-32 or is not text; save it as UTF-8', 1);
+  if (!encoding) throw new InputError('the input is UTF-32 or is not text; save it as UTF-8', 1);
   return encoding === 'UTF-8' ? chunks : fromUtf16(chunks, encoding === 'UTF-16BE');
 }

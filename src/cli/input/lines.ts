@@ -1,7 +1,7 @@
 /** The one place where input becomes lines of text. */
 import { isUtf8 } from 'node:buffer';
 
-import { TraceError, type Warn } from '../trace/trace.js';
+import { InputError, type Warn } from './faults.js';
 import { asUtf8, type Chunks } from './encoding.js';
 
 export const MIB = 1024 * 1024;
@@ -22,8 +22,8 @@ export interface LineLimit {
   readonly advice: string;
 }
 
-function tooLong({ mib, advice }: LineLimit, line: number): TraceError {
-  return new TraceError(`the line is longer than the limit of ${mib} MiB; ${advice}`, line);
+function tooLong({ mib, advice }: LineLimit, line: number): InputError {
+  return new InputError(`the line is longer than the limit of ${mib} MiB; ${advice}`, line);
 }
 
 function decode(bytes: Buffer, first: number, limit: LineLimit): string[] {
@@ -31,7 +31,7 @@ function decode(bytes: Buffer, first: number, limit: LineLimit): string[] {
     for (const [index, line] of bytes.toString('latin1').split(LINE_END).entries()) {
       if (line.length > limit.mib * MIB) throw tooLong(limit, first + index);
       if (!isUtf8(Buffer.from(line, 'latin1'))) {
-        throw new TraceError(
+        throw new InputError(
           'the text is not valid UTF-8 or UTF-16; save the file as UTF-8',
           first + index,
         );

@@ -4,7 +4,7 @@
  * That two lines are concurrent does not chain: only their own stamps can show it.
  */
 import type { Stamp } from '../../index.js';
-import type { OnProgress } from '../trace/trace.js';
+import type { OnProgress } from '../input/faults.js';
 import type { Log } from './log.js';
 import { stampOn, textsOf } from './reread.js';
 import { StampTable } from './stamp-table.js';

@@ -2,7 +2,7 @@
 import { quote } from '../../base/errors.js';
 import { Stamp } from '../../index.js';
 import { isRecord, tryJson } from '../input/json-text.js';
-import type { Warn } from '../trace/trace.js';
+import type { Warn } from '../input/faults.js';
 import type { LogFile } from './file.js';
 import { forEachLine, fromByteText, parseLogLine, toByteText } from './lines.js';
 import { keyOf } from './log.js';

@@ -14,7 +14,7 @@ import { join } from 'node:path';
 
 import { asUtf8, type Chunks, isPlainUtf8 } from '../input/encoding.js';
 import { MIB } from '../input/lines.js';
-import { TraceError, type Warn } from '../trace/trace.js';
+import { InputError, type Warn } from '../input/faults.js';
 
 export interface LogFile {
   readonly name: string;
@@ -88,7 +88,7 @@ async function* untilDamaged(chunks: Chunks, warn: Warn): Chunks {
   try {
     yield* chunks;
   } catch (error) {
-    if (!(error instanceof TraceError)) throw error;
+    if (!(error instanceof InputError)) throw error;
     warn(`${error.message}; anything after that is missing`);
   }
 }

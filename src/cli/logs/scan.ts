@@ -1,6 +1,6 @@
 /** The first pass: every line is read once, and noted in the log's columns. */
 import { murmur3, type Stamp } from '../../index.js';
-import type { OnProgress } from '../trace/trace.js';
+import type { OnProgress } from '../input/faults.js';
 import type { Found, StampFields } from './fields.js';
 import type { LogFile } from './file.js';
 import { forEachLine, parseLogLine, type Parsed, toByteText } from './lines.js';

@@ -27,44 +27,6 @@ export class TraceBuilder implements Trace {
   }
 }
 
-/** Names a line. Lines are numbered on through all the files of an input. */
-export type Where = (line: number) => string;
-
-/** What is wrong, in words. A function, if they name another line. */
-export type Cause = string | ((where: Where) => string);
-
-export function explain(
-  cause: Cause,
-  line?: number,
-  where: Where = (each) => `line ${each}`,
-): string {
-  const words = typeof cause === 'string' ? cause : cause(where);
-  return line === undefined ? words : `${where(line)}: ${words}`;
-}
-
-/** A fault in the input, with the line where it shows. */
-export class TraceError extends Error {
-  override readonly name = 'TraceError';
-
-  constructor(
-    readonly words: Cause,
-    readonly line?: number,
-  ) {
-    super(explain(words, line));
-  }
-}
-
-/** Told of whatever was left out of the input, or guessed. */
-export type Warn = (cause: Cause, line?: number) => void;
-
-/** `1 span`, `2,000 spans`. */
-export function several(count: number, noun: string): string {
-  return `${count.toLocaleString('en-US')} ${noun}${count === 1 ? '' : 's'}`;
-}
-
-/** Told how much of a long job is done, from 0 to 1. */
-export type OnProgress = (done: number) => void;
-
 export function countNodes(executions: readonly Trace[]): number {
   return new Set(executions.flatMap((trace) => trace.nodes)).size;
 }

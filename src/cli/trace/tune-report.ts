@@ -2,7 +2,7 @@
 import { printable } from '../../base/errors.js';
 import { FEWEST_PAIRS, type Study } from './study/advice.js';
 import type { Result } from './study/study.js';
-import { several } from './trace.js';
+import { several } from '../input/faults.js';
 import { count, duration, percent, table, vectorClockSizes } from '../format.js';
 
 /** With fewer concurrent pairs than this over the target, a share near the target is mostly noise. */

@@ -10,14 +10,15 @@ import {
 } from './holders.js';
 import { HEADER } from './values.js';
 
-const MESSAGE_FIELDS = ['MessageBody', 'ReceiptHandle', 'receiptHandle', 'TopicArn', 'TargetArn'];
+/** Each of these shows an object to be an SQS or SNS message. */
+const AWS_MARKS = ['MessageBody', 'ReceiptHandle', 'receiptHandle', 'TopicArn', 'TargetArn'];
 /** One of these is in each AWS message that may hold nothing but text. */
-export const AWS_FIELDS = [...MESSAGE_FIELDS, 'Message', 'Detail'];
+export const AWS_FIELDS = [...AWS_MARKS, 'Message', 'Detail'];
 
 export function isAwsMessage(value: unknown): boolean {
   if (!isObject(value) || Array.isArray(value.PublishBatchRequestEntries)) return false;
   return (
-    MESSAGE_FIELDS.some((name) => name in value) ||
+    AWS_MARKS.some((name) => name in value) ||
     // An entry of an SNS batch.
     ('Id' in value && 'Message' in value) ||
     isObject(value.MessageAttributes ?? value.messageAttributes)

@@ -1,5 +1,5 @@
 /** Finds the headers in whatever a client or framework hands its user, going by the object's shape. */
-import { userCodeRuns } from '../../backend/lease.js';
+import { userCodeRuns } from '../../base/user-code.js';
 import { wrongType } from '../../base/errors.js';
 import { AWS_MESSAGE, isAwsMessage, isEventBridgeEntry } from './aws.js';
 import { type Doubt, doubtBag, reportDoubt } from './doubts.js';
@@ -23,7 +23,7 @@ import {
   HONO_CONTEXT,
   inside,
   isBatch,
-  isMessage,
+  hasHeadersField,
   KOA_CONTEXT,
   LAMBDA_HTTP,
   MESSAGE,
@@ -38,7 +38,7 @@ interface Kind extends Access {
   readonly doubt?: Doubt;
 }
 
-const BAG: Kind = {
+const BARE_HEADERS: Kind = {
   is: (c) => spellingsIn(c).length > 0,
   ...HOLDER,
   doubt: (c, writing) => doubtBag(checkBag(c), writing),
@@ -66,10 +66,10 @@ const KINDS: readonly Kind[] = [
   { is: isTable, ...HOLDER },
   { is: isMessageList, ...refuse('A list of messages', 'each of its messages') },
   { is: Array.isArray, ...HOLDER, doubt: doubtList },
-  BAG,
+  BARE_HEADERS,
   { is: (c) => isObject(c.multiValueHeaders), ...LAMBDA_HTTP },
   // Requests, Kafka and NATS messages, and the options of most clients
-  { is: isMessage, ...MESSAGE, doubt: doubtContext },
+  { is: hasHeadersField, ...MESSAGE, doubt: doubtContext },
   // Hono's request, amqplib's message, and what kafkajs gives eachMessage
   { is: (c) => hasMethods(c, 'header') && isObject(c.raw), ...inside('raw', MESSAGE) },
   { is: (c) => isObject(c.properties) && isObject(c.fields) && 'content' in c, ...inside('properties', MESSAGE) },
@@ -89,11 +89,12 @@ const KINDS: readonly Kind[] = [
   { is: (c) => 'readyState' in c && (hasMethods(c, 'send') || hasMethods(c, 'write')), ...refuse('A socket', 'an object that goes in your message') },
 ];
 
-function accessTo(carrier: unknown, writing: boolean, strict: boolean): Access {
+/** The full search. plain.ts is a shortcut past it, and a test holds the two to the same results. */
+export function kindOfCarrier(carrier: unknown, writing: boolean, strict: boolean): Access {
   if (!isObject(carrier)) throw wrongType('headers', 'an object', carrier);
   let i = 0;
   while (i < KINDS.length && !KINDS[i].is(carrier)) i++;
-  const kind = i < KINDS.length ? KINDS[i] : BAG;
+  const kind = i < KINDS.length ? KINDS[i] : BARE_HEADERS;
   const cause = kind.doubt?.(carrier, writing);
   if (cause !== undefined) reportDoubt(carrier, cause, writing, strict);
   return kind;
@@ -103,11 +104,11 @@ function accessTo(carrier: unknown, writing: boolean, strict: boolean): Access {
 export function readHeader(carrier: unknown, strict: boolean): unknown {
   userCodeRuns();
   const value = readPlain(carrier);
-  return value === NOT_PLAIN ? accessTo(carrier, false, strict).read(carrier as Bag) : value;
+  return value === NOT_PLAIN ? kindOfCarrier(carrier, false, strict).read(carrier as Bag) : value;
 }
 
 /** A write that throws leaves the carrier as it was. */
 export function writeHeader(carrier: unknown, text: string, strict: boolean): void {
   userCodeRuns();
-  if (!writePlain(carrier, text)) accessTo(carrier, true, strict).write(carrier as Bag, text);
+  if (!writePlain(carrier, text)) kindOfCarrier(carrier, true, strict).write(carrier as Bag, text);
 }

@@ -12,7 +12,7 @@ import { HEADER } from './values.js';
 export type Doubt = (carrier: Bag, writing: boolean) => string | undefined;
 
 /** The fields of messages and options that hold nothing but text, numbers or bytes. */
-export const MESSAGE_FIELDS: ReadonlySet<string> = new Set(
+export const PAYLOAD_FIELDS: ReadonlySet<string> = new Set(
   'body data json message method payload qos specversion topic url value Body Data Message Payload'.split(
     ' ',
   ),
@@ -54,7 +54,7 @@ export const doubtBag: Doubt = (bag, writing) => {
   const odd = Object.keys(bag).find(
     (name) =>
       !ours.includes(name) &&
-      ((writing && MESSAGE_FIELDS.has(name)) || !isHeaderValue(bag[name], writing)),
+      ((writing && PAYLOAD_FIELDS.has(name)) || !isHeaderValue(bag[name], writing)),
   );
   return odd === undefined ? undefined : `its field ${quote(odd)} is no header`;
 };

@@ -213,7 +213,7 @@ const LIST: Access<unknown[]> = {
   },
 };
 
-function accessTo(holder: Bag): Access {
+function kindOfHolder(holder: Bag): Access {
   const access = isOutgoing(holder)
     ? OUTGOING
     : isTable(holder)
@@ -226,6 +226,6 @@ function accessTo(holder: Bag): Access {
 
 /** Any of the four. */
 export const HOLDER: Access = {
-  read: (holder) => accessTo(holder).read(holder),
-  write: (holder, text) => accessTo(holder).write(holder, text),
+  read: (holder) => kindOfHolder(holder).read(holder),
+  write: (holder, text) => kindOfHolder(holder).write(holder, text),
 };

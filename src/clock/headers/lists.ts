@@ -1,12 +1,12 @@
 /** Tells a list of messages from a list of headers, where the list is all that was given. */
-import { type Doubt, MESSAGE_FIELDS } from './doubts.js';
+import { type Doubt, PAYLOAD_FIELDS } from './doubts.js';
 import { type Bag, fieldsOf, isObject } from './holders.js';
 import { HEADER } from './values.js';
 
 /** What HAR files and Postman keep beside a header's name and value. */
 const NOTES = ['comment', 'description', 'disabled', 'type'];
 
-function isMessage(entry: unknown): boolean {
+function isMessageEntry(entry: unknown): boolean {
   if (!isObject(entry) || Array.isArray(entry)) return false;
   const [names, pair] = [Object.keys(entry), fieldsOf(entry)];
   if (pair) return names.some((name) => !pair.includes(name) && !NOTES.includes(name));
@@ -14,14 +14,14 @@ function isMessage(entry: unknown): boolean {
   const value = entry[names[0]];
   return (
     names.length !== 1 ||
-    MESSAGE_FIELDS.has(names[0]) ||
+    PAYLOAD_FIELDS.has(names[0]) ||
     names[0] === 'MessageBody' ||
     (isObject(value) && !Array.isArray(value))
   );
 }
 
 export function isMessageList(carrier: Bag): boolean {
-  return Array.isArray(carrier) && carrier.some(isMessage);
+  return Array.isArray(carrier) && carrier.some(isMessageEntry);
 }
 
 /** Nothing tells kafkajs's `{ key, value }` from a header's, unless one of them is ours. */

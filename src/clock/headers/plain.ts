@@ -1,7 +1,7 @@
 /** The commonest headers need no search: a plain object of simple values, with our name in lower case if at all. */
 import { isBytes } from '../../base/arguments.js';
 import { AWS_FIELDS } from './aws.js';
-import { MESSAGE_FIELDS } from './doubts.js';
+import { PAYLOAD_FIELDS } from './doubts.js';
 import type { Bag } from './holders.js';
 import { HEADER } from './values.js';
 
@@ -11,7 +11,7 @@ export const NOT_PLAIN = Symbol();
 const [OTHER, WITHOUT_HEADER, WITH_HEADER] = [0, 1, 2];
 
 /** Names that show an object to be more than headers. */
-const TELLING: ReadonlySet<string> = new Set([...MESSAGE_FIELDS, ...AWS_FIELDS]);
+const TELLING: ReadonlySet<string> = new Set([...PAYLOAD_FIELDS, ...AWS_FIELDS]);
 /** By a name's length, a bit for each letter that one of those or ours begins with, in either case. */
 const INITIALS = new Int32Array(32);
 for (const name of [...TELLING, HEADER]) INITIALS[name.length & 31] |= 1 << name.charCodeAt(0);

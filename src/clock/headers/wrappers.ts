@@ -28,7 +28,7 @@ export function refuse(what: string, advice: string): Access {
   return { read: fail, write: fail };
 }
 
-export function isMessage(carrier: Bag): boolean {
+export function hasHeadersField(carrier: Bag): boolean {
   const { headers } = carrier;
   // Text, or a list of it that is not names and values, is a header that is called "headers".
   if (Array.isArray(headers)) return isHeaderList(headers);

@@ -11,7 +11,7 @@ export class Ring {
   /** Takes over `store`, whose rows begin the sequence. */
   constructor(shape: Shape, capacity: number, store: RowStore) {
     if (store.length === 0) store.reset(shape, 0);
-    else store.wholeRuns();
+    else store.makeAllWhole();
     this.end = store.length;
     this.#capacity = capacity;
     this.#store = store;

@@ -1,6 +1,6 @@
 /** The work of `tickMany` and `mergeMany`. Each finds any reason to throw before it changes anything. */
 import { kernels } from '../../backend/engine.js';
-import { userCodeRuns } from '../../backend/lease.js';
+import { userCodeRuns } from '../../base/user-code.js';
 import { type Row, rowIn, type Shape, type WholeRun } from '../../backend/rows.js';
 import { makeWhole } from '../../backend/table-layout.js';
 import { holdPicks } from '../../backend/workspace.js';
@@ -111,7 +111,7 @@ export function mergeBatch(state: ClockState, stamps: RowStore): void {
   const { maxAdvance, maxDrift } = limits;
   if (stamps.length === 0) return;
   checkCompatible(row.shape, stamps.shape);
-  const runs = stamps.wholeRuns();
+  const runs = stamps.makeAllWhole();
   if (maxDrift !== Infinity) {
     for (let i = 0; i < stamps.length; i++) checkDrift(stamps.row(i), wall, maxDrift, i);
   }

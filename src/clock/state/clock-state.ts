@@ -60,7 +60,7 @@ export class ClockState {
 
   /** Comes before any tick. Gives the wall clock, if the tick needs it. */
   beforeTick(): number {
-    if (this.#life !== life.count) this.#identify();
+    if (this.#life !== life()) this.#identify();
     return this.author === undefined ? 0 : this.#wall.read();
   }
 
@@ -69,7 +69,7 @@ export class ClockState {
     this.rotation = new Rotation(nodeId.read(), rotateEvery, shape, this.#cells);
     if (shape.recent > 0) this.author = new Author(nodeId.read(), shape);
     this.#print = (this.author?.print ?? 0) | 0;
-    this.#life = life.count;
+    this.#life = life();
   }
 
   /** Gives the wall clock, if a merge needs it. */

@@ -1,4 +1,5 @@
 import { life } from '../../base/life.js';
+import { randomWords } from '../../base/random.js';
 import { wrongType } from '../../base/errors.js';
 
 /**
@@ -18,10 +19,10 @@ export class NodeId {
   }
 
   read(): string {
-    if (!this.#isGiven && this.#life !== life.count) {
-      const words = crypto.getRandomValues(new Uint32Array(4));
+    if (!this.#isGiven && this.#life !== life()) {
+      const words = randomWords(4);
       this.#name = Array.from(words, (word) => word.toString(16).padStart(8, '0')).join('');
-      this.#life = life.count;
+      this.#life = life();
     }
     return this.#name;
   }

@@ -1,5 +1,5 @@
 /** Where the results of `toBytes` live: in shared buffers, as small Buffers do. */
-import { forbidTransfer } from '../../backend/native/loader.js';
+import { forbidTransfer } from '../../base/host.js';
 
 /** The most that one kept result pins, unless it is larger than this itself. */
 const POOL_BYTES = 32 * 1024;

@@ -91,8 +91,8 @@ export class RowStore implements Rows {
     return row;
   }
 
-  /** All the rows, in runs that are first made whole. */
-  wholeRuns(): WholeRun[] {
+  /** Gives every row that borrows its table's columns a copy of its own, and returns all the rows. */
+  makeAllWhole(): WholeRun[] {
     const runs: WholeRun[] = [];
     for (let done = 0; done < this.length; done += runs[runs.length - 1].count) {
       runs.push(makeWhole(this.run(done, this.length - done), this.shape));

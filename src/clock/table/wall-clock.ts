@@ -1,5 +1,5 @@
 /** The user's `now`, checked. */
-import { userCodeRuns } from '../../backend/lease.js';
+import { userCodeRuns } from '../../base/user-code.js';
 import { STEPS_PER_MS } from '../../backend/table-layout.js';
 import { outOfRange, wrongType } from '../../base/errors.js';
 

@@ -1,6 +1,6 @@
 /** Notices links and times that JSON Lines seem to hold, but that could not be used. */
 import { quote } from '../../../base/errors.js';
-import { several, type Warn } from '../trace.js';
+import { several, type Warn } from '../../input/faults.js';
 
 const LINK_NAME = /parent|^caus|^dep(s|end)|^prev|^pred|^after$|^follows/i;
 const TIME_NAME = /^(@?timestamp|ts|date|datetime|created_?at)$/i;

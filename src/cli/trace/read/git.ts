@@ -1,7 +1,7 @@
 /** A repository's commit graph as JSON Lines, with one node for each author address. */
 import { spawn, spawnSync } from 'node:child_process';
 
-import { TraceError, type Warn } from '../trace.js';
+import { InputError, type Warn } from '../../input/faults.js';
 import { type LineLimit, type Lines, readLines, type Source } from '../../input/lines.js';
 
 // Plumbing, so that no setting for `git log` changes the output. Stashes and notes are left out.
@@ -67,7 +67,7 @@ async function* readGit(
       first += texts.length;
     }
     const cause = await failure;
-    if (cause !== undefined) throw new TraceError(cause);
+    if (cause !== undefined) throw new InputError(cause);
     if (said() !== '') warn(`git said: ${said()}`);
     if (first === 1) throw new EmptyRepository('the repository is empty: it has no commits');
   } finally {
@@ -75,7 +75,7 @@ async function* readGit(
   }
 }
 
-export class EmptyRepository extends TraceError {}
+export class EmptyRepository extends InputError {}
 
 /** @param withTimes Whether each line has its commit date, in seconds. */
 export function gitSource(directory: string, withTimes: boolean): Source {

@@ -1,5 +1,6 @@
 /** Reads whole traces from one or more sources, whichever format they are in. */
-import { type Trace, TraceError, type Warn } from '../trace.js';
+import { InputError, type Warn } from '../../input/faults.js';
+import { type Trace } from '../trace.js';
 import { JsonReader } from './json.js';
 import { type LineLimit, type Lines, MIB, type Source } from '../../input/lines.js';
 import { type LogOptions, readLogs } from './shiviz/index.js';
@@ -58,7 +59,7 @@ async function wholeDocument(lines: AsyncIterable<Lines>, knownBytes = 0): Promi
     parts.push(texts.join('\n'));
     length += parts[parts.length - 1].length + 1;
     if (Math.max(length, knownBytes) > MAX_DOCUMENT_MIB * MIB) {
-      throw new TraceError(
+      throw new InputError(
         `a single JSON document may have at most ${MAX_DOCUMENT_MIB} MiB; ${LIMIT.advice}`,
       );
     }
@@ -101,9 +102,9 @@ export class TraceReader {
     try {
       await this.#read(source);
     } catch (error) {
-      const isKnown = this.#json.hasEvents || !(error instanceof TraceError);
+      const isKnown = this.#json.hasEvents || !(error instanceof InputError);
       const refusal = isKnown ? undefined : refusalOf(this.#sample);
-      throw refusal === undefined ? error : new TraceError(refusal);
+      throw refusal === undefined ? error : new InputError(refusal);
     }
   }
 
@@ -138,7 +139,7 @@ export class TraceReader {
       await this.#readValues(lines);
     }
     if (this.#logs.length > 0 && this.#json.format !== undefined) {
-      throw new TraceError(`logs and ${this.#json.format} cannot be read together`, first);
+      throw new InputError(`logs and ${this.#json.format} cannot be read together`, first);
     }
   }
 
@@ -151,12 +152,12 @@ export class TraceReader {
     const executions = all.filter((trace) => trace.nodeOf.length > 0);
     if (executions.length > 0) return { format, executions, lines: this.#lines };
     const refusal = this.#options.pattern === undefined ? refusalOf(this.#sample) : undefined;
-    if (refusal !== undefined) throw new TraceError(refusal);
+    if (refusal !== undefined) throw new InputError(refusal);
     const expected =
       this.#options.pattern === undefined
         ? 'expected JSON Lines of {id, node, parents}, spans as OTLP, Zipkin v2 or Jaeger JSON, or log lines like HOST {"HOST":1}; for other logs give --pattern'
         : 'the pattern matches nothing';
-    throw new TraceError(
+    throw new InputError(
       `no events up to the end of the input: ${expected}`,
       Math.max(1, this.#lines),
     );

@@ -1,6 +1,7 @@
 /** Takes JSON values that hold events or spans. The first says which of the two the input is. */
 import { quote } from '../../../base/errors.js';
-import { type Trace, TraceBuilder, TraceError, type Warn } from '../trace.js';
+import { InputError, type Warn } from '../../input/faults.js';
+import { type Trace, TraceBuilder } from '../trace.js';
 import { FieldSurvey } from './field-survey.js';
 import {
   findDocuments,
@@ -28,13 +29,13 @@ function parse(text: string): unknown {
   }
 }
 
-function invalid(text: string, error: Error, first: number, isDocument: boolean): TraceError {
+function invalid(text: string, error: Error, first: number, isDocument: boolean): InputError {
   const parsed = quoteNanoseconds(text);
   const expected = isDocument
     ? 'whole documents, or one whole value a line, are'
     : 'one whole object a line is';
   const line = lineCounter(parsed, first)(placeOfFault(parsed, error));
-  return new TraceError(`invalid JSON (${expected} expected): ${error.message}`, line);
+  return new InputError(`invalid JSON (${expected} expected): ${error.message}`, line);
 }
 
 function forEachPart(
@@ -95,7 +96,7 @@ export class JsonReader {
       format || isEventLine([value].flat()[0]) ? [] : straySpans(value, new Set()).keys();
     if (stray) {
       const advice = 'give what is inside as OTLP, Zipkin v2 or Jaeger JSON';
-      throw new TraceError(
+      throw new InputError(
         `there are spans under ${quote(stray)}, where no known format has them; ${advice}`,
         line,
       );
@@ -105,7 +106,7 @@ export class JsonReader {
         format === undefined
           ? 'no spans as OTLP, Zipkin v2 or Jaeger JSON'
           : `${format.name} spans`;
-      throw new TraceError(`this holds ${found}, but what came before is ${this.format}`, line);
+      throw new InputError(`this holds ${found}, but what came before is ${this.format}`, line);
     }
     this.#formats.add(format?.name ?? EVENTS);
     if (format) return this.#spans.readAll(format, value, line);

@@ -1,5 +1,5 @@
 /** Lines of `{id, node, parents}`. Lines are edited as text, so that other fields stay untouched. */
-import { TraceError } from '../trace.js';
+import { InputError } from '../../input/faults.js';
 import type { FieldSurvey } from './field-survey.js';
 import { endOfString, findValues, isRecord, type Stretch } from '../../input/json-text.js';
 import { toMilliseconds } from '../../input/times.js';
@@ -41,7 +41,7 @@ function exactField(fields: Fields, name: string, json: string): unknown {
 function nameOf(value: unknown, what: string, line: number): string {
   if (typeof value === 'string') return value;
   if (typeof value === 'number') return String(value);
-  throw new TraceError(
+  throw new InputError(
     `${what} ${value === undefined ? 'is missing' : 'must be a string or a number'}`,
     line,
   );
@@ -55,17 +55,17 @@ export function parseLine(raw: string, line: number, survey: FieldSurvey): LineE
   try {
     parsed = JSON.parse(text);
   } catch (error) {
-    throw new TraceError(
+    throw new InputError(
       `invalid JSON (one whole object a line is expected): ${(error as Error).message}`,
       line,
     );
   }
   if (!isRecord(parsed)) {
-    throw new TraceError('expected one JSON object a line, with "id", "node" and "parents"', line);
+    throw new InputError('expected one JSON object a line, with "id", "node" and "parents"', line);
   }
   const fields = parsed;
   const parents = exactField(fields, 'parents', text) ?? [];
-  if (!Array.isArray(parents)) throw new TraceError('"parents" must be an array of ids', line);
+  if (!Array.isArray(parents)) throw new InputError('"parents" must be an array of ids', line);
   const time = survey.usesTimes ? toMilliseconds(exactField(fields, 'time', text)) : undefined;
   const event = {
     id: nameOf(exactField(fields, 'id', text), '"id"', line),

@@ -1,6 +1,6 @@
 /** Puts events in causal order as they arrive, holding back those that wait for a later line. */
 import { quote } from '../../../base/errors.js';
-import { TraceError, type Where } from '../trace.js';
+import { InputError, type Where } from '../../input/faults.js';
 import type { LineEvent } from './jsonl.js';
 
 interface Waiting {
@@ -35,7 +35,7 @@ export class Scheduler {
     const twin =
       position === undefined ? this.#waiting.get(event.id)?.event.line : this.#lineAt[position];
     if (twin !== undefined) {
-      throw new TraceError(
+      throw new InputError(
         (where) => `duplicate id ${quote(event.id)}, first used on ${where(twin)}`,
         event.line,
       );
@@ -55,12 +55,12 @@ export class Scheduler {
     }
   }
 
-  /** @throws TraceError if an event still waits, for a parent that never came or in a cycle. */
+  /** @throws InputError if an event still waits, for a parent that never came or in a cycle. */
   finish(): void {
     for (const { event, needs } of this.#waiting.values()) {
       const missing = needs.find((id) => !this.#positions.has(id) && !this.#waiting.has(id));
       if (missing !== undefined) {
-        throw new TraceError(`missing parent: no event has the id ${quote(missing)}`, event.line);
+        throw new InputError(`missing parent: no event has the id ${quote(missing)}`, event.line);
       }
     }
     for (const waiting of this.#waiting.values()) throw this.#cycleFrom(waiting);
@@ -83,7 +83,7 @@ export class Scheduler {
     }
   }
 
-  #cycleFrom(start: Waiting): TraceError {
+  #cycleFrom(start: Waiting): InputError {
     const seen = new Set<Waiting>();
     let at = start;
     while (!seen.has(at)) {
@@ -104,7 +104,7 @@ export class Scheduler {
     const hint = byParents
       ? ''
       : "; an event also follows its node's previous line, so list each node's events oldest first";
-    return new TraceError(
+    return new InputError(
       (where) => `cycle: ${quote(at.event.id)} comes after itself (${route(where)})${hint}`,
       at.event.line,
     );

@@ -1,6 +1,7 @@
 /** Scores several settings on the same sampled pairs. */
 import { seededRandom } from '../random.js';
-import { countNodes, type OnProgress, type Trace } from '../trace.js';
+import { type OnProgress } from '../../input/faults.js';
+import { countNodes, type Trace } from '../trace.js';
 import { countPairs, samplePairs } from './pairs.js';
 import { Score, scoreTrace } from './score.js';
 import { exactTruth, type Truth } from './truth.js';

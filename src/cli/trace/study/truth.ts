@@ -1,5 +1,6 @@
 /** Exact causality, from vector clocks computed a band of nodes at a time to bound the memory. */
-import type { OnProgress, Trace } from '../trace.js';
+import type { OnProgress } from '../../input/faults.js';
+import type { Trace } from '../trace.js';
 import type { Pairs } from './pairs.js';
 
 export interface Truth extends Pairs {

@@ -1,6 +1,6 @@
 /** Finds the events in the lines of a ShiViz or GoVector log. */
 import { quote } from '../../../../base/errors.js';
-import { TraceError } from '../../trace.js';
+import { InputError } from '../../../input/faults.js';
 import { isRecord, lineCounter, tryJson } from '../../../input/json-text.js';
 import type { Lines } from '../../../input/lines.js';
 import { matchesOf } from './expressions.js';
@@ -66,7 +66,7 @@ export function findUsual({ first, texts }: Lines): LoggedEvent[] {
     const keys = Object.keys(parseObject(json) ?? {});
     const namesHosts = keys.length > 0 && keys.every((name) => hosts.has(name));
     if (hosts.size === 0 || hosts.has(host) || names(json, host) || namesHosts)
-      throw new TraceError(cause, line);
+      throw new InputError(cause, line);
   }
   return events;
 }
@@ -89,9 +89,9 @@ export function findByPattern({ first, texts }: Lines, pattern: RegExp): LoggedE
     const { host, clock: json } = match.groups as Partial<Record<string, string>>;
     const line = lineAt(match.indices?.groups?.clock?.[0] ?? match.index);
     if (!host || !json)
-      throw new TraceError('the pattern matches here without a host or a clock', line);
+      throw new InputError('the pattern matches here without a host or a clock', line);
     const clock = parseClock(host, json);
-    if (typeof clock === 'string') throw new TraceError(clock, line);
+    if (typeof clock === 'string') throw new InputError(clock, line);
     return { host, clock, line };
   });
 }
@@ -100,7 +100,7 @@ export function findByPattern({ first, texts }: Lines, pattern: RegExp): LoggedE
  * The lines that gave none of `events` but look like one: they hold an object of counts which names
  * a known host or a word beside it, and is not just a copy of some event's clock.
  *
- * @throws TraceError for such a line that has the usual form, and so is an event for sure.
+ * @throws InputError for such a line that has the usual form, and so is an event for sure.
  */
 export function findLookalikes({ first, texts }: Lines, events: readonly LoggedEvent[]): number[] {
   const taken = new Set(events.map(({ line }) => line));
@@ -110,7 +110,7 @@ export function findLookalikes({ first, texts }: Lines, events: readonly LoggedE
   return texts.flatMap((text, index) => {
     if (taken.has(first + index)) return [];
     if (isClockLine(text)) {
-      throw new TraceError(
+      throw new InputError(
         'this line holds an event, but the pattern does not match it, or the delimiter does',
         first + index,
       );

@@ -1,7 +1,7 @@
 /** The user's regular expressions: for a log's events, and for what lies between its executions. */
 import { createContext, Script } from 'node:vm';
 
-import { TraceError } from '../../trace.js';
+import { InputError } from '../../../input/faults.js';
 
 const PATTERN_SECONDS = 10;
 
@@ -9,7 +9,7 @@ function compile(source: string, flags: string, name: string, line: number | und
   try {
     return new RegExp(source, flags);
   } catch (error) {
-    throw new TraceError(`the ${name} is not valid: ${(error as Error).message}`, line);
+    throw new InputError(`the ${name} is not valid: ${(error as Error).message}`, line);
   }
 }
 
@@ -33,4 +33,4 @@ export function matchesOf(text: string, expression: RegExp, name: string): RegEx
   }
 }
 
-export class TooSlow extends TraceError {}
+export class TooSlow extends InputError {}

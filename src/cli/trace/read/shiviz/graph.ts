@@ -1,6 +1,7 @@
 /** Rebuilds an execution's graph from its events' vector clocks, checking that they agree. */
 import { quote } from '../../../../base/errors.js';
-import { type Trace, TraceBuilder, TraceError, type Where } from '../../trace.js';
+import { InputError, type Where } from '../../../input/faults.js';
+import { type Trace, TraceBuilder } from '../../trace.js';
 
 export type Vector = ReadonlyMap<string, number>;
 
@@ -27,10 +28,10 @@ function timelinesOf(events: readonly LoggedEvent[]): Timelines {
       const { line } = timeline[timeline.length - 1];
       const cause = (where: Where): string =>
         `${subject} is also on ${where(line)}; to read several executions, give --delimiter`;
-      throw new TraceError(cause, event.line);
+      throw new InputError(cause, event.line);
     }
     if (own(event) > timeline.length + 1) {
-      throw new TraceError(
+      throw new InputError(
         `${subject} is here, but its event ${timeline.length + 1} is missing`,
         event.line,
       );
@@ -46,7 +47,7 @@ function checkFollows(event: LoggedEvent, earlier: LoggedEvent): void {
     if (count > most) {
       const cause = (where: Where): string =>
         `inconsistent clock: it follows the event on ${where(earlier.line)}, which has already seen event ${count} of ${quote(host)}`;
-      throw new TraceError(cause, event.line);
+      throw new InputError(cause, event.line);
     }
   }
 }
@@ -60,7 +61,7 @@ function sendersOf(event: LoggedEvent, timelines: Timelines): LoggedEvent[] {
     if (host === event.host || count === previous?.clock.get(host)) continue;
     const sender = timelines.get(host)?.[count - 1];
     if (!sender) {
-      throw new TraceError(
+      throw new InputError(
         `the clock has seen event ${count} of ${quote(host)}, which is missing from the log; if each process wrote a file, give them all`,
         event.line,
       );

@@ -3,7 +3,8 @@
  * runs.ts cuts the text into executions, events.ts finds the events in them, and graph.ts
  * turns their vector clocks into a graph.
  */
-import { several, type Trace, TraceError, type Warn } from '../../trace.js';
+import { several, InputError, type Warn } from '../../../input/faults.js';
+import { type Trace } from '../../trace.js';
 import type { Lines } from '../../../input/lines.js';
 import { readingsOf, TooSlow } from './expressions.js';
 import { traceFromVectors } from './graph.js';
@@ -32,7 +33,7 @@ function patternsOf(source: string, line?: number): RegExp[] {
   const patterns = readingsOf(source, 'pattern', line);
   for (const group of ['host', 'clock']) {
     if (!source.includes(`(?<${group}>`))
-      throw new TraceError(`the pattern lacks the group (?<${group}>…)`, line);
+      throw new InputError(`the pattern lacks the group (?<${group}>…)`, line);
   }
   return patterns;
 }
@@ -96,7 +97,7 @@ function read(logs: readonly Log[], patternIndex: number, delimiterIndex: number
   throw failure;
 }
 
-function* readings(logs: readonly Log[]): Generator<Reading | TraceError> {
+function* readings(logs: readonly Log[]): Generator<Reading | InputError> {
   const most = (lengthOf: (log: Log) => number): number => Math.max(...logs.map(lengthOf));
   for (let delimiter = 0; delimiter < most((log) => log.delimiters.length); delimiter++) {
     let settled = false;
@@ -106,7 +107,7 @@ function* readings(logs: readonly Log[]): Generator<Reading | TraceError> {
         settled ||= reading.executions.length > 0;
         yield reading;
       } catch (error) {
-        if (!(error instanceof TraceError) || error instanceof TooSlow) throw error;
+        if (!(error instanceof InputError) || error instanceof TooSlow) throw error;
         yield error;
       }
     }
@@ -117,9 +118,9 @@ function* readings(logs: readonly Log[]): Generator<Reading | TraceError> {
 /** Reads files that together hold one or more executions. Gives none if it finds no event. */
 export function readLogs(files: readonly Lines[], options: LogOptions, warn: Warn): Trace[] {
   let best: Reading | undefined;
-  let failure: TraceError | undefined;
+  let failure: InputError | undefined;
   for (const reading of readings(files.map((file) => openLog(file, options)))) {
-    if (reading instanceof TraceError) failure ??= reading;
+    if (reading instanceof InputError) failure ??= reading;
     else if (
       reading.executions.length > 0 &&
       reading.lookalikes.length < (best?.lookalikes.length ?? Infinity)

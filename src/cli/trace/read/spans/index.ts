@@ -1,5 +1,6 @@
 /** Span exports as executions: each span is two events on its process, a start and an end. */
-import type { Trace, Warn } from '../../trace.js';
+import type { Warn } from '../../../input/faults.js';
+import type { Trace } from '../../trace.js';
 import { type Family, NONE, relate } from './family.js';
 import { interleave, msOf } from './interleave.js';
 import { JAEGER } from './jaeger.js';

@@ -1,6 +1,6 @@
 /** What the three span formats have in common. */
 import { quote } from '../../../../base/errors.js';
-import { several, TraceError, type Warn } from '../../trace.js';
+import { several, InputError, type Warn } from '../../../input/faults.js';
 import { isRecord } from '../../../input/json-text.js';
 import { straySpans } from './strays.js';
 
@@ -144,7 +144,7 @@ export function keyOf(trace: unknown, span: unknown): string | undefined {
 export function ownKey(trace: unknown, span: unknown, line: number): string {
   const key = keyOf(trace, span);
   if (key === undefined)
-    throw new TraceError('a span in the JSON that begins here has no id', line);
+    throw new InputError('a span in the JSON that begins here has no id', line);
   return key;
 }
 
@@ -171,5 +171,5 @@ export function microsecondTimes(
 export function objectsIn(list: unknown, name: string, line: number): Record<string, unknown>[] {
   if (list === undefined || list === null) return [];
   if (Array.isArray(list) && list.every(isRecord)) return list;
-  throw new TraceError(`in the JSON that begins here, ${name} must be an array of objects`, line);
+  throw new InputError(`in the JSON that begins here, ${name} must be an array of objects`, line);
 }

@@ -1,5 +1,5 @@
 /** Zipkin's v2 JSON: a list of spans, a list of such lists, or one span alone. */
-import { TraceError } from '../../trace.js';
+import { InputError } from '../../../input/faults.js';
 import { isRecord } from '../../../input/json-text.js';
 import {
   INSTANCE_KEYS,
@@ -38,10 +38,10 @@ export const ZIPKIN: SpanFormat = {
     for (const span of objectsIn(spansIn(value), 'a trace', line)) {
       // The JavaScript SDK's own objects have the same names for their ids, and little else alike.
       if (isRecord(span.resource) || 'parentSpanContext' in span || 'instrumentationScope' in span)
-        throw new TraceError(CONSOLE_OUTPUT, line);
+        throw new InputError(CONSOLE_OUTPUT, line);
       const notes = [span.annotations, span.binaryAnnotations].flat();
       if (!span.localEndpoint && notes.some((note) => isRecord(note) && 'endpoint' in note)) {
-        throw new TraceError(
+        throw new InputError(
           "these are Zipkin v1 spans; export them through Zipkin's /api/v2",
           line,
         );

@@ -1,0 +1,60 @@
+/**
+ * The random bits in node ids and lineages. A runtime's generator lives in the process's memory, so
+ * two copies of a virtual machine get the same bytes from it. We therefore mix in the kernel's bytes,
+ * which Linux reseeds when it is told of a copy, and the finest clock that there is.
+ */
+import { BloomClockError } from './errors.js';
+import { hostProcess, withBuiltin } from './host.js';
+import { absorb, avalanche, scramble } from './murmur.js';
+
+const DEVICE = '/dev/urandom';
+
+interface DenoHost {
+  Deno?: { permissions: { querySync(what: object): { state: string } } };
+}
+
+/** Zeros where the runtime has no such device, or may not read it. */
+function kernelWords(count: number): Uint32Array {
+  const words = new Uint32Array(count);
+  withBuiltin('node:fs', (fs) => {
+    if (hostProcess()?.platform === 'win32') return;
+    // Without permission, Deno would stop to ask the user.
+    const asked = (globalThis as DenoHost).Deno?.permissions.querySync({
+      name: 'read',
+      path: DEVICE,
+    });
+    if (asked && asked.state !== 'granted') return;
+    const file = fs.openSync(DEVICE, 'r');
+    try {
+      fs.readSync(file, words, 0, words.byteLength, null);
+    } finally {
+      fs.closeSync(file);
+    }
+  });
+  return words;
+}
+
+/** Ends in nanoseconds where the runtime counts them. */
+function fineTime(): number[] {
+  const host = hostProcess();
+  const fine =
+    typeof host?.hrtime === 'function'
+      ? host.hrtime()
+      : [1e6 * (globalThis.performance?.now() ?? 0)];
+  return [Date.now(), ...fine];
+}
+
+/** @throws BloomClockError `BACKEND_UNAVAILABLE` if the runtime has no generator. */
+export function randomWords(count: number): Uint32Array {
+  if (typeof globalThis.crypto?.getRandomValues !== 'function') {
+    const message =
+      'Ids need crypto.getRandomValues, which this runtime lacks. On React Native, import the polyfill react-native-get-random-values first';
+    throw new BloomClockError('BACKEND_UNAVAILABLE', message);
+  }
+  const words = new Uint32Array(count);
+  globalThis.crypto.getRandomValues(words);
+  const kernel = kernelWords(count);
+  const moment = fineTime().reduce((hash, part) => absorb(hash, scramble(part)), 0);
+  for (let i = 0; i < count; i++) words[i] ^= kernel[i] ^ avalanche(moment + i);
+  return words;
+}
