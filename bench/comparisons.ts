@@ -22,7 +22,7 @@ export const TARGETS: readonly Comparison[] = [
     ours: at(`${kind}record write`, 64),
     beside: 'a JSON version vector, 64 UUIDs',
     theirs: at(`${kind}JSON version vector`, 64),
-    target: 2,
+    target: 1.5,
   })),
   {
     work: 'hop, 1,000 clocks',

@@ -24,14 +24,16 @@ export class Writer {
   /** Adds `count` bytes and returns where they begin. */
   extend(count: number): number {
     const at = this.length;
-    if (at + count > this.#bytes.length) {
-      const larger = new Uint8Array(Math.max(at + count, this.#bytes.length * 2));
-      larger.set(this.#bytes);
-      this.#bytes = larger;
-      this.#view = new DataView(larger.buffer);
-    }
+    if (at + count > this.#bytes.length) this.#grow(at + count);
     this.length = at + count;
     return at;
+  }
+
+  #grow(needed: number): void {
+    const larger = new Uint8Array(Math.max(needed, this.#bytes.length * 2));
+    larger.set(this.#bytes);
+    this.#bytes = larger;
+    this.#view = new DataView(larger.buffer);
   }
 
   byte(value: number): void {
@@ -51,8 +53,8 @@ export class Writer {
 
   uint48(value: number): void {
     const at = this.extend(6);
-    this.#view.setUint32(at, value, true);
-    this.#view.setUint16(at + 4, value / 2 ** 32, true);
+    this.#view.setInt32(at, value | 0, true);
+    this.#view.setUint16(at + 4, (value / 2 ** 32) | 0, true);
   }
 
   float64(value: number): void {
@@ -76,8 +78,8 @@ export class Writer {
 
   /** A varint of any safe integer. */
   wide(value: number): void {
-    for (; value >= 2 ** 28; value = Math.floor(value / 0x80)) this.byte(value | 0x80);
-    this.varint(value);
+    for (; value >= 0x80; value = Math.floor(value / 0x80)) this.byte(value | 0x80);
+    this.byte(value);
   }
 
   bytes(source: Uint8Array): void {

@@ -8,7 +8,8 @@ export type BloomClockErrorCode =
   | 'TOO_FAR_AHEAD'
   | 'UNAUTHENTICATED'
   | 'COUNTER_OVERFLOW'
-  | 'BACKEND_UNAVAILABLE';
+  | 'BACKEND_UNAVAILABLE'
+  | 'CONTENDED';
 
 /** Data that cannot be used. A mistake in an argument is a `TypeError` or `RangeError` instead. */
 export class BloomClockError extends Error {

@@ -1,8 +1,8 @@
 /** What `inspect`, `compare` and `demo` show of records. */
 import { RecordClock, Versioned } from '../index.js';
 import { ORDERS } from '../clock/order.js';
-import { decodeContext } from '../records/context.js';
-import { addDots, type Dot } from '../records/dots.js';
+import { decodeContext } from '../records/context/index.js';
+import { type Dot, latestFirst, sorted } from '../records/dots.js';
 import { hasSeen, type State } from '../records/state.js';
 import { fields, moment } from './format.js';
 
@@ -13,13 +13,22 @@ const shown = ({ lineage, time }: Dot): { lineage: string; time: number } => ({
 
 export function describeContext(text: string, asJson: boolean): string {
   const state = decodeContext(text);
+  // A pinned entry is listed under the sibling that pins it, or under the first of several.
+  const byTime = new Map<number, Dot[]>();
+  const named = new Map<Dot, Dot[]>(state.siblings.map((sibling) => [sibling, []]));
+  for (const sibling of sorted(state.siblings, latestFirst))
+    if (!byTime.has(sibling.time)) byTime.set(sibling.time, named.get(sibling) as Dot[]);
+  const unpinned: Dot[] = [];
+  for (const entry of sorted(state.table, latestFirst))
+    (byTime.get(entry.at) ?? unpinned).push(entry);
+
   const siblings = state.siblings.map((sibling) => ({
     ...shown(sibling),
     written: sibling.wall,
     recent: sibling.recent,
-    named: addDots([], sibling.named).map(shown),
+    named: (named.get(sibling) as Dot[]).map(shown),
   }));
-  const table = addDots([], state.table).map(shown);
+  const table = unpinned.map(shown);
   if (asJson) return JSON.stringify({ kind: 'context', characters: text.length, siblings, table });
   const dot = ({ lineage, time }: (typeof table)[0]): string =>
     `lineage ${lineage} at time ${time}`;

@@ -1,69 +1,69 @@
 /**
- * A record as data, and what it has seen. One invariant keeps every write safe: **a dot in `named`
- * or in `table`, or below a sibling in its lineage, was replaced by some write.** Any of them may be
- * forgotten, which costs a needless sibling at worst. None may be added on a guess.
+ * A record as data. These invariants hold for every record that honest writes and merges make, and
+ * test/helpers/record-invariants.js checks them after each step:
+ *
+ * 1. Every dot up to an entry's time, or below a sibling's time, in that lineage was replaced by some
+ *    write. This is what keeps writes safe. Forgetting an entry costs a needless sibling at worst, and
+ *    no entry is ever added on a guess.
+ * 2. A lineage appears once in a record: as a sibling or as an entry.
+ * 3. An entry's `at` is above its `time`, and no later than the latest sibling's time.
+ * 4. Entries past the first `recent` are pinned: some sibling's time equals their `at`.
  */
-import { type Dot, type DotList, NO_DOTS } from './dots.js';
-import { bitOf, Reach } from './reach.js';
+import type { Dot } from './dots.js';
+import { LineageMap } from './lineage-map.js';
 
+/** A write that nothing has replaced yet. */
 export interface Sibling<T> extends Dot {
   /** Its writer's wall clock, which only orders the values. */
   readonly wall: number;
-  /** Its writer's `recent`. That of the latest sibling sizes the table. */
+  /** Its writer's `recent`. The latest sibling's sets the size of the table. */
   readonly recent: number;
-  /**
-   * The siblings of other lineages that its context had, less those that a later sibling names too.
-   * They stay for as long as it does, however old they are.
-   */
-  readonly named: DotList;
   readonly value: T;
 }
 
-export interface State<T> {
-  /** In the order of {@link oldestFirst}. */
-  readonly siblings: readonly Sibling<T>[];
-  /** The latest of the other dots in the siblings' past. */
-  readonly table: DotList;
+/** The latest dot of a lineage that is known to be replaced. */
+export interface Entry extends Dot {
+  /** The time of the write that replaced it. It decides only what is forgotten first. */
+  readonly at: number;
 }
 
-export const EMPTY: State<never> = { siblings: [], table: NO_DOTS };
+export interface State<T> {
+  /** In the order of {@link oldestFirst}, which is the order of the record's `values`. */
+  readonly siblings: readonly Sibling<T>[];
+  /** In the order of {@link lastReplacedFirst}. */
+  readonly table: readonly Entry[];
+}
 
-/** The most siblings in a record, and the most dots that they name in all. */
+export const EMPTY: State<never> = { siblings: [], table: [] };
+
 export const MAX_SIBLINGS = 100_000;
 export const MAX_RECENT = 1024;
+/** Room to pin all that one write can replace, beside the largest table. */
+export const MAX_ENTRIES = MAX_SIBLINGS + MAX_RECENT;
 
-/** Zero only for two copies of one write. */
 export function oldestFirst(a: Sibling<unknown>, b: Sibling<unknown>): number {
   return a.wall - b.wall || a.time - b.time || a.lineage - b.lineage;
 }
 
-/**
- * How far `state` has seen, at least in the lineages of `asked`.
- *
- * @param held Whether its own siblings count, or only what it knows to be replaced.
- */
-export function reachOf(state: State<unknown>, asked: readonly Dot[], held: boolean): Reach {
-  let bits = 0;
-  let earliest = Infinity;
-  for (const { lineage, time } of asked) {
-    bits |= bitOf(lineage);
-    earliest = Math.min(earliest, time);
-  }
-  const reach = new Reach();
-  const noteAll = (dots: DotList): void => {
-    for (let i = 0; i < dots.length && dots[i + 1] >= earliest; i += 2) {
-      if (bits & bitOf(dots[i])) reach.note(dots[i], dots[i + 1]);
+export function lastReplacedFirst(a: Entry, b: Entry): number {
+  return b.at - a.at || a.lineage - b.lineage;
+}
+
+/** The dots among `dots` that `state` has not seen: it neither holds them nor knows them to be replaced. */
+export function unseenBy<D extends Dot>(state: State<unknown>, dots: readonly D[]): readonly D[] {
+  if (dots.length === 0) return dots;
+  const seenUpTo = new LineageMap<number>();
+  for (const { lineage } of dots) seenUpTo.set(lineage, 0);
+  for (const list of [state.siblings, state.table]) {
+    for (let i = 0; i < list.length; i++) {
+      const { lineage, time } = list[i];
+      const known = seenUpTo.get(lineage);
+      if (known !== undefined && known < time) seenUpTo.set(lineage, time);
     }
-  };
-  for (const { lineage, time, named } of state.siblings) {
-    if (bits & bitOf(lineage)) reach.note(lineage, held ? time : time - 1);
-    noteAll(named);
   }
-  noteAll(state.table);
-  return reach;
+  return dots.filter(({ lineage, time }) => (seenUpTo.get(lineage) as number) < time);
 }
 
 export function hasSeen(state: State<unknown>, dots: readonly Dot[]): boolean {
-  const reach = reachOf(state, dots, true);
-  return dots.every((dot) => reach.timeOf(dot.lineage) >= dot.time);
+  return unseenBy(state, dots).length === 0;
 }

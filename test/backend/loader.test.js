@@ -130,7 +130,7 @@ test('the entry point loads two files of its own, and exports only the documente
   expect(nodeJson(['-e', program])).toEqual({
     files: [join(root, 'dist/index.cjs'), join(root, 'dist/shared.cjs')],
     names:
-      'BloomClock BloomClockError RecordClock Stamp StampList VectorClock VectorStamp Versioned assess backend extract filterFalsePositiveRate inject murmur3 verifyEvent'.split(
+      'BloomClock BloomClockError RecordClock Stamp StampList VectorClock VectorStamp Versioned assess backend extract filterFalsePositiveRate inject mergeInto murmur3 verifyEvent'.split(
         ' ',
       ),
   });
@@ -162,6 +162,6 @@ test('bloom-clock/records has the root’s own objects, and never loads the addo
   expect(nodeJson(['--input-type=module', '-e', program])).toEqual({
     loads: 0,
     files: [],
-    shared: ['BloomClockError', 'RecordClock', 'Versioned'],
+    shared: ['BloomClockError', 'RecordClock', 'Versioned', 'mergeInto'],
   });
 });

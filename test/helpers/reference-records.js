@@ -1,62 +1,55 @@
 // A record's write and merge, written naively from docs/formats.md, on what `readContext` gives.
-const latestFirst = ([a, at], [b, bt]) => bt - at || a - b;
-const reaches = (dots, [lineage, time]) => dots.some(([id, at]) => id === lineage && at >= time);
-const unique = (dots) =>
-  [...new Map(dots.map((dot) => [dot.join(), dot])).values()].sort(latestFirst);
-const byDot = (siblings) => siblings.toSorted((a, b) => latestFirst(a.dot, b.dot));
+const latestFirst = ({ dot: a }, { dot: b }) => b[1] - a[1] || a[0] - b[0];
 
-function cost(dots, from) {
-  let bytes = 7 * dots.length;
-  for (let i = 1; i < 8 && dots.length > 0; i++)
-    bytes += Math.min(dots.length, Math.floor((from - dots.at(-1)[1]) / 128 ** i));
-  return bytes;
-}
-
-function tableOf(siblings, dots) {
-  const [{ dot, named, recent }] = byDot(siblings);
-  const shown = siblings.flatMap((sibling) => [sibling.dot, ...sibling.named]);
-  const table = [];
-  for (const each of unique(dots)) {
-    if (each[1] < dot[1] && !reaches([...shown, ...table], each)) table.push(each);
+function trim(siblings, entries) {
+  const greatest = new Map();
+  for (const [lineage, time, at] of entries) {
+    const [, otherTime = 0, otherAt = 0] = greatest.get(lineage) ?? [];
+    greatest.set(lineage, [lineage, Math.max(time, otherTime), Math.max(at, otherAt)]);
   }
-  table.splice(Math.max(0, recent - named.length));
-  const room = 7 * recent + 35 * Math.ceil(recent / 64) - cost(named, named[0]?.[1]);
-  while (table.length > 0 && cost(table, dot[1]) > room) table.pop();
-  return table;
+  const [latest] = siblings.toSorted(latestFirst);
+  const table = [...greatest.values()]
+    .filter(([lineage, time]) => !siblings.some(({ dot }) => dot[0] === lineage && dot[1] > time))
+    .filter(([, , at]) => at <= latest.dot[1])
+    .sort((a, b) => b[2] - a[2] || a[0] - b[0])
+    .filter(([, , at], i) => i < latest.recent || siblings.some(({ dot }) => dot[1] === at));
+  return { siblings, table };
 }
 
 export function write({ siblings, table }, { lineage, wall, recent }) {
-  const dots = siblings.map(({ dot }) => dot);
-  const time = Math.max(0, ...dots.map(([, at]) => at)) + 1;
-  const named = unique(dots.filter(([id]) => id !== lineage));
-  const written = [{ dot: [lineage, time], wall, recent, named }];
-  const past = [...table, ...siblings.flatMap((sibling) => sibling.named)];
-  return { siblings: written, table: tableOf(written, past) };
+  const times = siblings.map(({ dot }) => dot[1]);
+  const now = Math.max(0, ...times) + 1;
+  const moved = table.map(([id, time, at]) => [id, time, times.includes(at) ? now - 1 : at]);
+  const replaced = siblings.map(({ dot }) => [...dot, now]);
+  return trim([{ dot: [lineage, now], wall, recent }], [...moved, ...replaced]);
 }
 
 function knowsReplaced({ siblings, table }, [lineage, time]) {
-  const later = siblings.some(({ dot }) => dot[0] === lineage && dot[1] > time);
-  return later || reaches([...table, ...siblings.flatMap(({ named }) => named)], [lineage, time]);
+  return (
+    siblings.some(({ dot }) => dot[0] === lineage && dot[1] > time) ||
+    table.some((entry) => entry[0] === lineage && entry[1] >= time)
+  );
 }
 
 export function merge(a, b) {
-  const [kept, dropped] = [[], []];
-  for (const [ours, theirs] of [
-    [a, b],
-    [b, a],
-  ]) {
-    for (const sibling of ours.siblings) {
-      const twin = theirs.siblings.find(({ dot }) => dot.join() === sibling.dot.join());
-      if (!twin) (knowsReplaced(theirs, sibling.dot) ? dropped : kept).push({ ...sibling });
-      else if (ours === a) kept.push({ ...twin, named: unique([...twin.named, ...sibling.named]) });
-    }
-  }
-  const taken = [];
-  for (const sibling of byDot(kept)) {
-    sibling.named = sibling.named.filter((name) => !reaches(taken, name));
-    taken.push(...sibling.named);
+  const twinIn = ({ siblings }, { dot }) => siblings.find((each) => `${each.dot}` === `${dot}`);
+  const kept = b.siblings.filter((each) => !twinIn(a, each) && !knowsReplaced(a, each.dot));
+  for (const ours of a.siblings) {
+    const twin = twinIn(b, ours);
+    if (twin) {
+      const [wall, recent] = [Math.min(ours.wall, twin.wall), Math.max(ours.recent, twin.recent)];
+      kept.push({ ...ours, wall, recent });
+    } else if (!knowsReplaced(b, ours.dot)) kept.push(ours);
   }
   kept.sort((x, y) => x.wall - y.wall || x.dot[1] - y.dot[1] || x.dot[0] - y.dot[0]);
-  const past = [...a.table, ...b.table, ...dropped.flatMap(({ dot, named }) => [dot, ...named])];
-  return { siblings: kept, table: tableOf(kept, past) };
+  const merged = trim(kept, [...a.table, ...b.table]);
+  const hasItAll = ({ siblings, table }) =>
+    JSON.stringify(siblings) === JSON.stringify(kept) &&
+    merged.table.every((entry) => table.some((each) => `${each}` === `${entry}`));
+  return [a, b].find(hasItAll) ?? merged;
+}
+
+export function fromVersion1({ siblings, table }) {
+  const names = siblings.flatMap(({ dot, named }) => named.map((name) => [...name, dot[1]]));
+  return { siblings, table: [...names, ...table.map(([id, time]) => [id, time, time + 1])] };
 }

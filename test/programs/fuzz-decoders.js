@@ -75,9 +75,9 @@ const corpus = [
   ...readdirSync(new URL('../golden', import.meta.url))
     .filter((name) => name.endsWith('.bin'))
     .map(golden),
-  ...Object.values(JSON.parse(golden('records-v1.json')).records).map(({ context }) =>
-    Buffer.from(context, 'base64url'),
-  ),
+  ...['records-v1.json', 'records-v2.json']
+    .flatMap((name) => Object.values(JSON.parse(golden(name)).records))
+    .map(({ context }) => Buffer.from(context, 'base64url')),
 ];
 const seeds = corpus.length;
 // Asking for the counts costs far more than a run, so a batch is looked into only if it found something.

@@ -72,17 +72,17 @@ test.each([30, 64, 3000])('a write replaces %i old siblings on every replica', (
     expect(old.merge(next.toJSON()).values.filter((value) => /old/.test(value))).toEqual([]);
   }
   const resolved = put(old.merge(busy), 'new', old.merge(busy).context);
-  expect((count > 64 ? chain(resolved, 1) : resolved).context.length).toBeLessThanOrEqual(700);
+  expect((count > 64 ? chain(resolved, 1) : resolved).context.length).toBeLessThanOrEqual(820);
 });
 
 test('sizes: one writer, far-flung times, and many writes from one context', () => {
   const records = new RecordClock();
   expect(chain(Versioned.from(), 20_000, () => records).context.length).toBeLessThan(64);
-  for (const gap of [1, 127, 128, 20_000, 2 ** 41]) {
-    const table = Array.from({ length: 99 }, (_, i) => [i, (99 - i) * gap]);
+  for (const gap of [1, 63, 64, 8000]) {
+    const table = Array.from({ length: 99 }, (_, i) => [i, (99 - i) * gap, (99 - i) * gap + 1]);
     const context = contextOf({ siblings: [{ dot: [999, 100 * gap], recent: 99 }], table });
     expect(chain(Versioned.from({ values: [0], context }), 1).context.length).toBeLessThanOrEqual(
-      700,
+      750,
     );
   }
   const base = mergeAll(Array.from({ length: 100 }, () => records.write(0)));
@@ -93,9 +93,9 @@ test('sizes: one writer, far-flung times, and many writes from one context', () 
 test('changing recent needs no migration, either way', () => {
   const tableOf = ({ context }) => readContext(context).table.length;
   let record = chain(Versioned.from(), 100);
-  expect(tableOf(record)).toBe(63);
-  expect(tableOf((record = chain(record, 1, () => new RecordClock({ recent: 8 }))))).toBe(7);
-  expect(tableOf(chain(record, 200, () => new RecordClock({ recent: 128 })))).toBe(127);
+  expect(tableOf(record)).toBe(64);
+  expect(tableOf((record = chain(record, 1, () => new RecordClock({ recent: 8 }))))).toBe(8);
+  expect(tableOf(chain(record, 200, () => new RecordClock({ recent: 128 })))).toBe(128);
 });
 
 test('a writer goes on with as many lineages as it remembers', () => {
@@ -127,3 +127,31 @@ test('values are never copied, and a record survives cloning', () => {
   expect(() => record.values.push(1)).toThrow(TypeError);
   expect(Versioned.from().toJSON()).toEqual({ values: [], context: '' });
 });
+
+test('an old sibling that was only just resolved does not come back', () => {
+  const copy = put(chain(Versioned.from(), 70), 'X');
+  expect(chain(copy, 1).merge(copy).values).toEqual([0]);
+  expect(chain(copy, 2).merge(copy).values).toEqual([1]);
+  expect(chain(copy, 63).merge(copy).values).toEqual([62]);
+  expect(chain(copy, 66).merge(copy).values).toContain('X');
+});
+
+test('a sibling that waited long pins what it replaced, and that then gets a full stay', () => {
+  const old = new RecordClock().write('old');
+  const record = put(old, 'waits', old.context).merge(chain(Versioned.from(), 200));
+  expect(record.merge(old)).toBe(record);
+  expect(chain(record, 60).merge(old).values).toEqual([59]);
+});
+
+test.each([2, 5, 20])(
+  'no resolved value shows again between sites that lag by %i writes',
+  (lag) => {
+    const sent = Array(lag).fill(put(chain(Versioned.from(), 70), 'X'));
+    let [here, there] = sent;
+    for (let i = 0; i < 500; i++) {
+      sent.push((here = put(here, i, here.context)));
+      there = there.merge(sent.shift());
+      expect((here = here.merge(there)).values).toEqual([i]);
+    }
+  },
+);

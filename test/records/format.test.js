@@ -1,34 +1,60 @@
 import { RecordClock, Versioned } from 'bloom-clock';
 import { expect, test } from 'vitest';
 
-import { contextOf, readContext } from '../helpers/reference-context.js';
+import { contextOf, contextOfVersion1, readContext } from '../helpers/reference-context.js';
+import { fromVersion1, merge } from '../helpers/reference-records.js';
 import { golden, nodeJson } from '../helpers/support.js';
 
-const { records, merges } = JSON.parse(golden('records-v1.json'));
-
-test.each(Object.entries(records))(
-  'version 1 opens whole: %s',
-  (_, { values, context, ...state }) => {
-    expect(contextOf(state)).toBe(context);
-    const record = Versioned.from({ values, context });
-    expect([record.values, record.times]).toEqual([values, state.siblings.map(({ wall }) => wall)]);
-    for (const dot of [
-      ...state.table,
-      ...state.siblings.flatMap(({ dot, named }) => [dot, ...named]),
-    ]) {
-      expect(record.includes(contextOf({ siblings: [{ dot }] }))).toBe(true);
-      expect(record.includes(contextOf({ siblings: [{ dot: [dot[0], dot[1] + 1e6] }] }))).toBe(
-        false,
-      );
-    }
-    const next = record.merge(new RecordClock().write('next', context));
-    expect([next.values, contextOf(readContext(next.context))]).toEqual([['next'], next.context]);
-  },
+const [first, { records, merges }] = [1, 2].map((version) =>
+  JSON.parse(golden(`records-v${version}.json`)),
 );
 
-test.each(merges)('%s merged with %s is %s', (a, b, merged) => {
+function expectWhole({ values, context }, { siblings, table }) {
+  const record = Versioned.from({ values, context });
+  expect([record.toJSON(), record.times]).toEqual([
+    { values, context },
+    siblings.map(({ wall }) => wall),
+  ]);
+  for (const [lineage, time] of [...table, ...siblings.map(({ dot }) => dot)]) {
+    const includes = (at) => record.includes(contextOf({ siblings: [{ dot: [lineage, at] }] }));
+    expect([includes(time), time < 2 ** 47 && includes(time + 1e6)]).toEqual([true, false]);
+  }
+  expect(record.merge({ values, context })).toBe(record);
+  expect(Versioned.from().merge(record).context).toBe(context);
+  const next = record.merge(new RecordClock().write('next', context).toJSON());
+  expect([next.values, contextOf(readContext(next.context))]).toEqual([['next'], next.context]);
+}
+
+test.each(Object.entries(first.records))('version 1 opens whole: %s', (_, record) => {
+  expect(contextOfVersion1(record)).toBe(record.context);
+  expectWhole(record, fromVersion1(record));
+});
+
+test.each(Object.entries(records))('version 2 opens whole: %s', (_, record) => {
+  expect(contextOf(record)).toBe(record.context);
+  expectWhole(record, record);
+});
+
+test.each(first.merges)('version 1: %s merged with %s has the values of %s', (...names) => {
+  const [a, b, merged] = names.map((name) => first.records[name]);
+  const { values, context } = Versioned.from(a).merge(b);
+  expect(values).toEqual(merged.values);
+  // A record that gains nothing keeps its text.
+  expect([a.context, b.context, contextOf(merge(fromVersion1(a), fromVersion1(b)))]).toContain(
+    context,
+  );
+});
+
+test.each(merges)('version 2: %s merged with %s is %s', (a, b, merged) => {
   const { values, context } = records[merged];
   expect(Versioned.from(records[a]).merge(records[b]).toJSON()).toEqual({ values, context });
+});
+
+test('two writes that version 1 kept apart under one dot both stay', () => {
+  const siblings = [1, 2].map((wall) => ({ dot: [7, 1], wall }));
+  const record = Versioned.from({ values: ['a', 'b'], context: contextOfVersion1({ siblings }) });
+  const next = record.merge(new RecordClock().write('c')).merge(record.toJSON());
+  expect(Versioned.from(next.toJSON()).values).toEqual(['a', 'b', 'c']);
 });
 
 test('a runtime with no Buffer reads and writes the same text', () => {

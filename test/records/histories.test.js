@@ -7,8 +7,8 @@ import { replayRecords, TRACKERS } from '../helpers/record-histories.js';
 import { LONG, NEEDS_TRACES, traces } from '../helpers/support.js';
 
 describe.skipIf(!traces).each([
-  ['cargo', 0.001],
-  ['git', 0.055],
+  ['cargo', 0.0005],
+  ['git', 0.0495],
 ])(`the most edited files of %s${NEEDS_TRACES}`, LONG, (name, mostNeedless) => {
   function replay(label, tracker) {
     const found = replayRecords(
@@ -30,7 +30,7 @@ describe.skipIf(!traces).each([
     expect(found).toMatchObject({ lost: 0, reversed: 0 });
     expect(found.conflicts).toBeGreaterThan(1000);
     expect(found.shares.needless).toBeLessThanOrEqual(mostNeedless);
-    expect(found.longest).toBeLessThanOrEqual(700);
+    expect(found.longest).toBeLessThanOrEqual(750);
   });
 
   // The rest of the table in docs/accuracy.md.

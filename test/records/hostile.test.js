@@ -4,21 +4,35 @@ import { expect, test } from 'vitest';
 
 import { randomFrom } from '../helpers/arbitraries.js';
 import { mutate, sealed } from '../helpers/mutations.js';
-import { contextOf, readContext } from '../helpers/reference-context.js';
+import { contextOf, contextOfVersion1, readContext } from '../helpers/reference-context.js';
 import { expectError, LONG } from '../helpers/support.js';
 
 const MAX_TIME = 2 ** 48 - 1;
+const dots = [
+  { dot: [7, 300], wall: 5 },
+  { dot: [2 ** 47, 9], wall: 6 },
+];
 const good = contextOf({
+  siblings: dots,
+  table: [
+    [3, 299, 300],
+    [4, 2, 300],
+    [5, 200, 201],
+    [6, 200, 201],
+    [8, 199, 200],
+    [9, 1, 2],
+  ],
+});
+const older = contextOfVersion1({
   siblings: [
     {
-      dot: [7, 300],
-      wall: 5,
+      ...dots[0],
       named: [
         [3, 299],
         [4, 2],
       ],
     },
-    { dot: [2 ** 47, 9], wall: 6 },
+    dots[1],
   ],
   table: [
     [5, 200],
@@ -51,8 +65,8 @@ test('a context that was cut short, changed or lower-cased is refused', () => {
   expectRefused(`${good}=`, 'MALFORMED', /"=", is not unpadded/);
   expectRefused(`"${good}"`, 'MALFORMED', /character 1,/);
   expectRefused(good + 'A'.repeat(6e6), 'TOO_LARGE', /limit is 6000000/);
-  const later = sealed([0xe2, ...Buffer.from(good, 'base64url').subarray(1)]);
-  expectRefused(later.toString('base64url'), 'UNSUPPORTED_VERSION', /version 2/);
+  const later = sealed([0xe3, ...Buffer.from(good, 'base64url').subarray(1)]);
+  expectRefused(later.toString('base64url'), 'UNSUPPORTED_VERSION', /version 3/);
 });
 
 test('a stamp is no context, and a context no stamp', () => {
@@ -78,8 +92,8 @@ test('bad arguments', () => {
     [() => records.write(1, record), /context must be/],
     [() => records.write(1, new BloomClock().tick()), /context must be/],
     [() => new Versioned(), /Versioned.from/],
-    [() => new Proxy(record, {}).merge(record), /Proxy/],
-    [() => new Proxy(records, {}).write(1), /Proxy/],
+    [() => record.merge.call(undefined, record), /this must be a Versioned/],
+    [() => records.write.call(undefined, 1), /as a method/],
     [() => new RecordClock({ now: 1 }), /now must be/],
     [() => new RecordClock({ now: () => new Date() }).write(1), /now\(\) must be a number/],
   ])
@@ -106,7 +120,7 @@ test('at the limit on siblings, only a write that adds one is refused', LONG, ()
 test.each([MAX_TIME, MAX_TIME - 1, MAX_TIME - 3])(
   'a record recovers from the forged time %d',
   (time) => {
-    const table = Array.from({ length: 64 }, (_, i) => [100 + i, time - 1]);
+    const table = Array.from({ length: 64 }, (_, i) => [100 + i, time - 1, time]);
     let next = record.merge(
       records.write('forged', contextOf({ siblings: [{ dot: [1, time] }], table })),
     );
@@ -122,7 +136,7 @@ test.each([MAX_TIME, MAX_TIME - 1, MAX_TIME - 3])(
 );
 
 test.each(['the same', 'another'])(
-  'a context forged through %s writer cannot drop writes to come',
+  'after a context is forged through %s writer, a fresh read and write gets in',
   (whose) => {
     const first = records.write('first');
     const [lineage] = readContext(first.context).siblings[0].dot;
@@ -130,42 +144,58 @@ test.each(['the same', 'another'])(
     const stored = first.merge(
       (whose === 'another' ? new RecordClock() : records).write('forged', forged),
     );
-    const honest = records.write('honest', first.context);
-    const sent = whose === 'another' ? honest : honest.toJSON();
-    expect(stored.merge(sent).values.toSorted()).toEqual(['forged', 'honest']);
-    expect(stored.merge(sent).merge(sent).values).toHaveLength(2);
+    expect(stored.merge(records.write('honest', stored.context).toJSON()).values).toEqual([
+      'honest',
+    ]);
+    // Having seen the forgery, the writer leaves that lineage for stale contexts too.
+    expect(stored.merge(records.write('stale', first.context)).values).toHaveLength(2);
   },
 );
+
+test('a merge is the same whether or not the write’s context was read', () => {
+  const outcomes = [(write) => write, (write) => (write.context, write), (write) => write.toJSON()];
+  const counts = outcomes.map((sent) => {
+    const writer = new RecordClock();
+    const first = writer.write('first');
+    const [lineage] = readContext(first.context).siblings[0].dot;
+    const stored = records.write('forged', contextOf({ siblings: [{ dot: [lineage, 1000] }] }));
+    return stored.merge(sent(writer.write('next', first.context))).values.length;
+  });
+  expect(new Set(counts).size).toBe(1);
+});
 
 test('two records that each claim to follow the other both stay', () => {
   const [a, b] = [1, 2].map((id) => ({
     values: [id],
-    context: contextOf({ siblings: [{ dot: [id, 5], named: [[3 - id, 9]] }] }),
+    context: contextOf({ siblings: [{ dot: [id, 5] }], table: [[3 - id, 9, 5]] }),
   }));
   expect(Versioned.from(a).merge(b).values).toEqual([1, 2]);
 });
 
-test('whatever the decoder takes leaves a record that an honest write resolves', () => {
-  const random = randomFrom(Number(process.env.TEST_SEED ?? 1));
-  const bytes = Buffer.from(good, 'base64url');
-  const counts = { taken: 0, refused: 0 };
-  for (let round = 0; round < Number(process.env.TEST_FUZZ_ROUNDS ?? 20_000); round++) {
-    const context = sealed(mutate(bytes, random)).toString('base64url');
-    let write;
-    try {
-      write = records.write('odd', context);
-    } catch (error) {
-      if (!(error instanceof BloomClockError)) throw error;
-      counts.refused++;
-      continue;
+test.each([good, older])(
+  'whatever the decoder takes leaves a record that an honest write resolves (%#)',
+  (start) => {
+    const random = randomFrom(Number(process.env.TEST_SEED ?? 1));
+    const bytes = Buffer.from(start, 'base64url');
+    const counts = { taken: 0, refused: 0 };
+    for (let round = 0; round < Number(process.env.TEST_FUZZ_ROUNDS ?? 10_000); round++) {
+      const context = sealed(mutate(bytes, random)).toString('base64url');
+      let write;
+      try {
+        write = records.write('odd', context);
+      } catch (error) {
+        if (!(error instanceof BloomClockError)) throw error;
+        counts.refused++;
+        continue;
+      }
+      counts.taken++;
+      const values = Array(Buffer.from(context, 'base64url')[1] ?? 0).fill('odd');
+      for (const other of [write, { values, context }]) {
+        const stored = Versioned.from(record.merge(other).toJSON());
+        const next = Versioned.from(stored.merge(records.write('honest', stored.context)).toJSON());
+        expect([next.values, stored.merge(next).values]).toEqual([['honest'], ['honest']]);
+      }
     }
-    counts.taken++;
-    const values = context === '' ? [] : readContext(context).siblings;
-    for (const other of [write, { values, context }]) {
-      const stored = Versioned.from(record.merge(other).toJSON());
-      const next = Versioned.from(stored.merge(records.write('honest', stored.context)).toJSON());
-      expect([next.values, stored.merge(next).values]).toEqual([['honest'], ['honest']]);
-    }
-  }
-  expect(Math.min(counts.taken, counts.refused)).toBeGreaterThan(1000);
-});
+    expect(Math.min(counts.taken, counts.refused)).toBeGreaterThan(500);
+  },
+);

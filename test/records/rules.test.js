@@ -21,7 +21,9 @@ test.each([
     let other = read;
     if (random(3) > 0) {
       const { clock, recent } = writers[random(count)];
-      other = Versioned.from(clock.write(step, read.context).toJSON());
+      // A write as it is made can take a shortcut in `merge`, and a stored one cannot.
+      other = clock.write(step, read.context, random(4) ? undefined : { id: `${random(2)}` });
+      if (random(2)) other = Versioned.from(other.toJSON());
       const [{ dot, wall }] = readContext(other.context).siblings;
       const expected = write(readContext(read.context), { lineage: dot[0], wall, recent });
       expect(other.context).toBe(contextOf(expected));

@@ -4,6 +4,8 @@ import fc from 'fast-check';
 import { expect, test } from 'vitest';
 
 import { randomFrom } from '../helpers/arbitraries.js';
+import { checkInvariants } from '../helpers/record-invariants.js';
+import { readContext } from '../helpers/reference-context.js';
 
 const WALLS = [() => 0, () => 1.79e12, () => -5e15, () => 1e300, () => 0.25];
 
@@ -23,6 +25,15 @@ function run({ seed, recents, replicas: count, writers: writerCount, remember })
     return [...pasts.keys()].filter((write) => has(known & ~replaced, write));
   };
   const stored = (record) => (random(2) ? record : JSON.parse(JSON.stringify(record)));
+  const dots = [];
+  const check = ({ record, known }) => {
+    const alive = live(known);
+    checkInvariants(record, (lineage, time) =>
+      dots.every(
+        (dot, i) => dot[0] !== lineage || dot[1] > time || (has(known, i) && !alive.includes(i)),
+      ),
+    );
+  };
   let needless = 0;
 
   function deliver(to, message) {
@@ -30,6 +41,7 @@ function run({ seed, recents, replicas: count, writers: writerCount, remember })
     const record = Versioned.from(stored(before)).merge(stored(message.record));
     const known = had | message.known;
     replicas[to] = { record, known };
+    check(replicas[to]);
     const wanted = live(known);
     expect(wanted.filter((write) => !record.values.includes(write))).toEqual([]);
     expect(message.record.merge(before).toJSON()).toEqual(record.toJSON());
@@ -46,8 +58,16 @@ function run({ seed, recents, replicas: count, writers: writerCount, remember })
     if (action < 8) {
       const read = [empty, pick(reads), reads.at(-1), replicas[at], replicas[at]][random(5)];
       const value = pasts.push(read.known) - 1;
-      const record = pick(writers).write(value, read.record.context);
+      const id = random(3) === 0 ? `${value}` : undefined;
+      const record = pick(writers).write(value, read.record.context, { id });
+      dots.push(readContext(record.context).siblings[0].dot);
       const write = { record, known: read.known | (1n << BigInt(value)) };
+      check(write);
+      if (id)
+        messages.push({
+          ...write,
+          record: pick(writers).write(value, read.record.context, { id }),
+        });
       // One in eight is never stored.
       if (random(8) === 0) continue;
       const others = replicas.map((replica) => replica.record);

@@ -1,5 +1,5 @@
 import { assess, type Assessment, type Stamp } from '../../index.js';
-import { decodeContext, looksLikeContext } from '../../records/context.js';
+import { decodeContext, looksLikeContext } from '../../records/context/index.js';
 import { Arguments } from '../arguments.js';
 import { compareContexts } from '../contexts.js';
 import { fields, moment } from '../format.js';

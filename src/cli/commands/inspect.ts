@@ -1,4 +1,4 @@
-import { looksLikeContext } from '../../records/context.js';
+import { looksLikeContext } from '../../records/context/index.js';
 import { Arguments } from '../arguments.js';
 import { describeContext } from '../contexts.js';
 import { fields, moment } from '../format.js';

@@ -1,0 +1,42 @@
+// Ids when the runtime's generator is missing, or is the same in two processes.
+import { expect, test } from 'vitest';
+
+import { nodeJson } from '../helpers/support.js';
+
+const withCrypto = (value) =>
+  `Object.defineProperty(globalThis, 'crypto', { value: ${value}, configurable: true });`;
+
+test('without getRandomValues every attempt fails, names the polyfill and changes nothing', () => {
+  const program = `const real = crypto; ${withCrypto('undefined')}
+    const { BloomClock, RecordClock } = require('bloom-clock');
+    const [records, clock] = [new RecordClock({ remember: 1 }), new BloomClock()];
+    const draft = records.edit();
+    const uses = [() => records.write(1), () => draft.save(1), () => clock.tick()];
+    const errors = [...uses, ...uses].map((use) => { try { use(); } catch (error) { return error.code + error.message; } });
+    ${withCrypto('real')}
+    console.log(JSON.stringify([errors, draft.values, clock.now().sum, draft.save(1).merge(records.write(2)).values.length]));`;
+  const error = expect.stringMatching(/^BACKEND_UNAVAILABLE.*react-native-get-random-values/);
+  expect(nodeJson(['-e', program])).toEqual([Array(6).fill(error), [], 0, 2]);
+});
+
+const FROZEN = {
+  generator: withCrypto('{ getRandomValues: (words) => words.fill(7) }'),
+  kernel: `fs.readSync = () => 0;`,
+  clock: `process.hrtime = () => [1, 2]; Date.now = () => 3;`,
+};
+
+function idsWith(frozen) {
+  const program = `const { BloomClock, RecordClock } = require('bloom-clock');
+    ${frozen.map((name) => FROZEN[name]).join('')}
+    console.log(JSON.stringify([new BloomClock().nodeId, new RecordClock({ now: () => 0 }).write(1).context]));`;
+  return new Set([...nodeJson(['-e', program]), ...nodeJson(['-e', program])]).size;
+}
+
+test.each(Object.keys(FROZEN).filter((name) => name !== 'kernel' || process.platform !== 'win32'))(
+  'two copies of a machine get different ids if only the %s differs',
+  (source) => expect(idsWith(Object.keys(FROZEN).filter((name) => name !== source))).toBe(4),
+);
+
+test('the copies of that test share their ids if nothing differs', () => {
+  expect(idsWith(Object.keys(FROZEN))).toBe(2);
+});
