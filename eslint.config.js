@@ -74,6 +74,7 @@ export default defineConfig(
   { ignores: ['dist', 'build', '.cache', 'bench/out'] },
   js.configs.recommended,
   { languageOptions: { globals: globals.nodeBuiltin }, rules: { eqeqeq: 'error' } },
+  { files: ['examples/notes/page/**'], languageOptions: { globals: globals.browser } },
   {
     files: ['**/*.ts'],
     extends: [typescript.configs.recommendedTypeChecked],

@@ -1,43 +1,52 @@
 // Records in a NATS JetStream key-value bucket, and their exchange between sites.
-import { JetStreamApiCodes, JetStreamApiError } from '@nats-io/jetstream';
-import { Versioned } from 'bloom-clock';
+import { JetStreamApiError } from '@nats-io/jetstream';
+import { InvalidArgumentError } from '@nats-io/transport-node';
+import { BloomClockError, mergeInto } from 'bloom-clock/records';
 
 /** @typedef {import('@nats-io/kv').KV} Bucket */
-/** @typedef {import('bloom-clock').StoredRecord<unknown>} Stored */
+/** @typedef {import('bloom-clock/records').StoredRecord<unknown>} Stored */
+
+/** JetStream's codes for a lost race. A replicated bucket gives the second. */
+const LOST_RACE = [10071, 10164];
+/** Its codes for a message that is over a limit of the stream's. */
+const TOO_LARGE = [10054, 10097];
 
 /**
+ * One key, for `mergeInto`. A key that was removed loads as an empty record, and keeps its revision.
  * @param {Bucket} bucket
  * @param {string} key
- * @returns {Promise<{ record: Versioned<unknown>, revision: number }>}
+ * @returns {import('bloom-clock/records').RecordStore<unknown, Stored & { revision: number }>}
  */
-export async function load(bucket, key) {
-  const entry = await bucket.get(key);
-  const stored = entry?.operation === 'PUT' ? /** @type {Stored} */ (entry.json()) : null;
-  return { record: Versioned.from(stored), revision: entry?.revision ?? 0 };
+export function row(bucket, key) {
+  return {
+    async load() {
+      const entry = await bucket.get(key);
+      /** @type {Stored} */
+      const stored = entry?.operation === 'PUT' ? entry.json() : { values: [], context: '' };
+      return { ...stored, revision: entry?.revision ?? 0 };
+    },
+    async save(next, loaded) {
+      try {
+        await bucket.put(key, JSON.stringify(next), { previousSeq: loaded?.revision ?? 0 });
+        return true;
+      } catch (error) {
+        if (error instanceof JetStreamApiError && LOST_RACE.includes(error.code)) return false;
+        throw error;
+      }
+    },
+  };
 }
 
 /**
- * Merges a write, or another site's record, by compare-and-set.
- * @param {Bucket} bucket
- * @param {string} key
- * @param {Stored} incoming
- * @returns {Promise<Versioned<unknown>>} the record as it was stored
+ * Whether trying again is useless, because the record is damaged or too large to store.
+ * @param {unknown} error
+ * @returns {boolean}
  */
-export async function mergeInto(bucket, key, incoming) {
-  for (;;) {
-    const { record, revision } = await load(bucket, key);
-    const next = record.merge(incoming);
-    if (next === record) return record;
-    try {
-      await bucket.put(key, JSON.stringify(next), { previousSeq: revision });
-      return next;
-    } catch (error) {
-      const lostRace =
-        error instanceof JetStreamApiError &&
-        error.code === JetStreamApiCodes.StreamWrongLastSequence;
-      if (!lostRace) throw error;
-    }
-  }
+export function isFaultOfRecord(error) {
+  if (error instanceof BloomClockError) return error.code !== 'CONTENDED';
+  if (error instanceof JetStreamApiError) return TOO_LARGE.includes(error.code);
+  // The client refuses a message over the server's max_payload with an InvalidArgumentError.
+  return [InvalidArgumentError, SyntaxError, TypeError].some((kind) => error instanceof kind);
 }
 
 /**
@@ -45,13 +54,22 @@ export async function mergeInto(bucket, key, incoming) {
  * @param {Bucket} from
  * @param {Bucket} to
  * @param {AbortSignal} signal
+ * @param {(key: string, error: unknown) => void} onSkipped told of each record that cannot be copied.
+ * The others go on, and that one is tried again when it next changes or this is next called.
  */
-export async function replicate(from, to, signal) {
+export async function replicate(from, to, signal, onSkipped) {
   const changes = await from.watch({ ignoreDeletes: true });
   signal.addEventListener('abort', () => changes.stop());
   try {
-    if (!signal.aborted)
-      for await (const entry of changes) await mergeInto(to, entry.key, entry.json());
+    if (signal.aborted) return;
+    for await (const entry of changes) {
+      try {
+        await mergeInto(row(to, entry.key), entry.json());
+      } catch (error) {
+        if (!isFaultOfRecord(error)) throw error;
+        onSkipped(entry.key, error);
+      }
+    }
   } finally {
     changes.stop();
   }

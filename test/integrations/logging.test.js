@@ -13,7 +13,7 @@ const program = (logger, skew, body) => [
   '--input-type=module',
   '-e',
   `{ const now = Date.now; Date.now = () => now() + ${skew}; }
-  ${sampleIn('guides/logs.md', `import ${logger}`)}${body}`,
+  ${sampleIn('guides/logs.md', `import ${logger}`).code}${body}`,
 ];
 
 test.each([

@@ -1,19 +1,52 @@
 // Code from the manual, so that what is tested is what readers copy.
-import { readFileSync } from 'node:fs';
+import { mkdirSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { pathToFileURL } from 'node:url';
 
-const LIBRARY = new URL('../../dist/index.js', import.meta.url);
-let copies = 0;
+import { transformSync } from 'esbuild';
+import { afterAll } from 'vitest';
 
-export function sampleIn(page, marker) {
+const DIST = new URL('../../dist/', import.meta.url);
+// Here a sample finds the integrations' packages.
+const CACHE = join(import.meta.dirname, 'node_modules/.samples');
+const folders = [];
+afterAll(() => folders.forEach((folder) => rmSync(folder, { recursive: true })));
+
+export function samplesIn(page) {
   const text = readFileSync(new URL(`../../docs/${page}`, import.meta.url), 'utf8');
-  const [, code] = [...text.matchAll(/^```\w+\n([^]*?)^```/gm)].find(([all]) =>
-    all.includes(marker),
-  );
-  return code.replace("'bloom-clock'", `'${LIBRARY}'`);
+  return [...text.matchAll(/^```(\w+)\n([^]*?)^```/gm)].map(([, language, code], index) => ({
+    language,
+    code,
+    name: /^\/\/ (\w+)\.\w+\n/.exec(code)?.[1] ?? `sample-${index}`,
+  }));
 }
 
-/** A new copy of the sample as a module. */
+export const sampleIn = (page, marker) => samplesIn(page).find(({ code }) => code.includes(marker));
+
+/** A new folder with these files, as an ES module project. */
+export function folderWith(files) {
+  mkdirSync(CACHE, { recursive: true });
+  const folder = mkdtempSync(join(CACHE, 'copy-'));
+  folders.push(folder);
+  for (const [name, text] of [['package.json', '{ "type": "module" }'], ...files])
+    writeFileSync(join(folder, name), text);
+  return folder;
+}
+
+/** The path of a new copy of the sample as JavaScript, beside the page's others, which it may import. */
+export function sampleFile(page, marker) {
+  const files = samplesIn(page)
+    .filter(({ language }) => ['js', 'ts'].includes(language))
+    .map(({ name, code }) => [
+      `${name}.js`,
+      transformSync(code, { loader: 'ts' }).code.replace(
+        /"bloom-clock(?:\/(\w+))?";/g,
+        (_, entry = 'index') => `"${new URL(`${entry}.js`, DIST)}";`,
+      ),
+    ]);
+  return join(folderWith(files), `${sampleIn(page, marker).name}.js`);
+}
+
 export function importSample(page, marker) {
-  const source = Buffer.from(`${sampleIn(page, marker)}// ${copies++}`).toString('base64');
-  return import(/* @vite-ignore */ `data:text/javascript;base64,${source}`);
+  return import(/* @vite-ignore */ pathToFileURL(sampleFile(page, marker)).href);
 }

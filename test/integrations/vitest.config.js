@@ -9,6 +9,6 @@ export default defineConfig({
     include: ['test/integrations/*.test.js'],
     reporters: ['verbose'],
     testTimeout: 60_000,
-    server: { deps: { external: [/\/dist\//] } },
+    server: { deps: { external: [/\/dist\//, /\/\.samples\//] } },
   },
 });

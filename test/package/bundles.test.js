@@ -50,8 +50,10 @@ test.each(['node', 'browser'])(
   'a bundle for %s has one copy, however it is imported',
   (platform) => {
     const program = `import { Stamp } from 'bloom-clock';
-    import 'bloom-clock/opentelemetry';
-    console.log(Stamp === require('bloom-clock').Stamp, typeof require('bloom-clock/opentelemetry').receivedStamp);`;
+    import { receivedStamp } from 'bloom-clock/opentelemetry';
+    import { Versioned } from 'bloom-clock/records';
+    console.log(Stamp === require('bloom-clock').Stamp && Versioned === require('bloom-clock').Versioned &&
+      receivedStamp === require('bloom-clock/opentelemetry').receivedStamp, typeof receivedStamp);`;
     const moved = bundled(program, 'app.cjs', { platform, format: 'cjs' });
     expect(moved.run('node', 'app.cjs')).toBe('true function\n');
     expect(moved.read('app.cjs').match(/The stamps differ in/g)).toHaveLength(1);

@@ -31,6 +31,9 @@ export class Client {
    */
   async request(url, key, write) {
     const headers = { ...this.#stamps, [CONTEXT]: write?.context ?? '' };
+    // Half of the writes have an id, so that the trial covers both kinds of lineage.
+    if (write && write.value % 2 === 0)
+      Object.assign(headers, { 'idempotency-key': `${write.value}` });
     const options = write ? { method: 'PUT', body: `${write.value}` } : {};
     const answer = await fetch(`${url}/${key}`, { headers, ...options })
       .then(async (response) => ({ response, body: await response.text() }))

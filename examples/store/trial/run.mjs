@@ -6,7 +6,9 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 
-import { load, replicate } from '../bucket.mjs';
+import { Versioned } from 'bloom-clock/records';
+
+import { replicate, row } from '../bucket.mjs';
 import { Client, KEYS } from './client.mjs';
 import { judgeStamps, judgeWrites, RECENT } from './oracle.mjs';
 import { Site } from './site.mjs';
@@ -29,14 +31,17 @@ const urls = () => sites.flatMap(({ servers }) => [...servers.values()].map(({ u
 async function link() {
   const [a, b] = await Promise.all(sites.map((site) => site.bucket()));
   const cut = new AbortController();
-  const done = Promise.all([replicate(a, b, cut.signal), replicate(b, a, cut.signal)]);
+  const fail = (/** @type {string} */ key, /** @type {unknown} */ cause) => {
+    throw new Error(`${key} was not copied`, { cause });
+  };
+  const done = Promise.all([replicate(a, b, cut.signal, fail), replicate(b, a, cut.signal, fail)]);
   return () => (cut.abort(), done);
 }
 
 /** @param {Site} site */
 async function recordsOf(site) {
   const bucket = await site.bucket();
-  return Promise.all(KEYS.map(async (key) => (await load(bucket, key)).record));
+  return Promise.all(KEYS.map(async (key) => Versioned.from(await row(bucket, key).load())));
 }
 
 /** Waits until the sites hold the same records, and gives those. */

@@ -37,4 +37,3 @@ export function several(count: number, noun: string): string {
 
 /** Told how much of a long job is done, from 0 to 1. */
 export type OnProgress = (done: number) => void;
-

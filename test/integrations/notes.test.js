@@ -1,0 +1,218 @@
+// examples/notes and the guide's IndexedDB recipe, in real Chromium.
+import { spawn } from 'node:child_process';
+import { once } from 'node:events';
+import { readFileSync } from 'node:fs';
+import { setTimeout as sleep } from 'node:timers/promises';
+
+import { buildSync } from 'esbuild';
+import { afterAll, beforeAll, expect, test } from 'vitest';
+
+import { root } from '../../scripts/lib/run.mjs';
+import { randomFrom } from '../helpers/arbitraries.js';
+import { launchChromium } from './browser.js';
+import { lossyProxy } from './lossy-proxy.js';
+import { folderWith, sampleIn } from './samples.js';
+
+const random = randomFrom(Number(process.env.TEST_SEED ?? 1));
+const data = folderWith([]);
+const errors = [];
+let browser, server, port, proxy;
+let lossy = false;
+
+async function startServer() {
+  server = spawn(process.execPath, ['examples/notes/server.mjs', '0', data], {
+    cwd: root,
+    stdio: ['ignore', 'pipe', 'inherit'],
+  });
+  port = Number(/:(\d+)\//.exec((await once(server.stdout, 'data'))[0])[1]);
+}
+
+beforeAll(async () => {
+  await startServer();
+  proxy = await lossyProxy(
+    () => port,
+    ({ url }) => lossy && url.startsWith('/notes') && random(3) === 0,
+  );
+  browser = await launchChromium();
+}, 60_000);
+
+afterAll(async () => {
+  await browser?.close();
+  proxy?.close();
+  server?.kill();
+});
+
+/** Runs in the page. It notes what the user saw and what they made of it, with no help from the app. */
+function watchUser() {
+  const { document, addEventListener, noteEdit } = globalThis;
+  const box = () => document.getElementById('text').value;
+  let seen;
+  addEventListener('beforeinput', () => (seen = [box()]), true);
+  addEventListener('input', ({ target }) => target.id === 'text' && noteEdit(seen, box()));
+  const look = ({ target }) => {
+    const listed = [...document.querySelectorAll('#others li')].map((item) => item.textContent);
+    seen = [box(), ...(target.id === 'combine' ? listed : [])];
+  };
+  addEventListener('click', look, true);
+  addEventListener('click', ({ target: { id } }) => {
+    if (id === 'combine' || id === 'delete') noteEdit(seen, id === 'delete' ? null : box());
+  });
+}
+
+const edits = [];
+async function openTab(device) {
+  const page = await device.newPage();
+  page.on('pageerror', (error) => errors.push(error.message));
+  await page.exposeFunction('noteEdit', (seen, value) => edits.push({ seen, value }));
+  await page.addInitScript(watchUser);
+  await page.goto(proxy.url);
+  await page.waitForSelector('#status:not(:empty)');
+  return page;
+}
+
+async function type(page, words) {
+  await page.locator('#text').evaluate((box) => (box.focus(), box.setSelectionRange(1e9, 1e9)));
+  await page.keyboard.insertText(words);
+}
+
+/** Clicks at once if it can, as a user would, where Playwright would wait. */
+const click = (page, selector, index = 0) =>
+  page.evaluate(
+    ([wanted, nth]) => {
+      const all = [...globalThis.document.querySelectorAll(wanted)].filter(
+        (each) => each.offsetParent,
+      );
+      all[nth % all.length]?.click();
+    },
+    [selector, index],
+  );
+
+const onServer = async () => (await fetch(`http://127.0.0.1:${port}/notes`)).json();
+const soon = (read) => expect.poll(read, { timeout: 20_000 });
+
+test('a conflict is shown as text, stays until a user combines it, and the page opens offline', async () => {
+  const devices = [await browser.newContext(), await browser.newContext()];
+  const [a, b] = await Promise.all(devices.map(openTab));
+  await a.click('#new');
+  await type(a, 'tea');
+  await b.click('#list button');
+  await soon(() => b.inputValue('#text')).toBe('tea');
+  await b.check('#offline');
+  await soon(() => b.textContent('#status')).toBe('Offline');
+  await type(a, ' <b>milk</b>');
+  await type(b, ' rice');
+  await b.uncheck('#offline');
+  await soon(() => b.locator('#others li').allTextContents()).toEqual(['tea <b>milk</b>']);
+  await soon(() => a.locator('#others li').allTextContents()).toEqual(['tea rice']);
+  if (process.env.TEST_SCREENSHOT) await b.screenshot({ path: process.env.TEST_SCREENSHOT });
+  await b.click('#combine');
+  await soon(() => a.inputValue('#text')).toBe('tea <b>milk</b>\ntea rice');
+  expect(await a.isHidden('#conflict')).toBe(true);
+
+  server.kill('SIGKILL');
+  await once(server, 'exit');
+  await a.reload();
+  await a.click('#list button');
+  await soon(() => a.inputValue('#text')).toMatch(/rice/);
+  await startServer();
+  expect((await onServer())[0][1].values).toEqual(['tea <b>milk</b>\ntea rice']);
+  await a.click('#delete');
+  await soon(() => b.locator('#list button').count()).toBe(0);
+  await Promise.all(devices.map((device) => device.close()));
+});
+
+test(
+  'two tabs and two more devices lose no edit and duplicate none',
+  { timeout: 180_000 },
+  async () => {
+    edits.length = 0;
+    const devices = await Promise.all([1, 2, 3].map(() => browser.newContext()));
+    const tabs = await Promise.all([devices[0], ...devices].map(openTab));
+    let words = 0;
+    for (const tab of tabs.slice(0, 2)) {
+      await tab.click('#new');
+      await type(tab, `w${words++} `);
+    }
+    for (const tab of tabs) await tab.click('#list button');
+    lossy = true;
+    let conflicts = 0;
+    async function user(tab, index) {
+      for (let step = 0; step < 150; step++) {
+        const action = random(40);
+        if (action < 29) await type(tab, `w${words++} `);
+        else if (action < 32) await click(tab, '#list button', random(9));
+        else if (action < 35) await click(tab, '#combine');
+        else if (action < 37) await click(tab, '#delete');
+        else if (index > 0) await tab.context().setOffline(action === 37);
+        if (await tab.isVisible('#conflict')) conflicts++;
+        await sleep(random(120));
+      }
+      await tab.context().setOffline(false);
+    }
+    await Promise.all(tabs.map(user));
+    lossy = false;
+
+    // Nobody is typing, and the conflicts are still on the screens.
+    const putsWhile = async (ms) => -proxy.counts.puts + (await sleep(ms), proxy.counts.puts);
+    await soon(() => putsWhile(2000)).toBe(0);
+    const settled = await onServer();
+    expect([await putsWhile(3000), await onServer()]).toEqual([0, settled]);
+
+    const values = settled.flatMap(([, note]) => note.values).filter((value) => value !== null);
+    const wordsIn = (texts) => new Set(texts.join(' ').match(/w\d+/g));
+    const deleted = wordsIn(
+      edits.filter(({ value }) => value === null).flatMap(({ seen }) => seen),
+    );
+    const [typed, kept] = [wordsIn(edits.map(({ value }) => value)), wordsIn(values)];
+    // A user who combines a text with a tombstone saves the same text again.
+    const savesOf = (text) => edits.filter(({ value }) => value === text).length;
+    const timesReplaced = (text) => Number(edits.some(({ seen }) => seen.includes(text)));
+    expect({
+      typed: typed.size,
+      lost: [...typed].filter((word) => !kept.has(word) && !deleted.has(word)),
+      duplicates: values.filter(
+        (text) =>
+          values.filter((each) => each === text).length > savesOf(text) - timesReplaced(text),
+      ),
+      errors,
+    }).toEqual({ typed: words, lost: [], duplicates: [], errors: [] });
+    expect(Math.min(conflicts, proxy.counts.dropped, deleted.size, kept.size)).toBeGreaterThan(10);
+    await Promise.all(devices.map((device) => device.close()));
+  },
+);
+
+test('the guide’s IndexedDB recipe keeps all 200 writes of two tabs', async () => {
+  const contents = `${sampleIn('guides/records.md', 'IDBDatabase').code}
+    export { RecordClock } from 'bloom-clock/records';`;
+  const stdin = { contents, loader: 'ts', resolveDir: root };
+  const [{ text }] = buildSync({
+    stdin,
+    bundle: true,
+    globalName: 'guide',
+    write: false,
+    tsconfigRaw: {},
+  }).outputFiles;
+  const device = await browser.newContext();
+  const tabs = [await openTab(device), await openTab(device)];
+  const work = async (tab, index) => {
+    await tab.addScriptTag({ content: text });
+    return tab.evaluate(async (name) => {
+      const { guide, indexedDB } = globalThis;
+      const request = indexedDB.open('recipe');
+      request.onupgradeneeded = () => request.result.createObjectStore('notes');
+      await new Promise((resolve) => (request.onsuccess = resolve));
+      const records = new guide.RecordClock();
+      let stored;
+      for (let i = 0; i < 100; i++)
+        stored = await guide.mergeLocally(request.result, 'key', records.write(`${name} ${i}`));
+      return stored.values.length;
+    }, index);
+  };
+  expect(Math.max(...(await Promise.all(tabs.map(work))))).toBe(200);
+});
+
+test('the example stays short enough to copy', () => {
+  const files = ['server.mjs', 'page/editor.js', 'page/store.js', 'page/offline.js'];
+  const text = files.map((file) => readFileSync(`${root}/examples/notes/${file}`, 'utf8')).join('');
+  expect(text.split('\n').length).toBeLessThan(320);
+});
