@@ -1,6 +1,6 @@
 /** What is kept of each line of all the files: about 40 bytes, in columns. Lines are numbered from 0. */
 import type { Stamp } from '../../index.js';
-import type { LogFile } from './file.js';
+import type { LogFile } from './read/file.js';
 
 export const NONE = -1;
 

@@ -1,11 +1,11 @@
 /** The first pass: every line is read once, and noted in the log's columns. */
-import { murmur3, type Stamp } from '../../index.js';
-import type { OnProgress } from '../input/faults.js';
+import { murmur3, type Stamp } from '../../../index.js';
+import type { OnProgress } from '../../input/faults.js';
 import type { Found, StampFields } from './fields.js';
 import type { LogFile } from './file.js';
 import { forEachLine, parseLogLine, type Parsed, toByteText } from './lines.js';
-import { keyOf, Kind, Log, NONE } from './log.js';
-import { StampTable } from './stamp-table.js';
+import { keyOf, Kind, Log, NONE } from '../log.js';
+import { StampTable } from '../stamp-table.js';
 
 /** Grows whenever a stamp that is not an event gains anything but a later time. */
 function weightOf(stamp: Stamp, table: StampTable): number {

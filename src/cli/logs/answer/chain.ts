@@ -3,11 +3,11 @@
  * confirms have tables of their own, so one pass in order of time finds a line's whole past or future.
  * That two lines are concurrent does not chain: only their own stamps can show it.
  */
-import type { Stamp } from '../../index.js';
-import type { OnProgress } from '../input/faults.js';
-import type { Log } from './log.js';
-import { stampOn, textsOf } from './reread.js';
-import { StampTable } from './stamp-table.js';
+import type { Stamp } from '../../../index.js';
+import type { OnProgress } from '../../input/faults.js';
+import type { Log } from '../log.js';
+import { stampOn, textsOf } from '../reread.js';
+import { StampTable } from '../stamp-table.js';
 
 /** A line's relation to the chosen one is the set of these that may be true. */
 export const [BEFORE, AFTER, NEITHER] = [1, 2, 4];

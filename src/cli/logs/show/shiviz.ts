@@ -4,12 +4,12 @@
  */
 import { basename } from 'node:path';
 
-import { printable } from '../../base/errors.js';
-import { valueAt } from './fields.js';
-import { fromByteText, parseLogLine } from './lines.js';
-import type { Log } from './log.js';
-import { stampOn, textsOf } from './reread.js';
-import { StampTable } from './stamp-table.js';
+import { printable } from '../../../base/errors.js';
+import { valueAt } from '../read/fields.js';
+import { fromByteText, parseLogLine } from '../read/lines.js';
+import type { Log } from '../log.js';
+import { stampOn, textsOf } from '../reread.js';
+import { StampTable } from '../stamp-table.js';
 
 /** The first two lines of an upload: how to parse it, and no delimiter. */
 const HEADER = '(?<host>\\S*) (?<clock>{.*})\\n(?<event>.*)\n';

@@ -1,5 +1,5 @@
 /** Puts the stamped lines in causal order, each once. */
-import { type Log, NONE } from './log.js';
+import { type Log, NONE } from '../log.js';
 
 export interface Ordered {
   /** The stamped lines, with causes first. */

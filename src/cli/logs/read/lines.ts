@@ -2,8 +2,8 @@
  * A log's lines, and the JSON in them. Text here has one character for each byte, so places in it are
  * places in the file, and bytes that are not UTF-8 pass through.
  */
-import { isRecord, tryJson } from '../input/json-text.js';
-import { MIB } from '../input/lines.js';
+import { isRecord, tryJson } from '../../input/json-text.js';
+import { MIB } from '../../input/lines.js';
 import type { LogFile } from './file.js';
 
 const BLOCK_BYTES = 64 * 1024;

@@ -1,11 +1,11 @@
 /** Which field of a line holds its stamp. */
-import { quote } from '../../base/errors.js';
-import { Stamp } from '../../index.js';
-import { isRecord, tryJson } from '../input/json-text.js';
-import type { Warn } from '../input/faults.js';
+import { quote } from '../../../base/errors.js';
+import { Stamp } from '../../../index.js';
+import { isRecord, tryJson } from '../../input/json-text.js';
+import type { Warn } from '../../input/faults.js';
 import type { LogFile } from './file.js';
 import { forEachLine, fromByteText, parseLogLine, toByteText } from './lines.js';
-import { keyOf } from './log.js';
+import { keyOf } from '../log.js';
 
 /** How many lines with a stamp are looked at in each file, to choose among fields. */
 const SURVEYED_LINES = 500;

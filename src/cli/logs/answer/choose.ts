@@ -1,9 +1,9 @@
 /** The one line that a query is about. */
-import { quote } from '../../base/errors.js';
-import { fromByteText } from './lines.js';
-import type { Log } from './log.js';
+import { quote } from '../../../base/errors.js';
+import { fromByteText } from '../read/lines.js';
+import type { Log } from '../log.js';
 import type { Ordered } from './order.js';
-import { stampTextOn, textsOf } from './reread.js';
+import { stampTextOn, textsOf } from '../reread.js';
 
 const SHOWN = 5;
 const SHOWN_CHARACTERS = 160;

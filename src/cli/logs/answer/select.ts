@@ -1,6 +1,6 @@
 /** Which lines are printed, with the lines that follow them. */
 import { NEITHER } from './chain.js';
-import { Kind, type Log, NONE } from './log.js';
+import { Kind, type Log, NONE } from '../log.js';
 
 export interface Query {
   readonly chosen: number;
