@@ -37,8 +37,8 @@ export function printable(text: string): string {
 }
 
 /** Quotes a user's text for a message, shortened and printable. */
-export function quote(text: string): string {
-  return printable(JSON.stringify(text.length > 60 ? `${text.slice(0, 60)}…` : text));
+export function quote(text: string, most = 60): string {
+  return printable(JSON.stringify(text.length > most ? `${text.slice(0, most)}…` : text));
 }
 
 function describe(value: unknown): string {

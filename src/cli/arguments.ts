@@ -23,8 +23,8 @@ export class Arguments<Valued extends string, Switch extends string> {
   readonly #values: Readonly<Record<string, unknown>>;
 
   constructor(args: string[], valued: readonly Valued[], switches: readonly Switch[]) {
-    const options: Record<string, { type: 'string' | 'boolean' }> = {};
-    for (const name of valued) options[name] = { type: 'string' };
+    const options: Record<string, { type: 'string' | 'boolean'; multiple?: boolean }> = {};
+    for (const name of valued) options[name] = { type: 'string', multiple: true };
     for (const name of switches) options[name] = { type: 'boolean' };
     try {
       const { values, positionals } = parseArgs({ args, options, allowPositionals: true });
@@ -49,8 +49,14 @@ export class Arguments<Valued extends string, Switch extends string> {
     return this.#values[name] !== undefined;
   }
 
+  /** Every value of a flag that may be given several times. */
+  texts(name: Valued): readonly string[] {
+    return (this.#values[name] as string[] | undefined) ?? [];
+  }
+
+  /** The last value given. */
   text(name: Valued): string | undefined {
-    return this.#values[name] as string | undefined;
+    return this.texts(name).at(-1);
   }
 
   integer(name: Valued, min: number, max: number): number | undefined {

@@ -1,6 +1,6 @@
 /** What `inspect` and `compare` read of a stamp. */
 import { Stamp } from '../index.js';
-import { StampTable } from './logs/stamp-table.js';
+import { forEachNode } from './logs/stamps.js';
 
 /** A stamp as it is pasted from a header or a log, which may be with its MAC. */
 export function parseStamp(text: string): Stamp {
@@ -16,10 +16,7 @@ export interface ListedNode {
 
 /** Latest first. */
 export function listedNodes(stamp: Stamp): ListedNode[] {
-  const { count, prints, times } = new StampTable().read(stamp);
-  const nodes = Array.from({ length: count }, (_, i) => ({
-    fingerprint: prints[i] >>> 0,
-    time: times[i],
-  }));
+  const nodes: ListedNode[] = [];
+  forEachNode(stamp, (print, time) => nodes.push({ fingerprint: print >>> 0, time }));
   return nodes.sort((a, b) => b.time - a.time);
 }

@@ -47,7 +47,10 @@ function pauseAfter(attempt: number, signal: Signal | undefined): Promise<void> 
 function stopIfAborted(signal: Signal | undefined): void {
   // React Native's signals have no reason.
   if (signal?.aborted)
-    throw signal.reason ?? Object.assign(new Error('Aborted'), { name: 'AbortError' });
+    throw (
+      (signal.reason as Error | undefined) ??
+      Object.assign(new Error('Aborted'), { name: 'AbortError' })
+    );
 }
 
 /**

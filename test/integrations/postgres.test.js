@@ -1,10 +1,6 @@
 // The records guide's own table and code, on a server that this test starts.
-import { execFileSync, spawn } from 'node:child_process';
 import { once } from 'node:events';
-import { chownSync, mkdtempSync, readdirSync, rmSync } from 'node:fs';
 import { createServer } from 'node:http';
-import { tmpdir } from 'node:os';
-import { join } from 'node:path';
 
 import pg from 'pg';
 import { afterAll, beforeAll, expect, onTestFinished, test } from 'vitest';
@@ -12,40 +8,21 @@ import { afterAll, beforeAll, expect, onTestFinished, test } from 'vitest';
 import { judgeWrites } from '../../examples/store/trial/oracle.mjs';
 import { randomFrom } from '../helpers/arbitraries.js';
 import { lossyProxy } from './lossy-proxy.js';
+import { startPostgres } from './postgres.js';
 import { importSample, sampleIn } from './samples.js';
 
 const GUIDE = 'guides/records.md';
-const folder = mkdtempSync(join(tmpdir(), 'bloom-clock-postgres-'));
-let server, db, settings;
+let stop, db, settings;
 
 beforeAll(async () => {
-  const bin = `/usr/lib/postgresql/${readdirSync('/usr/lib/postgresql').at(-1)}/bin`;
-  // PostgreSQL refuses to run as root.
-  const idOf = (flag) => Number(execFileSync('id', [flag, 'postgres']));
-  const user = process.getuid() === 0 ? { uid: idOf('-u'), gid: idOf('-g') } : {};
-  if (user.uid) chownSync(folder, user.uid, user.gid);
-  const options = { ...user, cwd: folder, env: { LC_ALL: 'C' } };
-  execFileSync(`${bin}/initdb`, ['-D', 'data', '-U', 'test', '-A', 'trust', '-N'], options);
-  const probe = createServer().listen(0, '127.0.0.1');
-  await once(probe, 'listening');
-  const { port } = probe.address();
-  await once(probe.close(), 'close');
-  const args = ['-D', 'data', '-h', '127.0.0.1', '-p', `${port}`, '-k', '', '-F'];
-  server = spawn(`${bin}/postgres`, args, options);
-  await new Promise((resolve, reject) => {
-    let log = '';
-    server.stderr.on('data', (text) => /ready to accept/.test((log += text)) && resolve());
-    server.once('exit', () => reject(new Error(log)));
-  });
-  settings = { host: '127.0.0.1', port, user: 'test', database: 'postgres', max: 12 };
+  ({ settings, stop } = await startPostgres());
   db = new pg.Pool(settings);
   await db.query(sampleIn(GUIDE, 'CREATE TABLE').code);
 }, 120_000);
 
 afterAll(async () => {
   await db?.end();
-  if (server?.kill('SIGTERM')) await once(server, 'exit');
-  rmSync(folder, { recursive: true });
+  await stop?.();
 });
 
 const recipe = () => importSample(GUIDE, 'SELECT siblings');

@@ -39,10 +39,12 @@ export function sampleFile(page, marker) {
     .filter(({ language }) => ['js', 'ts'].includes(language))
     .map(({ name, code }) => [
       `${name}.js`,
-      transformSync(code, { loader: 'ts' }).code.replace(
-        /"bloom-clock(?:\/(\w+))?";/g,
-        (_, entry = 'index') => `"${new URL(`${entry}.js`, DIST)}";`,
-      ),
+      transformSync(code, { loader: 'ts' })
+        .code.replace(
+          /"bloom-clock(?:\/(\w+))?";/g,
+          (_, entry = 'index') => `"${new URL(`${entry}.js`, DIST)}";`,
+        )
+        .replace(/(from "\.\/\w+)\.mjs"/g, '$1.js"'),
     ]);
   return join(folderWith(files), `${sampleIn(page, marker).name}.js`);
 }

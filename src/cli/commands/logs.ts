@@ -1,33 +1,44 @@
-import { printable, quote } from '../../base/errors.js';
-import { AFTER, BEFORE, NEITHER, relate } from '../logs/answer/chain.js';
-import { ChoiceError, chooseLine } from '../logs/answer/choose.js';
-import { StampFields } from '../logs/read/fields.js';
-import { type LogFile, openLog, Spool } from '../logs/read/file.js';
-import { Kind, type Log } from '../logs/log.js';
-import { orderLog } from '../logs/answer/order.js';
-import { reread } from '../logs/reread.js';
-import { scanLogs } from '../logs/read/scan.js';
-import { select, type Selection } from '../logs/answer/select.js';
-import { shivizLog } from '../logs/show/shiviz.js';
-import { type OnProgress, several } from '../input/faults.js';
+import { quote } from '../../base/errors.js';
 import { Arguments, UsageError } from '../arguments.js';
 import { count, percent } from '../format.js';
-import { caution, clearProgress, complain, showProgress, write } from '../output.js';
+import { type OnProgress, several } from '../input/faults.js';
+import { AFTER, BEFORE, NEITHER } from '../logs/answer/chain.js';
+import { ChoiceError, chooseEntry } from '../logs/answer/choose.js';
+import { type Ordered, orderLog } from '../logs/answer/order.js';
+import { relationsTo } from '../logs/answer/relations.js';
+import { answerTo, keepEntries, nearest } from '../logs/answer/select.js';
+import { type Log, NONE } from '../logs/log.js';
+import { withEntriesOnLines } from '../logs/read/documents.js';
+import type { Entry } from '../logs/read/entries.js';
+import { StampFields } from '../logs/read/fields.js';
+import { type LogFile, openLog, Spool } from '../logs/read/file.js';
+import { scanLogs } from '../logs/read/scan.js';
+import { searchFor } from '../logs/read/search.js';
+import { prettyLog } from '../logs/show/pretty.js';
+import { NO_TABLE, printAll, printLines, printShiviz } from '../logs/show/print.js';
+import { warningsAbout } from '../logs/show/report.js';
+import { RECOMMENDED_FIELD } from '../logs/stamps.js';
+import { caution, clearProgress, complain, showProgress } from '../output.js';
 import { blame, openSources } from '../source.js';
 
 export const help = `Usage: bloom-clock logs FILE...|- [options]
 
-Reads JSON log lines that have stamps, and prints them unchanged with causes first,
-whatever the wall clocks did. Files may be gzipped, overlap, and have the prefixes of
-kubectl or docker compose. A line without a stamp stays after the one before it.
+Reads log lines that have stamps, and prints them unchanged with causes first, whatever
+the wall clocks did. The lines may be JSON, logfmt, CSV or other text, or the entries of
+a JSON export. Files may be gzipped, overlap, and have a collector's prefixes.
 
-  --field NAME            the stamp's field, as a dotted path (found by itself)
-  --past-of TEXT          only the one line that contains TEXT, and those that
+  --past-of TEXT          only the one line that contains TEXT, and the lines that
                           certainly came before it
-  --future-of TEXT        the same with those that certainly came after it
+  --future-of TEXT        the same with the lines that certainly came after it
   --concurrent-with TEXT  only the lines that certainly did neither
-  --open                  with those three, add the lines that were left open
-  --shiviz                write a log to upload to ShiViz instead`;
+  --open                  with those three, add the lines that could not be settled
+  --where TEXT            of the answer, only the lines that contain TEXT; give it
+                          several times, and all must match
+  --last N                then only the N lines nearest to the chosen one, or the last N
+  --pretty                print each line's time, process and message, and mark it
+                          "concurrent" or "open" unless it is certainly after the one above
+  --shiviz                write a log to upload to ShiViz instead
+  --field NAME            the stamp's field, as a dotted path (found by itself)`;
 
 const QUERIES = {
   'past-of': { asked: BEFORE, words: 'came before it' },
@@ -35,10 +46,6 @@ const QUERIES = {
   'concurrent-with': { asked: NEITHER, words: 'came neither before nor after it' },
 } as const;
 const QUERY_FLAGS = Object.keys(QUERIES) as (keyof typeof QUERIES)[];
-
-const NO_TABLE =
-  'these stamps have no table, so no order between them is certain; make the clocks with { size: 1, recent: 16 }';
-const WRITE_CHARACTERS = 256 * 1024;
 
 const progress =
   (step: string): OnProgress =>
@@ -55,7 +62,8 @@ async function openAll(paths: readonly string[]): Promise<LogFile[]> {
     const tell = (cause: unknown): string => `${source.name}: ${String(cause)}`;
     showProgress(() => `Opening file ${i + 1} of ${paths.length}`);
     try {
-      files.push(await openLog(sorted[i], source.name, spool, (cause) => caution(tell(cause))));
+      const file = await openLog(sorted[i], source.name, spool, (cause) => caution(tell(cause)));
+      files.push(await withEntriesOnLines(file, spool));
     } catch (error) {
       if ((error as NodeJS.ErrnoException).code === 'EISDIR')
         throw new Error(tell('this is a directory; name the files in it'), { cause: error });
@@ -65,121 +73,129 @@ async function openAll(paths: readonly string[]): Promise<LogFile[]> {
   return files;
 }
 
-const ODD_LINES = [
-  [Kind.notEvent, 'with a stamp that is not an event; log clock.tick() rather than clock.now()'],
-  [Kind.noStamp, 'of JSON without a stamp'],
-  [Kind.damaged, "with something else in the stamp's field"],
-  [Kind.broken, 'of JSON that is cut short or invalid'],
-  [Kind.text, 'of other text, such as stack traces'],
-] as const;
+interface Request {
+  readonly paths: readonly string[];
+  readonly field: string | undefined;
+  readonly query:
+    ((typeof QUERIES)[keyof typeof QUERIES] & { readonly wanted: string }) | undefined;
+  readonly withOpen: boolean;
+  readonly where: readonly string[];
+  readonly last: number | undefined;
+  readonly form: 'pretty' | 'shiviz' | undefined;
+}
 
-function reportInput(log: Log, copies: Uint8Array): void {
-  const tally = (what: string, has: (line: number) => boolean): void => {
-    let [lines, first] = [0, 0];
-    for (let line = log.length - 1; line >= 0; line--)
-      if (has(line)) [lines, first] = [lines + 1, line];
-    if (lines > 0) caution(`${several(lines, 'line')} ${what} (first: ${log.placeOf(first)})`);
+function requestIn(argv: string[]): Request {
+  const args = new Arguments(
+    argv,
+    ['field', 'where', 'last', ...QUERY_FLAGS],
+    ['open', 'pretty', 'shiviz'],
+  );
+  const oneOf = <Name extends Parameters<typeof args.has>[0]>(
+    names: readonly Name[],
+  ): Name | undefined => {
+    const given = names.filter((name) => args.has(name));
+    if (given.length > 1) throw new UsageError(`give only one of --${given[0]} and --${given[1]}`);
+    return given.at(0);
   };
-  tally('left out, as copies of other lines', (line) => copies[line] === 1);
-  for (const [kind, what] of ODD_LINES)
-    tally(what, (line) => log.kinds[line] === kind && !copies[line]);
-  if (log.clusters.length < 2) return;
-  const shown = log.clusters
-    .slice(0, 4)
-    .map(({ name, lines }) => `${several(lines, 'line')} of ${name}`);
-  caution(
-    `the stamps are of ${log.clusters.length} clusters, with no order between them: ${shown.join('; ')}`,
-  );
-}
-
-async function printLines(log: Log, lines: Int32Array): Promise<void> {
-  let done = 0;
-  for (const batch of reread(log, lines)) {
-    const { bytes } = batch;
-    await write(process.stdout.isTTY ? bytes.toString().replace(/[^\n\t]+/g, printable) : bytes);
-    if (!process.stdout.isTTY) progress('Writing')((done += batch.lines.length) / lines.length);
-  }
-}
-
-async function printShiviz(log: Log, lines: Int32Array): Promise<void> {
-  const drawn = [...lines].filter((line) => log.kinds[line] === Kind.event && log.hasTable(line));
-  if (drawn.length === 0)
-    throw new Error(
-      log.clusters.some(({ hasTable }) => hasTable)
-        ? 'there is no line to draw whose stamp is an event'
-        : NO_TABLE,
-    );
-  let text = '';
-  for (const part of shivizLog(log, drawn)) {
-    if ((text += part).length < WRITE_CHARACTERS) continue;
-    await write(text);
-    text = '';
-  }
-  await write(text);
-  const left = drawn.reduce(
-    (rest, line) => rest - 1 - log.followersOf(line, false).length,
-    lines.length,
-  );
-  if (left > 0)
-    caution(`${several(left, 'line')} not drawn, for want of an event's stamp with a table`);
-}
-
-export async function run(argv: string[]): Promise<void> {
-  const args = new Arguments(argv, ['field', ...QUERY_FLAGS], ['open', 'shiviz']);
-  const [flag, another] = QUERY_FLAGS.filter((name) => args.has(name)) as (
-    keyof typeof QUERIES | undefined
-  )[];
-  if (another) throw new UsageError(`give only one of --${flag} and --${another}`);
+  const flag = oneOf(QUERY_FLAGS);
   if (args.has('open') && !flag)
     throw new UsageError('--open goes with --past-of, --future-of or --concurrent-with');
-  const [wanted, field] = [flag && args.text(flag), args.text('field')];
-  if (wanted === '') throw new UsageError(`--${flag} needs some text to look for`);
+  const empty = [...QUERY_FLAGS, 'where' as const].find((name) => args.texts(name).includes(''));
+  if (empty) throw new UsageError(`--${empty} needs some text to look for`);
+  return {
+    paths: args.operands,
+    field: args.text('field'),
+    query: flag && { ...QUERIES[flag], wanted: args.text(flag) as string },
+    withOpen: args.has('open'),
+    where: args.texts('where'),
+    last: args.integer('last', 0, 2 ** 31 - 1),
+    form: oneOf(['pretty', 'shiviz']),
+  };
+}
 
-  const files = await openAll(args.operands);
-  const { log, matches } = scanLogs(
-    files,
-    new StampFields(field, files, (cause) => caution(String(cause))),
-    wanted,
-    progress('Reading'),
+function ask(
+  log: Log,
+  ordered: Ordered,
+  chosen: number,
+  request: Request,
+): { entries: Int32Array; summary: string } {
+  const { withOpen, where, query } = request;
+  const { asked, words } = query as NonNullable<typeof query>;
+  const { earlier, later } = log.gapOf(chosen);
+  if (!log.hasTable(earlier === NONE ? later : earlier)) {
+    if (asked !== NEITHER && !withOpen)
+      throw new Error(`${NO_TABLE}, or give --open for the lines that may be in that order`);
+    caution(NO_TABLE);
+  }
+  if (!log.isStamped(chosen)) {
+    const bounds = Object.entries({ after: earlier, before: later }).flatMap(([side, end]) =>
+      end === NONE ? [] : `${side} ${log.placeOf(end)}`,
+    );
+    caution(`${log.placeOf(chosen)} has no stamp. It is known only to lie ${bounds.join(' and ')}`);
+  }
+  const relations = relationsTo(log, ordered, chosen, asked, progress('Following stamps'));
+  const { entries, certain, open } = answerTo(
+    log,
+    ordered.entries,
+    { chosen, asked, relations, withOpen },
+    where.length > 0,
   );
+  const fate = open === 0 ? '' : withOpen ? ', and printed too' : '; --open adds them';
+  const summary = `${log.placeOf(chosen)}: ${several(certain, 'line')} certainly ${words}; ${count(open)} left open${fate}`;
+  return { entries, summary };
+}
+
+async function answer(request: Request): Promise<void> {
+  const { field, query, where, last, form } = request;
+  const files = await openAll(request.paths);
+  const isWanted = query && searchFor(query.wanted);
+  const filters = where.map(searchFor);
+  const [matches, passing]: number[][] = [[], []];
+  const inspect = (entry: Entry): void => {
+    if (isWanted?.(entry)) matches.push(entry.first.numbers[0]);
+    if (filters.length > 0 && filters.every((passes) => passes(entry)))
+      passing.push(entry.first.numbers[0]);
+  };
+  const fields = new StampFields(field, files, (cause) => caution(String(cause)));
+  const scanned = scanLogs(files, fields, inspect, progress('Reading'));
+  const { log } = scanned;
   if (log.clusters.length === 0) {
-    const where = field === undefined ? 'any field' : quote(field);
+    const place = field === undefined ? '' : ` in ${quote(field)}`;
     throw new Error(
-      `none of ${several(log.length, 'line')} has a stamp in ${where}; expected one JSON object a line, such as {"stamp": clock.tick()}`,
+      `${files.map(({ name }) => name).join(', ')}: none of ${several(log.length, 'line')} has a stamp${place}; log one in each line, as in { ${RECOMMENDED_FIELD}: clock.tick().toString() }`,
     );
   }
   showProgress(() => 'Sorting');
   const ordered = orderLog(log);
 
-  let selection: Selection;
-  let summary: string | undefined;
-  if (flag === undefined || wanted === undefined) {
-    selection = select(log, ordered.lines);
-  } else {
-    let chosen: number;
-    try {
-      chosen = chooseLine(log, ordered, matches, wanted);
-    } catch (error) {
-      if (!(error instanceof ChoiceError)) throw error;
-      [error.message, ...error.details].forEach(complain);
-      process.exitCode = 1;
-      return;
-    }
-    const { asked, words } = QUERIES[flag];
-    const withOpen = args.has('open');
-    if (!log.hasTable(chosen)) {
-      if (asked !== NEITHER && !withOpen)
-        throw new Error(`${NO_TABLE}, or give --open for the lines that may be in that order`);
-      caution(NO_TABLE);
-    }
-    const relations = relate(log, ordered.lines, chosen, asked, progress('Following stamps'));
-    selection = select(log, ordered.lines, { chosen, asked, relations, withOpen });
-    const { certain, open } = selection;
-    const fate = open === 0 ? '' : withOpen ? ', and printed too' : '; --open adds them';
-    summary = `${log.placeOf(chosen)}: ${several(certain, 'line')} certainly ${words}; ${count(open)} left open${fate}`;
+  const chosen = query && chooseEntry(log, ordered, matches, query.wanted);
+  const asked = chosen === undefined ? undefined : ask(log, ordered, chosen, request);
+  let { entries } = asked ?? ordered;
+  const whole = entries.length;
+  if (where.length > 0) {
+    const passes = new Uint8Array(log.length);
+    for (const entry of passing)
+      passes[ordered.originals[entry] === NONE ? entry : ordered.originals[entry]] = 1;
+    entries = keepEntries(entries, (entry) => passes[entry] === 1 || entry === chosen);
   }
-  await (args.has('shiviz') ? printShiviz : printLines)(log, selection.lines);
+  if (last !== undefined) entries = nearest(entries, last, ordered.entries, chosen);
+
+  if (form === 'pretty') await printAll(prettyLog(log, ordered.stamped, entries));
+  else if (form === 'shiviz') await printShiviz(log, entries);
+  else await printLines(log, entries, progress('Writing'));
   clearProgress();
-  reportInput(log, ordered.copies);
-  if (summary !== undefined) complain(summary);
+  for (const warning of warningsAbout(scanned, ordered.originals)) caution(warning);
+  if (asked) complain(asked.summary);
+  if (entries.length < whole)
+    complain(`${count(entries.length)} of ${several(whole, 'line')} shown`);
+}
+
+export async function run(argv: string[]): Promise<void> {
+  try {
+    await answer(requestIn(argv));
+  } catch (error) {
+    if (!(error instanceof ChoiceError)) throw error;
+    [error.message, ...error.details].forEach(complain);
+    process.exitCode = 1;
+  }
 }

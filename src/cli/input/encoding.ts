@@ -3,7 +3,7 @@ import { pipeline, Readable } from 'node:stream';
 import { createGunzip } from 'node:zlib';
 
 import { InputError } from './faults.js';
-import { looksLikeProtobuf, PROTOBUF } from '../trace/read/spans/unread.js';
+import { looksLikeProtobuf, PROTOBUF } from './protobuf.js';
 
 export type Chunks = AsyncIterable<Buffer>;
 

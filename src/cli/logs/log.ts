@@ -1,22 +1,34 @@
-/** What is kept of each line of all the files: about 40 bytes, in columns. Lines are numbered from 0. */
-import type { Stamp } from '../../index.js';
+/**
+ * What is kept of each line of all the files: about 50 bytes, in columns. Lines are numbered from 0.
+ * An entry is a line with the lines that continue it, and goes by the number of that first line.
+ */
 import type { LogFile } from './read/file.js';
+import type { Layout } from './read/layout.js';
 
 export const NONE = -1;
 
-/** The first two have a stamp. */
 export const Kind = {
+  // An entry with a stamp.
   event: 0,
   notEvent: 1,
+  // An entry without one.
   noStamp: 2,
   damaged: 3,
   broken: 4,
   text: 5,
-  blank: 6,
+  // A line that continues an entry: with more text, with nothing, or with the rest of what was logged.
+  indented: 6,
+  blank: 7,
+  part: 8,
 } as const;
 
-/** What lines are sorted by: a cause's is below its effect's. */
-export const keyOf = (stamp: Stamp): number => stamp.time ?? stamp.sum;
+/** Where an entry without a stamp lies: between two stamped entries of its source, if it has those. */
+export interface Gap {
+  earlier: number;
+  later: number;
+  /** Set if the neighbours were not believed, because their source mixes several processes' lines. */
+  isMixed: boolean;
+}
 
 type Column = Float64Array | Int32Array | Uint8Array;
 
@@ -30,31 +42,42 @@ export class Log {
   length = 0;
   /** The number of each file's first line. */
   readonly firstLines: number[] = [];
+  readonly layouts: Layout[] = [];
   /** The settings that tell clusters apart, as words, and how many stamps have each. */
   readonly clusters: { readonly name: string; readonly hasTable: boolean; lines: number }[] = [];
 
+  // For every line.
   offsets = new Float64Array(0);
   lengths = new Int32Array(0);
   kinds = new Uint8Array(0);
   /** Of the line without its prefix, to find copies by. */
   hashes = new Int32Array(0);
-  /** The next line without a stamp that stays with the same stamped line. */
+  /** The next line that is printed with the same stamped entry. */
   followers = new Int32Array(0);
-  /** The rest is only for stamped lines. This is where in the line the stamp begins. */
+
+  // For a stamped entry.
+  /** Which of its lines has the stamp, and where in that line the stamp begins. */
+  stampLines = new Int32Array(0);
   stampsAt = new Int32Array(0);
+  /** The few stamps that no one line holds, because a container runtime cut through them. */
+  readonly cutStamps = new Map<number, string>();
   clusterOf = new Int32Array(0);
-  /** Smaller for a cause than for its effects: the stamp's time, or without a table its sum. */
+  /** The stamp's time, or without a table its sum. */
   keys = new Float64Array(0);
-  /** Among equal keys: an event's fingerprint, or a measure that grows with a merge's past. */
+  /** Orders equal keys: an event's fingerprint, or a measure that grows with a merge's past. */
   ties = new Float64Array(0);
 
-  /** The lines without a stamp that no stamped line of their file comes before. */
+  // For an entry without a stamp.
+  /** An index into `gaps`. */
+  gapIndexes = new Int32Array(0);
+  readonly gaps: Gap[] = [];
+  /** The first of each chain of followers that no stamped entry comes before. */
   readonly leading: number[] = [];
 
   constructor(readonly files: readonly LogFile[]) {}
 
   /** @param done The share of the input that is read, from which the room that it needs is guessed. */
-  add(done: number): number {
+  add(offset: number, length: number, done: number): number {
     if (this.length === this.kinds.length) {
       const guess = Math.min((1.05 * this.length) / done, 16 * this.length);
       const room = Math.ceil(Math.max(4096, 1.25 * this.length, guess || 0));
@@ -63,11 +86,15 @@ export class Log {
       this.kinds = grown(this.kinds, room);
       this.hashes = grown(this.hashes, room);
       this.followers = grown(this.followers, room);
+      this.stampLines = grown(this.stampLines, room);
       this.stampsAt = grown(this.stampsAt, room);
       this.clusterOf = grown(this.clusterOf, room);
       this.keys = grown(this.keys, room);
       this.ties = grown(this.ties, room);
+      this.gapIndexes = grown(this.gapIndexes, room);
     }
+    this.offsets[this.length] = offset;
+    this.lengths[this.length] = length;
     this.followers[this.length] = NONE;
     return this.length++;
   }
@@ -76,25 +103,36 @@ export class Log {
     return this.kinds[line] <= Kind.notEvent;
   }
 
-  hasTable(line: number): boolean {
-    return this.clusters[this.clusterOf[line]].hasTable;
+  hasTable(entry: number): boolean {
+    return this.clusters[this.clusterOf[entry]].hasTable;
   }
 
-  /** Whether it is part of the line before it, as a stack trace is, rather than a line of its own. */
+  /** Whether the entry's stamp says which node made it. If so, `ties` has that node's fingerprint. */
+  hasAuthor(entry: number): boolean {
+    return this.kinds[entry] === Kind.event && this.hasTable(entry);
+  }
+
+  /** One number for each node of each cluster. */
+  nodeOf(entry: number, print: number = this.ties[entry]): number {
+    return this.clusterOf[entry] * 2 ** 32 + print;
+  }
+
+  /** For a stamped entry, both ends are the entry itself. */
+  gapOf(entry: number): Gap {
+    return this.isStamped(entry)
+      ? { earlier: entry, later: entry, isMixed: false }
+      : this.gaps[this.gapIndexes[entry]];
+  }
+
   continues(line: number): boolean {
-    return this.kinds[line] >= Kind.text;
+    return this.kinds[line] >= Kind.indented;
   }
 
-  /** A stamped line's followers, or only those that continue it. */
-  followersOf(line: number, all: boolean): number[] {
-    const found: number[] = [];
-    for (
-      let at = this.followers[line];
-      at !== NONE && (all || this.continues(at));
-      at = this.followers[at]
-    )
-      found.push(at);
-    return found;
+  linesOf(entry: number): number[] {
+    const lines = [entry];
+    for (let at = this.followers[entry]; at !== NONE && this.continues(at); at = this.followers[at])
+      lines.push(at);
+    return lines;
   }
 
   fileIndexOf(line: number): number {
@@ -107,8 +145,14 @@ export class Log {
     return low;
   }
 
-  placeOf(line: number): string {
+  /** A line's file, and its index there. */
+  locate(line: number): [file: LogFile, index: number] {
     const file = this.fileIndexOf(line);
-    return `${this.files[file].name}: line ${line - this.firstLines[file] + 1}`;
+    return [this.files[file], line - this.firstLines[file]];
+  }
+
+  placeOf(line: number): string {
+    const [{ name, lists }, index] = this.locate(line);
+    return `${name}: ${lists ? 'entry' : 'line'} ${index + 1}`;
   }
 }

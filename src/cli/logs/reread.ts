@@ -1,7 +1,8 @@
 /** Reads lines again in any order, many at a time, with one read for those that lie close together. */
-import { Stamp } from '../../index.js';
+import type { Stamp } from '../../index.js';
 import { MIB } from '../input/lines.js';
-import { keyOf, type Log } from './log.js';
+import type { Log } from './log.js';
+import { keyOf, tryStamp } from './stamps.js';
 
 const BATCH_BYTES = 4 * MIB;
 const BATCH_LINES = 2 ** 16;
@@ -82,17 +83,24 @@ export function* textsOf(
 
 const STAMP_TEXT = /[\w-]*/y;
 
-export function stampTextOn(log: Log, line: number, text: string): string {
-  STAMP_TEXT.lastIndex = log.stampsAt[line];
-  return STAMP_TEXT.exec(text)?.[0] ?? '';
-}
-
-export function stampOn(log: Log, line: number, text: string): Stamp {
-  try {
-    const stamp = Stamp.from(stampTextOn(log, line, text));
-    if (keyOf(stamp) === log.keys[line]) return stamp;
-  } catch {
-    // It was a stamp on the first reading.
+/** Each of these stamped entries with its stamp. */
+export function* stampsOf(log: Log, entries: Iterable<number>): Generator<[entry: number, Stamp]> {
+  // Lines are asked for a batch ahead, so their entries wait here.
+  let waiting: number[] = [];
+  let next = 0;
+  const lines = function* (): Generator<number> {
+    for (const entry of entries) {
+      if (next === waiting.length) [waiting, next] = [[], 0];
+      waiting.push(entry);
+      yield log.stampLines[entry];
+    }
+  };
+  for (const [, text] of textsOf(log, lines())) {
+    const entry = waiting[next++];
+    STAMP_TEXT.lastIndex = log.stampsAt[entry];
+    const found = tryStamp(log.cutStamps.get(entry) ?? STAMP_TEXT.exec(text)?.[0] ?? '');
+    if (!found || keyOf(found.stamp) !== log.keys[entry])
+      throw new Error(`${log.placeOf(entry)} changed while it was being read; work on a copy`);
+    yield [entry, found.stamp];
   }
-  throw new Error(`${log.placeOf(line)} changed while it was being read; work on a copy`);
 }

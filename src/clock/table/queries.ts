@@ -2,22 +2,39 @@
 import { kernels } from '../../backend/engine.js';
 import { CONCURRENT, FIRST_CONFIRMED } from '../../backend/kernels.js';
 import type { Row, Shape } from '../../backend/rows.js';
-import { COUNT, headOf, PRINTS, readTime, timesAt, wordsOf } from '../../backend/table-layout.js';
+import {
+  AUTHOR,
+  COUNT,
+  headOf,
+  PRINTS,
+  readTime,
+  timesAt,
+  wordsOf,
+} from '../../backend/table-layout.js';
 
 export interface Entry {
   readonly print: number;
   readonly time: number;
 }
 
-/** In the order of their fingerprints. */
-export function entriesOf(row: Row): Entry[] {
+/** Visits the entries in the order of their fingerprints. */
+export function forEachEntry(row: Row, visit: (print: number, time: number) => void): void {
   const words = wordsOf(row.region);
   const head = headOf(row);
   const times = timesAt(head, row.shape.recent);
-  return Array.from({ length: words[head + COUNT] }, (_, i) => ({
-    print: words[head + PRINTS + i],
-    time: readTime(words, times + 2 * i),
-  }));
+  for (let i = 0; i < words[head + COUNT]; i++)
+    visit(words[head + PRINTS + i], readTime(words, times + 2 * i));
+}
+
+export function entriesOf(row: Row): Entry[] {
+  const entries: Entry[] = [];
+  forEachEntry(row, (print, time) => entries.push({ print, time }));
+  return entries;
+}
+
+/** The fingerprint of the node that made an event. It means nothing for any other row. */
+export function authorOf(row: Row): number {
+  return wordsOf(row.region)[headOf(row) + AUTHOR];
 }
 
 /** The order of `a` to `b`, by their counters and their tables. */

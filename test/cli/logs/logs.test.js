@@ -141,9 +141,10 @@ describe('untidy logs', () => {
     ]);
     expect(all.stderr).toMatch(/1 line of JSON without a stamp[^]*2 lines of other text/);
     const asked = logs(['-', '--past-of', 'at pay'], input);
+    // The line before the order is in its past. The one after it may have come after the message left.
     expect([asked.lines, asked.stderr]).toEqual([
-      [order, charge, trace],
-      expect.stringMatching(/1 line certainly.*2 left open/),
+      [input[0], order, charge, trace],
+      expect.stringMatching(/2 lines certainly.*1 left open/),
     ]);
   });
 
@@ -244,7 +245,9 @@ describe('--shiviz', () => {
     const { stdout } = logs(['-', '--shiviz'], input);
     const events = draw(stdout).map((each) => ({
       ...each,
-      number: Number(JSON.parse(each.event).msg.slice(1, -1)),
+      number: Number(
+        /^\\u003c(\d+)\\u003e \| \{"hostname":"host \d+","msg":"[^"]*"\}$/.exec(each.event)[1],
+      ),
     }));
     expect(events.map(({ host }) => host)).toEqual(
       events.map(({ number }) => `host_${EVENTS[number].node}`),
@@ -263,10 +266,10 @@ describe('--shiviz', () => {
     const named = (text) => text.replace('{', '{"name":"constructor",');
     const { stdout, stderr } = logs(
       ['-', '--shiviz'],
-      [named(ORDER), '<b>\u2028x {"x":1}', WAITING, named(CHARGE)],
+      [named(ORDER), ' <b>\u2028x {"x":1}', WAITING, named(CHARGE)],
     );
-    expect(draw(stdout).map(({ host }) => host)).toEqual(['constructor~2', 'constructor~3']);
-    expect(stdout).toContain('\\n\\u003cb\\u003e\\u2028x');
+    expect(draw(stdout).map(({ host }) => host)).toEqual(['constructo~2', 'constructo~3']);
+    expect(stdout).toContain('\\n \\u003cb\\u003e\\u2028x');
     expect(stderr).toMatch(/1 line not drawn/);
   });
 });

@@ -1,63 +1,67 @@
 /**
- * How every line stands to one of them. A table reaches back only a little way, but the lines that it
- * confirms have tables of their own, so one pass in order of time finds a line's whole past or future.
- * That two lines are concurrent does not chain: only their own stamps can show it.
+ * How stamped entries stand to each other. A table reaches back only a little way, but the entries that
+ * it confirms have tables of their own, so one pass in order of time finds an entry's whole past or
+ * future. Being concurrent does not chain: only the two entries' own stamps can show it.
  */
 import type { Stamp } from '../../../index.js';
 import type { OnProgress } from '../../input/faults.js';
 import type { Log } from '../log.js';
-import { stampOn, textsOf } from '../reread.js';
-import { StampTable } from '../stamp-table.js';
+import { stampsOf } from '../reread.js';
+import { authorOf, forEachNode } from '../stamps.js';
 
-/** A line's relation to the chosen one is the set of these that may be true. */
+/** A relation is the set of these that may be true. It is certain if it has only one. */
 export const [BEFORE, AFTER, NEITHER] = [1, 2, 4];
 export const UNKNOWN = BEFORE | AFTER | NEITHER;
 
-/** Whether the tables confirm a line, given those that came earlier in the pass. If so, it joins them. */
+/** Whether the tables confirm a stamp, given those that came earlier in the pass. If so, it joins them. */
 type Chain = (stamp: Stamp) => boolean;
 
 function pastOf(chosen: Stamp): Chain {
-  const table = new StampTable();
   /** For each node, the time of its latest event in that past. */
   const latest = new Map<number, number>();
-  const learn = ({ count, prints, times }: StampTable): void => {
-    for (let i = 0; i < count; i++)
-      if (times[i] > (latest.get(prints[i]) ?? 0)) latest.set(prints[i], times[i]);
+  const learn = (print: number, time: number): void => {
+    if (time > (latest.get(print) ?? 0)) latest.set(print, time);
   };
-  learn(table.read(chosen));
+  forEachNode(chosen, learn);
   return (stamp) => {
-    // Any other stamp does not say whose line it is, so nothing shows that the line itself came before.
-    if (!stamp.isEvent || table.read(stamp).count === 0) return false;
-    const confirmed = (stamp.time as number) <= (latest.get(table.author) ?? 0);
-    if (confirmed) learn(table);
+    // A stamp that is not an event does not say whose line it is, so nothing shows that the line came before.
+    const author = authorOf(stamp);
+    const confirmed = author !== undefined && (stamp.time as number) <= (latest.get(author) ?? 0);
+    if (confirmed) forEachNode(stamp, learn);
     return confirmed;
   };
 }
 
 function futureOf(chosen: Stamp): Chain {
-  const table = new StampTable();
   /** For each node, the time of its earliest event in that future. */
   const earliest = new Map<number, number>();
-  const learn = ({ isEvent, time }: Stamp): void => {
-    if (isEvent && time !== undefined && !earliest.has(table.author))
-      earliest.set(table.author, time);
+  const learn = (stamp: Stamp): void => {
+    const author = authorOf(stamp);
+    if (author !== undefined && !earliest.has(author)) earliest.set(author, stamp.time as number);
   };
-  table.read(chosen);
   learn(chosen);
   return (stamp) => {
-    const { count, prints, times } = table.read(stamp);
-    for (let i = 0; i < count; i++) {
-      if (times[i] < (earliest.get(prints[i]) ?? Infinity)) continue;
-      learn(stamp);
-      return true;
-    }
-    return false;
+    let confirmed = false as boolean;
+    forEachNode(stamp, (print, time) => (confirmed ||= time >= (earliest.get(print) ?? Infinity)));
+    if (confirmed) learn(stamp);
+    return confirmed;
+  };
+}
+
+/** Gives the relation to `chosen` of each stamp on one side of it. They must come nearest first. */
+export function walkFrom(chosen: Stamp, side: number): (stamp: Stamp) => number {
+  const confirms = side === BEFORE ? pastOf(chosen) : futureOf(chosen);
+  return (stamp) => {
+    const order = stamp.compare(chosen);
+    if (order === 'concurrent') return NEITHER;
+    if (order === 'equal' && stamp.isEvent === chosen.isEvent) return UNKNOWN;
+    return confirms(stamp) ? side : side | NEITHER;
   };
 }
 
 /**
- * For each line, by its number, what may be true of it. That is worked out only as far as it bears on
- * `asked`. Lines without a stamp, and those of other clusters, stay unknown.
+ * The relation of each stamped entry, by its number, to the stamped entry `chosen`. It is worked out
+ * only as far as it bears on `asked`. Entries of other clusters stay unknown.
  */
 export function relate(
   log: Log,
@@ -67,28 +71,25 @@ export function relate(
   onProgress: OnProgress,
 ): Uint8Array {
   const relations = new Uint8Array(log.length).fill(UNKNOWN);
-  const [[, chosenText]] = textsOf(log, [chosen]);
-  const stamp = stampOn(log, chosen, chosenText);
+  const [[, stamp]] = stampsOf(log, [chosen]);
   const place = order.indexOf(chosen);
   let done = 0;
-  for (const [side, step, chain] of [
-    [BEFORE, -1, pastOf(stamp)],
-    [AFTER, 1, futureOf(stamp)],
-  ] as const) {
-    const lines = function* (): Generator<number> {
+  for (const [side, step] of [
+    [BEFORE, -1],
+    [AFTER, 1],
+  ]) {
+    const entries = function* (): Generator<number> {
       for (let i = place + step; i >= 0 && i < order.length; i += step) {
-        const line = order[i];
-        if (log.clusterOf[line] !== log.clusterOf[chosen]) continue;
-        if (asked === side || asked === NEITHER || log.keys[line] === log.keys[chosen]) yield line;
-        else relations[line] = side | NEITHER;
+        const entry = order[i];
+        if (log.clusterOf[entry] !== log.clusterOf[chosen]) continue;
+        if (asked === side || asked === NEITHER || log.keys[entry] === log.keys[chosen])
+          yield entry;
+        else relations[entry] = side | NEITHER;
       }
     };
-    for (const [line, text] of textsOf(log, lines())) {
-      const other = stampOn(log, line, text);
-      const answer = other.compare(stamp);
-      if (answer === 'concurrent') relations[line] = NEITHER;
-      else if (answer === 'equal' && other.isEvent === stamp.isEvent) relations[line] = UNKNOWN;
-      else relations[line] = chain(other) ? side : side | NEITHER;
+    const relationOf = walkFrom(stamp, side);
+    for (const [entry, other] of stampsOf(log, entries())) {
+      relations[entry] = relationOf(other);
       if (++done % 4096 === 0) onProgress(done / order.length);
     }
   }

@@ -1,9 +1,9 @@
-/** The one line that a query is about. */
+/** The one entry that a query is about. */
 import { quote } from '../../../base/errors.js';
-import { fromByteText } from '../read/lines.js';
-import type { Log } from '../log.js';
+import { type Gap, type Log, NONE } from '../log.js';
+import { stampsOf } from '../reread.js';
+import { describeEntries } from '../describe.js';
 import type { Ordered } from './order.js';
-import { stampTextOn, textsOf } from '../reread.js';
 
 const SHOWN = 5;
 const SHOWN_CHARACTERS = 160;
@@ -18,59 +18,85 @@ export class ChoiceError extends Error {
   }
 }
 
-/** For each line that continues a stamped one, that line. */
-function ownersOf(log: Log, { lines }: Ordered, matches: readonly number[]): Map<number, number> {
-  const wanted = new Set(matches.filter((line) => log.continues(line)));
-  const owners = new Map<number, number>();
-  for (const line of wanted.size > 0 ? lines : []) {
-    for (const follower of log.followersOf(line, false))
-      if (wanted.has(follower)) owners.set(follower, line);
-  }
-  return owners;
+/** What chooses this entry when no text can: `FILE:LINE`. */
+function addressOf(log: Log, entry: number): string {
+  const [{ name }, index] = log.locate(entry);
+  return `${name}:${index + 1}`;
 }
 
-function shortened(text: string): string {
-  const plain = fromByteText(text).replace(/"(s[\w-]{11})[\w.-]{10,}"/g, '"$1…"');
-  return plain.length > SHOWN_CHARACTERS ? `${plain.slice(0, SHOWN_CHARACTERS)}…` : plain;
+function entryAt(log: Log, { entries, originals }: Ordered, address: string): number[] {
+  const [, name, number] = /^(.*):([1-9]\d*)$/s.exec(address) ?? [];
+  const file = log.files.findIndex((each) => each.name === name);
+  const line = log.firstLines[file] + Number(number) - 1;
+  if (file < 0 || line >= (log.firstLines[file + 1] ?? log.length)) return [];
+  const kept = originals[line] === NONE ? line : originals[line];
+  return [...entries.filter((entry) => log.linesOf(entry).includes(kept))];
 }
 
-/** A match in a stack trace chooses the line above it, and copies of a line count once. */
-export function chooseLine(
+function candidates(log: Log, entries: readonly number[]): string[] {
+  const stamps = new Map(
+    stampsOf(
+      log,
+      entries.filter((entry) => log.isStamped(entry)),
+    ),
+  );
+  return [...describeEntries(log, entries)].flatMap(([entry, { message }]) => {
+    const shown =
+      message.length > SHOWN_CHARACTERS ? `${message.slice(0, SHOWN_CHARACTERS)}…` : message;
+    const ways = [
+      stamps.get(entry)?.toString() ?? [],
+      quote(addressOf(log, entry), Infinity),
+    ].flat();
+    return [`${log.placeOf(entry)}: ${shown}`, `  for this line, give ${ways.join(' or ')}`];
+  });
+}
+
+/** Entries without a stamp that lie in one gap have the same past, so the first stands for them all. */
+function onePerGap(log: Log, entries: readonly number[]): number[] {
+  const gaps = new Set<Gap>();
+  return entries.filter((entry) => {
+    const gap = log.gapOf(entry);
+    return gap.isMixed || (!gaps.has(gap) && gaps.add(gap));
+  });
+}
+
+/** Copies of an entry count once. */
+export function chooseEntry(
   log: Log,
   ordered: Ordered,
   matches: readonly number[],
   wanted: string,
 ): number {
-  const owners = ownersOf(log, ordered, matches);
-  const lines = [
-    ...new Set(
-      matches.filter((line) => !ordered.copies[line]).map((line) => owners.get(line) ?? line),
-    ),
-  ];
-  if (lines.length === 0) {
+  const { originals } = ordered;
+  const kept = new Set(
+    matches.map((entry) => (originals[entry] === NONE ? entry : originals[entry])),
+  );
+  const found =
+    kept.size > 0
+      ? onePerGap(
+          log,
+          [...kept].sort((a, b) => a - b),
+        )
+      : entryAt(log, ordered, wanted);
+  if (found.length === 0) {
     throw new ChoiceError(
       `no line contains ${quote(wanted)}; give text exactly as one line has it, such as a request's id. Case and spaces count`,
     );
   }
-  if (lines.length > 1) {
-    const shown = [...textsOf(log, lines.slice(0, SHOWN))].map(
-      ([line, text]) => `${log.placeOf(line)}: ${shortened(text)}`,
+  if (found.length > 1) {
+    const advice =
+      "narrow it with more of one line's text, or give that line's whole stamp or its FILE:LINE";
+    throw new ChoiceError(
+      `${found.length} lines contain ${quote(wanted)}; ${advice}`,
+      candidates(log, found.slice(0, SHOWN)),
     );
-    const stamped = lines.find((line) => log.isStamped(line));
-    const example =
-      stamped === undefined
-        ? []
-        : [...textsOf(log, [stamped])].map(
-            ([line, text]) => `for ${log.placeOf(line)}, give ${stampTextOn(log, line, text)}`,
-          );
-    const advice = "narrow it with more of one line's text, or with that line's whole stamp";
-    throw new ChoiceError(`${lines.length} lines contain ${quote(wanted)}; ${advice}`, [
-      ...shown,
-      ...example,
-    ]);
   }
-  if (log.isStamped(lines[0])) return lines[0];
+  const { earlier, later, isMixed } = log.gapOf(found[0]);
+  if (earlier !== NONE || later !== NONE) return found[0];
+  const cause = isMixed
+    ? "the lines around it are several processes', or are out of order"
+    : 'no line from the same file and with the same prefix has one';
   throw new ChoiceError(
-    `${log.placeOf(lines[0])} contains ${quote(wanted)} but has no stamp; choose a stamped line near it`,
+    `${log.placeOf(found[0])} contains ${quote(wanted)} but has no stamp, and ${cause}; choose a stamped line near it`,
   );
 }

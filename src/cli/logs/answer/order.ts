@@ -1,15 +1,17 @@
-/** Puts the stamped lines in causal order, each once. */
+/** Puts the entries in causal order, each once. */
 import { type Log, NONE } from '../log.js';
 
 export interface Ordered {
-  /** The stamped lines, with causes first. */
-  readonly lines: Int32Array;
-  /** 1 for a line that is left out, as a copy of another. */
-  readonly copies: Uint8Array;
+  /** The stamped entries, with causes first. */
+  readonly stamped: Int32Array;
+  /** The same with each entry that has no stamp, after the stamped entry that it follows. */
+  readonly entries: Int32Array;
+  /** For a line that is left out as a copy, the line that is kept. Otherwise `NONE`. */
+  readonly originals: Int32Array;
 }
 
 /** Adds to the followers of `kept` those that only its copy has, since either file may be the one cut off. */
-function joinFollowers(log: Log, kept: number, copy: number, copies: Uint8Array): void {
+function joinFollowers(log: Log, kept: number, copy: number, originals: Int32Array): void {
   const { followers, hashes } = log;
   let [ours, theirs] = [kept, followers[copy]];
   for (
@@ -17,8 +19,8 @@ function joinFollowers(log: Log, kept: number, copy: number, copies: Uint8Array)
     theirs !== NONE && followers[ours] !== NONE && hashes[followers[ours]] === hashes[theirs];
     theirs = followers[theirs]
   ) {
-    copies[theirs] = 1;
     ours = followers[ours];
+    originals[theirs] = ours;
   }
   if (theirs === NONE) return;
   while (followers[ours] !== NONE) ours = followers[ours];
@@ -26,26 +28,39 @@ function joinFollowers(log: Log, kept: number, copy: number, copies: Uint8Array)
 }
 
 /** Among lines with one stamp. A line that its file repeats at once was logged twice, and is no copy. */
-function markCopies(log: Log, lines: Int32Array, copies: Uint8Array): void {
+function markCopies(log: Log, lines: Int32Array, originals: Int32Array): void {
   const { hashes } = log;
   const seen = new Map<number, number[]>();
   for (let i = 0, repeats = 0; i < lines.length; i++) {
     const line = lines[i];
     const isRepeat =
       i > 0 &&
-      lines[i - 1] === line - 1 &&
-      hashes[line - 1] === hashes[line] &&
-      log.fileIndexOf(line - 1) === log.fileIndexOf(line);
+      lines[i - 1] + log.linesOf(lines[i - 1]).length === line &&
+      hashes[lines[i - 1]] === hashes[line] &&
+      log.fileIndexOf(lines[i - 1]) === log.fileIndexOf(line);
     repeats = isRepeat ? repeats + 1 : 0;
     const alike = seen.get(hashes[line]) ?? [];
     seen.set(hashes[line], alike);
     if (repeats === alike.length) {
       alike.push(line);
     } else {
-      copies[line] = 1;
-      joinFollowers(log, alike[repeats], line, copies);
+      originals[line] = alike[repeats];
+      joinFollowers(log, alike[repeats], line, originals);
     }
   }
+}
+
+function withUnstamped(log: Log, stamped: Int32Array): Int32Array {
+  if (log.gaps.length === 0) return stamped;
+  const entries = new Int32Array(log.length);
+  let length = 0;
+  for (const firsts of [log.leading, stamped]) {
+    for (const first of firsts) {
+      for (let line = first; line !== NONE; line = log.followers[line])
+        if (!log.continues(line)) entries[length++] = line;
+    }
+  }
+  return entries.subarray(0, length);
 }
 
 export function orderLog(log: Log): Ordered {
@@ -58,12 +73,17 @@ export function orderLog(log: Log): Ordered {
     keys[a] - keys[b] || kinds[a] - kinds[b] || ties[a] - ties[b] || clusterOf[a] - clusterOf[b];
   all.sort((a, b) => byStamp(a, b) || a - b);
 
-  const copies = new Uint8Array(log.length);
+  const originals = new Int32Array(log.length).fill(NONE);
   let kept = 0;
   for (let from = 0, to = 1; from < all.length; from = to++) {
     while (to < all.length && byStamp(all[from], all[to]) === 0) to++;
-    if (to - from > 1) markCopies(log, all.subarray(from, to), copies);
-    for (let i = from; i < to; i++) if (copies[all[i]] === 0) all[kept++] = all[i];
+    if (to - from > 1) markCopies(log, all.subarray(from, to), originals);
+    for (let i = from; i < to; i++) if (originals[all[i]] === NONE) all[kept++] = all[i];
   }
-  return { lines: all.subarray(0, kept), copies };
+  for (const gap of log.gaps) {
+    for (const end of ['earlier', 'later'] as const)
+      if (gap[end] !== NONE && originals[gap[end]] !== NONE) gap[end] = originals[gap[end]];
+  }
+  const stamped = all.subarray(0, kept);
+  return { stamped, entries: withUnstamped(log, stamped), originals };
 }

@@ -1,46 +1,67 @@
-/** Which lines are printed, with the lines that follow them. */
+/** Which entries are printed. */
+import { Kind, type Log } from '../log.js';
 import { NEITHER } from './chain.js';
-import { Kind, type Log, NONE } from '../log.js';
 
 export interface Query {
   readonly chosen: number;
-  /** One relation, and for each line those that may be true of it. */
+  /** One relation, and for each entry those that may be true of it. */
   readonly asked: number;
   readonly relations: Uint8Array;
   readonly withOpen: boolean;
 }
 
 export interface Selection {
-  readonly lines: Int32Array;
-  /** How many lines certainly answer the query, and how many may. Neither counts blank ones. */
+  readonly entries: Int32Array;
+  /** How many lines certainly answer the query, and how many may. Blank lines and parts do not count. */
   readonly certain: number;
   readonly open: number;
 }
 
-/** Without a query, every line. */
-export function select(log: Log, order: Int32Array, query?: Query): Selection {
-  const lines = new Int32Array(log.length);
-  let [length, certain, open] = [0, 0, 0];
-  /** `owner` is the line that decides: the line itself, or the one that it continues. */
-  function take(line: number, owner: number): void {
-    if (query && owner !== query.chosen) {
-      const relation = query.relations[owner];
-      if ((relation & query.asked) === 0) return;
-      const counted = Number(log.kinds[line] !== Kind.blank);
-      if (relation === query.asked) certain += counted;
-      else open += counted;
-      if (relation !== query.asked && !query.withOpen) return;
-    } else if (query?.asked === NEITHER) {
-      return;
-    }
-    lines[length++] = line;
+/** As `entries.filter`, which would gather its result in a growing list several times the size. */
+export function keepEntries(entries: Int32Array, isKept: (entry: number) => boolean): Int32Array {
+  const kept = new Int32Array(entries.length);
+  let length = 0;
+  for (const entry of entries) if (isKept(entry)) kept[length++] = entry;
+  return kept.subarray(0, length);
+}
+
+export function answerTo(
+  log: Log,
+  entries: Int32Array,
+  query: Query,
+  withChosen: boolean,
+): Selection {
+  const { chosen, asked, relations, withOpen } = query;
+  const counts = { certain: 0, open: 0 };
+  const kept = keepEntries(entries, (entry) => {
+    if (entry === chosen) return asked !== NEITHER || withChosen;
+    if ((relations[entry] & asked) === 0) return false;
+    const isCertain = relations[entry] === asked;
+    for (const line of log.linesOf(entry))
+      if (log.kinds[line] < Kind.blank) counts[isCertain ? 'certain' : 'open']++;
+    return isCertain || withOpen;
+  });
+  return { entries: kept, ...counts };
+}
+
+/**
+ * The `count` of `kept` that are nearest to the chosen entry, and that entry itself if it is kept.
+ * Of two that are as near, the earlier stays. With no chosen entry, they are the last.
+ *
+ * @param all The order that `kept` is a part of.
+ */
+export function nearest(
+  kept: Int32Array,
+  count: number,
+  all: Int32Array,
+  chosen: number | undefined,
+): Int32Array {
+  let before = 0;
+  for (const entry of all) {
+    if (entry === chosen) break;
+    if (entry === kept[before]) before++;
   }
-  for (const line of log.leading) take(line, line);
-  for (const first of order) {
-    for (let line = first, owner = first; line !== NONE; line = log.followers[line]) {
-      if (!log.continues(line)) owner = line;
-      take(line, owner);
-    }
-  }
-  return { lines: lines.subarray(0, length), certain, open };
+  const resumes = before + Number(kept[before] === chosen && chosen !== undefined);
+  const after = Math.min(kept.length - resumes, Math.max(count >> 1, count - before));
+  return kept.subarray(Math.max(0, before - (count - after)), resumes + after);
 }

@@ -1,52 +1,49 @@
-/** Which field of a line holds its stamp. */
+/** Which of an entry's stamps is its own. */
 import { quote } from '../../../base/errors.js';
-import { Stamp } from '../../../index.js';
-import { isRecord, tryJson } from '../../input/json-text.js';
 import type { Warn } from '../../input/faults.js';
+import { isRecord, tryJson } from '../../input/json-text.js';
+import {
+  type Found,
+  keyOf,
+  mayHaveStamp,
+  RECOMMENDED_FIELD,
+  stampsInText,
+  tryStamp,
+} from '../stamps.js';
+import { type Entry, linesIn } from './entries.js';
 import type { LogFile } from './file.js';
+import { SURVEYED_LINES } from './layout.js';
 import { forEachLine, fromByteText, parseLogLine, toByteText } from './lines.js';
-import { keyOf } from '../log.js';
 
-/** How many lines with a stamp are looked at in each file, to choose among fields. */
-const SURVEYED_LINES = 500;
 const MAX_DEPTH = 6;
 const MAX_FIELDS = 64;
-/** The first byte is 0xB1 or 0xB2, and the header alone takes 22 characters. */
-const LIKE_STAMP = /^(s[Q-Za-v][\w-]{20,})(?:\.[\w-]*)?$/;
+/** A stamp's text, perhaps with a MAC. */
+const WHOLE_STAMP = /^(s[Q-Za-v][\w-]{20,})(?:\.[\w-]*)?$/;
 /** A request's headers have the stamp of whoever sent it. */
 const IN_HEADERS = /(?:^|\.)\w*headers\./i;
 
-export interface Found {
-  readonly stamp: Stamp;
-  /** Without any MAC. */
-  readonly text: string;
-}
-
 function stampIn(value: unknown): Found | undefined {
-  const text = typeof value === 'string' ? LIKE_STAMP.exec(value)?.[1] : undefined;
-  try {
-    return text === undefined ? undefined : { stamp: Stamp.from(text), text };
-  } catch {
-    return undefined;
-  }
+  const text = typeof value === 'string' ? WHOLE_STAMP.exec(value)?.[1] : undefined;
+  return text === undefined ? undefined : tryStamp(text);
 }
 
-/** Docker's own log files hold each line as a string. */
+/** A collector may hold the line as a string inside JSON of its own. */
 function opened(value: unknown): unknown {
-  return typeof value === 'string' && value.startsWith('{"') ? tryJson(value) : value;
+  return typeof value === 'string' && /^\s*\{\s*"/.test(value) ? tryJson(value) : value;
 }
 
-/** A name may itself have dots, as in ECS and OpenTelemetry. */
-export function valueAt(fields: unknown, path: string): unknown {
+/** The object that has the field at `path`, and its value. A name may itself have dots, as in ECS. */
+function fieldAt(
+  fields: unknown,
+  path: string,
+): [owner: Record<string, unknown>, value: unknown] | undefined {
   const owner = opened(fields);
   if (!isRecord(owner)) return undefined;
-  if (Object.hasOwn(owner, path)) return owner[path];
+  if (Object.hasOwn(owner, path)) return [owner, owner[path]];
   for (let dot = path.indexOf('.'); dot >= 0; dot = path.indexOf('.', dot + 1)) {
     const name = path.slice(0, dot);
-    const found = Object.hasOwn(owner, name)
-      ? valueAt(owner[name], path.slice(dot + 1))
-      : undefined;
-    if (found !== undefined) return found;
+    const found = Object.hasOwn(owner, name) && fieldAt(owner[name], path.slice(dot + 1));
+    if (found) return found;
   }
   return undefined;
 }
@@ -60,12 +57,19 @@ function stampsIn(fields: unknown, prefix = '', depth = 0): [path: string, found
   });
 }
 
+export const hasStampField = (fields: Record<string, unknown>): boolean =>
+  stampsIn(fields).some(([path]) => !IN_HEADERS.test(path));
+
+const isRecommended = (path: string): number => Number(path.endsWith(RECOMMENDED_FIELD));
+
 export class StampFields {
   /** In the order in which they are tried. Services may differ in theirs. */
   readonly #paths: string[] = [];
   /** Those that hold some other event's stamp, and the field that they gave way to. */
   readonly #passedOver = new Map<string, string>();
   readonly #isGiven: boolean;
+  /** The files in which the survey found a stamp as the value of a JSON field. */
+  readonly #withFields = new Set<LogFile>();
 
   constructor(given: string | undefined, files: readonly LogFile[], warn: Warn) {
     this.#isGiven = given !== undefined;
@@ -73,7 +77,7 @@ export class StampFields {
     else this.#survey(files);
     const named = (path: string): string => quote(fromByteText(path));
     for (const [path, winner] of this.#passedOver) {
-      if (!IN_HEADERS.test(path))
+      if (!IN_HEADERS.test(path) && !isRecommended(winner))
         warn(
           `stamps are read from ${named(winner)}, not from ${named(path)} beside it; --field chooses`,
         );
@@ -98,12 +102,18 @@ export class StampFields {
         paths.forEach((path, i) =>
           scores.set(path, (scores.get(path) ?? 0) + (i === 0 ? 1.001 : 1)),
         );
+        if (paths.some((path) => !IN_HEADERS.test(path))) this.#withFields.add(file);
         if (paths.length > 1) together.set(paths.join('\n'), paths);
-        return paths.length === 0 || --left > 0;
+        return !mayHaveStamp(text) || --left > 0;
       });
     }
     const inHeaders = (path: string): number => Number(IN_HEADERS.test(path));
-    const ranked = [...scores].sort((a, b) => inHeaders(a[0]) - inHeaders(b[0]) || b[1] - a[1]);
+    const ranked = [...scores].sort(
+      (a, b) =>
+        inHeaders(a[0]) - inHeaders(b[0]) ||
+        isRecommended(b[0]) - isRecommended(a[0]) ||
+        b[1] - a[1],
+    );
     for (const [path] of ranked.slice(0, MAX_FIELDS)) {
       const beside = [...together.values()].filter((paths) => paths.includes(path)).flat();
       const winner = this.#paths.find((each) => beside.includes(each) || inHeaders(path));
@@ -116,9 +126,9 @@ export class StampFields {
   stampOf(fields: Record<string, unknown>): Found | 'damaged' | undefined {
     let damaged = false;
     for (const path of this.#paths) {
-      const value = valueAt(fields, path);
+      const [owner, value] = fieldAt(fields, path) ?? [fields];
       const found = stampIn(value);
-      if (found) return found;
+      if (found) return { stamp: found.stamp, text: found.text, owner };
       damaged ||= typeof value === 'string';
     }
     if (damaged) return 'damaged';
@@ -129,5 +139,26 @@ export class StampFields {
     );
     if (fresh) this.#paths.push(fresh[0]);
     return fresh?.[1];
+  }
+
+  /**
+   * For an entry with no stamp in a JSON field: the stamp that stands anywhere in its text. Of several,
+   * its own is the one under the recommended key, or else the latest.
+   *
+   * @param usesFields Whether the entry's source has put stamps in JSON fields. Then a stamp in an
+   * indented line is part of something that was printed, such as a database row.
+   */
+  stampInText(entry: Entry, file: LogFile, usesFields: boolean): Found | undefined {
+    const { fields, isWrapped } = entry.parsed;
+    if (fields && !isWrapped && (usesFields || this.#withFields.has(file))) return undefined;
+    const given = this.#isGiven ? this.#paths[0] : undefined;
+    const stamps = (usesFields ? [entry.first] : linesIn(entry))
+      .flatMap(({ body }) => [...stampsInText(body)])
+      .filter(({ key }) => given === undefined || key === '' || key === given);
+    return stamps
+      .sort(
+        (a, b) => isRecommended(b.key) - isRecommended(a.key) || keyOf(b.stamp) - keyOf(a.stamp),
+      )
+      .at(0);
   }
 }

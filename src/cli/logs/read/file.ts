@@ -22,6 +22,13 @@ export interface LogFile {
   readonly bytes: number;
   /** Fills `target` from the byte `at` on. */
   read(target: Buffer, at: number): void;
+  /** Only for a file that was rewritten from JSON documents. */
+  readonly lists?: {
+    /** For each line, the index of the array that it was an element of. */
+    readonly of: readonly number[];
+    /** For each array, JSON with what the document said around it, such as the name of a service. */
+    readonly around: readonly string[];
+  };
 }
 
 function fileAt(name: string, descriptor: number, start: number, bytes: number): LogFile {
@@ -45,7 +52,7 @@ export class Spool {
   #descriptor: number | undefined;
   #length = 0;
 
-  async keep(name: string, chunks: Chunks): Promise<LogFile> {
+  async keep(name: string, chunks: Chunks | Iterable<Buffer>): Promise<LogFile> {
     const held: Buffer[] = [];
     const start = this.#length;
     let bytes = 0;

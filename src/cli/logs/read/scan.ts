@@ -1,49 +1,128 @@
-/** The first pass: every line is read once, and noted in the log's columns. */
+/** The first pass: every entry is read once, and noted in the log's columns. */
 import { murmur3, type Stamp } from '../../../index.js';
 import type { OnProgress } from '../../input/faults.js';
-import type { Found, StampFields } from './fields.js';
+import { Kind, Log, NONE } from '../log.js';
+import { authorOf, forEachNode, type Found, keyOf } from '../stamps.js';
+import { type Entry, linesIn, type Written } from './entries.js';
+import type { StampFields } from './fields.js';
 import type { LogFile } from './file.js';
-import { forEachLine, parseLogLine, type Parsed, toByteText } from './lines.js';
-import { keyOf, Kind, Log, NONE } from '../log.js';
-import { StampTable } from '../stamp-table.js';
+import { layoutOf } from './layout.js';
+import { processIn, Processes } from './processes.js';
+import { Source } from './sources.js';
+import { walkEntries } from './walk.js';
 
 /** Grows whenever a stamp that is not an event gains anything but a later time. */
-function weightOf(stamp: Stamp, table: StampTable): number {
+function weightOf(stamp: Stamp): number {
   const { time = 0, horizon = 0 } = stamp;
-  let weight = stamp.sum + (stamp.recent - table.count) * (horizon - time);
-  for (let i = 0; i < table.count; i++) weight += table.times[i] - time;
+  // Each place in the table counts at the horizon, until a node fills it with a later time.
+  let weight = stamp.sum + stamp.recent * (horizon - time);
+  forEachNode(stamp, (_, latest) => (weight += latest - horizon));
   return weight;
 }
 
-function kindWithoutStamp(text: string, { start, fields, inText }: Parsed): number {
-  if (start < 0 || inText) return text.trim() === '' ? Kind.blank : Kind.text;
-  if (fields) return Kind.noStamp;
-  return text.startsWith('"', start + 1) ? Kind.broken : Kind.text;
+function kindWithoutStamp({ first: { body }, parsed }: Entry): number {
+  if (parsed.start < 0 || parsed.inText) return Kind.text;
+  if (parsed.fields && !parsed.isWrapped) return Kind.noStamp;
+  return body.startsWith('"', parsed.start + 1) ? Kind.broken : Kind.text;
 }
 
 class Scanner {
-  readonly #table = new StampTable();
+  readonly processes = new Processes();
+  readonly #log: Log;
+  readonly #fields: StampFields;
   readonly #clusters = new Map<string, number>();
-  #latest: { stamp: Stamp; cluster: number } | undefined;
+  #latestCluster: { stamp: Stamp; index: number } | undefined;
+  /** Those of the file that is being read. */
+  readonly #sources = new Map<string | undefined, Source>();
+  #previous: Source | undefined;
 
-  constructor(readonly log: Log) {}
+  constructor(log: Log, fields: StampFields) {
+    this.#log = log;
+    this.#fields = fields;
+  }
 
-  noteStamp(line: number, { stamp }: Found): void {
-    const { log } = this;
-    const table = this.#table.read(stamp);
-    log.kinds[line] = stamp.isEvent ? Kind.event : Kind.notEvent;
-    log.keys[line] = keyOf(stamp);
-    log.ties[line] = !stamp.isEvent
-      ? weightOf(stamp, table)
-      : table.count > 0
-        ? table.author
-        : murmur3(stamp.toBytes());
-    log.clusters[(log.clusterOf[line] = this.#clusterOf(stamp))].lines++;
+  /** Returns whether the entry has a stamp. */
+  add(entry: Entry, file: LogFile): boolean {
+    const log = this.#log;
+    const { first, parsed } = entry;
+    const [number] = first.numbers;
+    let source = this.#sources.get(entry.source);
+    if (!source) this.#sources.set(entry.source, (source = new Source(log)));
+
+    const inField = parsed.fields && this.#fields.stampOf(parsed.fields);
+    const found = inField ?? this.#fields.stampInText(entry, file, source.hasStampFields);
+    const isStamped = typeof found === 'object';
+    if (isStamped) {
+      this.#noteStamp(entry, found);
+      source.hasStampFields ||= inField !== undefined;
+      if (log.hasAuthor(number)) {
+        const process =
+          (parsed.fields && processIn(parsed.fields)) || (found.owner && processIn(found.owner));
+        this.processes.note(log.nodeOf(number), process ?? '', number);
+      }
+      // Nothing says that an entry from no known sender has anything to do with the next such entry.
+      if (entry.source !== undefined) source.addStamped(number);
+      source.tail = number;
+    } else {
+      log.kinds[number] = found ? Kind.damaged : kindWithoutStamp(entry);
+      source.addUnstamped(number);
+      if (entry.source === undefined && this.#previous) source = this.#previous;
+      if (source.tail === NONE) log.leading.push((source.tail = number));
+      else this.#follow(source, number);
+    }
+    const isJson = parsed.start > 0 && !parsed.inText;
+    log.hashes[number] = murmur3(isJson ? first.body.slice(parsed.start) : first.body);
+    if (first.numbers.length > 1) this.#addRest(source, first, 1, Kind.part);
+    // A text logger prints an entry's fields on the lines below it.
+    const kind = isStamped && !inField ? Kind.part : Kind.indented;
+    for (const line of entry.below)
+      this.#addRest(source, line, 0, line.body.trim() === '' ? Kind.blank : kind);
+    this.#previous = source;
+    return isStamped;
+  }
+
+  finishFile(file: LogFile): void {
+    for (const source of this.#sources.values()) source.finish(file.lists !== undefined);
+    this.#sources.clear();
+    this.#previous = undefined;
+  }
+
+  #follow(source: Source, line: number): void {
+    this.#log.followers[source.tail] = line;
+    source.tail = line;
+  }
+
+  #addRest(source: Source, { numbers, body }: Written, from: number, kind: number): void {
+    const hash = murmur3(body);
+    for (let i = from; i < numbers.length; i++) {
+      this.#log.kinds[numbers[i]] = i === 0 ? kind : Kind.part;
+      this.#log.hashes[numbers[i]] = hash;
+      this.#follow(source, numbers[i]);
+    }
+  }
+
+  #noteStamp(entry: Entry, { stamp, text }: Found): void {
+    const log = this.#log;
+    const [number] = entry.first.numbers;
+    log.kinds[number] = stamp.isEvent ? Kind.event : Kind.notEvent;
+    log.keys[number] = keyOf(stamp);
+    log.ties[number] = stamp.isEvent
+      ? (authorOf(stamp) ?? murmur3(stamp.toBytes()))
+      : weightOf(stamp);
+    log.clusters[(log.clusterOf[number] = this.#clusterOf(stamp))].lines++;
+    for (const { numbers, texts } of linesIn(entry)) {
+      for (let i = 0; i < texts.length; i++) {
+        log.stampLines[number] = numbers[i];
+        log.stampsAt[number] = texts[i].indexOf(text);
+        if (log.stampsAt[number] >= 0) return;
+      }
+    }
+    log.cutStamps.set(number, stamp.toString());
   }
 
   #clusterOf(stamp: Stamp): number {
     const { size, hashes, seed, recent } = stamp;
-    const last = this.#latest?.stamp;
+    const last = this.#latestCluster?.stamp;
     if (
       last?.size !== size ||
       last.hashes !== hashes ||
@@ -51,61 +130,51 @@ class Scanner {
       last.recent !== recent
     ) {
       const name = `{ size: ${size}, hashes: ${hashes}, seed: ${seed}, recent: ${recent} }`;
-      const cluster =
+      const index =
         this.#clusters.get(name) ??
-        this.log.clusters.push({ name, hasTable: recent > 0, lines: 0 }) - 1;
-      this.#clusters.set(name, cluster);
-      this.#latest = { stamp, cluster };
+        this.#log.clusters.push({ name, hasTable: recent > 0, lines: 0 }) - 1;
+      this.#clusters.set(name, index);
+      this.#latestCluster = { stamp, index };
     }
-    return (this.#latest as { cluster: number }).cluster;
+    return (this.#latestCluster as { index: number }).index;
   }
 }
 
-/** @param wanted Text to look for, as it stands or as JSON would escape it. */
+export interface Scanned {
+  readonly log: Log;
+  readonly filesWithoutStamps: readonly LogFile[];
+  /** Lines that seem to have another process's stamp. */
+  readonly strangers: { readonly count: number; readonly first: number };
+}
+
+/** @param inspect Shown every entry, since its text is not kept. */
 export function scanLogs(
   files: readonly LogFile[],
   fields: StampFields,
-  wanted: string | undefined,
+  inspect: (entry: Entry) => void,
   onProgress: OnProgress,
-): { log: Log; matches: number[] } {
+): Scanned {
   const log = new Log(files);
-  const scanner = new Scanner(log);
-  const spellings =
-    wanted === undefined
-      ? []
-      : [...new Set([wanted, JSON.stringify(wanted).slice(1, -1)])].map(toByteText);
-  const matches: number[] = [];
+  const scanner = new Scanner(log, fields);
+  const filesWithoutStamps: LogFile[] = [];
   const total = files.reduce((sum, { bytes }) => sum + bytes, 0);
   let before = 0;
+  const number = (offset: number, length: number): number => {
+    if (log.length % 4096 === 0) onProgress((before + offset) / total);
+    return log.add(offset, length, (before + offset) / total);
+  };
   for (const file of files) {
     log.firstLines.push(log.length);
-    // Containers' lines are interleaved, so each sender has its own latest line to follow.
-    const tails = new Map<string, number>();
-    forEachLine(file, (text, at) => {
-      const line = log.add((before + at) / total);
-      const parsed = parseLogLine(text);
-      const found = parsed.fields && fields.stampOf(parsed.fields);
-      const stampAt = typeof found === 'object' ? text.indexOf(found.text) : -1;
-      log.offsets[line] = at;
-      log.lengths[line] = text.length;
-      log.hashes[line] = murmur3(
-        parsed.start > 0 && !parsed.inText ? text.slice(parsed.start) : text,
-      );
-      if (spellings.some((each) => text.includes(each))) matches.push(line);
-      if (line % 4096 === 0) onProgress((before + at) / total);
-
-      const tail = tails.get(parsed.sender) ?? NONE;
-      if (typeof found === 'object' && stampAt >= 0) {
-        log.stampsAt[line] = stampAt;
-        scanner.noteStamp(line, found);
-      } else {
-        log.kinds[line] = found ? Kind.damaged : kindWithoutStamp(text, parsed);
-        if (tail === NONE) return void log.leading.push(line);
-        log.followers[tail] = line;
-      }
-      tails.set(parsed.sender, line);
+    const layout = layoutOf(file);
+    log.layouts.push(layout);
+    let stamped = 0;
+    walkEntries(log, file, layout, number, (entry) => {
+      if (scanner.add(entry, file)) stamped++;
+      inspect(entry);
     });
+    scanner.finishFile(file);
+    if (stamped === 0) filesWithoutStamps.push(file);
     before += file.bytes;
   }
-  return { log, matches };
+  return { log, filesWithoutStamps, strangers: scanner.processes.strangers(log) };
 }

@@ -1,8 +1,5 @@
 /** Common exports of spans that are not read, and what to export instead. */
-
-const COLLECTOR = 'the OpenTelemetry Collector\'s file exporter with "format: json"';
-
-export const PROTOBUF = `this looks like OTLP protobuf, which is not read; export JSON instead, as from ${COLLECTOR}`;
+import { COLLECTOR } from '../../../input/protobuf.js';
 
 export const CONSOLE_OUTPUT = `this is an OpenTelemetry SDK's console output, which is not read; export OTLP JSON instead, as from ${COLLECTOR}`;
 
@@ -29,14 +26,4 @@ const EXPORTS: readonly (readonly [sign: RegExp, refusal: string])[] = [
 /** @param head The start of an input that could not be read. */
 export function refusalOf(head: string): string | undefined {
   return EXPORTS.find(([sign]) => sign.test(head))?.[1];
-}
-
-/** A request begins with field 1, which begins with field 1 or 2. The Collector puts a length first. */
-export function looksLikeProtobuf(head: Buffer): boolean {
-  const start = head.toString('latin1', 0, 256);
-  /* eslint-disable no-control-regex -- these are bytes */
-  return (
-    /^(?:\0[^]{3})?\n[\x80-\xff]{0,4}[\x01-\x7f][\n\x12]/.test(start) &&
-    /[\x01-\x08\x0e-\x1a]/.test(start)
-  );
 }

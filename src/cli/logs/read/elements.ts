@@ -1,0 +1,101 @@
+/** The entries of a JSON document: the largest array elements that hold exactly one stamp. */
+import { endOfString, type Stretch } from '../../input/json-text.js';
+import { stampsInText } from '../stamps.js';
+
+/** Deeper than any export nests its entries. It keeps the time linear for any input. */
+const MAX_DEPTH = 24;
+/** The start of a field written as `{ "key": name, "value": … }`, and such a field with only a stamp in it. */
+const ATTRIBUTE = /^\{\s*"\w+"\s*:\s*"[^"]*"\s*,\s*"value"\s*:/;
+const STAMP_ATTRIBUTE = /:\s*"s[\w.-]+"[\s}]*$/;
+
+export interface Element {
+  readonly stretch: Stretch;
+  /** The same object for the elements of one list. It has what the document says around that list. */
+  readonly list: { readonly around: string };
+}
+
+/** The elements of the array, or the members' values of the object, that begins at `start`. */
+function childrenOf(json: string, [start, end]: Stretch): Stretch[] {
+  const children: Stretch[] = [];
+  let [from, to, depth] = [-1, -1, 0];
+  for (let at = start + 1; at < end; at++) {
+    const character = json[at];
+    if (character <= ' ') continue;
+    if (depth === 0 && (character === ',' || character === ':' || at === end - 1)) {
+      if (character !== ':' && from >= 0) children.push([from, to]);
+      from = -1;
+      continue;
+    }
+    if (from < 0) from = at;
+    if (character === '"') at = endOfString(json, at) - 1;
+    else if (character === '{' || character === '[') depth++;
+    else if (character === '}' || character === ']') depth--;
+    to = at + 1;
+  }
+  return children;
+}
+
+/** @param json One valid object or array, with no space around it. */
+export function elementsOf(json: string): Element[] {
+  const stamps = Array.from(stampsInText(json), ({ at, text }) => ({ at, text }));
+
+  /** 0, 1, or 2 for more. An export may repeat an entry's stamp, and that counts once. */
+  function countIn([start, end]: Stretch): number {
+    let first = 0;
+    for (let high = stamps.length; first < high;) {
+      const middle = (first + high) >> 1;
+      if (stamps[middle].at < start) first = middle + 1;
+      else high = middle;
+    }
+    let i = first;
+    for (; i < stamps.length && stamps[i].at < end; i++)
+      if (stamps[i].text !== stamps[first].text) return 2;
+    return Math.min(1, i - first);
+  }
+
+  /** Whether the array has the fields of one entry, and so is no list of entries. */
+  function hasAttributes(array: Stretch): boolean {
+    if (!ATTRIBUTE.test(json.slice(array[0] + 1, array[0] + 1024).trimStart())) return false;
+    const holders = childrenOf(json, array).filter((child) => countIn(child) > 0);
+    return holders.length === 1 || STAMP_ATTRIBUTE.test(json.slice(...holders[0]));
+  }
+
+  /** The outermost arrays that hold the value's stamps, or `undefined` if some stamp is in none. */
+  function arraysIn(value: Stretch, depth: number): Stretch[] | undefined {
+    if (countIn(value) === 0) return [];
+    if (json[value[0]] === '[') return hasAttributes(value) ? undefined : [value];
+    if (json[value[0]] !== '{' || depth > MAX_DEPTH) return undefined;
+    const inner = childrenOf(json, value).map((child) => arraysIn(child, depth + 1));
+    return inner.includes(undefined) ? undefined : (inner as Stretch[][]).flat();
+  }
+
+  /** As `arraysIn`, but a row such as `[time, text]` is one entry however many stamps its text has. */
+  function listsIn(value: Stretch, depth: number): Stretch[] | undefined {
+    if (countIn(value) < 2 || depth > MAX_DEPTH) return undefined;
+    if (json[value[0]] !== '[' || hasAttributes(value)) return arraysIn(value, depth);
+    const holders = childrenOf(json, value).filter((child) => countIn(child) > 0);
+    return holders.length > 1 || json[holders[0][0]] !== '"' ? [value] : undefined;
+  }
+
+  const elements: Element[] = [];
+  function addFrom(array: Stretch, around: string, depth: number): void {
+    const children = childrenOf(json, array).map((stretch) => ({
+      stretch,
+      lists: listsIn(stretch, depth),
+    }));
+    // Beside a list, an element is a group that happens to be small, and has no neighbours of its own.
+    const shared = children.some(({ lists }) => lists) ? undefined : { around };
+    for (const { stretch, lists } of children) {
+      if (!lists) elements.push({ stretch, list: shared ?? { around } });
+      else {
+        const outside = `${json.slice(stretch[0], lists[0][0])}0${json.slice(lists[lists.length - 1][1], stretch[1])}`;
+        const wider = `[${around},${outside}]`;
+        for (const list of lists) addFrom(list, wider, depth + 1);
+      }
+    }
+  }
+  const whole: Stretch = [0, json.length];
+  const arrays = arraysIn(whole, 0) ?? [];
+  for (const array of arrays) addFrom(array, '0', 0);
+  return arrays.length > 0 ? elements : [{ stretch: whole, list: { around: '0' } }];
+}

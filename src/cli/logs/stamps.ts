@@ -1,0 +1,72 @@
+/** Stamps in a log's text, and what the command reads of them. */
+import { forEachEntry, authorOf as printOfAuthor } from '../../clock/table/queries.js';
+import type { Row } from '../../backend/rows.js';
+import { STEPS_PER_MS } from '../../backend/table-layout.js';
+import { ownedRow } from '../../clock/stamp.js';
+import { Stamp } from '../../index.js';
+
+/** The field that the guide recommends. No logged object is likely to have one of that name. */
+export const RECOMMENDED_FIELD = 'bloomStamp';
+
+/**
+ * A stamp's first byte is 0xB1 or 0xB2, and its header alone takes 22 characters. It begins a word, or
+ * follows an escape such as `\t`, `\u0022` or a colour.
+ */
+const LIKE_STAMP = /s(?<=(?:^|[^\w-]|\\[nrt]|\\u00\w\w|\[[\d;]{1,12}m)s)[Q-Za-v][\w-]{20,}/g;
+/** The key before a value, in JSON, logfmt or a list of `{ key, value }`. */
+const KEY = /([\w.@-]+)(?:\W+(?:string)?value)*[\\"' ]*[:=][\\"' [{]*(?:\W\[[\d;]*m["']?)?$/i;
+const KEY_REACH = 80;
+
+export interface Found {
+  readonly stamp: Stamp;
+  /** Without any MAC. */
+  readonly text: string;
+  /** The JSON object that has it as a field. */
+  readonly owner?: Record<string, unknown>;
+}
+
+export interface FoundInText extends Found {
+  readonly at: number;
+  /** The key that it is the value of, or `''`. */
+  readonly key: string;
+}
+
+export function tryStamp(text: string): Found | undefined {
+  try {
+    return { stamp: Stamp.from(text), text };
+  } catch {
+    return undefined;
+  }
+}
+
+export const mayHaveStamp = (text: string): boolean => text.search(LIKE_STAMP) >= 0;
+
+/** Every stamp in the text, except those of `bloom-clock` headers, which are their senders'. */
+export function* stampsInText(text: string): Generator<FoundInText> {
+  for (const { 0: word, index: at } of text.matchAll(LIKE_STAMP)) {
+    const found = tryStamp(word);
+    if (!found) continue;
+    const key = KEY.exec(text.slice(Math.max(0, at - KEY_REACH), at))?.[1] ?? '';
+    if (!/bloom-clock$/i.test(key)) yield { ...found, at, key };
+  }
+}
+
+/** The text with each stamp, and any MAC on it, replaced by `mark`. */
+export function replaceStamps(text: string, mark: string): string {
+  const signed = new RegExp(`(${LIKE_STAMP.source})(?:\\.[\\w-]{22})?`, 'g');
+  return text.replace(signed, (all, word: string) => (tryStamp(word) ? mark : all));
+}
+
+/** What lines are sorted by. A cause's key is below its effect's. */
+export const keyOf = (stamp: Stamp): number => stamp.time ?? stamp.sum;
+
+/** The fingerprint of the node that made an event, as a signed word, if its table says. */
+export function authorOf(stamp: Stamp): number | undefined {
+  return stamp.isEvent && stamp.recent > 0 ? printOfAuthor(ownedRow(stamp) as Row) | 0 : undefined;
+}
+
+/** Visits the nodes in a stamp's table: each one's fingerprint as a signed word, and its latest time in ms. */
+export function forEachNode(stamp: Stamp, visit: (print: number, time: number) => void): void {
+  if (stamp.recent > 0)
+    forEachEntry(ownedRow(stamp) as Row, (print, time) => visit(print | 0, time / STEPS_PER_MS));
+}
