@@ -38,6 +38,13 @@ export const TARGETS: readonly Comparison[] = [
     theirs: at('typed-array hop', 1000),
     target: 1.3,
   },
+  ...Object.entries({ avx2: 1.4, js: 0.22 }).map(([backend, target]) => ({
+    work: `hop, 1,000 clocks, recent 64, on ${backend}`,
+    ours: { ...tabled('hop', 1000), backend },
+    beside: 'the typed-array vector clock',
+    theirs: at('typed-array hop', 1000),
+    target,
+  })),
   {
     work: 'what signing adds, recent 64',
     ours: tabled('signed headers', 300),

@@ -88,7 +88,7 @@ bool savesZmm() {
 Supported supportedKernels() {
   Supported found{};
 #ifdef BLOOM_X64
-  constexpr uint32_t kOsxsaveAndAvx = 1u << 27 | 1u << 28;
+  constexpr uint32_t kPopcntOsxsaveAndAvx = 1u << 23 | 1u << 27 | 1u << 28;
   constexpr uint32_t kXmmAndYmm = 0x6;
   constexpr uint32_t kAvx2 = 1u << 5;
   constexpr uint32_t kAvx512FAndBw = 1u << 16 | 1u << 30;
@@ -96,7 +96,7 @@ Supported supportedKernels() {
   const uint32_t basic = cpuid(1).ecx;
   const uint32_t extended = cpuid(0).eax >= 7 ? cpuid(7).ebx : 0;
   const bool avx2 =
-      has(basic, kOsxsaveAndAvx) && has(savedRegisters(), kXmmAndYmm) && has(extended, kAvx2);
+      has(basic, kPopcntOsxsaveAndAvx) && has(savedRegisters(), kXmmAndYmm) && has(extended, kAvx2);
   if (avx2 && has(extended, kAvx512FAndBw) && savesZmm()) {
     found.kernels[found.count++] = &kAvx512Kernels;
   }

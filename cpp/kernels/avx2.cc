@@ -5,12 +5,13 @@
 
 // Only this file's functions get these instructions, so the binary loads on any x64 CPU.
 #if defined(__clang__)
-#pragma clang attribute push(__attribute__((target("avx2"))), apply_to = function)
+#pragma clang attribute push(__attribute__((target("avx2,popcnt"))), apply_to = function)
 #elif defined(__GNUC__)
-#pragma GCC target("avx2")
+#pragma GCC target("avx2,popcnt")
 #endif
 
 #include "algorithms.h"
+#include "table_join_short.h"
 #include "x64.h"
 
 namespace bloom {
@@ -42,6 +43,20 @@ constexpr Compressions compressions() {
 }
 
 constexpr Compressions kCompressions = compressions();
+
+// For each set of a vector's words, as bits: their indexes, one in each byte.
+struct Choices {
+  uint8_t byBits[256][8] = {};
+  constexpr Choices() {
+    for (size_t bits = 0; bits < 256; ++bits) {
+      for (uint8_t word = 0, count = 0; word < 8; ++word) {
+        if (bits >> word & 1) byBits[bits][count++] = word;
+      }
+    }
+  }
+};
+
+constexpr Choices kChoices;
 
 struct Avx2 {
   using Cells = __m256i;
@@ -114,8 +129,68 @@ struct Avx2 {
   static Words gather(const uint8_t* bytes, Words offsets) {
     return _mm256_i32gather_epi32(reinterpret_cast<const int*>(bytes), offsets, 1);
   }
-  static uint32_t sameWords(Words a, Words b) {
-    return static_cast<uint32_t>(_mm256_movemask_ps(_mm256_castsi256_ps(_mm256_cmpeq_epi32(a, b))));
+  static uint32_t sameWords(Words a, Words b) { return bitsOf(equal(a, b)); }
+
+  using Mask = __m256i;
+  static __m256 floats(Words a) { return _mm256_castsi256_ps(a); }
+  static uint32_t bitsOf(Mask mask) {
+    return static_cast<uint32_t>(_mm256_movemask_ps(floats(mask)));
+  }
+  static Mask equal(Words a, Words b) { return _mm256_cmpeq_epi32(a, b); }
+  static Mask exceeds(Words a, Words b) { return _mm256_cmpgt_epi32(a, b); }
+  static Words choose(Mask mask, Words yes, Words no) {
+    return _mm256_castps_si256(_mm256_blendv_ps(floats(no), floats(yes), floats(mask)));
+  }
+  template <size_t kCount>
+  static size_t countSet(const Mask (&masks)[kCount]) {
+    size_t count = 0;
+    for (size_t i = 0; i < kCount; i += 4) {
+      const Mask bytes = _mm256_packs_epi16(_mm256_packs_epi32(masks[i], masks[i + 1]),
+                                            _mm256_packs_epi32(masks[i + 2], masks[i + 3]));
+      count += _mm_popcnt_u32(static_cast<uint32_t>(_mm256_movemask_epi8(bytes)));
+    }
+    return count;
+  }
+  static Words subtract(Words a, Words b) { return _mm256_sub_epi32(a, b); }
+  static Words maxWords(Words a, Words b) { return _mm256_max_epu32(a, b); }
+  static uint32_t highestWord(Words a) {
+    return highestWordOfLane(_mm_max_epu32(first(a), second(a)));
+  }
+  static Words reverse(Words a) {
+    return _mm256_permutevar8x32_epi32(a, _mm256_setr_epi32(7, 6, 5, 4, 3, 2, 1, 0));
+  }
+  static Words atLeastZero(Words a) { return _mm256_max_epi32(a, splatWord(0)); }
+  static Words lowWords(const uint64_t* times) {
+    const __m256 mixed = _mm256_shuffle_ps(floats(load(times)), floats(load(times + 4)), 0x88);
+    return _mm256_permute4x64_epi64(_mm256_castps_si256(mixed), 0xd8);
+  }
+  static void storeTimes(uint64_t* to, Words a, uint64_t base) {
+    store(to, Times::add(_mm256_cvtepu32_epi64(first(a)), Times::splat(base)));
+    store(to + 4, Times::add(_mm256_cvtepu32_epi64(second(a)), Times::splat(base)));
+  }
+  static Words middle(Words a, Words b) { return _mm256_permute2x128_si256(a, b, 0x21); }
+  static Words following(Words a, Words next) { return _mm256_alignr_epi8(middle(a, next), a, 4); }
+  static Words preceding(Words before, Words a) {
+    return _mm256_alignr_epi8(a, middle(before, a), 12);
+  }
+  // Words change places only within a half, so halves are exchanged at the start and at the end.
+  static void regroup(Words& a, Words& b, size_t apart) {
+    if (apart < kWords) {
+      const Words low = _mm256_unpacklo_epi32(a, b);
+      b = _mm256_unpackhi_epi32(a, b);
+      a = low;
+    }
+    if (apart == kWords || apart == 1) {
+      const Words low = _mm256_inserti128_si256(a, first(b), 1);
+      b = _mm256_permute2x128_si256(a, b, 0x31);
+      a = low;
+    }
+  }
+  static uint32_t storeChosen(uint32_t* to, Words a, Mask mask) {
+    const __m128i indexes =
+        _mm_loadl_epi64(reinterpret_cast<const __m128i*>(kChoices.byBits[bitsOf(mask)]));
+    store(to, _mm256_permutevar8x32_epi32(a, _mm256_cvtepu8_epi32(indexes)));
+    return static_cast<uint32_t>(_mm_popcnt_u32(bitsOf(mask)));
   }
 
   struct Times {
@@ -131,9 +206,7 @@ struct Avx2 {
     static Lanes keep(Lanes a, Lanes bits) { return Avx2::keep(a, bits); }
     static Lanes up(Lanes a, uint32_t bits) { return Avx2::up(a, bits); }
     static Lanes down(Lanes a, uint32_t bits) { return Avx2::down(a, bits); }
-    static Lanes choose(Lanes mask, Lanes yes, Lanes no) {
-      return _mm256_blendv_epi8(no, yes, mask);
-    }
+    static Lanes choose(Lanes mask, Lanes yes, Lanes no) { return Avx2::choose(mask, yes, no); }
     static uint32_t bits(Lanes mask) {
       return static_cast<uint32_t>(_mm256_movemask_pd(_mm256_castsi256_pd(mask)));
     }
@@ -162,11 +235,19 @@ struct Avx2 {
   };
 };
 
+// AVX-512's vectors are too wide for the columns of some tables.
+bool joinShortWidest(const Table& to, const Table& a, const Table& b, uint64_t horizon,
+                     uint64_t latest) {
+  return joinShortAvx512(to, a, b, horizon, latest) ||
+         joinShortTables<Avx2>(to, a, b, horizon, latest);
+}
+
 }  // namespace
 
-const TableKernels kAvx512Tables = kTablesFor<Avx2, joinShortTables>;
+const TableKernels kAvx512Tables = kTablesFor<Avx2, joinShortWidest>;
 const TextKernels kAvx2Text = kTextFor<Avx2>;
-const Kernels kAvx2Kernels = kernelsFor<Avx2>("avx2", &kTablesFor<Avx2>, &kAvx2Text);
+const Kernels kAvx2Kernels =
+    kernelsFor<Avx2>("avx2", &kTablesFor<Avx2, joinShortTables<Avx2>>, &kAvx2Text);
 
 }  // namespace bloom
 

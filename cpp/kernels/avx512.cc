@@ -10,13 +10,14 @@
 
 // Only this file's functions get these instructions, so the binary loads on any x64 CPU.
 #if defined(__clang__)
-#pragma clang attribute push(__attribute__((target("avx512f,avx512bw"))), apply_to = function)
+#pragma clang attribute push(__attribute__((target("avx512f,avx512bw,popcnt"))), \
+                             apply_to = function)
 #elif defined(__GNUC__)
-#pragma GCC target("avx512f,avx512bw")
+#pragma GCC target("avx512f,avx512bw,popcnt")
 #endif
 
 #include "algorithms.h"
-#include "table_join_avx512.h"
+#include "table_join_short.h"
 #include "x64.h"
 
 namespace bloom {
@@ -100,9 +101,57 @@ struct Avx512 {
   static Words gather(const uint8_t* bytes, Words offsets) {
     return _mm512_i32gather_epi32(offsets, bytes, 1);
   }
+
+  using Mask = __mmask16;
+  static Mask equal(Words a, Words b) { return _mm512_cmpeq_epu32_mask(a, b); }
+  static Mask exceeds(Words a, Words b) { return _mm512_cmpgt_epu32_mask(a, b); }
+  static Words choose(Mask mask, Words yes, Words no) {
+    return _mm512_mask_mov_epi32(no, mask, yes);
+  }
+  template <size_t kCount>
+  static size_t countSet(const Mask (&masks)[kCount]) {
+    size_t count = 0;
+    for (size_t i = 0; i < kCount; i += 2)
+      count += _mm_popcnt_u32(_mm512_kunpackw(masks[i], masks[i + 1]));
+    return count;
+  }
+  static Words subtract(Words a, Words b) { return _mm512_sub_epi32(a, b); }
+  static Words maxWords(Words a, Words b) { return _mm512_max_epu32(a, b); }
+  static uint32_t highestWord(Words a) { return _mm512_reduce_max_epu32(a); }
+  static Words indexes() { return loadWords(kIndexes.all); }
+  static Words reverse(Words a) {
+    return _mm512_permutexvar_epi32(flip(indexes(), splatWord(kWords - 1)), a);
+  }
+  static Words atLeastZero(Words a) { return _mm512_max_epi32(a, splatWord(0)); }
+  static Words lowWords(const uint64_t* times) {
+    return _mm512_permutex2var_epi32(load(times), add(indexes(), indexes()), load(times + 8));
+  }
+  static void storeTimes(uint64_t* to, Words a, uint64_t base) {
+    const Words floor = _mm512_set1_epi64(static_cast<long long>(base));
+    store(to, _mm512_add_epi64(floor, _mm512_cvtepu32_epi64(_mm512_castsi512_si256(a))));
+    store(to + 8, _mm512_add_epi64(floor, _mm512_cvtepu32_epi64(_mm512_extracti64x4_epi64(a, 1))));
+  }
+  static Words following(Words a, Words next) { return _mm512_alignr_epi32(next, a, 1); }
+  static Words preceding(Words before, Words a) { return _mm512_alignr_epi32(a, before, 15); }
+  // A word from each in turn.
+  static void regroup(Words& a, Words& b, size_t) {
+    const Words turns = _mm512_setr_epi32(0, 16, 1, 17, 2, 18, 3, 19, 4, 20, 5, 21, 6, 22, 7, 23);
+    const Words low = _mm512_permutex2var_epi32(a, turns, b);
+    b = _mm512_permutex2var_epi32(a, add(turns, splatWord(kWords / 2)), b);
+    a = low;
+  }
+  static uint32_t storeChosen(uint32_t* to, Words a, Mask mask) {
+    store(to, _mm512_maskz_compress_epi32(mask, a));
+    return static_cast<uint32_t>(_mm_popcnt_u32(mask));
+  }
 };
 
 }  // namespace
+
+bool joinShortAvx512(const Table& to, const Table& a, const Table& b, uint64_t horizon,
+                     uint64_t latest) {
+  return joinShortTables<Avx512>(to, a, b, horizon, latest);
+}
 
 // Text and tables use the AVX2 kernels, which every CPU with AVX-512 runs, but for the short join.
 const Kernels kAvx512Kernels = kernelsFor<Avx512>("avx512", &kAvx512Tables, &kAvx2Text);

@@ -22,9 +22,12 @@
 #include <intrin.h>
 #define BLOOM_INLINE __forceinline
 #define BLOOM_OUTLINE __declspec(noinline)
+#define BLOOM_UNROLL
 #else
 #define BLOOM_INLINE inline __attribute__((always_inline))
 #define BLOOM_OUTLINE __attribute__((noinline))
+// Before a loop over an array of vectors, which can stay in registers only if it is unrolled.
+#define BLOOM_UNROLL _Pragma("GCC unroll 32")
 #endif
 
 namespace bloom {
@@ -126,7 +129,7 @@ extern const Kernels kSse4Kernels;
 extern const Kernels kAvx2Kernels;
 extern const Kernels kAvx512Kernels;
 extern const TableKernels kAvx512Tables;
-bool joinShortTables(const Table& to, const Table& a, const Table& b, uint64_t horizon,
+bool joinShortAvx512(const Table& to, const Table& a, const Table& b, uint64_t horizon,
                      uint64_t latest);
 extern const TextKernels kAvx2Text;
 #endif

@@ -24,6 +24,11 @@ BLOOM_INLINE uint32_t highestOfLane(__m128i a) {
   return kMaxOffset - lowestOfLane(_mm_xor_si128(a, _mm_set1_epi32(-1)));
 }
 
+BLOOM_INLINE uint32_t highestWordOfLane(__m128i a) {
+  a = _mm_max_epu32(a, _mm_srli_si128(a, 8));
+  return static_cast<uint32_t>(_mm_cvtsi128_si32(_mm_max_epu32(a, _mm_srli_si128(a, 4))));
+}
+
 BLOOM_INLINE uint32_t totalOfLane(__m128i a) {
   a = _mm_add_epi32(a, _mm_srli_si128(a, 8));
   return static_cast<uint32_t>(_mm_cvtsi128_si32(_mm_add_epi32(a, _mm_srli_si128(a, 4))));
