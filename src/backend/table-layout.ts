@@ -82,6 +82,23 @@ export function writeTime(words: Uint32Array, at: number, time: number): void {
   words[at + 1] = high;
 }
 
+/** Times that lie within this many steps of each other can be worked on as small integers. */
+export const SHORT_SPAN = 2 ** 31 - 1;
+
+/** As `writeTime` for the time that is `height` above the one with these two words, without a double. */
+export function writeAbove(
+  words: Uint32Array,
+  at: number,
+  low: number,
+  high: number,
+  height: number,
+): void {
+  const sum = (low + height) | 0;
+  words[at] = sum;
+  // The height is below 2^31, so there is a carry just if the top bit goes from 1 to 0.
+  words[at + 1] = high + ((low & ~sum) >>> 31);
+}
+
 /** The greatest of the table's times and its horizon. */
 export function latestOf(row: Row): number {
   return readTime(wordsOf(row.region), headOf(row) + LATEST);

@@ -14,15 +14,16 @@ export function pack(row: Row): Packed {
   let at = HEADER_BYTES;
   let pending = 0;
   let bits = 0;
-  for (let i = row.at; i < end; i++) {
-    const offset = cells[i] - lowest;
-    pending |= offset << bits;
-    bits = (bits + width) | 0;
+  // Two fields at a time. A last cell that has no partner gets zeros.
+  for (let i = row.at; i < end; i = (i + 2) | 0) {
+    const pair = (cells[i] - lowest) | (i + 1 < end ? (cells[(i + 1) | 0] - lowest) << width : 0);
+    pending |= pair << bits;
+    bits = (bits + 2 * width) | 0;
     if (bits >= 32) {
       view.setInt32(at, pending, true);
       at = (at + 4) | 0;
       bits -= 32;
-      pending = offset >> (width - bits);
+      pending = bits === 0 ? 0 : pair >>> (2 * width - bits);
     }
   }
   view.setInt32(at, pending, true);

@@ -5,6 +5,9 @@ import {
   headAt,
   headOf,
   HORIZON,
+  horizonOf,
+  latestOf,
+  SHORT_SPAN,
   LATEST,
   LENDER,
   PRINTS,
@@ -16,6 +19,7 @@ import {
   wordsOf,
   writeTime,
 } from '../table-layout.js';
+import { joinShortTables } from './table-join-short.js';
 
 /** The entries of a table in the making. */
 const prints = new Uint32Array(2 * MAX_RECENT);
@@ -43,6 +47,14 @@ function horizonFor(count: number, recent: number, low: number, high: number): n
   return horizon;
 }
 
+function finish(to: Row, horizon: number, latest: number): void {
+  const words = wordsOf(to.region);
+  const head = headOf(to);
+  writeTime(words, head + HORIZON, horizon);
+  writeTime(words, head + LATEST, latest);
+  words[head + LENDER] = 0;
+}
+
 /** Makes the first `count` entries in the making, less those that `horizon` drops, the table of `to`. */
 function store(to: Row, count: number, horizon: number, latest: number): void {
   const words = wordsOf(to.region);
@@ -54,13 +66,15 @@ function store(to: Row, count: number, horizon: number, latest: number): void {
     words[head + PRINTS + kept] = prints[i];
     writeTime(words, at + 2 * kept++, times[i]);
   }
-  writeTime(words, head + HORIZON, horizon);
-  writeTime(words, head + LATEST, latest);
   words[head + COUNT] = kept;
-  words[head + LENDER] = 0;
+  finish(to, horizon, latest);
 }
 
 export function joinTables(to: Row, a: Row, b: Row): void {
+  const horizon = Math.max(horizonOf(a), horizonOf(b));
+  const latest = Math.max(latestOf(a), latestOf(b));
+  if (latest - Math.min(horizonOf(a), horizonOf(b)) <= SHORT_SPAN)
+    return finish(to, joinShortTables(to, a, b, horizon), latest);
   const { recent } = a.shape;
   const first = wordsOf(a.region);
   const second = wordsOf(b.region);
@@ -79,8 +93,6 @@ export function joinTables(to: Row, a: Row, b: Row): void {
     prints[count] = ours < theirs ? ours : theirs;
     times[count] = aTime > bTime ? aTime : bTime;
   }
-  const horizon = Math.max(readTime(first, aHead + HORIZON), readTime(second, bHead + HORIZON));
-  const latest = Math.max(readTime(first, aHead + LATEST), readTime(second, bHead + LATEST));
   store(to, count, horizonFor(count, recent, horizon, latest), latest);
 }
 
