@@ -7,6 +7,8 @@ import { chart } from './chart.js';
 import { PEERS, TARGETS } from './comparisons.js';
 import { http } from './http.js';
 import { OPERATIONS } from './operations.js';
+import { sizes } from './sizes.js';
+import { start } from './start.js';
 import {
   backends,
   growth,
@@ -14,12 +16,14 @@ import {
   nativeBackends,
   type Outcome,
   ratios,
+  recommended,
   threads,
 } from './suites.js';
 
 const HELP = `Usage: npm run bench -- [SUITE...] [options]
 
-Suites: targets, growth, peers, http, threads, memory. Without one, all run.
+Suites: targets, native, start, growth, sizes, peers, http, threads, memory.
+Without one, all run.
 
   --grid            instead, every operation at every size on every backend (slow)
   --json            print JSON instead of tables
@@ -28,7 +32,7 @@ Suites: targets, growth, peers, http, threads, memory. Without one, all run.
   --only TEXT       targets, peers, http and the grid: only work whose name has TEXT
   --sizes M,M,...   the grid's sizes (64,256,1024,4096)
   --recent N        the grid's table (0)
-  --events N        memory: the length of each loop (100000000)`;
+  --events N        sizes and memory: the length of each loop (100000000)`;
 
 function markdown(rows: readonly string[][]): string {
   const widths = rows[0].map((_, column) => Math.max(3, ...rows.map((row) => row[column].length)));
@@ -55,11 +59,14 @@ async function main(argv: string[]): Promise<void> {
         TARGETS.filter(({ work }) => wanted(work)),
         rounds ?? 12,
       ),
+    native: () => recommended(rounds ?? 9),
+    start: () => start(rounds ?? 101),
     async growth() {
       const outcome = await growth(rounds ?? 4);
       writeFileSync(args.text('chart') ?? 'docs/speed.svg', chart(outcome.data, machine));
       return outcome;
     },
+    sizes: () => sizes(args.integer('events', 5, 1e10) ?? 1e8),
     peers: () =>
       ratios(
         PEERS.filter(({ work }) => wanted(work)),

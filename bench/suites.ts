@@ -3,7 +3,7 @@ import { spawnSync } from 'node:child_process';
 
 import { count } from '../src/cli/format.js';
 import type { Comparison } from './comparisons.js';
-import { environmentFor, runScript, sideBySide } from './measure.js';
+import { type Contender, environmentFor, runScript, sideBySide } from './measure.js';
 import type { MemoryRun } from './memory.js';
 
 export interface Outcome<T> {
@@ -22,30 +22,30 @@ export function figure(value: number): string {
   return value >= 100 ? count(value) : value.toFixed(value >= 2 ? 1 : 2);
 }
 
+export function goalOf(target: number, isMissed: boolean): string {
+  return `${Number(target.toFixed(2)).toLocaleString('en-US')}×${isMissed ? ' (missed)' : ''}`;
+}
+
 export async function ratios(
   comparisons: readonly Comparison[],
   rounds: number,
 ): Promise<Outcome<Ratio>> {
   const data: Ratio[] = [];
+  const runnable = ['native', 'js', ...nativeBackends()];
   for (const { ours, less, theirs, ...rest } of comparisons) {
+    if (!runnable.includes(ours.backend)) continue;
     const timings = await sideBySide(less ? [ours, theirs, less] : [ours, theirs], rounds);
     const [wholeNs, theirsNs, lessNs = 0] = timings.map(({ ns }) => ns);
     const oursNs = wholeNs - lessNs;
     data.push({ ...rest, oursNs, theirsNs, ratio: theirsNs / oursNs });
   }
-  const goal = ({ target, ratio }: Ratio): string[] =>
-    target === undefined
-      ? []
-      : [
-          `${Number(target.toFixed(2)).toLocaleString('en-US')}×${ratio < target ? ' (missed)' : ''}`,
-        ];
   const rows = data.map((each) => [
     each.work,
     figure(each.oursNs),
     each.beside,
     figure(each.theirsNs),
     `${figure(each.ratio)}×`,
-    ...goal(each),
+    ...(each.target === undefined ? [] : [goalOf(each.target, each.ratio < each.target)]),
   ]);
   const heading = ['Work', 'ns', 'Beside', 'ns', 'Speed', 'Target'].slice(0, rows.at(0)?.length);
   return { data, rows: [heading, ...rows] };
@@ -101,6 +101,21 @@ export function nativeBackends(): string[] {
  */
 const STEADY_MALLOC = { MALLOC_TRIM_THRESHOLD_: '1000000000', MALLOC_MMAP_THRESHOLD_: '33000000' };
 
+/** The time of one piece of work on each of these backends. */
+async function onBackends(
+  names: readonly string[],
+  work: Omit<Contender, 'backend'>,
+  rounds: number,
+): Promise<Record<string, number>> {
+  const contenders = names.map((backend) => ({ ...work, backend, env: STEADY_MALLOC }));
+  const times = await sideBySide(contenders, rounds);
+  return Object.fromEntries(names.map((backend, i) => [backend, times[i].ns]));
+}
+
+function gains(ns: Record<string, number>, natives: readonly string[]): string[] {
+  return [figure(ns.js), ...natives.map((name) => `${figure(ns.js / ns[name])}×`)];
+}
+
 export async function backends(
   operations: readonly string[],
   sizes: readonly number[],
@@ -113,24 +128,32 @@ export async function backends(
   for (const name of operations) {
     // The hash does not depend on the clock's size.
     for (const size of name === 'murmur3' ? sizes.slice(0, 1) : sizes) {
-      const times = await sideBySide(
-        all.map((backend) => ({ name, n: size, recent, backend, env: STEADY_MALLOC })),
-        rounds,
-      );
-      data.push({
-        operation: name,
-        size,
-        ns: Object.fromEntries(all.map((backend, i) => [backend, times[i].ns])),
-      });
+      const ns = await onBackends(all, { name, n: size, recent }, rounds);
+      data.push({ operation: name, size, ns });
     }
   }
   const rows = data.map(({ operation, size, ns }) => [
     operation,
     String(size),
-    figure(ns.js),
-    ...natives.map((name) => `${figure(ns.js / ns[name])}×`),
+    ...gains(ns, natives),
   ]);
   return { data, rows: [['Operation', 'Size', 'js, ns', ...natives], ...rows] };
+}
+
+/** Native against JavaScript at the recommended settings, on every backend that this CPU runs. */
+export async function recommended(rounds: number): Promise<Outcome<object>> {
+  const natives = nativeBackends();
+  const works: [work: string, name: string, n: number][] = [
+    ['hop, 1,000 clocks', 'hop', 1000],
+    ...['send and receive', 'compare', 'compareAll', 'tickMany(ids)'].map(
+      (name): [string, string, number] => [name, name, 256],
+    ),
+  ];
+  const data: { work: string; ns: Record<string, number> }[] = [];
+  for (const [work, name, n] of works)
+    data.push({ work, ns: await onBackends(['js', ...natives], { name, n, recent: 64 }, rounds) });
+  const rows = data.map(({ work, ns }) => [work, ...gains(ns, natives)]);
+  return { data, rows: [['Work, with recent 64', 'js, ns', ...natives], ...rows] };
 }
 
 export function memory(events: number): Outcome<MemoryRun> {

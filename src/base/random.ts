@@ -13,10 +13,9 @@ interface DenoHost {
   Deno?: { permissions: { querySync(what: object): { state: string } } };
 }
 
-/** Zeros where the runtime has no such device, or may not read it. */
-function kernelWords(count: number): Uint32Array {
-  const words = new Uint32Array(count);
-  withBuiltin('node:fs', (fs) => {
+/** Nothing where the runtime has no such device, or may not read it. */
+function kernelWords(count: number): Uint32Array | undefined {
+  return withBuiltin('node:fs', (fs) => {
     if (hostProcess()?.platform === 'win32') return;
     // Without permission, Deno would stop to ask the user.
     const asked = (globalThis as DenoHost).Deno?.permissions.querySync({
@@ -26,12 +25,12 @@ function kernelWords(count: number): Uint32Array {
     if (asked && asked.state !== 'granted') return;
     const file = fs.openSync(DEVICE, 'r');
     try {
-      fs.readSync(file, words, 0, words.byteLength, null);
+      const words = new Uint32Array(count);
+      return fs.readSync(file, words, 0, 4 * count, null) === 4 * count ? words : undefined;
     } finally {
       fs.closeSync(file);
     }
   });
-  return words;
 }
 
 /** Ends in nanoseconds where the runtime counts them. */
@@ -44,8 +43,7 @@ function fineTime(): number[] {
   return [Date.now(), ...fine];
 }
 
-/** @throws BloomClockError `BACKEND_UNAVAILABLE` if the runtime has no generator. */
-export function randomWords(count: number): Uint32Array {
+function generatorWords(count: number): Uint32Array {
   if (typeof globalThis.crypto?.getRandomValues !== 'function') {
     const message =
       'Ids need crypto.getRandomValues, which this runtime lacks. On React Native, import the polyfill react-native-get-random-values first';
@@ -53,8 +51,16 @@ export function randomWords(count: number): Uint32Array {
   }
   const words = new Uint32Array(count);
   globalThis.crypto.getRandomValues(words);
+  return words;
+}
+
+/** @throws BloomClockError `BACKEND_UNAVAILABLE` if the runtime has no generator. */
+export function randomWords(count: number): Uint32Array {
   const kernel = kernelWords(count);
+  // Node's `crypto` is a getter that takes several ms to load a generator, which it seeds from the kernel.
+  const isSlow = 'get' in (Object.getOwnPropertyDescriptor(globalThis, 'crypto') ?? {});
+  const words = kernel && isSlow ? new Uint32Array(count) : generatorWords(count);
   const moment = fineTime().reduce((hash, part) => absorb(hash, scramble(part)), 0);
-  for (let i = 0; i < count; i++) words[i] ^= kernel[i] ^ avalanche(moment + i);
+  for (let i = 0; i < count; i++) words[i] ^= (kernel?.[i] ?? 0) ^ avalanche(moment + i);
   return words;
 }
