@@ -48,10 +48,13 @@ export function forbidTransfer(buffer: ArrayBuffer): void {
   withBuiltin('node:worker_threads', (threads) => threads.markAsUntransferable(buffer));
 }
 
+/** Reports through `process.emitWarning`, or on the console where that would show nothing. */
 export function warn(code: string, message: string): void {
   const host = hostProcess();
-  if (typeof host?.emitWarning === 'function')
+  // workerd has an `emitWarning` that prints nothing.
+  const agent = (globalThis as { navigator?: { userAgent?: string } }).navigator?.userAgent;
+  if (typeof host?.emitWarning === 'function' && agent !== 'Cloudflare-Workers')
     host.emitWarning(message, { type: 'BloomClockWarning', code });
-  // eslint-disable-next-line no-console -- a browser has nowhere else for it
+  // eslint-disable-next-line no-console -- there is nowhere else for it
   else console.warn(`[${code}] ${message}`);
 }

@@ -74,7 +74,7 @@ export class BloomClock {
    */
   static restore(saved: Uint8Array, options?: RestoreOptions): BloomClock {
     checkBytes('saved', saved);
-    const { maxBytes, nodeId, now, secret, allowUnsigned, strict } = checkOptions(options, [
+    const given = checkOptions(options, [
       'nodeId',
       'maxBytes',
       'now',
@@ -82,6 +82,7 @@ export class BloomClock {
       'allowUnsigned',
       'strict',
     ]);
+    const { maxBytes, nodeId, now, secret, allowUnsigned, strict } = given;
     const limit = maxBytes === undefined ? undefined : checkLimit('maxBytes', maxBytes);
     const { state, keylessTicks, history, ...kept } = decodeSnapshot(copyOf(saved), limit);
     const { size, hashes, seed, recent } = state.shape;
@@ -93,7 +94,8 @@ export class BloomClock {
       ...kept,
       nodeId,
       now,
-      secret,
+      // A secret that was left out must not look like one that is undefined by mistake.
+      ...('secret' in given && { secret }),
       allowUnsigned,
       strict,
     } as ClockOptions);

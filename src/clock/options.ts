@@ -1,5 +1,6 @@
 import { checkInteger, checkLimit, checkOptions, MAX_UINT32 } from '../base/arguments.js';
 import { checkShape } from './shape.js';
+import { warn } from '../base/host.js';
 import { outOfRange, wrongType } from '../base/errors.js';
 import { MAX_ROTATE_EVERY } from './filter/rotation.js';
 import type { StateSettings } from './state/clock-state.js';
@@ -69,7 +70,17 @@ export interface Settings extends StateSettings {
   readonly rules: HeaderRules;
 }
 
+const warned = new Set<string>();
+
+/** Each message is given once in a process. */
+function warnOfIgnored(message: string): void {
+  if (warned.has(message)) return;
+  warned.add(message);
+  warn('BLOOM_CLOCK_IGNORED_OPTION', message);
+}
+
 export function checkClockOptions(options: unknown): Settings {
+  const given = checkOptions(options, NAMES);
   const {
     size,
     hashes,
@@ -84,13 +95,13 @@ export function checkClockOptions(options: unknown): Settings {
     secret,
     allowUnsigned = false,
     strict = false,
-  } = checkOptions(options, NAMES);
+  } = given;
   if (now !== undefined && typeof now !== 'function') throw wrongType('now', 'a function', now);
   if (typeof allowUnsigned !== 'boolean')
     throw wrongType('allowUnsigned', 'a boolean', allowUnsigned);
   if (typeof strict !== 'boolean') throw wrongType('strict', 'a boolean', strict);
   const signer = secret === undefined ? undefined : new Signer(secret, allowUnsigned);
-  return {
+  const settings = {
     shape: checkShape(size, hashes, seed, recent),
     nodeId: new NodeId(nodeId),
     rotateEvery: checkInteger('rotateEvery', rotateEvery, 1, MAX_ROTATE_EVERY),
@@ -100,6 +111,15 @@ export function checkClockOptions(options: unknown): Settings {
     now: now as StateSettings['now'],
     rules: { signer, strict },
   };
+  if (settings.maxDrift !== Infinity && settings.shape.recent === 0)
+    warnOfIgnored(
+      'maxDrift has no effect without recent, because only a table gives a stamp a time. Set recent, or leave maxDrift out',
+    );
+  if (strict && secret === undefined && 'secret' in given)
+    warnOfIgnored(
+      'secret is undefined, so headers are neither signed nor checked. If it comes from an environment variable, that variable is missing. To do without signing, leave secret out',
+    );
+  return settings;
 }
 
 export interface AssessOptions {

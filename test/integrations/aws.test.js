@@ -41,6 +41,13 @@ test('SNS, alone and in a batch', async () => {
     expect([field('Name'), field('Value.DataType')]).toEqual(['bloom-clock', 'String']);
     expectSent(field('Value.StringValue'), clock);
   }
+
+  // An eleventh attribute, as the error advises.
+  const text = (StringValue) => ({ DataType: 'String', StringValue });
+  const ten = Object.fromEntries([...'abcdefghij'].map((name) => [name, text(name)]));
+  const MessageAttributes = { ...ten, 'bloom-clock': text(clock.send()['bloom-clock']) };
+  const sent = await send(new PublishCommand({ TopicArn, Message: 'v', MessageAttributes }));
+  expectSent(new URLSearchParams(sent).get('MessageAttributes.entry.11.Value.StringValue'), clock);
   expectRefused(batch({ Id: '1', Message: 'v' }), /each of its messages/);
 });
 

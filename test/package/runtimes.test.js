@@ -1,7 +1,9 @@
+import { cpSync } from 'node:fs';
+
 import { beforeAll, expect, test } from 'vitest';
 
 import { root, run } from '../../scripts/lib/run.mjs';
-import { expectWorking, Project, tarball, tool } from './project.js';
+import { expectJob, expectWorking, IMPORTING, Project, tarball, tool } from './project.js';
 
 let project;
 beforeAll(() => {
@@ -18,6 +20,36 @@ test.each([20, 22, 24, 26])('Node %i, with the same binary', (major) => {
 
 test('Bun', () =>
   expectWorking(project, true, tool('@oven/bun-linux-x64/bin/bun'), '--no-install'));
+
+test('a program that Bun compiled looks for the binary beside itself, and only there', () => {
+  const moved = new Project();
+  const entry = project.write('compiled.mjs', IMPORTING);
+  project.run(
+    tool('@oven/bun-linux-x64/bin/bun'),
+    'build',
+    '--compile',
+    entry,
+    '--outfile',
+    moved.path('app'),
+  );
+  expectJob(moved.run('./app'), false);
+  cpSync(project.path('node_modules/bloom-clock/prebuilds'), moved.path('prebuilds'), {
+    recursive: true,
+  });
+  expectJob(project.run(moved.path('app')), true);
+});
+
+test('Deno without --allow-env cannot see that the native backend is required', () => {
+  const file = project.write('forced.mjs', IMPORTING);
+  const deno = [
+    'BLOOM_CLOCK_BACKEND=native',
+    tool('@deno/linux-x64-glibc/deno'),
+    'run',
+    '--allow-read',
+  ];
+  expectJob(project.run('env', ...deno, file), false);
+  expect(() => project.run('env', ...deno, '--allow-env', file)).toThrow(/cannot be used/);
+});
 
 test('Deno', () => {
   const deno = tool('@deno/linux-x64-glibc/deno');

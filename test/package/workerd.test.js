@@ -15,6 +15,7 @@ const WORKER = `import { BloomClock, RecordClock, VectorClock, Versioned } from 
     const first = Versioned.from(records.write('a').toJSON());
     const both = ['b', 'c'].reduce((record, value) => record.merge(records.write(value, first.context).toJSON()), first);
     const headers = signer?.send();
+    clock.send({ method: 'POST' });
     return JSON.stringify({
       order: saved.receive(clock.send(new Headers())), ids: new Set([clock, saved, vector].map((each) => each.nodeId)).size,
       values: both.values.toSorted(), headers, checked: signer?.receive(headers), refusal,
@@ -46,16 +47,17 @@ function runWorker(project, date, flags) {
     encoding: 'utf8',
   });
   expect(status, stderr).toBe(0);
+  expect(stdout + stderr).toMatch(/BLOOM_CLOCK_UNKNOWN_CARRIER/);
   return JSON.parse(/RESULT (.*)/.exec(stdout + stderr)[1]);
 }
 
-test('workerd gives what Node does, and signs with nodejs_compat', () => {
+test('workerd gives what Node does, shows our warnings, and signs with nodejs_compat', () => {
   const project = Project.withTarball();
   const inNode = JSON.parse(
     project.run('node', project.write('node.mjs', `${WORKER} console.log(work());`)),
   );
   expect(inNode).toMatchObject({ order: 'after', ids: 3, values: ['b', 'c'], checked: 'equal' });
-  for (const date of ['2024-09-23', '2026-01-01'])
+  for (const date of ['2024-09-23', '2026-01-01', '2026-12-01'])
     expect(runWorker(project, date, ['nodejs_compat'])).toEqual(inNode);
   const { order, ids, values } = inNode;
   expect(runWorker(project, '2024-09-23', [])).toEqual({

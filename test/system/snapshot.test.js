@@ -10,6 +10,11 @@ import { readContext } from '../helpers/reference-context.js';
 import { backends, node, nodeJson, root, scratchFolder } from '../helpers/support.js';
 
 const PROGRAM = `
+  // Node runs these callbacks in order, so this one comes before any of the library's.
+  let first;
+  require('node:v8').startupSnapshot.addDeserializeCallback(() => {
+    first = { stamp: clock.tick(), id: clock.nodeId, record: records.write('early', context) };
+  });
   const { backend, BloomClock, RecordClock, VectorClock } = require('bloom-clock');
   const options = { recent: 8, history: 4, secret: 'sixteen or more bytes' };
   const [clock, named] = [new BloomClock(options), new BloomClock({ ...options, nodeId: 'fixed' })];
@@ -22,7 +27,7 @@ const PROGRAM = `
   require('node:v8').startupSnapshot.setDeserializeMainFunction(() => {
     const header = clock.send({});
     console.log(JSON.stringify({
-      backend, stamp: named.extract(header), early: clock.verify(early), named: named.nodeId,
+      first, backend, stamp: named.extract(header), early: clock.verify(early), named: named.nodeId,
       vector: vector.tick(), record: records.write(process.pid, context),
     }));
   });`;
@@ -53,6 +58,9 @@ test('each gets its own ids, forgets its lineages, and loads the addon', () => {
     early: { order: 'before', certain: true },
     named: 'fixed',
   });
+  expect(a.first.id).not.toBe(b.first.id);
+  expect(assess(a.first.stamp, b.first.stamp).order).toBe('concurrent');
+  expect(Versioned.from(a.first.record).merge(b.first.record).values).toHaveLength(2);
   expect(assess(a.stamp, b.stamp).order).toBe('concurrent');
   expect(Object.keys({ ...a.vector, ...b.vector })).toHaveLength(3);
   const lineages = [a, b].map(({ record }) => readContext(record.context).siblings[0].dot[0]);

@@ -46,9 +46,18 @@ function prebuilt(target: string): string[] {
   }
 }
 
+/** In a program from `bun build --compile`, `__dirname` is a folder of the machine that built it. */
+function isCompiledByBun(): boolean {
+  return /^(?:\/\$bunfs|B:[\\/]~BUN)[\\/]/.test(
+    (globalThis as { Bun?: { main: string } }).Bun?.main ?? '',
+  );
+}
+
 function candidates(targets: readonly string[]): string[] {
   const path = process.getBuiltinModule('node:path');
-  const chosen = setting('BLOOM_CLOCK_PREBUILDS');
+  const chosen =
+    setting('BLOOM_CLOCK_PREBUILDS') ??
+    (isCompiledByBun() ? path.join(process.execPath, '../prebuilds') : undefined);
   if (chosen !== undefined) return targets.map((target) => path.resolve(chosen, target, FILE));
   const files = targets.flatMap(prebuilt).map((file) => path.normalize(file));
   return [...localBuild(path.dirname(path.dirname(path.dirname(files[0])))), ...files];

@@ -17,7 +17,20 @@ export function keyBlock({ hash }: Crypto, key: Uint8Array): Uint8Array {
   return block;
 }
 
-export class Hmac {
+export interface Mac {
+  /** The first `bytes` of the digest of `text`, in base64url. */
+  digest(text: string, bytes: number): string;
+}
+
+/** Node's own HMAC, for FIPS mode. One that we build from its hash is outside what was certified. */
+export function certifiedHmac({ createHmac }: Crypto, key: Uint8Array): Mac {
+  return {
+    digest: (text, bytes) =>
+      createHmac('sha256', key).update(text).digest().toString('base64url', 0, bytes),
+  };
+}
+
+export class Hmac implements Mac {
   readonly #hash: Crypto['hash'];
   /** Each is the padded key and then room: for a message, and for the first digest. */
   #inner = Buffer.alloc(BLOCK_BYTES);
@@ -31,7 +44,6 @@ export class Hmac {
     }
   }
 
-  /** The first `bytes` of the digest of `text`, in base64url. */
   digest(text: string, bytes: number): string {
     // A UTF-16 unit takes at most three bytes.
     if (this.#inner.length < BLOCK_BYTES + 3 * text.length) {

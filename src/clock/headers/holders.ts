@@ -71,7 +71,7 @@ export function writeAttribute(attributes: Bag, text: string): Bag {
   const others = Object.keys(attributes).length - spellingsIn(attributes).length;
   if (others >= MAX_ATTRIBUTES) {
     throw outOfRange(
-      `SQS allows ${MAX_ATTRIBUTES} attributes, also from SNS, and this message has ${others} without ${HEADER}`,
+      `This message has ${others} attributes without ${HEADER}. SQS allows ${MAX_ATTRIBUTES} attributes, and SNS discards a message with more if it goes to SQS by raw delivery. Put clock.send() in the body instead. Or, on SNS without raw delivery, add the attribute yourself: '${HEADER}': { DataType: 'String', StringValue: clock.send()['${HEADER}'] }`,
     );
   }
   writeBag(attributes, { DataType: 'String', StringValue: text });

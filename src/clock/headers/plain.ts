@@ -12,7 +12,10 @@ const [OTHER, WITHOUT_HEADER, WITH_HEADER] = [0, 1, 2];
 
 /** Names that show an object to be more than headers. */
 const TELLING: ReadonlySet<string> = new Set([...PAYLOAD_FIELDS, ...AWS_FIELDS]);
-/** By a name's length, a bit for each letter that one of those or ours begins with, in either case. */
+/**
+ * For each length of name, a bit for each letter that a telling name or our header begins with, in
+ * either case. It rules out most names without a lookup, which saves over a tenth of a message's time.
+ */
 const INITIALS = new Int32Array(32);
 for (const name of [...TELLING, HEADER]) INITIALS[name.length & 31] |= 1 << name.charCodeAt(0);
 

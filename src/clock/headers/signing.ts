@@ -7,7 +7,7 @@ import { loadCrypto } from '../../base/host.js';
 import { copyOf, isBytes } from '../../base/arguments.js';
 import { MAX_CHARACTERS, wireText } from '../codec/text.js';
 import { BloomClockError, invalidType, outOfRange } from '../../base/errors.js';
-import { type Crypto, Hmac, keyBlock } from './hmac.js';
+import { certifiedHmac, type Crypto, Hmac, keyBlock, type Mac } from './hmac.js';
 import { type Encoded, HEADER } from './values.js';
 
 /** A secret of 16 bytes or more. A string counts as its UTF-8. */
@@ -30,14 +30,19 @@ function unauthenticated(cause: string): BloomClockError {
   return new BloomClockError('UNAUTHENTICATED', `The ${HEADER} header ${cause}`);
 }
 
+function isInFipsMode(crypto: Partial<Crypto>): boolean {
+  return Boolean(crypto.getFips?.());
+}
+
 export function withoutMac(stamp: Encoded): Encoded {
   return typeof stamp === 'string' ? stamp.split('.', 1)[0] : stamp;
 }
 
 export class Signer {
   readonly #crypto: Crypto;
-  readonly #keys: readonly Hmac[];
-  readonly #blocks: readonly Uint8Array[];
+  readonly #keys: readonly Mac[];
+  /** The keys as the addon takes them. There are none in FIPS mode, where only `node:crypto` may sign. */
+  readonly #blocks: readonly Uint8Array[] | undefined;
   readonly #allowUnsigned: boolean;
   /** Asked for at each use until there is one, since a startup snapshot gets its backend late. */
   #native: SignedText | undefined;
@@ -55,13 +60,15 @@ export class Signer {
       throw new BloomClockError('BACKEND_UNAVAILABLE', message);
     }
     this.#crypto = crypto;
-    this.#blocks = keys.map((key) => keyBlock(crypto, key));
-    this.#keys = this.#blocks.map((block) => new Hmac(crypto, block));
+    this.#blocks = isInFipsMode(crypto) ? undefined : keys.map((key) => keyBlock(crypto, key));
+    this.#keys =
+      this.#blocks?.map((block) => new Hmac(crypto, block)) ??
+      keys.map((key) => certifiedHmac(crypto, key));
     this.#allowUnsigned = allowUnsigned;
   }
 
   sign(bytes: Wired): string {
-    const native = (this.#native ??= kernels.signedText(this.#blocks));
+    const native = (this.#native ??= this.#blocks && kernels.signedText(this.#blocks));
     if (native !== undefined) return native.toText(lengthOnWire(bytes));
     const text = wireText(bytes);
     return `${text}.${this.#keys[0].digest(text, MAC_BYTES)}`;
@@ -69,7 +76,7 @@ export class Signer {
 
   /** Checks and decodes one stamp in one crossing. Where it gives nothing, `check` decides. */
   tryWire(header: string): Wired | undefined {
-    const native = (this.#native ??= kernels.signedText(this.#blocks));
+    const native = (this.#native ??= this.#blocks && kernels.signedText(this.#blocks));
     const length =
       native === undefined || header.length > MAX_CHARACTERS ? NOT_TEXT : native.fromText(header);
     return length === NOT_TEXT ? undefined : wired(length);

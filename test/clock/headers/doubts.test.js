@@ -103,7 +103,12 @@ test('AWS messages that would lose the stamp are refused', () => {
     { TopicArn: 't', MessageAttributes: attributes(10) },
     { Id: '1', Message: 'v', MessageAttributes: attributes(10) },
   ])
-    expectError(() => clock.send(full), RangeError, 'OUT_OF_RANGE', /10 attributes/);
+    expectError(
+      () => clock.send(full),
+      RangeError,
+      'OUT_OF_RANGE',
+      /10 attributes.* raw delivery.* in the body/,
+    );
   expectError(
     () => clock.send({ TopicArn: 't', MessageStructure: 'json' }),
     TypeError,

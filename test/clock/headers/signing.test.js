@@ -168,3 +168,21 @@ test('MACs are those of node:crypto, at every length of stamp', () => {
     expect(String(clock.extract({ 'bloom-clock': signed(OLD) }))).toBe(`${stamp}`);
   }
 });
+
+// Node's own builds have no FIPS provider to turn on, so the mode is only reported to be on.
+test('a clock that is made in FIPS mode signs and checks through createHmac', () => {
+  const crypto = process.getBuiltinModule('node:crypto');
+  const ordinary = make([NEW, OLD]);
+  onTestFinished(() => vi.restoreAllMocks());
+  const [mode, hmac] = [
+    vi.spyOn(crypto, 'getFips').mockReturnValue(1),
+    vi.spyOn(crypto, 'createHmac'),
+  ];
+  const certified = make(OLD);
+  mode.mockRestore();
+  expect(ordinary.receive(certified.send())).toBe('after');
+  expect(hmac).toHaveBeenCalledTimes(1);
+  expect(certified.receive(make(OLD).send())).toBe('concurrent');
+  expect(hmac).toHaveBeenCalledTimes(2);
+  expectError(() => certified.receive(ordinary.send()), BloomClockError, 'UNAUTHENTICATED');
+});
