@@ -20,13 +20,14 @@ const project = (name, include, forced) => ({
   test: { name, include, env: { BLOOM_CLOCK_BACKEND: forced, TEST_BACKENDS: backends.join() } },
 });
 
-/** `npm test` leaves the backends between the fastest and JavaScript to `npm run test:all`. */
-const backendsIn = (mode) => (mode === 'quick' ? [...new Set([backends[0], 'js'])] : backends);
+/** A quick run skips the long tests, and the backends between the fastest and JavaScript. */
+const isQuick = (mode) => mode === 'quick' && !process.env.TEST_ALL;
+const backendsIn = (mode) => (isQuick(mode) ? [...new Set([backends[0], 'js'])] : backends);
 
 export default defineConfig(({ mode }) => ({
   define: { CHECKED: true },
   test: {
-    tags: [{ name: 'long' }],
+    tags: [{ name: 'long', ...(isQuick(mode) && { skip: true }) }],
     testTimeout: 180_000,
     maxWorkers: '100%',
     setupFiles: ['test/helpers/setup.js'],
