@@ -1,6 +1,6 @@
 // Runs the trace readers on text, as `tune` does on files.
 import { TraceReader } from '../../src/cli/trace/read/index.ts';
-import { explain } from '../../src/cli/trace/trace.ts';
+import { explain } from '../../src/cli/input/faults.ts';
 
 /** Each file is its text, its lines, or a value to write as JSON. */
 export async function readFiles(files, options = {}) {

@@ -4,6 +4,7 @@ import {
   assign,
   type Bag,
   cannotCarry,
+  hasFields,
   HOLDER,
   isObject,
   writeAttribute,
@@ -12,7 +13,7 @@ import { HEADER } from './values.js';
 
 /** Each of these shows an object to be an SQS or SNS message. */
 const AWS_MARKS = ['MessageBody', 'ReceiptHandle', 'receiptHandle', 'TopicArn', 'TargetArn'];
-/** One of these is in each AWS message that may hold nothing but text. */
+/** An AWS message whose values are all text has at least one of these fields. */
 export const AWS_FIELDS = [...AWS_MARKS, 'Message', 'Detail'];
 
 export function isAwsMessage(value: unknown): boolean {
@@ -21,7 +22,7 @@ export function isAwsMessage(value: unknown): boolean {
     AWS_MARKS.some((name) => name in value) ||
     // An entry of an SNS batch.
     ('Id' in value && 'Message' in value) ||
-    isObject(value.MessageAttributes ?? value.messageAttributes)
+    hasFields(value.MessageAttributes ?? value.messageAttributes)
   );
 }
 

@@ -7,6 +7,7 @@ import {
   type Access,
   type Bag,
   checkBag,
+  hasFields,
   hasMethods,
   HOLDER,
   isObject,
@@ -44,13 +45,19 @@ const BARE_HEADERS: Kind = {
   doubt: (c, writing) => doubtBag(checkBag(c), writing),
 };
 
-/** A framework's context may show the request's headers as its own, and nothing sends those. */
+/**
+ * A framework's context may show the request's headers as its own. A header that is set there is
+ * never sent.
+ */
 const doubtContext: Doubt = (c, writing) =>
   writing && (isObject(c.res) || isObject(c.set))
     ? 'its headers are those of a request that came in'
     : undefined;
 
-/** The first that fits is used, and an object that fits none is a bag of headers. */
+/**
+ * The first kind that fits is used. An object that fits none is taken for a plain object of
+ * headers.
+ */
 // prettier-ignore
 const KINDS: readonly Kind[] = [
   // Node's and Express's responses, and Node's client requests
@@ -67,23 +74,23 @@ const KINDS: readonly Kind[] = [
   { is: isMessageList, ...refuse('A list of messages', 'each of its messages') },
   { is: Array.isArray, ...HOLDER, doubt: doubtList },
   BARE_HEADERS,
-  { is: (c) => isObject(c.multiValueHeaders), ...LAMBDA_HTTP },
+  { is: (c) => hasFields(c.multiValueHeaders), ...LAMBDA_HTTP },
   // Requests, Kafka and NATS messages, and the options of most clients
   { is: hasHeadersField, ...MESSAGE, doubt: doubtContext },
   // Hono's request, amqplib's message, and what kafkajs gives eachMessage
   { is: (c) => hasMethods(c, 'header') && isObject(c.raw), ...inside('raw', MESSAGE) },
-  { is: (c) => isObject(c.properties) && isObject(c.fields) && 'content' in c, ...inside('properties', MESSAGE) },
+  { is: (c) => hasFields(c.properties) && hasFields(c.fields) && 'content' in c, ...inside('properties', MESSAGE) },
   { is: (c) => hasMethods(c, 'heartbeat') && isObject(c.message), ...inside('message', MESSAGE) },
-  // A gRPC server's call, whose metadata only came in; a client's call; and a status or error
+  // A gRPC server's call, whose metadata can only be read; a client's call; and a status or error
   { is: (c) => hasMethods(c, 'getPeer') && isTable(c.metadata), ...inside('metadata', HOLDER), write: GRPC_CALL.write },
   { is: (c) => hasMethods(c, 'getPeer'), ...GRPC_CALL },
   { is: (c) => hasMethods(c.metadata, 'getMap', 'set'), ...inside('metadata', HOLDER) },
   // SQS and SNS messages: alone, in a command, or in Lambda's record
   { is: isAwsMessage, ...AWS_MESSAGE },
-  { is: (c) => 'middlewareStack' in c && isAwsMessage(c.input), ...inside('input', AWS_MESSAGE) },
+  { is: (c) => hasFields(c.middlewareStack) && isAwsMessage(c.input), ...inside('input', AWS_MESSAGE) },
   { is: (c) => isAwsMessage(c.Sns), ...inside('Sns', AWS_MESSAGE) },
   { is: isEventBridgeEntry, ...refuse('An EventBridge entry', 'an object inside its Detail, as in JSON.stringify({ ...detail, headers: clock.send() })') },
-  { is: (c) => 'middlewareStack' in c, ...refuse('This AWS command', 'each of its messages') },
+  { is: (c) => hasFields(c.middlewareStack), ...refuse('This AWS command', 'each of its messages') },
   { is: isBatch, ...refuse('A batch', 'each of its messages') },
   { is: (c) => hasMethods(c, 'sendTrailers', 'close'), ...refuse('An http2 stream', 'its headers, as in stream.respond(clock.send(headers))') },
   { is: (c) => 'readyState' in c && (hasMethods(c, 'send') || hasMethods(c, 'write')), ...refuse('A socket', 'an object that goes in your message') },

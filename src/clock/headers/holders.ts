@@ -1,4 +1,7 @@
-/** The objects that hold headers themselves: bags, tables with `get` and `set`, lists, and Node's. */
+/**
+ * The objects that hold headers themselves: plain objects ("bags"), tables with `get` and `set`,
+ * lists, and Node's outgoing messages.
+ */
 import { latin1 } from '../../base/encodings.js';
 import { isBytes, lengthOf } from '../../base/arguments.js';
 import { invalidType, outOfRange, wrongType } from '../../base/errors.js';
@@ -10,7 +13,7 @@ export type Bag = Record<string, unknown>;
 export interface Access<T = Bag> {
   /** Its value or values, in any form that `stampsIn` takes. */
   readonly read: (carrier: T) => unknown;
-  /** Makes `text` its only value, in whatever letter case it had. */
+  /** Makes `text` the header's only value, and removes the header under any other letter case. */
   readonly write: (carrier: T, text: string) => void;
 }
 
@@ -31,13 +34,21 @@ export function isObject(value: unknown): value is Bag {
   return typeof value === 'object' && value !== null && !isBytes(value);
 }
 
+/** An object with named fields. A list under a field's name may be only the values of a header. */
+export function hasFields(value: unknown): value is Bag {
+  return isObject(value) && !Array.isArray(value);
+}
+
 export function hasMethods(value: unknown, first: string, second = first): boolean {
   return (
     isObject(value) && typeof value[first] === 'function' && typeof value[second] === 'function'
   );
 }
 
-/** Spelled out, since it is on a server's path and `hasMethods` has seen too many shapes to be quick. */
+/**
+ * This does not use `hasMethods`. It runs on every request, and `hasMethods` sees too many shapes
+ * of object for V8 to keep it fast.
+ */
 export const isOutgoing = (value: unknown): boolean =>
   isObject(value) && typeof value.getHeader === 'function' && typeof value.setHeader === 'function';
 export const isTable = (value: unknown): boolean => hasMethods(value, 'get', 'set');
@@ -78,7 +89,10 @@ export function writeAttribute(attributes: Bag, text: string): Bag {
   return attributes;
 }
 
-/** Writes the text in the form that the bag's other values have, where that is AWS's. */
+/**
+ * If the bag's other values have one of AWS's forms, writes the text in that form. Otherwise writes
+ * it as it is.
+ */
 function writeLikeOthers(bag: Bag, text: string): void {
   const values = Object.values(bag);
   const isCloudFront = (value: unknown): boolean =>
@@ -118,7 +132,10 @@ function isFetchHeaders(table: object): boolean {
   return (table as Record<symbol, unknown>)[Symbol.toStringTag] === 'Headers';
 }
 
-/** fetch's `Headers` may refuse with the one word "immutable", or without any. */
+/**
+ * fetch's `Headers` may refuse a write silently, or with only the word "immutable". Both get a
+ * clear error here.
+ */
 function setFetchHeader(headers: Table, text: string): void {
   let cause: unknown;
   try {
@@ -176,7 +193,10 @@ export function isHeaderList(list: unknown[]): boolean {
   return isFlat(list) || list.every(isObject);
 }
 
-/** Each header's items in the list, and its values if it is ours. */
+/**
+ * For each header in the list: the list's items that make it up, and its values if it is our
+ * header.
+ */
 function entriesOf(list: unknown[]): { items: unknown[]; ours: unknown[] }[] {
   if (isFlat(list)) {
     return Array.from({ length: list.length / 2 }, (_, i) => {
@@ -194,7 +214,10 @@ function entriesOf(list: unknown[]): { items: unknown[]; ours: unknown[] }[] {
   });
 }
 
-/** Our header as the list has its first. An empty list is node-rdkafka's, of one-header objects. */
+/**
+ * Our header, in the same form as the list's first header. An empty list gets node-rdkafka's form,
+ * which is an object for each header.
+ */
 function itemsLike(list: unknown[], text: string): unknown[] {
   if (isFlat(list)) return [HEADER, text];
   if (Array.isArray(list[0])) return [[HEADER, text]];
@@ -224,7 +247,7 @@ function kindOfHolder(holder: Bag): Access {
   return access as Access;
 }
 
-/** Any of the four. */
+/** Works on any of the four kinds of holder. */
 export const HOLDER: Access = {
   read: (holder) => kindOfHolder(holder).read(holder),
   write: (holder, text) => kindOfHolder(holder).write(holder, text),

@@ -4,6 +4,7 @@ import {
   assign,
   type Bag,
   cannotCarry,
+  hasFields,
   hasMethods,
   HOLDER,
   isHeaderList,
@@ -30,7 +31,8 @@ export function refuse(what: string, advice: string): Access {
 
 export function hasHeadersField(carrier: Bag): boolean {
   const { headers } = carrier;
-  // Text, or a list of it that is not names and values, is a header that is called "headers".
+  // Text, or a list of text that is not names and values in turn, is the value of a header that is
+  // named "headers".
   if (Array.isArray(headers)) return isHeaderList(headers);
   return isObject(headers) || ((headers ?? undefined) === undefined && 'headers' in carrier);
 }
@@ -60,7 +62,8 @@ export const MESSAGE: Access = {
 export const FASTIFY_REPLY: Access = {
   read: (reply) => (reply as Bag & Outgoing).getHeader(HEADER),
   write(reply, text) {
-    // The raw response refuses once it is sent, and is all that a hijacked reply sends.
+    // The raw response throws if it is already sent. It is also the only thing that a hijacked
+    // reply sends.
     HOLDER.write(reply.raw as Bag, text);
     (reply.header as Outgoing['setHeader'])(HEADER, text);
   },
@@ -107,6 +110,6 @@ export function isBatch(carrier: Bag): boolean {
       'Detail',
     ) ||
     allHave(carrier.Records, 'eventSource', 'EventSource') ||
-    ('eventSource' in carrier && isObject(carrier.records))
+    ('eventSource' in carrier && hasFields(carrier.records))
   );
 }

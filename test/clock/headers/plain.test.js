@@ -11,7 +11,7 @@ const OURS = ['bloom-clock', 'Bloom-Clock', 'BLOOM-CLOCK', 'bloom-clocK'];
 const OTHERS =
   `headers get set rawHeaders multiValueHeaders MessageAttributes messageAttributes Id Sns input
   middlewareStack DetailType Source readyState send messages Entries properties fields content metadata
-  raw res req constructor host accept content-type`.split(/\s+/);
+  raw res req eventSource records constructor host accept content-type`.split(/\s+/);
 const names = fc.oneof(
   ...[OURS, OTHERS, OTHERS, [...AWS_FIELDS, ...PAYLOAD_FIELDS]].map((all) =>
     fc.constantFrom(...all),
