@@ -64,7 +64,7 @@ test('compare and inspect show the table, and whether the answer is certain', ()
 
 test('the demo', LONG, () => {
   expect(cli(['demo']).stdout).toMatch(
-    /50,000 events[^]*checked, 0 missed[^]*no table +recent: 64[^]*are certain +0% +[1-9]/,
+    /50,000 events[^]*checked, 0 missed[^]*no table +recent: 64[^]*are certain +0% +[1-9][^]*tea, milk, rice[^]*order placed[^]*card declined[^]*order failed/,
   );
   expect(
     cli(

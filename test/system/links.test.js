@@ -25,7 +25,12 @@ function leadsSomewhere(link, from) {
   );
 }
 
-const pages = ['README.md', ...filesUnder('docs').filter((file) => file.endsWith('.md'))];
+const pages = [
+  'README.md',
+  'CONTRIBUTING.md',
+  'SECURITY.md',
+  ...filesUnder('docs').filter((file) => file.endsWith('.md')),
+];
 
 test.each(pages)('%s', (page) => {
   const links = found(prose(page), /\]\((?!https?:)([^)]+)\)/g);

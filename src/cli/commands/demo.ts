@@ -1,6 +1,11 @@
+import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+
 import { MAX_RECENT } from '../../backend/rows.js';
 import { printable } from '../../base/errors.js';
 import { backend } from '../../index.js';
+import { demoLog } from '../logs/demo.js';
 import { simulate } from '../trace/simulate.js';
 import { stampAt, stampTrace } from '../trace/study/stamper.js';
 import { DEFAULT_METHOD, type Result, type Setting, study } from '../trace/study/study.js';
@@ -10,14 +15,15 @@ import { recordDemo } from '../contexts.js';
 import { count, duration, fields, percent, table, vectorClockSizes } from '../format.js';
 import { clearProgress, print, showProgress } from '../output.js';
 import { INPUT_FLAGS, INPUT_HELP, readInput } from '../source.js';
+import { run as runLogs } from './logs.js';
 
 export const help = `Usage: bloom-clock demo [FILE...|-] [options]
        bloom-clock demo --git DIR [options]
 
 Stamps a trace with and without a table of recent nodes, checks sampled answers
 against exact causality and prints a summary. It reads whatever tune does. Without
-input it shows a conflict on a stored record, and simulates a cluster whose nodes
-come and go.
+input it simulates a cluster whose nodes come and go, and then shows a conflict on
+a stored record and a stamped log.
 
 ${INPUT_HELP}
   --recent N         nodes tracked exactly, 0 to 1024 (64)`;
@@ -68,12 +74,25 @@ async function summarize(
   );
 }
 
+async function showLog(): Promise<void> {
+  await print("Reading logs: bloom-clock logs --pretty, where the ledger's clock is 5 s behind\n");
+  const folder = mkdtempSync(join(tmpdir(), 'bloom-clock-'));
+  try {
+    writeFileSync(join(folder, 'demo.log'), demoLog());
+    await runLogs([join(folder, 'demo.log'), '--pretty']);
+  } finally {
+    rmSync(folder, { recursive: true, force: true });
+  }
+}
+
 export async function run(argv: string[]): Promise<void> {
   const args = new Arguments(argv, [...INPUT_FLAGS, 'recent'], []);
   const recent = args.integer('recent', 0, MAX_RECENT) ?? 64;
   if (args.operands.length === 0 && !INPUT_FLAGS.some((flag) => args.has(flag))) {
-    await print(`${recordDemo()}\n\nOrdering events: BloomClock\n`);
-    return summarize('a simulated cluster', [simulate('churn', 2000, 50_000, 0)], recent);
+    await print('Ordering events: BloomClock\n');
+    await summarize('a simulated cluster', [simulate('churn', 2000, 50_000, 0)], recent);
+    await print(`\n${recordDemo()}\n`);
+    return showLog();
   }
   const { name, executions } = await readInput(args, recent > 0);
   await summarize(name, executions, recent);
