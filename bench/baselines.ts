@@ -125,7 +125,9 @@ function takeMaximumPlainly(counts: Int32Array, wire: Int32Array): void {
   for (let i = 0, { length } = counts; i < length; i++) counts[i] = larger(counts[i], wire[i]);
 }
 
-/** Its work does not depend on its counts, so it needs no ageing. */
+/**
+ * The work of a vector clock does not depend on its counts, so these clocks need not be aged first.
+ */
 function typedHop(merge: typeof takeMaximum): Case {
   return {
     prepare(nodes) {

@@ -25,7 +25,7 @@ interface Panel {
   readonly title: string;
   readonly left: number;
   readonly measure: 'ns' | 'bytes';
-  /** Of each thousandfold step. */
+  /** The name of each unit. Each unit is a thousand times the one before it. */
   readonly units: readonly string[];
 }
 

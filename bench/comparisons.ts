@@ -5,10 +5,10 @@ export interface Comparison {
   readonly work: string;
   readonly beside: string;
   readonly ours: Contender;
-  /** Its time is taken off ours. */
+  /** A contender whose time is subtracted from the time of `ours`. */
   readonly less?: Contender;
   readonly theirs: Contender;
-  /** The least that their time over ours should be. */
+  /** The target: their time divided by our time should be at least this. */
   readonly target?: number;
 }
 

@@ -5,14 +5,17 @@ import { CASES } from './cases.js';
 import type { Timing } from './measure.js';
 
 const WARM_UP_MS = 150;
-/** Work whose first four calls take this long needs no help against the harness's own cost. */
+/**
+ * If the first four calls take this long, the harness's own cost is negligible, and one call is a
+ * sample.
+ */
 const SLOW_MS = 10;
 
 const [name, n, recent] = process.argv.slice(2);
 const { items = 1, prepare } = CASES[name];
 const work = prepare(Number(n), Number(recent));
 
-// Many calls a sample, so that the harness's own call costs nothing that shows.
+// A sample makes many calls, so that the cost of the harness's own call does not show.
 const began = performance.now();
 for (let i = 0; i < 4; i++) work(i);
 const calls = items > 1 || performance.now() - began > SLOW_MS ? 1 : 64;

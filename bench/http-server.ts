@@ -13,7 +13,7 @@ export interface Listening {
 }
 
 export interface Setting {
-  /** Without them there is no clock. */
+  /** The clock's options. Without them the server has no clock. */
   readonly options?: ClockOptions;
   /** Sends each request's header back unread, which shows what Node charges for carrying one. */
   readonly echoes?: boolean;

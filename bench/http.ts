@@ -23,7 +23,10 @@ const SETTINGS: readonly { name: string; options: ClockOptions; target?: number 
   { name: 'no table', options: {} },
 ];
 
-/** Ready-made bytes on bare sockets, so that the server is the slower side. One request at a time on each. */
+/**
+ * Sends ready-made bytes on bare sockets, so that the server is the slower side. Each socket has
+ * one request at a time.
+ */
 async function turn({ port, stamps }: Listening): Promise<number> {
   const headers = stamps.length === 0 ? [''] : stamps.map((text) => `bloom-clock: ${text}\r\n`);
   const requests = headers.map((header) =>

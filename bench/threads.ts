@@ -18,7 +18,7 @@ if (isMainThread) {
   const [rounds, work] = [Number(process.argv[2]), process.argv.slice(3)];
   const workers = [0, 1].map(() => new Worker(new URL(import.meta.url), { workerData: work }));
   for (let warmUp = 0; warmUp < 3; warmUp++) await turn(workers);
-  // Means, not bests: two cores are less often both undisturbed than one is.
+  // These are means rather than best turns, because two cores are seldom both undisturbed at once.
   const rates = { one: 0, two: 0 };
   for (let round = 0; round < rounds; round++) {
     rates.one += (await turn([workers[round % 2]])) / rounds;

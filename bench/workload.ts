@@ -34,7 +34,8 @@ export function agedClocks(size: number, options: ClockOptions = {}): BloomClock
   for (let events = 0; events < AGE; events += list.length) {
     const clock = cluster[random(NODES)];
     clock.merge(cluster[random(NODES)].now());
-    // Half keyed and half keyless, so that every cell is in use and they differ widely.
+    // Half of the ticks have an id and half do not, so that every cell is in use and the cells
+    // differ widely.
     clock.tickMany(random(2) ? 50 : ids(50, events), list);
   }
   const all = cluster.map((each) => each.now()).reduce((a, b) => a.merge(b));
@@ -92,14 +93,16 @@ export function pick<T>(inputs: readonly T[], i: number): T {
   return inputs[i & (VARIETY - 1)];
 }
 
-/** Another input than `pick` gives, now earlier and now later. */
+/**
+ * A different input from the one that `pick` gives. It is sometimes earlier and sometimes later.
+ */
 export function pickOther<T>(inputs: readonly T[], i: number): T {
   return inputs[(i * 37 + 11) & (VARIETY - 1)];
 }
 
 export const SECRET = 'a key for the benchmarks';
 
-/** Five others, as a request has before it gets a stamp. */
+/** Five ordinary headers, as a request has before it gets a stamp. */
 export function newHeaders(): Record<string, string> {
   return {
     host: 'orders.example',

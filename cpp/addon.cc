@@ -55,8 +55,8 @@ Napi::Value attach(const Napi::CallbackInfo& info) {
     return refuse(info.Env(), "attach needs an ArrayBuffer of the workspace's size");
   }
   State* state = info.Env().GetInstanceData<State>();
-  // Functions from an earlier call may still be about, and they hold only the workspace of that
-  // call.
+  // Functions from an earlier `attach` may still be in use, and they keep only that call's
+  // workspace alive.
   const Napi::Value earlier = state->workspaceBuffer.Value();
   if (!earlier.IsEmpty() && !earlier.StrictEquals(info[1])) {
     return refuse(info.Env(), "attach was already given another workspace");

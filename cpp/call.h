@@ -6,7 +6,7 @@
 
 namespace bloom {
 
-// The kernels for cells take only the bases of these two.
+// These two add whether each row is an event. The kernels for cells need only the base classes.
 struct MarkedRow : Row {
   bool isEvent;
 };
@@ -41,7 +41,7 @@ struct Call {
     for (size_t at = 0; at < end; at += kCacheLine / sizeof(uint16_t)) prefetch(first + at);
   }
 
-  // A clock's own row, which in a process with many is out of cache.
+  // A clock's own row. In a process with many clocks it is out of cache, so it is prefetched.
   MarkedRow state(const RowOperand& operand) const {
     const MarkedRow found = row(operand);
     if (found.cells != nullptr) warm(found.cells);
@@ -65,7 +65,7 @@ struct Call {
     return {run.cells + tableOffset(size), stride, run.count, recent, run.events};
   }
 
-  // The order of two rows, given that of their counters.
+  // The order of two rows, given the order of their counters.
   uint32_t judged(uint32_t order, const MarkedRow& a, const MarkedRow& b) const {
     if (recent == 0 || order == (kBelow | kAbove)) return order;
     return kernels.tables->judge(order, table(a), table(b));

@@ -1,6 +1,6 @@
-// A whole message in one crossing each way. Both are shortcuts: whatever needs a closer look they
-// decline, with the state as it was, and the TypeScript codec then does the work or names the
-// fault.
+// Sends or receives a whole message in one call from JavaScript. Both functions are shortcuts. They
+// decline anything unusual and leave the state as it was. The TypeScript codec then does the work,
+// or names the fault.
 #pragma once
 
 #include "call.h"
@@ -9,7 +9,7 @@ namespace bloom {
 namespace {
 
 constexpr uint64_t kStampTag = 0xb1, kEventFlag = 0x80;
-// From an origin up to this, no cell and no tick can take a counter past 2^53 - 1.
+// While the origin is at most this, no tick can take a counter past 2^53 - 1.
 constexpr uint64_t kSafeOrigin = ones(53) - kMaxOffset - kMaxHashes;
 
 // A stamp's first eight bytes.
@@ -18,7 +18,7 @@ BLOOM_INLINE uint64_t openingOf(const Call& call) {
          uint64_t{call.size - 1} << 16 | uint64_t{call.w.seed} << 32;
 }
 
-// Ticks `b`, and puts its stamp on the wire. A length of zero declines.
+// Ticks `b`, and puts its stamp on the wire. To decline, it leaves a length of zero.
 BLOOM_INLINE bool send(const Call& call) {
   Workspace& w = call.w;
   MarkedRow state = call.state(w.b);
@@ -44,7 +44,7 @@ BLOOM_INLINE bool send(const Call& call) {
   return true;
 }
 
-// Whether the wire has just the bytes of a stamp like the state's, with offsets of this width.
+// Whether the wire's length is right for a stamp of the state's shape, with offsets of this width.
 BLOOM_INLINE bool fitsHeaders(const Call& call, uint32_t width) {
   const uint8_t* const table = call.packedTable(width);
   const size_t oddBits = call.size * width % 8;
@@ -55,7 +55,7 @@ BLOOM_INLINE bool fitsHeaders(const Call& call, uint32_t width) {
          call.w.length == length + packedTableLength(table);
 }
 
-// Decodes the wire into `a`, and joins that into `b`. kRefused declines.
+// Decodes the wire into `a`, and joins that into `b`. To decline, it leaves kRefused as the order.
 BLOOM_INLINE bool receive(const Call& call) {
   Workspace& w = call.w;
   const MarkedRow state = call.state(w.b);

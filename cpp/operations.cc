@@ -221,7 +221,8 @@ napi_value invoke(napi_env env, napi_callback_info) {
   State& state = stateOf(env);
   Workspace& w = *state.workspace;
   if (w.size < 1 || w.size > kMaxSize || w.recent > kMaxRecent) return outOfRange(env);
-  // Twice, so that the compiler leaves all that concerns tables out of the first.
+  // The call is written twice, so that the compiler can leave all the code for tables out of the
+  // first.
   const bool done =
       w.recent == 0 ? kOperation({state.regions, *state.kernels, w, &state.room, w.size, 0})
                     : kOperation({state.regions, *state.kernels, w, &state.room, w.size, w.recent});

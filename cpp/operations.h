@@ -8,7 +8,7 @@ namespace bloom {
 bool exportBound(Napi::Object exports, const char* name, napi_value function,
                  Napi::Value workspace);
 
-// Adds the hot calls in that way.
+// Adds each hot call with `exportBound`.
 void exportOperations(Napi::Object exports, Napi::Value workspace);
 
 }  // namespace bloom

@@ -8,12 +8,13 @@
 
 namespace bloom {
 
-// One for each environment, so worker threads share nothing.
+// Each Node environment has its own, so worker threads share nothing.
 struct State {
   explicit State(napi_env env) : regions(env) {}
 
   Regions regions;
-  // Weak, or the addon would keep alive the whole context that loaded it. See `exportBound`.
+  // This reference is weak. Otherwise the addon would keep alive the whole context that loaded it.
+  // See `exportBound`.
   Napi::Reference<Napi::ArrayBuffer> workspaceBuffer;
   Workspace* workspace = nullptr;
   const Kernels* kernels = nullptr;

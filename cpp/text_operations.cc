@@ -18,7 +18,8 @@ napi_value stringOf(napi_env env, const Workspace& w, size_t characters) {
 bool readArgument(napi_env env, napi_callback_info info, Workspace& w, size_t* characters) {
   napi_value text;
   size_t count = 1;
-  // As UTF-8, since Latin-1 would cut other characters down to ones of the alphabet.
+  // The text is read as UTF-8. Reading it as Latin-1 would cut other characters down to characters
+  // of the base64url alphabet.
   return napi_get_cb_info(env, info, &count, &text, nullptr, nullptr) == napi_ok &&
          napi_get_value_string_utf8(env, text, reinterpret_cast<char*>(w.keys), kKeyBytes,
                                     characters) == napi_ok;
@@ -31,14 +32,14 @@ void decode(const State& state, size_t characters) {
                                         : kNotText);
 }
 
-// Null unless there is at least one, and the CPU can use them.
+// Returns null unless there is at least one secret and the CPU has SHA instructions.
 Secret* secretsOf(const State& state) {
   const Workspace& w = *state.workspace;
   if (state.compress == nullptr || w.count == 0) return nullptr;
   return state.regions.find<Secret>(w.secrets, 0, w.count);
 }
 
-// On the stack, since the right MAC for a forged text is a secret too.
+// A MAC stays on the stack, because the right MAC for a forged text is a secret too.
 struct Mac {
   uint8_t text[kMacCharacters + kSlack];
 
@@ -95,7 +96,7 @@ napi_value fromSignedText(napi_env env, napi_callback_info info) {
   if (whole <= kMacCharacters || w.keys[whole - kMacCharacters - 1] != '.') return nullptr;
   const size_t characters = whole - kMacCharacters - 1;
   for (size_t i = 0; i < w.count; ++i) {
-    // Text against text, since a decoder would take several spellings of one MAC.
+    // Compare the MACs as text, because a decoder would accept several spellings of one MAC.
     if (sameBytes(Mac(state, secrets[i], characters).text, w.keys + characters + 1,
                   kMacCharacters)) {
       decode(state, characters);

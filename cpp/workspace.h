@@ -34,7 +34,8 @@ struct RunOperand {
   uint32_t eventsAt;   // in bytes
 };
 
-// Each field has one meaning, whichever way it goes. Those of a message come first, to share lines.
+// Each field has one meaning, as an operand and as a result. The fields that a message uses come
+// first, so that they share cache lines.
 struct Workspace {
   RowOperand a, b, to;
   uint32_t size, recent;

@@ -45,6 +45,6 @@ await build({
 try {
   run(process.execPath, ['bench/out/main.js', ...process.argv.slice(2)], { stdio: 'inherit' });
 } catch {
-  // It has said why already.
+  // The benchmark has printed the cause already.
   process.exitCode = 1;
 }

@@ -2,7 +2,8 @@
 #include <cstdlib>
 #include <new>
 
-// Without exceptions, the library's own would end the process too.
+// Exceptions are off, so the C++ library's own `new` would also end the process when memory runs
+// out.
 void* operator new(std::size_t bytes) {
   void* memory = std::malloc(bytes == 0 ? 1 : bytes);
   if (memory == nullptr) std::abort();

@@ -44,7 +44,7 @@ constexpr Compressions compressions() {
 
 constexpr Compressions kCompressions = compressions();
 
-// For each set of a vector's words, as bits: their indexes, one in each byte.
+// For each subset of a vector's words, given as bits: the indexes of those words, one in each byte.
 struct Choices {
   uint8_t byBits[256][8] = {};
   constexpr Choices() {

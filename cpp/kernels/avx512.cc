@@ -133,7 +133,7 @@ struct Avx512 {
   }
   static Words following(Words a, Words next) { return _mm512_alignr_epi32(next, a, 1); }
   static Words preceding(Words before, Words a) { return _mm512_alignr_epi32(a, before, 15); }
-  // A word from each in turn.
+  // Interleaves the words of the two vectors.
   static void regroup(Words& a, Words& b, size_t) {
     const Words turns = _mm512_setr_epi32(0, 16, 1, 17, 2, 18, 3, 19, 4, 20, 5, 21, 6, 22, 7, 23);
     const Words low = _mm512_permutex2var_epi32(a, turns, b);
@@ -153,7 +153,8 @@ bool joinShortAvx512(const Table& to, const Table& a, const Table& b, uint64_t h
   return joinShortTables<Avx512>(to, a, b, horizon, latest);
 }
 
-// Text and tables use the AVX2 kernels, which every CPU with AVX-512 runs, but for the short join.
+// Text and tables use the AVX2 kernels, which every CPU with AVX-512 can run. Only the short join
+// has an AVX-512 form.
 const Kernels kAvx512Kernels = kernelsFor<Avx512>("avx512", &kAvx512Tables, &kAvx2Text);
 
 }  // namespace bloom

@@ -31,7 +31,8 @@ BLOOM_INLINE uint32_t unswap(const Pair& pair, uint32_t order) {
   return pair.swapped ? ((order & kBelow) << 1) | (order >> 1) : order;
 }
 
-// Out of line: compilers vectorise it at great length, and most sizes never need it.
+// This is not inlined, because compilers vectorise it into a lot of code, and most sizes never need
+// it.
 template <bool kJoin>
 BLOOM_OUTLINE uint32_t sweepTail(Pair pair, size_t at, size_t end, uint16_t* to);
 
@@ -161,7 +162,7 @@ Extent extent(const uint16_t* cells, size_t size) {
   return found;
 }
 
-// kMaxSize cells of kMaxOffset still fit 32 bits.
+// The sum fits 32 bits, even for kMaxSize cells that all hold kMaxOffset.
 template <class V>
 uint32_t sum(const uint16_t* cells, size_t size) {
   auto sums = V::splatWord(0);

@@ -15,7 +15,8 @@ constexpr uint16_t cellOf(uint32_t hash, size_t size) {
   return static_cast<uint16_t>(uint64_t{hash} * size >> 32);
 }
 
-// Independent of the seed, so it is done once for all of a key's hashes. Zero stays zero.
+// This step does not depend on the seed, so it is done once for all of a key's hashes. It maps zero
+// to zero.
 template <class V>
 BLOOM_INLINE typename V::Words scramble(typename V::Words block) {
   block = V::multiply(block, V::splatWord(0xcc9e2d51));
@@ -50,7 +51,8 @@ void hashKey(const uint8_t* key, size_t length, Hashing hashing, uint32_t* out) 
   }
 }
 
-// One key a lane. A lane whose key is used up keeps its hashes and rereads its last word.
+// Each lane hashes one key. A lane whose key has ended keeps its hashes, and reads its last word
+// again.
 template <class V>
 BLOOM_INLINE void pickGroup(const uint8_t* keys, uint32_t start, const uint32_t* ends,
                             Hashing hashing, size_t size, uint16_t* picks) {

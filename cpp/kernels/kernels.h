@@ -102,13 +102,15 @@ struct Kernels {
   // Returns that amount, which the caller adds to the origin.
   uint32_t (*makeRoom)(uint16_t* cells, size_t size, uint32_t need);
 
-  // Writes each cell less `lowest` as `width` bits, least significant bit first.
+  // Subtracts `lowest` from each cell, and writes the result as `width` bits, least significant bit
+  // first.
   void (*pack)(const uint16_t* cells, size_t size, uint32_t lowest, uint32_t width, uint8_t* out);
   Extent (*unpack)(const uint8_t* in, size_t size, uint32_t width, uint16_t* cells);
 
   // One key under each seed. `out` has room for kMaxHashes values.
   void (*hashKey)(const uint8_t* key, size_t length, Hashing hashing, uint32_t* out);
-  // The cells of many keys stored back to back, `hashing.hashes` cells a key.
+  // Finds the cells of many keys that are stored back to back. Each key gets `hashing.hashes`
+  // cells.
   void (*pickCells)(const uint8_t* keys, const uint32_t* ends, size_t count, Hashing hashing,
                     size_t size, uint16_t* picks);
 
@@ -139,7 +141,8 @@ extern const Kernels kNeonKernels;
 
 constexpr size_t packedLength(size_t size, uint32_t width) { return (size * width + 7) / 8; }
 
-// A row with a table has it after the cells, and fills whole cache lines. Both are in cells.
+// A row's table comes after its cells, and such a row fills whole cache lines. Both functions count
+// in cells.
 constexpr size_t tableOffset(size_t size) { return roundUp(size, 16); }
 constexpr size_t strideOf(size_t size, size_t recent) {
   return recent == 0 ? size : roundUp(tableOffset(size) + tableBytes(recent) / 2, kCacheLine / 2);
@@ -165,7 +168,7 @@ BLOOM_INLINE uint32_t bitLength(uint64_t value) {
 #endif
 }
 
-// The value is not zero.
+// The value must not be zero.
 BLOOM_INLINE uint32_t trailingZeros(uint64_t value) {
 #ifdef _MSC_VER
   unsigned long lowest;

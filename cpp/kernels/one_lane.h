@@ -50,7 +50,7 @@ struct OneLane {
     return word;
   }
   static Words minWords(Words a, Words b) { return a < b ? a : b; }
-  // One bit a lane.
+  // Returns one bit for each lane, which is set where the words are equal.
   static uint32_t sameWords(Words a, Words b) { return a == b; }
 
   // Lanes of 64 bits, for a table's times.

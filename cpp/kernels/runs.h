@@ -17,7 +17,8 @@ BLOOM_INLINE void storeEntry(Run run, size_t index, size_t size, Row row) {
 
 template <class V>
 void compareRun(Run run, Row row, size_t size, uint8_t* orders) {
-  // The CPU's own prefetcher stops at each 4 kB page, so ask for rows two pages on.
+  // The CPU's own prefetcher stops at the end of each 4 kB page, so we prefetch the rows that are
+  // two pages ahead.
   constexpr size_t kAheadCells = 4096;
   const size_t ahead = (kAheadCells + size - 1) / size;
   for (size_t i = 0; i < run.count; ++i) {

@@ -14,8 +14,8 @@ constexpr uint32_t kTimeBits = 53;
 // Both columns have room for a multiple of this many entries, so whole vectors may be read.
 constexpr size_t kColumnStep = 8;
 
-// Beside the order bits: the tables prove that the first row is at or below the second, or the
-// second at or below the first.
+// Two more bits beside the order. One says that the tables prove the first row to be at or below
+// the second. The other says the reverse.
 constexpr uint32_t kFirstConfirmed = 4;
 constexpr uint32_t kSecondConfirmed = 8;
 
@@ -39,7 +39,7 @@ struct Table {
   size_t recent;
   bool isEvent;  // that of its row
 
-  // Never past the columns, whatever the memory holds.
+  // The count is capped, so that even damaged memory cannot lead past the columns.
   size_t count() const { return head->count < recent ? head->count : recent; }
 };
 
@@ -76,7 +76,7 @@ struct TableRoom {
 constexpr size_t kTableHeaderBytes = 12;
 constexpr size_t maxPackedTable(size_t recent) { return kTableHeaderBytes + 11 * recent; }
 
-// What the header at `in` calls for.
+// The length of the packed table, according to its header at `in`.
 inline size_t packedTableLength(const uint8_t* in) {
   return kTableHeaderBytes + (in[2] | size_t{in[3]} << 8) * (sizeof(uint32_t) + (in[4] & 7));
 }
@@ -84,7 +84,8 @@ inline size_t packedTableLength(const uint8_t* in) {
 // Why packed bytes are not the one encoding of a table. The first that applies is given.
 enum class TableFault : uint32_t { kNone, kHeader, kPrints, kTimes, kLoose, kAuthor };
 
-// A quicker join, given the later horizon and time, that returns false for tables it does not take.
+// A quicker join for some tables. It is given the later horizon and the latest time, and returns
+// false if it cannot join these two.
 using ShortJoin = bool (*)(const Table& to, const Table& a, const Table& b, uint64_t horizon,
                            uint64_t latest);
 
@@ -100,13 +101,14 @@ struct TableKernels {
   size_t (*pack)(const Table& table, uint8_t* out);
   TableFault (*unpack)(const uint8_t* in, const Table& to);
 
-  // `judge` for each entry's order to `table`, leaving out what is confirmed.
+  // Applies `judge` to each entry's order to `table`, without the bits for what is confirmed.
   void (*judgeRun)(const TableRun& run, const Table& table, uint8_t* orders);
   // The first entry that confirms `table`, or run.count.
   size_t (*findWitness)(const TableRun& run, const Table& table);
   // Each new state is also stored in `trail`, if that is given.
   void (*joinRun)(const Table& state, const TableRun& run, const TableRun* trail, TableRoom* room);
-  // Ticks at `time`, `time + 1` and so on. The first entry of `out` lends the rest its columns.
+  // Ticks at `time`, `time + 1` and so on. Only the first entry of `out` gets columns, and the
+  // other entries borrow them.
   void (*tickRun)(const Table& state, uint32_t author, uint64_t time, const TableRun& out);
 };
 

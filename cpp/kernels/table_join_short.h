@@ -26,7 +26,7 @@ namespace bloom {
 namespace {
 
 constexpr size_t kShortEntries = 64;
-// It pads the fingerprints, so a table that has it for a node takes the general way.
+// This value pads the fingerprints. A table in which a real node has it takes the general join.
 constexpr uint32_t kLastPrint = UINT32_MAX;
 
 struct Indexes {
@@ -99,7 +99,8 @@ struct Heights {
   typename V::Words lanes[kCount];
   uint64_t base;
 
-  // Of two neighbours with one fingerprint, the first gets the greater height and the second none.
+  // Where two neighbours have the same fingerprint, the first gets the greater height and the
+  // second gets zero.
   BLOOM_INLINE Heights(const Entries<V>* all, uint64_t horizon) : base(horizon) {
     const auto none = Entries<V>::none();
     BLOOM_UNROLL

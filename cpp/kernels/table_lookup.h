@@ -57,7 +57,8 @@ BLOOM_INLINE size_t rankOf(const uint32_t* prints, size_t count, uint32_t print)
   return from + (rank < count ? rank : count);
 }
 
-// True in any cluster that fits its table, once the nodes have heard of each other.
+// Whether both tables list the same nodes. That is usual in a cluster that fits its table, once the
+// nodes have heard of each other.
 template <class V>
 BLOOM_INLINE bool sameNodes(const Table& a, const Table& b, size_t count) {
   if (count != b.count()) return false;
@@ -69,7 +70,7 @@ BLOOM_INLINE bool sameNodes(const Table& a, const Table& b, size_t count) {
   return true;
 }
 
-// A table that shares another's columns differs from it in its author's time alone.
+// A table that borrows another's columns differs from that table only in its author's time.
 BLOOM_INLINE uint64_t timeAt(const Table& table, size_t index) {
   const TableHead& head = *table.head;
   return head.lender != 0 && table.prints[index] == head.author ? head.latest : table.times[index];
@@ -138,7 +139,8 @@ void judgeRun(const TableRun& run, const Table& table, uint8_t* orders) {
   for (size_t i = 0; i < run.count; ++i) {
     if (orders[i] == (kBelow | kAbove)) continue;
     TableHead* const head = run.at(i).head;
-    // A table denies no event at or below its horizon, and most of a long list lie that far apart.
+    // A table cannot deny an event at or below its horizon. In a long list that is true of most
+    // entries, so they are skipped.
     const bool below = orders[i] == kBelow, isEvent = run.events[i] != 0;
     const TableHead& earlier = below ? *head : *table.head;
     const TableHead& later = below ? *table.head : *head;

@@ -21,8 +21,9 @@ BLOOM_INLINE void takeEntry(const Table& a, ptrdiff_t& i, const Table& b, ptrdif
   j += takesB * kStep;
 }
 
-// Puts the entries of both tables in `room`, by fingerprint. Each step waits for the last one's
-// loads, so it works from both ends in turn. Neither end can pass the shorter table that way.
+// Puts the entries of both tables in `room`, in the order of their fingerprints. Each step must
+// wait for the loads of the step before, so we work from both ends at once. Each end takes only as
+// many steps as the shorter table has entries, so it cannot run past a table.
 template <class V>
 BLOOM_OUTLINE void interleave(const Table a, const Table b, TableRoom* room) {
   auto iLast = static_cast<ptrdiff_t>(a.count()) - 1, jLast = static_cast<ptrdiff_t>(b.count()) - 1;
@@ -41,7 +42,8 @@ BLOOM_OUTLINE void interleave(const Table a, const Table b, TableRoom* room) {
   }
 }
 
-// Of two neighbours with one fingerprint, leaves one the later time and the other zero.
+// Where two neighbours have the same fingerprint, the first gets the later time and the second gets
+// zero.
 template <class V>
 BLOOM_INLINE void dropRepeats(TableRoom* room, size_t count) {
   for (size_t from = 0; from + 1 < count; from += 64) {

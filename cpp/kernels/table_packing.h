@@ -8,11 +8,13 @@
 namespace bloom {
 namespace {
 
-// The flags byte holds a field's bytes, then its fraction's bits, then this.
+// From its lowest bits up, the flags byte holds a field's length in bytes, the number of bits in
+// its fraction, and this flag.
 constexpr uint32_t kHasHorizon = 0x80;
 constexpr uint32_t kFractionShift = 3;
 
-// By a field's bytes: where the bytes of two times go to lie side by side, and the way back.
+// For each length of a field: the shuffle that moves two fields side by side, and the shuffle that
+// moves them apart again.
 struct FieldShuffles {
   uint8_t close[8][16], open[8][16];
 };
@@ -54,7 +56,7 @@ BLOOM_INLINE typename V::Times::Lanes loadFields(const uint8_t* from, uint32_t b
   }
 }
 
-// Whole vectors, so it may read and write up to a vector's worth too much.
+// Copies whole vectors, so it may read and write up to one vector past the end.
 template <class V>
 BLOOM_INLINE void copyPrints(void* to, const void* from, size_t count) {
   constexpr size_t kBytes = V::kWords * sizeof(uint32_t);
@@ -126,7 +128,8 @@ TableFault unpackTable(const uint8_t* in, const Table& to) {
   const uint8_t* const fields = in + kTableHeaderBytes + count * sizeof(uint32_t);
   uint64_t* const times = to.times;
   const auto mask = T::splat(ones(8 * bytes));
-  // Fields are in the order of their times, so the extremes of one give those of the other.
+  // A later time has a larger field, so the smallest and largest fields give the earliest and
+  // latest times.
   auto all = T::splat(0);
   auto highest = all;
   auto lowest = mask;
@@ -161,7 +164,8 @@ TableFault unpackTable(const uint8_t* in, const Table& to) {
 
   uint32_t author = 0;
   if (to.isEvent) {
-    // Each entry at the latest time adds its index, and one in the high half.
+    // Each entry at the latest time adds its index to the low half of the sum, and one to the high
+    // half. So the result is a valid index only if there is exactly one such entry.
     constexpr uint64_t kOne = uint64_t{1} << 32;
     auto found = T::splat(0);
     auto marks = T::add(T::load(kLaneIndexes), T::splat(kOne));

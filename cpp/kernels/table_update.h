@@ -18,7 +18,7 @@ BLOOM_INLINE uint64_t earliestTime(const uint64_t* times, size_t count) {
   return fold<T, earliestOf<T>>(earliest);
 }
 
-// Times in memory, which two vectors of zeros follow.
+// Times in memory. Two vectors of zeros must follow them.
 template <class T>
 struct PaddedTimes {
   const uint64_t* times;
@@ -74,8 +74,8 @@ BLOOM_INLINE uint64_t horizonFor(const Times& times, size_t recent, uint64_t low
   return high;
 }
 
-// Makes the entries above `horizon` those of `to`, and returns how many there are. The source may
-// be the columns of `to`.
+// Copies the entries above `horizon` into `to`, and returns how many there are. The source may be
+// the columns of `to` itself.
 template <class T>
 BLOOM_INLINE size_t keepLater(const Table& to, const uint32_t* prints, const uint64_t* times,
                               size_t count, uint64_t horizon) {
@@ -139,7 +139,7 @@ size_t tickTable(const Table& table, uint32_t author, uint64_t time) {
     if (count == table.recent) {
       horizon = earliestTime<T>(table.times, count);
       count = keepLater<T>(table, table.prints, table.times, count, horizon);
-      // Only memory that holds no table can leave it full.
+      // A valid table has room by now. This guards against damaged memory.
       if (count == table.recent) --count;
       index = rankOf<V>(table.prints, count, author);
     }

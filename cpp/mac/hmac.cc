@@ -15,7 +15,7 @@ alignas(16) const uint32_t kRoundConstants[64] = {
 
 namespace {
 
-// The same of the square roots of the first eight.
+// The fractions of the square roots of the first eight primes.
 constexpr uint32_t kFirstState[8] = {0x6a09e667, 0xbb67ae85, 0x3c6ef372, 0xa54ff53a,
                                      0x510e527f, 0x9b05688c, 0x1f83d9ab, 0x5be0cd19};
 
@@ -27,7 +27,8 @@ void writeBigEndian(uint8_t* out, const uint32_t* words, size_t count) {
   }
 }
 
-// The digest of a pad block, which led to `start`, and then the message.
+// Finishes a digest. `start` is the state after the key's pad block, and the message follows that
+// block.
 BLOOM_INLINE void finish(Compress compress, const uint32_t* start, const uint8_t* message,
                          size_t length, uint8_t* digest) {
   uint32_t state[8];

@@ -27,7 +27,7 @@ struct Secret {
   uint32_t outer[8];
 };
 
-// Turns a key, padded with zeros to one block, into its states where it lies.
+// Takes a key that is padded with zeros to one block, and replaces it in place with its two states.
 void prepareSecret(Compress compress, Secret* keyBlock);
 
 void hmac(Compress compress, const Secret& secret, const uint8_t* message, size_t length,

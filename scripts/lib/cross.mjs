@@ -24,7 +24,7 @@ const COMMON = [
 function forMusl(machine, output) {
   run(`${machine}-linux-gnu-g++`, [
     ...[...COMMON, 'cpp/cross/musl.cc', '-fPIC', '-U_FORTIFY_SOURCE', '-nostdlib'],
-    // Or the host's `new` and `delete` could be paired with ours.
+    // Without this flag, the host's `new` and `delete` could be paired with ours.
     ...['-Wl,-Bsymbolic', `-L/usr/lib/${machine}-linux-musl`, '-l:libc.so', '-lgcc', '-o', output],
   ]);
 }

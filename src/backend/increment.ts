@@ -3,7 +3,10 @@ import { MAX_HASHES, MAX_OFFSET, type Row } from './rows.js';
 
 const values = new Uint32Array(MAX_HASHES);
 
-/** The highest value that one of an event's cells would reach. Leaves all of them in `values`. */
+/**
+ * The highest value that any of an event's cells would reach. It leaves each cell's new value in
+ * `values`.
+ */
 export function peakAfter(row: Row, cellsOfEvent: Uint16Array, from: number): number {
   const { hashes } = row.shape;
   let peak = 0;

@@ -4,14 +4,17 @@ import type { Region, Row, Run, Shape, WholeRun } from './rows.js';
 export const BELOW = 1;
 export const ABOVE = 2;
 export const CONCURRENT = 3;
-/** Beside an order: the tables prove that the first row is at or below the second, or the reverse. */
+/**
+ * Two more bits beside the order. One says that the tables prove the first row to be at or below
+ * the second. The other says the reverse.
+ */
 export const FIRST_CONFIRMED = 4;
 export const SECOND_CONFIRMED = 8;
-/** In place of an order: see {@link Kernels.receive}. */
+/** Returned instead of an order; see {@link Kernels.receive}. */
 export const REFUSED = 16;
-/** In place of a length: see {@link Kernels.send}. */
+/** Returned instead of a length; see {@link Kernels.send}. */
 export const DECLINED = 0;
-/** In place of a length: see {@link Kernels.fromText}. */
+/** Returned instead of a length; see {@link Kernels.fromText}. */
 export const NOT_TEXT = -1;
 
 /** Why packed bytes are not the one encoding of a table. The first that applies is given. */
@@ -34,14 +37,14 @@ export interface Gap {
   readonly apart: number;
   /** The sum of the absolute differences. */
   readonly distance: number;
-  /** As from {@link Kernels.sum} of the first row, unless the counters are concurrent. */
+  /** The first row's {@link Kernels.sum}. It is not worked out if the counters are concurrent. */
   readonly sum: number;
 }
 
 /** `toText` and `fromText` for signed headers, under keys that it keeps to itself. */
 export interface SignedText {
   toText(length: number): string;
-  /** {@link NOT_TEXT} too, unless one of the keys made the MAC. */
+  /** Also returns {@link NOT_TEXT} if none of the keys made the MAC. */
   fromText(text: string): number;
 }
 
@@ -64,9 +67,9 @@ export interface Kernels {
   differing(a: Row, b: Row): number;
   /** Copies what lies in the region: the cells and any table. */
   copy(to: Row, from: Row): void;
-  /** The lowest and highest cell, origin left out. */
+  /** The lowest and highest cell, without the origin. */
   extent(row: Row): Extent;
-  /** The sum of the cells, origin left out. */
+  /** The sum of the cells, without the origin. */
   sum(row: Row): number;
   /**
    * Lowers every cell by `need` or by the lowest cell, whichever is more, stopping at zero. Returns
@@ -74,7 +77,10 @@ export interface Kernels {
    */
   makeRoom(row: Row, need: number): number;
 
-  /** Bit-packs each cell less the lowest into `wire`, at the width the highest needs; then any table. */
+  /**
+   * Subtracts the lowest cell from each cell, and packs the results into `wire` at the width that
+   * the highest needs. Any table follows them.
+   */
   pack(row: Row): Packed;
   /** Unpacks the cells. */
   unpack(to: Row, width: number): Extent;
@@ -93,11 +99,13 @@ export interface Kernels {
    */
   receive(state: Row, message: Row, length: number): number;
 
-  /** The first `length` bytes of `wire` in base64url. Takes `keys` too. */
+  /** The first `length` bytes of `wire` in base64url. It overwrites `keys`. */
   toText(length: number): string;
   /** The reverse, for text that fits `wire`. Returns the number of bytes, or {@link NOT_TEXT}. */
   fromText(text: string): number;
-  /** Nothing, unless the backend has SHA instructions. The keys are each padded to 64 bytes. */
+  /**
+   * Returns `undefined` unless the backend has SHA instructions. Each key is padded to 64 bytes.
+   */
   signedText(keyBlocks: readonly Uint8Array[]): SignedText | undefined;
 
   /** Puts in `keyHashes` the hash of the first `length` bytes of `keys` under each of `count` seeds. */
@@ -123,7 +131,10 @@ export interface Kernels {
 
   /** Gives `author` an entry at `time`, which is later than all others. Returns the entry's index. */
   tickTable(state: Row, author: number, time: number): number;
-  /** The same at `time`, `time + 1` and so on. The first entry of `out` lends the rest its columns. */
+  /**
+   * As `tickTable`, at `time`, `time + 1` and so on. Only the first entry of `out` gets columns,
+   * and the other entries borrow them.
+   */
   tickTableRun(state: Row, author: number, time: number, out: Run): void;
 }
 

@@ -14,7 +14,7 @@ declare const CHECKED: boolean;
 
 type Part = 'scratch' | 'spare' | 'wire' | 'picks';
 
-/** The running lease of each part, which learns here why it ended. */
+/** The current lease of each part. When a lease ends, the reason is noted in it. */
 const leases = new Map<Part, { endedBy?: string }>();
 
 function end(part: Part, cause: string): void {
@@ -52,7 +52,9 @@ if (CHECKED) {
 
 declare const WIRED: unique symbol;
 
-/** Some bytes at the start of the wire. In the package it is just their number. */
+/**
+ * Stands for some bytes at the start of the wire. In the published build it is only their length.
+ */
 export interface Wired {
   readonly [WIRED]: number;
 }

@@ -12,7 +12,9 @@ export interface Shape {
   readonly hashes: number;
   readonly seed: number;
   readonly recent: number;
-  /** The cells' worth of memory that a row takes: its counters, then its table if it has one. */
+  /**
+   * The memory that a row takes, counted in cells: its counters, and then its table if it has one.
+   */
   readonly stride: number;
 }
 
@@ -53,7 +55,10 @@ export class Row {
     public origin: number,
     public shape: Shape,
     public isEvent: boolean,
-    /** Only for a clock's state: just its own memory, which one `set` copies quicker than any crossing. */
+    /**
+     * Only a clock's state has this view of exactly its own memory. One `set` copies it faster than
+     * a call into C++ could.
+     */
     readonly own?: Uint16Array,
   ) {}
 }
@@ -63,7 +68,7 @@ export class Page {
   readonly region: Region;
   readonly origins: Float64Array;
   readonly events: Uint8Array;
-  /** In bytes, and in cells. */
+  /** Where the event flags begin, in bytes, and where the cells begin, in cells. */
   readonly eventsAt: number;
   readonly cellsAt: number;
 

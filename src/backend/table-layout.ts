@@ -26,9 +26,10 @@ export const COUNT = 4;
 /** An event's own fingerprint. Its time is the latest. Meaningless in any other row. */
 export const AUTHOR = 5;
 /**
- * Consecutive ticks differ in their author's time alone, so a batch stores only the head of each but
- * the first. This is how many rows back that first one is, or 0. Such a row never leaves its page,
- * and whatever cannot read one asks for a `WholeRun`.
+ * Consecutive ticks differ only in their author's time. So in a batch only the first row stores
+ * columns, and each other row stores a head and borrows those columns. This word says how many rows
+ * back the lender is, or is 0. A row that borrows never leaves its page. Code that cannot read such
+ * a row asks for a `WholeRun`.
  */
 export const LENDER = 6;
 export const PRINTS = 8;
@@ -85,7 +86,10 @@ export function writeTime(words: Uint32Array, at: number, time: number): void {
 /** Times that lie within this many steps of each other can be worked on as small integers. */
 export const SHORT_SPAN = 2 ** 31 - 1;
 
-/** As `writeTime` for the time that is `height` above the one with these two words, without a double. */
+/**
+ * As `writeTime`, but faster because it uses no double. The time is `height` above the time whose
+ * words are `low` and `high`.
+ */
 export function writeAbove(
   words: Uint32Array,
   at: number,
@@ -126,7 +130,10 @@ export function rankOf(words: Uint32Array, head: number, print: number): number 
   return low;
 }
 
-/** Fills in the columns of `row`, a copy of a packed row or that row itself, if that borrows them. */
+/**
+ * If `row` borrows its columns, copies them into it. `row` is the page's row at `index`, or a copy
+ * of that row.
+ */
 export function fillColumns(row: Row, page: Page, index: number): void {
   const { size, recent } = row.shape;
   if (recent === 0) return;

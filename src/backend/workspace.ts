@@ -17,7 +17,7 @@ export const CONTROL_BYTES = 256;
 
 export const TABLE_HEADER_BYTES = 12;
 
-/** An entry is 32 bits and at most 53. */
+/** An entry takes at most 11 bytes: 32 bits for its fingerprint, and 53 for its time. */
 export function maxTableBytes(recent: number): number {
   return TABLE_HEADER_BYTES + 11 * recent;
 }
@@ -47,7 +47,10 @@ export const wireView = new DataView(workspace, WIRE_AT, KEYS_AT - WIRE_AT);
 export const keys = new Uint8Array(workspace, KEYS_AT, KEY_BYTES);
 export const keysView = new DataView(workspace, KEYS_AT, KEY_BYTES);
 
-/** Outside this folder, `picks` is reached through this: to write there, or to read what a kernel just did. */
+/**
+ * Code outside this folder reaches `picks` through this function, either to write there or to read
+ * a kernel's result.
+ */
 export function holdPicks(): Uint16Array {
   return lend('picks', picks);
 }

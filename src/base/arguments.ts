@@ -75,7 +75,10 @@ export function writeAt(target: Uint8Array, offset: number, source: Uint8Array):
   return source.length;
 }
 
-/** The same for any buffer: all of `source` or none. */
+/**
+ * As `writeAt`, for a buffer that may be too short. It writes all of `source`, or throws and writes
+ * nothing.
+ */
 export function writeInto(target: Uint8Array, offset: number, source: Uint8Array): number {
   const room = roomIn(target, offset);
   if (room < source.length) {

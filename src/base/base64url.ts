@@ -41,7 +41,7 @@ export function fromBase64url(text: string): Uint8Array | undefined {
   return bits === 6 || pending & ((1 << bits) - 1) ? undefined : bytes;
 }
 
-/** Bytes that are used again and again, so that neither direction need allocate any. */
+/** A buffer that is used again and again, so that encoding and decoding need not allocate. */
 export class TextBytes {
   readonly bytes: Uint8Array;
   readonly #buffer: Buffer | undefined;

@@ -87,7 +87,7 @@ export class Writer {
     this.#bytes.set(source, at);
   }
 
-  /** What was written, until the next write. */
+  /** A view of what was written. It is valid until the next write. */
   written(): Uint8Array {
     return this.#bytes.subarray(0, this.length);
   }

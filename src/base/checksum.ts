@@ -19,7 +19,10 @@ function makeTables(): Int32Array {
   return all;
 }
 
-/** Of the first `length` bytes, as in zlib, which the browser build cannot import. */
+/**
+ * The CRC-32 of the first `length` bytes. It is the same as zlib's, which the browser build cannot
+ * import.
+ */
 function crc32(view: DataView, length: number): number {
   const table = (tables ??= makeTables());
   let crc = -1;

@@ -5,7 +5,7 @@ interface Encoder {
   encodeInto(text: string, target: Uint8Array): { read: number; written: number };
 }
 
-/** Both take a lone surrogate as U+FFFD, as TextEncoder does. */
+/** Both encoders take a lone surrogate as U+FFFD, as TextEncoder does. */
 const plainEncoder: Encoder = {
   encode(text) {
     const bytes: number[] = [];

@@ -13,7 +13,10 @@ interface DenoHost {
   Deno?: { permissions: { querySync(what: object): { state: string } } };
 }
 
-/** Nothing where the runtime has no such device, or may not read it. */
+/**
+ * Random words from the kernel, or `undefined` where the runtime has no such device or may not read
+ * it.
+ */
 function kernelWords(count: number): Uint32Array | undefined {
   return withBuiltin('node:fs', (fs) => {
     if (hostProcess()?.platform === 'win32') return;
@@ -33,7 +36,9 @@ function kernelWords(count: number): Uint32Array | undefined {
   });
 }
 
-/** Ends in nanoseconds where the runtime counts them. */
+/**
+ * The current time as several numbers. The last is in nanoseconds, where the runtime counts them.
+ */
 function fineTime(): number[] {
   const host = hostProcess();
   const fine =

@@ -60,7 +60,7 @@ export const INPUT_HELP = `  --git DIR          read a repository's commits, wit
 
 export interface NamedInput extends Input {
   readonly name: string;
-  /** They have been printed already. */
+  /** These warnings have been printed already. */
   readonly warnings: readonly string[];
 }
 

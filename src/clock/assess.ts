@@ -93,7 +93,8 @@ export function verifyRow(
   if (verdict === 'refuted') return concurrent(kernels.measure(stamp, state).distance);
 
   const near = assessRows(stamp, closest, threshold);
-  // History speaks only of the stamp being in the clock's past, and `equal` claims the reverse too.
+  // History shows only that the stamp is in the clock's past. An answer of `equal` also claims the
+  // reverse.
   const certain = verdict === 'confirmed' && isCertain(judged | FIRST_CONFIRMED);
   let bound = near.falsePositiveBound;
   if (certain) bound = sharedPrintChance(state.shape, isCertain(judged) ? 1 : history.tables);

@@ -275,7 +275,10 @@ export class BloomClock {
     mergeBatch(BloomClock.#stateOf(this), storeOf(stamps) ?? collect(stamps));
   }
 
-  /** The clock's options, counters and history, with a checksum. It has no `nodeId`, `now` or `secret`. */
+  /**
+   * The clock's options, counters and history, with a checksum. The options that `restore` takes,
+   * such as `nodeId` and `secret`, are not saved.
+   */
   save(): Uint8Array {
     const { row, limits, keylessTicks, history, settings } = BloomClock.#stateOf(this);
     const { rotateEvery } = settings;

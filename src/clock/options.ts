@@ -22,7 +22,10 @@ export interface ClockOptions {
   recent?: number | undefined;
   /** The wall clock in ms, read only with `recent`. Default `Date.now`; `() => 0` is logical time. */
   now?: (() => number) | undefined;
-  /** With `recent`, refuse a stamp whose time is more ms than this past `now()`. Default: no limit. */
+  /**
+   * With `recent`, refuse a stamp whose time is more than this many ms ahead of `now()`. Default:
+   * no limit.
+   */
   maxDrift?: number | undefined;
   /** Unique to this clock, across restarts too. Default: 128 random bits. */
   nodeId?: string | undefined;

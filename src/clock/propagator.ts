@@ -18,8 +18,9 @@ export interface PropagatorOptions {
   /** Told of each header that was refused and each tick that failed. Default: `diag.warn`. */
   onError?: ((error: Error) => void) | undefined;
   /**
-   * Whether a request or message gets a stamp, which shows wall time to whoever reads it. It is given
-   * what `inject` is. If it throws, no stamp is sent. Default: all do.
+   * Whether a request or message gets a stamp, which shows wall time to whoever reads it. It gets
+   * the same context and carrier as `inject`. If it throws, no stamp is sent. By default,
+   * everything gets a stamp.
    */
   shouldSend?: ((context: Context, carrier: unknown) => boolean) | undefined;
 }
@@ -31,7 +32,7 @@ interface Received {
 }
 
 const RECEIVED = createContextKey('bloom-clock received header');
-/** Set for whatever `onError` starts, however much later that runs. */
+/** This is set in the context of anything that `onError` starts, however much later that runs. */
 const REPORTING = createContextKey('bloom-clock reporting');
 /** The SDK sets this key around its own traffic, such as an exporter's requests. */
 const SUPPRESSED = createContextKey('OpenTelemetry SDK Context Key SUPPRESS_TRACING');
@@ -65,7 +66,10 @@ export class BloomClockPropagator implements TextMapPropagator {
   readonly #shouldSend: (context: Context, carrier: unknown) => unknown;
   #reporting = false;
 
-  /** @throws TypeError if `clock` is no working BloomClock. One from another copy of the package is. */
+  /**
+   * @throws TypeError if `clock` is not a working BloomClock. A clock from another copy of the
+   * package is accepted.
+   */
   constructor(clock: BloomClock, options?: PropagatorOptions) {
     const given = clock as Partial<BloomClock> | null | undefined;
     if (typeof given?.tickMany !== 'function') throw wrongType('clock', 'a BloomClock', clock);

@@ -5,7 +5,7 @@ import { checkInteger, MAX_UINT32 } from '../base/arguments.js';
 
 export const DEFAULT_SHAPE: Shape = { size: 256, hashes: 3, seed: 0, recent: 0, stride: 256 };
 
-// A cluster has one shape, so remembering the last lets its stamps share one object.
+// A cluster has one shape, so remembering the latest shape lets all its stamps share one object.
 let latest = DEFAULT_SHAPE;
 
 export function shapeOf(size: number, hashes: number, seed: number, recent: number): Shape {

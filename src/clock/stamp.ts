@@ -63,7 +63,10 @@ function foreignBytes(value: unknown): Uint8Array {
 /** @internal A stamp in a form that runs no other code when read. */
 export type Settled = Stamp | Uint8Array | string;
 
-/** @internal The same stamp in that form. Of two operands, the second is settled before the first is read. */
+/**
+ * @internal Turns a stamp into a `Settled` one. A caller with two operands settles the second
+ * before it reads the first.
+ */
 export function settled(value: unknown): Settled {
   userCodeRuns();
   return ownedRow(value) || typeof value === 'string' || isBytes(value)
@@ -87,7 +90,7 @@ export function rowOf(value: unknown, room: Room): Row {
   return ownedRow(value) ?? decoded(value, room);
 }
 
-/** @internal The same without running the user's code, so that other leases go on. */
+/** @internal As `rowOf`, but it runs none of the user's code, so other leases stay valid. */
 export function settledRow(value: Settled, room: Room): Row {
   return ownedRow(value) ?? decoded(value, room);
 }
@@ -101,7 +104,10 @@ export class Stamp {
   static readonly #defineOwnedRow = (ownedRow = (value) =>
     typeof value === 'object' && value !== null && #row in value ? value.#row : undefined);
 
-  /** The row of `this`. Catching the engine's error costs nothing, where a check beforehand would. */
+  /**
+   * The row of `this`. Catching the engine's error is free, while checking beforehand would cost
+   * time on every call.
+   */
   static #own(stamp: Stamp): Row {
     try {
       return stamp.#row;
@@ -168,15 +174,17 @@ export class Stamp {
     return Stamp.#own(this).shape.recent;
   }
 
-  /** The latest time that it knows of, in ms with a fraction. `undefined` without `recent`. */
+  /**
+   * The latest time that this stamp knows of, in ms with a fraction. `undefined` without `recent`.
+   */
   get time(): number | undefined {
     const row = Stamp.#own(this);
     return row.shape.recent === 0 ? undefined : latestOf(row) / STEPS_PER_MS;
   }
 
   /**
-   * It answers for certain about any event later than this, in ms: 0 means all events. `undefined`
-   * without `recent`.
+   * The table answers for certain about any event later than this time, in ms. 0 means all events.
+   * `undefined` without `recent`.
    */
   get horizon(): number | undefined {
     const row = Stamp.#own(this);

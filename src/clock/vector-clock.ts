@@ -25,7 +25,7 @@ function countsOf(value: unknown): Counts {
   if (known) return known;
   const prototype: unknown =
     typeof value === 'object' && value !== null ? Object.getPrototypeOf(value) : undefined;
-  // A plain object's prototype, from whichever realm, has none of its own.
+  // Recognises a plain object from any realm: its prototype has no prototype.
   if (
     prototype === undefined ||
     (prototype !== null && Object.getPrototypeOf(prototype) !== null)

@@ -70,8 +70,9 @@ export function trimmed(table: readonly Entry[], siblings: readonly Sibling<unkn
   const heldAt = new LineageMap<number>();
   for (const { lineage, time } of byTime) heldAt.set(lineage, heldAt.get(lineage) ?? time);
 
-  // A sibling implies the earlier dots of its lineage. Only a forged context leaves an `at` past the
-  // end, and that would crowd out honest entries for ever.
+  // A sibling implies the earlier dots of its lineage, so entries for those are dropped. So is an
+  // entry whose `at` is past the latest sibling. Only a forged context makes one, and it would
+  // crowd out honest entries for ever.
   const kept = table.slice();
   let length = 0;
   for (let i = 0; i < table.length; i++) {

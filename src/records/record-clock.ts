@@ -30,12 +30,13 @@ interface Writer {
   readonly memory: WriterMemory;
 }
 
-/** Each takes about 40 bytes. */
+/** Each remembered lineage takes about 40 bytes. */
 const MAX_REMEMBERED = 2 ** 24;
 
 /**
  * The key of a function that gives a clock's {@link Writer}. A `#private` field cannot be reached
- * through a Proxy such as Vue's, and those wrap every object that they hand out, but no function.
+ * through a Proxy such as Vue's. Such a Proxy also wraps every object that it hands out, but it
+ * does not wrap functions.
  */
 const WRITER = Symbol('writer');
 

@@ -4,7 +4,10 @@ import { latestFirst, latestTime, MAX_TIME, sorted } from './dots.js';
 import { joined, pinnedIn, trimmed } from './entries.js';
 import type { Sibling, State } from './state.js';
 
-/** One past the context's latest. Only a forged context reaches the limit, and time then starts again. */
+/**
+ * A write's time is one more than the latest time in its context. Only a forged context reaches the
+ * limit, and time then starts again at 1.
+ */
 export function timeAfter({ siblings }: State<unknown>): number {
   const latest = latestTime(siblings);
   return latest === MAX_TIME ? 1 : latest + 1;
@@ -13,7 +16,8 @@ export function timeAfter({ siblings }: State<unknown>): number {
 /** The record of one write, which replaces the siblings of `seen`. */
 export function stateAfter<T>(seen: State<unknown>, write: Sibling<T>): State<T> {
   const replaced = seen.siblings.map(({ lineage, time }) => ({ lineage, time, at: write.time }));
-  // These lose their pins now. Moving them up gives each a full stay in the table from here on.
+  // The replaced siblings had pinned these entries. Moving the entries up keeps them from being
+  // forgotten as soon as they lose their pins.
   for (const { lineage, time } of pinnedIn(seen.table, seen.siblings))
     replaced.push({ lineage, time, at: write.time - 1 });
   const siblings = [write];

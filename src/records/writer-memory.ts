@@ -42,7 +42,8 @@ export class WriterMemory {
     const ours: Dot[] = [];
     for (const sibling of siblings) if (this.#lastTimeOf(sibling.lineage) > 0) ours.push(sibling);
     for (const entry of table) if (this.#lastTimeOf(entry.lineage) > 0) ours.push(entry);
-    // Only a forged context is ahead of a lineage's own writer, and it would cover the next writes.
+    // Only a forged context can be ahead of a lineage's own writer. It would cover that lineage's
+    // next writes, so the lineage is given up.
     for (const dot of ours) if (dot.time > this.#lastTimeOf(dot.lineage)) this.#forget(dot.lineage);
     const end = ours.find((dot) => dot.time === this.#lastTimeOf(dot.lineage) && dot.time < time);
     const lineage = end ? end.lineage : this.#newLineage();

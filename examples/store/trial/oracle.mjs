@@ -14,9 +14,10 @@ const BEFORE = 1;
 /** @typedef {{ node: string, stamp: string, vector: Record<string, number>, restored: boolean }} Event */
 
 /**
- * A write is safe if it is still a value, or the client of one that is had read it, however indirectly.
+ * A write is safe if it is still a value, or if the author of a surviving value had read it,
+ * directly or through other writes.
  * @param {readonly Write[]} writes by value
- * @param {readonly number[]} values those of all keys at the end
+ * @param {readonly number[]} values the values of all keys at the end
  * @returns {Record<'acknowledged' | 'lost' | 'needless', number>}
  */
 export function judgeWrites(writes, values) {

@@ -3,10 +3,13 @@ import { ABOVE, BELOW, CONCURRENT, type Extent } from '../kernels.js';
 import { MAX_OFFSET, type Row } from '../rows.js';
 import { picks } from '../workspace.js';
 
-/** Cells between looks for an early "concurrent". */
+/** How many cells are compared between two checks for an early answer of "concurrent". */
 const BLOCK = 256;
 
-/** The difference of two origins as a small integer; any wider one orders cells the same way. */
+/**
+ * The difference of two origins, clamped to a small integer. Any larger difference would order the
+ * cells in the same way.
+ */
 export function leadOf(difference: number): number {
   if (difference > MAX_OFFSET) return MAX_OFFSET + 1;
   return difference < -MAX_OFFSET ? -MAX_OFFSET - 1 : difference | 0;
@@ -126,7 +129,10 @@ export function differing(a: Row, b: Row): number {
   return count;
 }
 
-/** The first `length` cells' worth of a row as an array of its own, which a clock's state has already. */
+/**
+ * The first `length` cells of a row's memory, as an array of their own. A clock's state keeps such
+ * an array ready.
+ */
 export function cellsOf(row: Row, length: number): Uint16Array {
   return row.own?.length === length ? row.own : row.region.cells.subarray(row.at, row.at + length);
 }

@@ -24,7 +24,10 @@ import { unpackTable } from './table-packing.js';
 import { joinTables, tickTable, tickTableRun } from './table-update.js';
 import { fromText, toText } from './text.js';
 
-/** Cells between looks for a rejected order; the first few settle most entries. */
+/**
+ * How many cells are compared between two checks for a rejected order. The first few cells settle
+ * most entries.
+ */
 const FIND_BLOCK = 16;
 
 function storeEntry({ page, first }: Run, index: number, cells: Uint16Array, origin: number): void {
@@ -126,7 +129,7 @@ export const jsKernels: Kernels = {
   pack,
   unpack,
   unpackTable,
-  // These two only save crossings.
+  // These two shortcuts only save calls into C++, so this backend always declines them.
   send: () => DECLINED,
   receive: () => REFUSED,
   toText,

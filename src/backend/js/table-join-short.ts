@@ -38,7 +38,8 @@ function merge(firstEnd: number, secondEnd: number): number {
   let j = 2 * SECOND;
   let end = 0;
   for (; i < firstEnd && j < secondEnd; end = (end + 2) | 0) {
-    // Each is all ones if that table's entry is taken. With one fingerprint in both, both are.
+    // Each mask is all ones if that table's entry is taken. If both tables have the fingerprint,
+    // both entries are taken.
     const ours = -Number(given[i] <= given[j]) | 0;
     const theirs = -Number(given[j] <= given[i]) | 0;
     const other = given[j + 1] & theirs;

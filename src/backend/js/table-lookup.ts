@@ -100,7 +100,10 @@ export function judgeTables(order: number, a: Row, b: Row): number {
     : judge(order, tableOf(a), tableOf(b), recent);
 }
 
-/** The same for the `orders` of a run's entries to `row`, leaving out what is confirmed. */
+/**
+ * As `judgeTables`, for the `orders` of a run's entries to `row`. It leaves out the bits for what
+ * is confirmed.
+ */
 export function judgeTableRun(run: Run, row: Row): void {
   const { shape } = row;
   const table = tableOf(row);

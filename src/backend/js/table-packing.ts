@@ -24,7 +24,10 @@ import {
 } from '../table-layout.js';
 import { HEADER_BYTES, TABLE_HEADER_BYTES, wire, wireView } from '../workspace.js';
 
-/** The flags byte holds a field's bytes, then its fraction's bits, then this. */
+/**
+ * From its lowest bits up, the flags byte holds a field's length in bytes, the number of bits in
+ * its fraction, and this flag.
+ */
 const HAS_HORIZON = 0x80;
 const FRACTION_SHIFT = 3;
 
@@ -60,7 +63,8 @@ export function packTable(row: Row, at: number): number {
   at += TABLE_HEADER_BYTES;
   for (let i = 0; i < count; i++, at += 4) wireView.setUint32(at, words[head + PRINTS + i], true);
   if (latest - base * STEPS_PER_MS <= SHORT_SPAN) {
-    // The same as below in small integers, which is much faster.
+    // This gives the same bytes as the general loop below, but in small integers, which is much
+    // faster.
     const baseLow = (base * STEPS_PER_MS) | 0;
     for (let i = 0; i < count; i++, at = (at + bytes) | 0) {
       const height = (words[times + 2 * i] - baseLow) | 0;
@@ -120,7 +124,10 @@ function readFields(
   found.fractions = fractions;
 }
 
-/** The same in small integers, for fields too narrow to hold more than `SHORT_SPAN`. */
+/**
+ * As `readFields`, but in small integers. The fields must be too narrow to hold more than
+ * `SHORT_SPAN`.
+ */
 const readShortFields: typeof readFields = (words, times, at, count, bytes, fractionBits, base) => {
   const start = base * STEPS_PER_MS;
   const low = start | 0;

@@ -21,7 +21,7 @@ import {
 } from '../table-layout.js';
 import { joinShortTables } from './table-join-short.js';
 
-/** The entries of a table in the making. */
+/** The entries of the table that is being built. */
 const prints = new Uint32Array(2 * MAX_RECENT);
 const times = new Float64Array(2 * MAX_RECENT);
 
@@ -55,7 +55,10 @@ function finish(to: Row, horizon: number, latest: number): void {
   words[head + LENDER] = 0;
 }
 
-/** Makes the first `count` entries in the making, less those that `horizon` drops, the table of `to`. */
+/**
+ * Stores the first `count` of those entries as the table of `to`, without the entries that
+ * `horizon` drops.
+ */
 function store(to: Row, count: number, horizon: number, latest: number): void {
   const words = wordsOf(to.region);
   const head = headOf(to);

@@ -24,7 +24,7 @@ export interface Operations extends Readonly<Record<Exclude<keyof Kernels, Speci
 
 /** The exports of the C++ addon. */
 export interface Addon {
-  /** A binary of an earlier version has none. */
+  /** A binary that is too old to report its layout lacks this, and is refused. */
   readonly layout?: Layout;
   /** What this CPU can run, fastest first. */
   readonly supported: readonly NativeName[];

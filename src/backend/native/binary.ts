@@ -39,7 +39,10 @@ function loaderOf(program: string): string {
   }
 }
 
-/** Which files are installed says nothing: a glibc system may have musl too, and the reverse. */
+/**
+ * The C library that this process runs on. The installed files do not show that, since a glibc
+ * system may have musl too, and the reverse.
+ */
 function libcs(): Libc[] {
   const sources = [
     () => process.getBuiltinModule('node:fs').readFileSync('/proc/self/maps', 'latin1'),
@@ -50,7 +53,7 @@ function libcs(): Libc[] {
       const found = libcInMap(source());
       if (found) return [found];
     } catch {
-      // A sandbox may forbid either.
+      // A sandbox may forbid reading either source.
     }
   }
   // Trying is safe: the addon passes the C library no structure, so it either works or fails to link.

@@ -6,7 +6,10 @@ import { CONTROL_BYTES, picks, workspace } from '../workspace.js';
 import type { Addon, NativeName } from './addon.js';
 import { checkLayout } from './layout.js';
 
-/** For a row of fewer cells than this, which has no table, the crossing costs more than it saves; see docs/performance.md. */
+/**
+ * For a row with fewer cells than this and no table, a call into C++ costs more than it saves. See
+ * docs/performance.md.
+ */
 const MIN_CELLS = 48;
 
 /**
@@ -60,7 +63,8 @@ export function checkAddon({ layout }: Addon): void {
 }
 
 export function nativeKernels(exports: Addon, name: NativeName): Kernels {
-  // V8 keeps an object that an addon filled as a dictionary; a copy gets fast properties.
+  // V8 stores an object that an addon filled as a slow dictionary. A copy of it has fast
+  // properties.
   const addon = { ...exports.attach(exports.supported.indexOf(name), workspace) };
   const words = new Int32Array(workspace, 0, CONTROL_BYTES / 4);
   const doubles = new Float64Array(workspace, 0, CONTROL_BYTES / 8);

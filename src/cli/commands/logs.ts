@@ -54,7 +54,7 @@ const progress =
 
 async function openAll(paths: readonly string[]): Promise<LogFile[]> {
   if (paths.length === 0) throw new UsageError('expected a FILE, or - for standard input');
-  // By name, so that the order in which they are given changes nothing.
+  // The files are sorted by name, so that the order in which they are given changes nothing.
   const sorted = paths.toSorted();
   const spool = new Spool();
   const files: LogFile[] = [];

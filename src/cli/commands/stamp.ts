@@ -121,7 +121,7 @@ export async function run(argv: string[]): Promise<void> {
   try {
     await stampLines(source, options, args.has('by-id'), warn);
   } catch (error) {
-    // Like an empty file, it has nothing to stamp.
+    // An empty repository has nothing to stamp, like an empty file.
     if (error instanceof EmptyRepository) warn(error.message);
     else blame(error, source, ({ message }) => `${source.name}: ${message}`);
   }

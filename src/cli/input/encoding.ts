@@ -11,7 +11,7 @@ const HEAD_BYTES = 4;
 /** Never part of UTF-8, so the line reader refuses it and names the line. */
 const INVALID_BYTE = Buffer.of(0xff);
 
-/** The first few bytes, and all the chunks again. */
+/** Returns the first few bytes, and an iterator that still gives all the chunks. */
 async function peek(chunks: Chunks): Promise<[head: Buffer, all: Chunks]> {
   const iterator = chunks[Symbol.asyncIterator]();
   let head: Buffer = Buffer.alloc(0);

@@ -3,7 +3,7 @@
 /** Names a line. Lines are numbered on through all the files of an input. */
 export type Where = (line: number) => string;
 
-/** What is wrong, in words. A function, if they name another line. */
+/** What is wrong, in words. It is a function if those words name another line. */
 export type Cause = string | ((where: Where) => string);
 
 export function explain(
@@ -27,7 +27,7 @@ export class InputError extends Error {
   }
 }
 
-/** Told of whatever was left out of the input, or guessed. */
+/** Is told of anything that was left out of the input, or guessed. */
 export type Warn = (cause: Cause, line?: number) => void;
 
 /** `1 span`, `2,000 spans`. */

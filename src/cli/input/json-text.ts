@@ -70,7 +70,10 @@ export function lineCounter(text: string, first: number): (place: number) => num
   };
 }
 
-/** Where the objects and arrays of a text lie that has them one after another. The last may be faulty. */
+/**
+ * Finds the objects and arrays in a text that has them one after another. The last of them may be
+ * invalid.
+ */
 export function findDocuments(text: string): Stretch[] {
   const found: Stretch[] = [];
   let start = 0;
@@ -84,7 +87,10 @@ export function findDocuments(text: string): Stretch[] {
   return text.slice(start).trim() === '' ? found : [...found, [start, text.length]];
 }
 
-/** The place of the fault in invalid JSON, or if the engine does not say, the end of its line. */
+/**
+ * The place of the fault in invalid JSON. If the engine does not give the exact place, it is the
+ * end of that line.
+ */
 export function placeOfFault(text: string, { message }: Error): number {
   const placeIn = (words: string): number =>
     Number(/ at position (\d+)(?: \(line.*)?$/.exec(words)?.[1]);

@@ -18,7 +18,10 @@ function fromIso(text: string): number {
   );
 }
 
-/** From 1973 on, the four units' counts do not overlap. Digits are moved as text, to round nothing. */
+/**
+ * From 1973 on, the counts in s, ms, µs and ns do not overlap. The decimal point is moved in the
+ * text, so that nothing is rounded.
+ */
 function fromEpoch(text: string): number {
   const value = Number(text);
   const shift = value < 1e11 ? 3 : value < 1e14 ? 0 : value < 1e17 ? -3 : -6;

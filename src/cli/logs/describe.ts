@@ -10,7 +10,7 @@ import { Prefixes } from './read/prefix.js';
 import { textsOf } from './reread.js';
 import { mayHaveStamp, replaceStamps } from './stamps.js';
 
-/** In place of a field's name: the text of a line that is not all fields. */
+/** Stands in for a field's name, for the free text of a line. */
 const REST = ' ';
 /** The usual names for each thing, the best first. Letter case and a leading `@` do not count. */
 const NAMES = {
@@ -49,7 +49,7 @@ export interface Description {
   /** Its prefix, or else its file's name. */
   readonly sender: string;
   readonly message: string;
-  /** The lines below it, and its first line, without stamps. */
+  /** `below` has the entry's further lines, and `whole` its first line. Both are without stamps. */
   readonly below: readonly string[];
   readonly whole: string;
 }

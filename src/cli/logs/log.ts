@@ -50,7 +50,7 @@ export class Log {
   offsets = new Float64Array(0);
   lengths = new Int32Array(0);
   kinds = new Uint8Array(0);
-  /** Of the line without its prefix, to find copies by. */
+  /** A hash of the line without its prefix. It is used to find copies. */
   hashes = new Int32Array(0);
   /** The next line that is printed with the same stamped entry. */
   followers = new Int32Array(0);
@@ -71,7 +71,7 @@ export class Log {
   /** An index into `gaps`. */
   gapIndexes = new Int32Array(0);
   readonly gaps: Gap[] = [];
-  /** The first of each chain of followers that no stamped entry comes before. */
+  /** The first line of each chain of unstamped lines that has no stamped entry before it. */
   readonly leading: number[] = [];
 
   constructor(readonly files: readonly LogFile[]) {}

@@ -10,7 +10,10 @@ const [MOST_SKIPPED, MOST_READ] = [4096, MIB];
 
 export interface Batch {
   readonly lines: readonly number[];
-  /** Those lines in that order, each with a line feed. Valid until the next batch is asked for. */
+  /**
+   * The bytes of those lines in that order, each with a line feed. They are valid until the next
+   * batch is asked for.
+   */
   readonly bytes: Buffer;
 }
 

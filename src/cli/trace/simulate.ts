@@ -32,7 +32,7 @@ const TIERS = 3;
 /** Each request goes down the tiers and back, as a call and a reply between each two. A leg takes 1 to 4 ms. */
 function fleet(cluster: Cluster): () => void {
   const { nodes, random, latest, rate } = cluster;
-  /** By their ms. */
+  /** The steps that are due, by their time in ms. */
   const due = new Map<number, (() => void)[]>();
   let now = 0;
   const at = (time: number, step: () => void): void =>

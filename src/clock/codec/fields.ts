@@ -12,9 +12,9 @@ export function tagFor(first: number, { recent }: Shape): number {
   return recent === 0 ? first : first + 1;
 }
 
-/** A tag and a shape open a stamp and a list alike. */
+/** Stamps and lists both begin with a tag and a shape, in this many bytes. */
 export const OPENING_BYTES = 8;
-/** A flags byte and a base, ahead of the packed offsets. */
+/** The flags byte and the base, which come before the packed offsets. */
 export const PREFIX_BYTES = 8;
 export const EVENT_FLAG = 0x80;
 

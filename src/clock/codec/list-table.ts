@@ -1,6 +1,6 @@
 /**
- * The table of a list's entry: whole, or as the changes that the previous one is joined with. See
- * docs/formats.md.
+ * The table of a list's entry. It is stored either whole, or as changes to the previous entry's
+ * table. See docs/formats.md.
  */
 import { kernels } from '../../backend/engine.js';
 import { packedLength, TableFault, widthOf } from '../../backend/kernels.js';
@@ -34,14 +34,18 @@ import { readRecent } from './fields.js';
 import { faultyTable, readTable, tableLength } from './packed-table.js';
 
 const KIND = 'stamp list';
-/** In place of the number of changes plus one. */
+/** Stands where the number of changes plus one would, and marks a whole table. */
 const WHOLE = 0;
-/** In place of an index into the previous table plus one. */
+/**
+ * Stands where an index into the previous table plus one would, and marks a node that the previous
+ * table lacks.
+ */
 const NEW_NODE = 0;
 
 /**
- * The indexes of the entries of `row` that are new or later, each followed by its index plus one in
- * `previous`. Gives `undefined` if `previous` holds anything that a join would wrongly keep.
+ * Finds the entries of `row` that are new, or later than in `previous`. For each it gives its index
+ * in `row`, and then its index in `previous` plus one. Returns `undefined` if joining those changes
+ * to `previous` would not give `row`.
  */
 function changesFrom(previous: Row, row: Row): number[] | undefined {
   const horizon = horizonOf(row);
@@ -88,7 +92,8 @@ export function writeTableEntry(out: Writer, previous: Row | undefined, row: Row
   const start = out.length;
   const changes = previous && changesFrom(previous, row);
   if (changes) writeChanges(out, previous, row, changes);
-  // No whole table is shorter than its header and fingerprints, so most need not be packed.
+  // A whole table takes at least its header and fingerprints. Most changes are shorter than that,
+  // so the table need not be packed to compare.
   const leastWhole = TABLE_HEADER_BYTES + 4 * wordsOf(row.region)[headOf(row) + COUNT];
   if (changes && out.length - start <= leastWhole) return;
 
@@ -152,7 +157,10 @@ function findAuthor(row: Row): void {
   if (found !== 1) throw faultyTable(TableFault.author, KIND);
 }
 
-/** Turns the table of `row`, whose counters are read, into the next. */
+/**
+ * Replaces the table of `row` with the next entry's table. The counters of `row` must be read
+ * already.
+ */
 export function readTableEntry(input: Reader, row: Row, isFirst: boolean): void {
   const opening = input.varint();
   if (opening === WHOLE) return readWhole(input, row);

@@ -30,7 +30,7 @@ import { encodeStamp } from './stamp.js';
 export const DEFAULT_MAX_BYTES = 256 * 1024 * 1024;
 
 const KIND = 'stamp list';
-/** In place of a width, marks an entry as a difference. */
+/** Stands where a width would, and marks an entry as a difference. */
 const DIFFERENCE = 0x7f;
 const END_OF_CHANGES = 0;
 const SHORTEST_ENTRY = 3;

@@ -45,7 +45,7 @@ export function sumOf(row: Row): number {
   const offsets = kernels.sum(row);
   const sum = row.origin * size + offsets;
   if (sum <= Number.MAX_SAFE_INTEGER) return sum;
-  // Round once, so that equal stamps have equal sums whatever their origins.
+  // Round only once, so that equal stamps have equal sums whatever their origins.
   return Number(BigInt(row.origin) * BigInt(size) + BigInt(offsets));
 }
 

@@ -19,7 +19,9 @@ export type EventId = string | Uint8Array;
 
 /** Up to this length, a loop copies ASCII faster than a call to the encoder. */
 const SHORT_TEXT = 20;
-/** With fewer seeds, JavaScript hashes one key at least as fast as a crossing and lanes do. */
+/**
+ * With fewer seeds than this, JavaScript hashes one key at least as fast as a call into C++ does.
+ */
 const MIN_LANE_SEEDS = 5;
 const TOO_LONG = -1;
 

@@ -9,7 +9,8 @@ import { checkInteger } from '../../base/arguments.js';
 export function coverChance(size: number, increments: number, cells: number): number {
   if (cells === 0) return 1;
   if (increments === 0) return 0;
-  // Then under 2^70 cells, each missed with a chance under e^-100, leave a result that rounds to 1.
+  // There are fewer than 2^70 cells, and each is then missed with a chance under e^-100. So the
+  // result rounds to 1.
   if (increments > 100 * size) return 1;
   const logMissed = increments * Math.log1p(-1 / size);
   const logHit =
@@ -17,12 +18,15 @@ export function coverChance(size: number, increments: number, cells: number): nu
   return Math.exp(cells * logHit);
 }
 
-// A power costs more than the rest of an assessment, so results are kept beside their arguments.
+// Raising to a power costs more than the rest of an assessment, so this many results are cached.
 const KEPT = 512;
 const keptArguments = new Float64Array(KEPT);
 const keptBounds = new Float64Array(KEPT);
 
-/** The most often that an event lands under a stamp which is ahead in `ahead` cells by chance. */
+/**
+ * The greatest chance that a concurrent event seems to come before a stamp that is ahead of it in
+ * `ahead` cells.
+ */
 export function falsePositiveBound({ size, hashes }: Shape, ahead: number): number {
   const key = (ahead * (MAX_SIZE + 1) + size) * (MAX_HASHES + 1) + hashes;
   const slot = ahead & (KEPT - 1);

@@ -14,7 +14,7 @@ export class Rotation {
   readonly #shape: Shape;
   readonly #every: number;
   readonly #key: Uint8Array;
-  /** The ticks, from and until, for which `cells` holds. */
+  /** `cells` is right for the ticks from `#from` up to, but not including, `#until`. */
   #from = 0;
   #until = 0;
 

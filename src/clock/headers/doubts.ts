@@ -1,6 +1,7 @@
 /**
- * An object that is not recognised is taken for the headers themselves. Where it does not look like
- * headers, the stamp is probably being put, or looked for, where nobody else will.
+ * An object that is not recognised is taken for the headers themselves. If it does not look like
+ * headers, the stamp is probably being written where it will not be sent, or looked for in the
+ * wrong place.
  */
 import { warn } from '../../base/host.js';
 import { isBytes } from '../../base/arguments.js';
@@ -8,7 +9,10 @@ import { invalidType, quote } from '../../base/errors.js';
 import { type Bag, isObject, spellingsIn } from './holders.js';
 import { HEADER } from './values.js';
 
-/** Why an object seems not to be headers, if it does. Reading is doubted less, as senders choose the names. */
+/**
+ * Why an object seems not to be headers, or `undefined` if it looks right. The test is looser for
+ * reading, because the sender chose the names.
+ */
 export type Doubt = (carrier: Bag, writing: boolean) => string | undefined;
 
 /** The fields of messages and options that hold nothing but text, numbers or bytes. */
@@ -20,7 +24,7 @@ export const PAYLOAD_FIELDS: ReadonlySet<string> = new Set(
 
 function inheritsMethods(bag: Bag): boolean {
   let owner: unknown = Object.getPrototypeOf(bag);
-  // The last prototype is Object's, from whichever realm.
+  // The last prototype is skipped. It is Object's, though perhaps from another realm.
   for (
     ;
     isObject(owner) && Object.getPrototypeOf(owner) !== null;

@@ -41,7 +41,8 @@ function combine(stamps: readonly Encoded[]): Row {
   for (const stamp of stamps) {
     const row = settledRow(stamp, scratch);
     if (!row.isEvent || differenceOf(row, merged) !== 0) continue;
-    // An event also seems to cover any stranger below its horizon, and would then vouch for it.
+    // An event also seems to cover any unrelated stamp below its horizon. Returning the event would
+    // vouch for that stamp, so its table must confirm them all.
     const event = keepRow(row);
     const confirmed = (other: Encoded): boolean => confirms(settledRow(other, scratch), event);
     return event.shape.recent === 0 || stamps.every(confirmed) ? event : merged;
@@ -49,13 +50,16 @@ function combine(stamps: readonly Encoded[]): Row {
   return merged;
 }
 
-/** Nearly every header is one stamp's text, rightly signed if need be: puts that on the wire. */
+/**
+ * The fast path. Nearly every header is the text of one stamp, with a valid MAC if one is needed.
+ * This puts that stamp on the wire.
+ */
 function tryWire(value: unknown, signer: Signer | undefined): Wired | undefined {
   if (typeof value !== 'string' || value === '') return undefined;
   return signer === undefined ? tryTextToWire(value) : signer.tryWire(value);
 }
 
-/** Any other header, and any that must be refused. */
+/** The slow path, for every other header. It throws for a header that must be refused. */
 function readCarefully(value: unknown, signer: Signer | undefined): Row | undefined {
   const stamps = stampsIn(value).map((stamp) => (signer ? signer.check(stamp) : withoutMac(stamp)));
   return stamps.length === 0 ? undefined : combine(stamps);

@@ -22,7 +22,10 @@ export interface Mac {
   digest(text: string, bytes: number): string;
 }
 
-/** Node's own HMAC, for FIPS mode. One that we build from its hash is outside what was certified. */
+/**
+ * Node's own HMAC, for FIPS mode. An HMAC that we build from Node's hash would not be certified
+ * code.
+ */
 export function certifiedHmac({ createHmac }: Crypto, key: Uint8Array): Mac {
   return {
     digest: (text, bytes) =>
@@ -32,7 +35,10 @@ export function certifiedHmac({ createHmac }: Crypto, key: Uint8Array): Mac {
 
 export class Hmac implements Mac {
   readonly #hash: Crypto['hash'];
-  /** Each is the padded key and then room: for a message, and for the first digest. */
+  /**
+   * Each buffer holds the padded key and then some room. The inner has room for a message, and the
+   * outer for the first digest.
+   */
   #inner = Buffer.alloc(BLOCK_BYTES);
   readonly #outer = Buffer.alloc(BLOCK_BYTES + DIGEST_BYTES);
 

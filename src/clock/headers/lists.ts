@@ -24,7 +24,10 @@ export function isMessageList(carrier: Bag): boolean {
   return Array.isArray(carrier) && carrier.some(isMessageEntry);
 }
 
-/** Nothing tells kafkajs's `{ key, value }` from a header's, unless one of them is ours. */
+/**
+ * A kafkajs message has `{ key, value }`, and so may a header. Only finding our header among them
+ * shows that the list holds headers.
+ */
 export const doubtList: Doubt = (list, writing) => {
   const keys = (list as unknown as unknown[]).map((entry) =>
     isObject(entry) ? entry.key : undefined,

@@ -1,11 +1,14 @@
-/** The commonest headers need no search: a plain object of simple values, with our name in lower case if at all. */
+/**
+ * A shortcut for the commonest carrier, which needs no search. That is a plain object of simple
+ * values, in which our header is absent or in lower case.
+ */
 import { isBytes } from '../../base/arguments.js';
 import { AWS_FIELDS } from './aws.js';
 import { PAYLOAD_FIELDS } from './doubts.js';
 import type { Bag } from './holders.js';
 import { HEADER } from './values.js';
 
-/** In place of a value: the carrier is not such an object. */
+/** Returned instead of a value if the carrier is not such an object. */
 export const NOT_PLAIN = Symbol();
 
 const [OTHER, WITHOUT_HEADER, WITH_HEADER] = [0, 1, 2];
@@ -33,7 +36,8 @@ function isSimple(value: unknown): boolean {
 
 function classify(carrier: unknown): number {
   if (typeof carrier !== 'object' || carrier === null) return OTHER;
-  // Quicker than asking for the prototype. Methods that it inherits from a plain object show below.
+  // Reading `constructor` is quicker than asking for the prototype. Methods that are inherited from
+  // a plain object are caught by the loop below.
   const { constructor } = carrier as { constructor: unknown };
   if (
     (constructor !== Object && constructor !== undefined) ||
@@ -58,7 +62,9 @@ export function readPlain(carrier: unknown): unknown {
   return kind === WITH_HEADER ? (carrier as Bag)[HEADER] : undefined;
 }
 
-/** Whether it was written. If not, the long way names any cause. */
+/**
+ * Returns whether the header was written. If it was not, the full search runs, and names any cause.
+ */
 export function writePlain(carrier: unknown, text: string): boolean {
   if (classify(carrier) === OTHER) return false;
   try {

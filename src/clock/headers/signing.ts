@@ -44,7 +44,10 @@ export class Signer {
   /** The keys as the addon takes them. There are none in FIPS mode, where only `node:crypto` may sign. */
   readonly #blocks: readonly Uint8Array[] | undefined;
   readonly #allowUnsigned: boolean;
-  /** Asked for at each use until there is one, since a startup snapshot gets its backend late. */
+  /**
+   * This is asked for at each use until it exists, because a process from a startup snapshot gets
+   * its backend late.
+   */
   #native: SignedText | undefined;
 
   /** @throws TypeError or RangeError for a bad key; BloomClockError if the runtime cannot sign. */
@@ -74,7 +77,10 @@ export class Signer {
     return `${text}.${this.#keys[0].digest(text, MAC_BYTES)}`;
   }
 
-  /** Checks and decodes one stamp in one crossing. Where it gives nothing, `check` decides. */
+  /**
+   * Checks and decodes one stamp in one call into C++. If this returns `undefined`, `check`
+   * decides.
+   */
   tryWire(header: string): Wired | undefined {
     const native = (this.#native ??= this.#blocks && kernels.signedText(this.#blocks));
     const length =
@@ -90,7 +96,7 @@ export class Signer {
       throw unauthenticated('is not signed');
     }
     const text = stamp.slice(0, dot);
-    // Text against text, since a decoder would take several spellings of one MAC.
+    // Compare the MACs as text, because a decoder would accept several spellings of one MAC.
     const given = Buffer.from(stamp.slice(dot + 1));
     for (const key of text.length > MAX_CHARACTERS ? [] : this.#keys) {
       const mac = Buffer.from(key.digest(text, MAC_BYTES));

@@ -10,7 +10,7 @@ export type Encoded = string | Uint8Array;
 
 /** Where SQS, SNS, Lambda, CloudFront and a Buffer's JSON keep a value. */
 const FIELDS = ['StringValue', 'stringValue', 'BinaryValue', 'Value', 'value', 'data'];
-/** Deeper than any client nests a value. It ends a cycle. */
+/** No client nests a value this deeply. The limit stops a value that contains itself. */
 const MAX_DEPTH = 6;
 
 function isByteList(list: unknown[]): list is number[] {

@@ -14,7 +14,10 @@ import { Ring } from './ring.js';
 export interface Finding {
   /** The earliest kept state that covers the stamp. */
   readonly closest: Row;
-  /** A kept table `confirmed` it, which is certain, or kept counters `matched` its own, which is not. */
+  /**
+   * `confirmed` means that a kept table confirms the stamp, which is certain. `matched` means only
+   * that some kept counters equal the stamp's.
+   */
   readonly verdict: 'confirmed' | 'matched' | 'refuted' | 'open';
 }
 
@@ -43,7 +46,7 @@ export class History {
     }
   }
 
-  /** Why no clock in `state` could have saved this history, if none could. */
+  /** Why no clock in `state` could have saved this history, or `undefined` if one could have. */
   static faultIn(
     state: Row,
     capacity: number,
@@ -75,7 +78,7 @@ export class History {
     return endsInState ? undefined : 'its history does not end in its counters';
   }
 
-  /** Whether any entry of the clock's life is gone. */
+  /** Whether the history has ever dropped an entry. */
   get hasDropped(): boolean {
     return this.#droppedEarlier || this.#states.start > 0;
   }
@@ -136,7 +139,8 @@ export class History {
     const made = (closest.isEvent || !stamp.isEvent) && orderOf(closest, stamp) === 0;
     if (made) return { closest, verdict: 'matched' };
 
-    // Any message that covers the stamp left the clock covering it, so none precedes `closest`.
+    // Any message that covers the stamp made the clock cover it too. So no such message came before
+    // `closest`.
     const covering = this.#findMessage(this.#firstMessageAt(place), stamp, BELOW);
     if (covering < this.#messages.end) {
       const merged = this.#findMessage(covering, stamp, BELOW | ABOVE) < this.#messages.end;
@@ -147,14 +151,17 @@ export class History {
     return { closest, verdict: stamp.isEvent && sawItUncovered ? 'refuted' : 'open' };
   }
 
-  /** States only grow, so those that cover a stamp are the last ones. */
+  /**
+   * States only grow, so the states that cover a stamp are all at the end, and a binary search
+   * finds the first.
+   */
   #earliestCovering(stamp: Row): number {
     let low = this.#states.start;
     let high = this.#states.end - 1;
     while (low < high) {
       const run = this.#states.run(low, high - low);
       if (run.count === high - low) return low + kernels.bisectRun(run, stamp);
-      // The last row of a page, since those are few and so stay in cache.
+      // Prefer the last row of a page. There are few of those, so they stay in cache.
       const half = low + ((high - low) >>> 1);
       const middle = Math.max(low + run.count, half - this.#states.run(half).first) - 1;
       if (orderOf(stamp, this.#states.row(middle)) & ABOVE) low = middle + 1;

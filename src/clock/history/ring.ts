@@ -34,7 +34,7 @@ export class Ring {
   /** As many rows from `place` on as lie side by side. */
   run(place: number, most: number = this.end - place): WholeRun {
     const slot = place % this.#capacity;
-    // Only whole rows are let in.
+    // The ring accepts only rows that borrow no columns, so every run is whole.
     return this.#store.run(slot, Math.min(most, this.#capacity - slot)) as WholeRun;
   }
 
@@ -54,7 +54,10 @@ export class Ring {
     this.#store.set(this.end++ % this.#capacity, row);
   }
 
-  /** Adds between one and `most` rows, for the caller to fill whole. */
+  /**
+   * Adds at least one and at most `most` rows. The caller must fill them with rows that borrow no
+   * columns.
+   */
   claim(most: number): WholeRun {
     this.#reserve(most);
     const run = this.run(this.end, most);

@@ -29,10 +29,13 @@ export interface StateSettings extends Limits {
 }
 
 export class ClockState {
-  /** `commitDraft` replaces it, so read it only after any of the user's code has run. */
+  /** `commitDraft` replaces this row, so read it only after the user's code has run. */
   row: Row;
   readonly limits: Limits;
-  /** These two follow from the node's id, and are made by `beforeTick`. There is an author only with a table. */
+  /**
+   * These two depend on the node's id, and `beforeTick` makes them. A clock without a table has no
+   * author.
+   */
   rotation!: Rotation;
   author: Author | undefined;
   history: History | undefined;
@@ -42,7 +45,7 @@ export class ClockState {
   readonly #wall: WallClock;
   #life = -1;
   #draft: Row | undefined;
-  // These repeat what other objects hold, so that a message touches fewer cache lines.
+  // These fields repeat what other objects hold, so that a message touches fewer cache lines.
   readonly #unlimited: boolean;
   #print = 0;
   readonly #cells: Uint16Array;
@@ -58,7 +61,7 @@ export class ClockState {
     this.#unlimited = maxAdvance === Infinity && this.limits.maxDrift === Infinity;
   }
 
-  /** Comes before any tick. Gives the wall clock, if the tick needs it. */
+  /** Call this before any tick. It returns the wall clock's time, if the tick needs it. */
   beforeTick(): number {
     if (this.#life !== life()) this.#identify();
     return this.author === undefined ? 0 : this.#wall.read();
@@ -94,14 +97,17 @@ export class ClockState {
     return row;
   }
 
-  /** A keyless tick, put on the wire in the same crossing. */
+  /** Ticks without an event id, and puts the stamp on the wire, in one call into C++. */
   tickWire(wall: number): Wired {
     const bytes = this.#countOnWire(this.row, wall);
     this.#ticked();
     return bytes;
   }
 
-  /** The same on a copy of the state. It counts only with `commitDraft`, while `changes` is as it is now. */
+  /**
+   * As `tickWire`, but on a copy of the state. The tick counts only if `commitDraft` is called
+   * before `changes` changes again.
+   */
   draftTick(wall: number): Wired {
     this.noteChange();
     return this.#countOnWire(assignRow((this.#draft ??= ownRow(this.row.shape)), this.row), wall);
@@ -153,7 +159,7 @@ export class ClockState {
     return this.#merged(message, kernels.join(row, message, row));
   }
 
-  /** The same for bytes on the wire, in one crossing where it can. */
+  /** As `merge`, for the bytes on the wire. Where it can, it makes only one call into C++. */
   mergeWire(bytes: Wired, wall: number): number {
     const message = scratch();
     const order = this.#unlimited

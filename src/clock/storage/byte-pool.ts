@@ -1,7 +1,7 @@
 /** Where the results of `toBytes` live: in shared buffers, as small Buffers do. */
 import { forbidTransfer } from '../../base/host.js';
 
-/** The most that one kept result pins, unless it is larger than this itself. */
+/** The most memory that one kept result can hold on to, unless the result itself is larger. */
 const POOL_BYTES = 32 * 1024;
 
 const pool = { slab: new ArrayBuffer(0), bytes: new Uint8Array(0), used: 0 };

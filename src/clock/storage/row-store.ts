@@ -34,7 +34,7 @@ export function markRun({ page, first, count }: Run, isEvent: boolean): void {
 
 export class RowStore implements Rows {
   length = 0;
-  /** Means nothing while the store is empty. */
+  /** The shape has no meaning while the store is empty. */
   shape: Shape = DEFAULT_SHAPE;
   #pages: Page[] = [];
   #capacity = 0;
@@ -53,7 +53,10 @@ export class RowStore implements Rows {
     this.reserve(expected, expected);
   }
 
-  /** Makes room for `count` rows, with some to spare but for no more than `limit`. */
+  /**
+   * Makes room for `count` rows. It adds some spare room, but never room for more than `limit`
+   * rows.
+   */
   reserve(count: number, limit: number): void {
     const pageRows = 1 << this.#shift;
     while (this.#capacity < count) {

@@ -5,7 +5,7 @@ import { MAX_RECENT, MAX_SIZE, Row } from '../../backend/rows.js';
 import { strideOf } from '../../backend/table-layout.js';
 import { DEFAULT_SHAPE } from '../shape.js';
 
-/** Takes one of the two. */
+/** Leases one of the two rows. */
 export type Room = () => Row;
 
 function newRow(): Row {

@@ -5,7 +5,7 @@
 import { kernels } from '../../backend/engine.js';
 import { CACHE_LINE_BYTES, plainRegion, Row, type Shape } from '../../backend/rows.js';
 
-/** The most that one kept stamp or clock pins, unless it is larger than this itself. */
+/** The most memory that one kept stamp or clock can hold on to, unless it is itself larger. */
 const SLAB_BYTES = 16 * 1024;
 
 const rows = { slab: plainRegion(0), used: 0 };
@@ -13,8 +13,8 @@ const rows = { slab: plainRegion(0), used: 0 };
 const states = { slab: plainRegion(0), used: 0 };
 
 /**
- * A row of zeros for a clock's state. States share slabs too, since the addon's check that memory is
- * alive costs several cache misses for a name it seldom sees.
+ * A row of zeros for a clock's state. States share slabs too. The addon checks that a region is
+ * alive, and for a region that it seldom sees, that check costs several cache misses.
  */
 export function ownRow(shape: Shape): Row {
   const line = CACHE_LINE_BYTES / 2;

@@ -34,14 +34,17 @@ export function nextTime(state: Row, wall: number, ticks: number): number {
 
 export class Author {
   readonly print: number;
-  /** Where its entry was last. While the table has the same nodes, a tick needs no search. */
+  /**
+   * The index that this node's entry last had. While the table lists the same nodes, a tick needs
+   * no search.
+   */
   #index = 0;
 
   constructor(nodeId: string, { seed }: Shape) {
     this.print = murmur3(nodeId, seed);
   }
 
-  /** Makes the table of `state` that of an event of this node at `time`. */
+  /** Updates the table of `state` for an event of this node at `time`. */
   tick(state: Row, time: number): void {
     const words = wordsOf(state.region);
     const head = headOf(state);

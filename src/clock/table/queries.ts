@@ -47,7 +47,9 @@ export function confirms(a: Row, b: Row): boolean {
   return a.shape.recent > 0 && (kernels.judge(a, b) & FIRST_CONFIRMED) !== 0;
 }
 
-/** The most often that a node is taken for another, when it is looked for in so many tables. */
+/**
+ * The greatest chance that a node is taken for another, when it is looked for in this many tables.
+ */
 export function sharedPrintChance({ recent }: Shape, tables: number): number {
   return Math.min(1, (recent * tables) / 2 ** 32);
 }

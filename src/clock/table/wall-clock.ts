@@ -39,5 +39,5 @@ export class WallClock {
   }
 }
 
-/** Clocks without a `now` all share this one, which so stays in cache. */
+/** All clocks without a `now` share this object, so it stays in cache. */
 export const SYSTEM_CLOCK = new WallClock(undefined);

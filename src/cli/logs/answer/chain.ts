@@ -13,7 +13,10 @@ import { authorOf, forEachNode } from '../stamps.js';
 export const [BEFORE, AFTER, NEITHER] = [1, 2, 4];
 export const UNKNOWN = BEFORE | AFTER | NEITHER;
 
-/** Whether the tables confirm a stamp, given those that came earlier in the pass. If so, it joins them. */
+/**
+ * Whether the tables confirm a stamp, given the stamps that the pass has confirmed so far. A
+ * confirmed stamp is added to them.
+ */
 type Chain = (stamp: Stamp) => boolean;
 
 function pastOf(chosen: Stamp): Chain {
@@ -48,7 +51,10 @@ function futureOf(chosen: Stamp): Chain {
   };
 }
 
-/** Gives the relation to `chosen` of each stamp on one side of it. They must come nearest first. */
+/**
+ * Returns a function that gives the relation to `chosen` of each stamp on one side of it. Pass it
+ * the nearest stamp first.
+ */
 export function walkFrom(chosen: Stamp, side: number): (stamp: Stamp) => number {
   const confirms = side === BEFORE ? pastOf(chosen) : futureOf(chosen);
   return (stamp) => {

@@ -18,7 +18,7 @@ export class ChoiceError extends Error {
   }
 }
 
-/** What chooses this entry when no text can: `FILE:LINE`. */
+/** The entry's `FILE:LINE`, which chooses it even when no text can. */
 function addressOf(log: Log, entry: number): string {
   const [{ name }, index] = log.locate(entry);
   return `${name}:${index + 1}`;

@@ -4,13 +4,16 @@ import { type Log, NONE } from '../log.js';
 export interface Ordered {
   /** The stamped entries, with causes first. */
   readonly stamped: Int32Array;
-  /** The same with each entry that has no stamp, after the stamped entry that it follows. */
+  /** All entries. Each entry without a stamp comes after the stamped entry that it follows. */
   readonly entries: Int32Array;
   /** For a line that is left out as a copy, the line that is kept. Otherwise `NONE`. */
   readonly originals: Int32Array;
 }
 
-/** Adds to the followers of `kept` those that only its copy has, since either file may be the one cut off. */
+/**
+ * Either of two overlapping files may be cut off. So any lines that follow only the copy are added
+ * to the lines that follow `kept`.
+ */
 function joinFollowers(log: Log, kept: number, copy: number, originals: Int32Array): void {
   const { followers, hashes } = log;
   let [ours, theirs] = [kept, followers[copy]];
@@ -27,7 +30,10 @@ function joinFollowers(log: Log, kept: number, copy: number, originals: Int32Arr
   followers[ours] = theirs;
 }
 
-/** Among lines with one stamp. A line that its file repeats at once was logged twice, and is no copy. */
+/**
+ * Marks the copies among lines that have the same stamp. A line that its file repeats immediately
+ * was logged twice, and is not a copy.
+ */
 function markCopies(log: Log, lines: Int32Array, originals: Int32Array): void {
   const { hashes } = log;
   const seen = new Map<number, number[]>();
@@ -68,7 +74,7 @@ export function orderLog(log: Log): Ordered {
   const all = new Int32Array(log.clusters.reduce((sum, { lines }) => sum + lines, 0));
   for (let line = 0, count = 0; line < log.length; line++)
     if (log.isStamped(line)) all[count++] = line;
-  // An event comes before a merge with the same key, which may be one that took it in.
+  // An event comes before a merge with the same key, because that merge may include the event.
   const byStamp = (a: number, b: number): number =>
     keys[a] - keys[b] || kinds[a] - kinds[b] || ties[a] - ties[b] || clusterOf[a] - clusterOf[b];
   all.sort((a, b) => byStamp(a, b) || a - b);

@@ -4,7 +4,10 @@ import { NEITHER } from './chain.js';
 
 export interface Query {
   readonly chosen: number;
-  /** One relation, and for each entry those that may be true of it. */
+  /**
+   * The relation that the query asks for. `relations` has, for each entry, the relations that may
+   * be true of it.
+   */
   readonly asked: number;
   readonly relations: Uint8Array;
   readonly withOpen: boolean;
@@ -17,7 +20,10 @@ export interface Selection {
   readonly open: number;
 }
 
-/** As `entries.filter`, which would gather its result in a growing list several times the size. */
+/**
+ * Does what `entries.filter` does, in less memory. That method gathers its result in a growing list
+ * of several times the size.
+ */
 export function keepEntries(entries: Int32Array, isKept: (entry: number) => boolean): Int32Array {
   const kept = new Int32Array(entries.length);
   let length = 0;

@@ -34,7 +34,8 @@ export function stepsBetween(log: Log, order: Int32Array, printed: Int32Array): 
     const i = owners[read];
     if (relationOf && owners[read - 1] === i) steps[i] = relationOf(stamp);
     else relationOf = walkFrom(stamp, AFTER);
-    // That the neighbours are concurrent says nothing of the entries beside them.
+    // If two entries' neighbours are concurrent, that does not show that the entries themselves
+    // are.
     if (steps[i] === NEITHER && !(log.isStamped(printed[i - 1]) && log.isStamped(printed[i])))
       steps[i] = UNKNOWN;
     read++;

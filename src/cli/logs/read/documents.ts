@@ -62,7 +62,8 @@ function* piecesOf(file: LogFile): Generator<string> {
   for (const [text, at] of linesOf(file)) {
     const line = text.trim();
     if (depth > 0 && line !== '' && !/[[{,:]/.test(previous) && !/[\]},]/.test(line[0])) {
-      // No document goes on like this, so its first line was only a log line that is cut short.
+      // No JSON document can continue like this. So what looked like its first line was a log line
+      // that was cut short.
       yield textBetween(start, at).replace(/\r?\n$/, '');
       depth = 0;
     }

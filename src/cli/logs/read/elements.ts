@@ -83,7 +83,8 @@ export function elementsOf(json: string): Element[] {
       stretch,
       lists: listsIn(stretch, depth),
     }));
-    // Beside a list, an element is a group that happens to be small, and has no neighbours of its own.
+    // If other elements of this array are lists, this element is a list that happens to have one
+    // entry. Its neighbours are not from its source.
     const shared = children.some(({ lists }) => lists) ? undefined : { around };
     for (const { stretch, lists } of children) {
       if (!lists) elements.push({ stretch, list: shared ?? { around } });

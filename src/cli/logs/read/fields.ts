@@ -63,9 +63,14 @@ export const hasStampField = (fields: Record<string, unknown>): boolean =>
 const isRecommended = (path: string): number => Number(path.endsWith(RECOMMENDED_FIELD));
 
 export class StampFields {
-  /** In the order in which they are tried. Services may differ in theirs. */
+  /**
+   * The fields that may hold a line's stamp, in the order in which they are tried. Services may use
+   * different fields.
+   */
   readonly #paths: string[] = [];
-  /** Those that hold some other event's stamp, and the field that they gave way to. */
+  /**
+   * The fields that hold some other event's stamp. Each maps to the field that was chosen instead.
+   */
   readonly #passedOver = new Map<string, string>();
   readonly #isGiven: boolean;
   /** The files in which the survey found a stamp as the value of a JSON field. */
@@ -88,7 +93,10 @@ export class StampFields {
       );
   }
 
-  /** Of fields that share lines, the commonest is the line's own, or else the one with later stamps. */
+  /**
+   * Chooses the fields. Where a line has several stamps, the commonest field is the line's own. In
+   * a tie, it is the field with the later stamps.
+   */
   #survey(files: readonly LogFile[]): void {
     const scores = new Map<string, number>();
     const together = new Map<string, string[]>();

@@ -83,7 +83,8 @@ export class Spool {
     const folder = mkdtempSync(join(tmpdir(), 'bloom-clock-'));
     const descriptor = openSync(join(folder, 'input'), 'w+', 0o600);
     const remove = (): void => rmSync(folder, { recursive: true });
-    // Once it has no name, nothing is left behind however the process ends. Windows may not allow that.
+    // A file without a name is removed however the process ends. Windows may not allow removing an
+    // open file.
     if (process.platform !== 'win32') remove();
     else process.once('exit', () => (closeSync(descriptor), remove()));
     return descriptor;

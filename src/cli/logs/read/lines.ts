@@ -66,7 +66,7 @@ const BEFORE_JSON = /^(?:\x1b?\[[\d;]*m|\s)*(?:\d{4}-\S+\s*)?$/;
 export interface Parsed {
   /** Where the line's JSON object begins, or -1. */
   readonly start: number;
-  /** Nothing if that JSON is not valid. */
+  /** The parsed object, or `undefined` if the JSON is not valid. */
   readonly fields: Record<string, unknown> | undefined;
   /** Whether free text comes before the object. */
   readonly inText: boolean;

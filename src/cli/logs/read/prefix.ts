@@ -43,7 +43,10 @@ function fromDocker(text: string): Unwrapped | undefined {
   return { sender: '', time: '', body: log.replace(/\r?\n$/, ''), stream, isPart, wrapper };
 }
 
-/** Each way to cut a prefix off `text`: its words but for any times, and where the rest begins. */
+/**
+ * Yields each way to cut a prefix off `text`: the prefix's words without any times, and where the
+ * rest begins.
+ */
 function* cutsOf(text: string, end: number): Generator<[sender: string, rest: number]> {
   let sender = '';
   for (const { 0: all, 1: word, index } of text.slice(0, end).matchAll(/([^ \t]+)[ \t]/g)) {

@@ -11,7 +11,10 @@ import { processIn, Processes } from './processes.js';
 import { Source } from './sources.js';
 import { walkEntries } from './walk.js';
 
-/** Grows whenever a stamp that is not an event gains anything but a later time. */
+/**
+ * Orders merges that have the same time. It grows whenever a merge's counters or table gain
+ * anything.
+ */
 function weightOf(stamp: Stamp): number {
   const { time = 0, horizon = 0 } = stamp;
   // Each place in the table counts at the horizon, until a node fills it with a later time.
@@ -32,7 +35,7 @@ class Scanner {
   readonly #fields: StampFields;
   readonly #clusters = new Map<string, number>();
   #latestCluster: { stamp: Stamp; index: number } | undefined;
-  /** Those of the file that is being read. */
+  /** The sources in the file that is being read. */
   readonly #sources = new Map<string | undefined, Source>();
   #previous: Source | undefined;
 

@@ -51,7 +51,8 @@ export class Source {
     const isShuffled = 10 * this.#steps.back > this.#steps.forward;
     const isMixed = this.#takesTurns || isShuffled || (hasSeveral && isInDocument);
     for (const gap of this.#gaps) {
-      // What comes before all of several processes, such as a heading, is no one process's line.
+      // A line that comes before the lines of several processes, such as a heading, belongs to none
+      // of them.
       if (isMixed || (hasSeveral && gap.earlier === NONE))
         Object.assign(gap, { earlier: NONE, later: NONE, isMixed: true });
     }

@@ -33,7 +33,7 @@ export function* prettyLog(log: Log, order: Int32Array, entries: Int32Array): Ge
     const near = stampedNear(entry);
     const given = givenName(description, NAME_CHARACTERS);
     const ofNode = near !== NONE && log.hasAuthor(near) ? names.get(log.nodeOf(near)) : undefined;
-    // A line that names another service than its stamp's node is shown as it says.
+    // If a line names a different service from its stamp's node, the line's own name is shown.
     const isOther = description.service !== undefined && !ofNode?.startsWith(given.slice(0, 16));
     const name = (isOther ? undefined : ofNode) ?? given;
     const hasDate = near === entry && log.hasTable(entry) && log.keys[entry] >= FIRST_DATE_MS;

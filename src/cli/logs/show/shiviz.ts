@@ -11,7 +11,7 @@ import { nameNodes } from './names.js';
 
 /** The first two lines of an upload: how to parse it, and no delimiter. */
 const HEADER = '(?<host>\\S*) (?<clock>{.*})\\n(?<event>.*)\n';
-/** Lines times hosts, which is far more than ShiViz can draw. */
+/** A limit on lines times hosts. It is far more than ShiViz can draw. */
 const MOST_COUNTS = 50_000_000;
 
 /** ShiViz shows only the end of a longer name. */
@@ -20,12 +20,15 @@ const NAME_CHARACTERS = 12;
 interface Host {
   readonly name: string;
   readonly index: number;
-  /** Of each of its lines so far. */
+  /** The time of each of this host's lines so far. */
   readonly times: number[];
   readonly vectors: Int32Array[];
 }
 
-/** How many of a host's lines a table confirms that lists it at `time`. Of several at that time, the first. */
+/**
+ * How many of a host's lines are confirmed by a table that lists the host at `time`. If several
+ * lines have that time, only the first counts.
+ */
 function linesUpTo({ times }: Host, time: number): number {
   let low = 0;
   for (let high = times.length; low < high;) {
@@ -36,7 +39,7 @@ function linesUpTo({ times }: Host, time: number): number {
   return times[low] === time ? low + 1 : low;
 }
 
-/** One line, which no page can take for markup. */
+/** The text as one line, with nothing that a page could take for markup. */
 function eventText(text: string): string {
   return printable(text).replace(
     /[<>&]/g,

@@ -34,7 +34,10 @@ export class FieldSurvey {
   #ids: Set<string> | undefined = new Set();
   #firstNode: string | undefined;
   #severalNodes = false;
-  /** By the field that was there instead, which is `time` itself if that could not be read. */
+  /**
+   * The lines without a usable time, by the field that they had instead. That is `time` itself if
+   * its value could not be read.
+   */
   readonly #untimed = new Map<string, Tally>();
   #anyTimed = false;
 

@@ -4,7 +4,8 @@ import { spawn, spawnSync } from 'node:child_process';
 import { InputError, type Warn } from '../../input/faults.js';
 import { type LineLimit, type Lines, readLines, type Source } from '../../input/lines.js';
 
-// Plumbing, so that no setting for `git log` changes the output. Stashes and notes are left out.
+// This is one of git's plumbing commands, so no setting for `git log` changes its output. Stashes
+// and notes are left out.
 const COMMAND = [
   ...['rev-list', '--date-order', '--reverse', '--encoding=UTF-8', '--format=%H %P%x09%ct%x09%aE'],
   ...['--branches', '--tags', '--remotes'],

@@ -25,7 +25,7 @@ export interface ReadOptions extends LogOptions {
 
 export interface Input {
   readonly format: string;
-  /** At least one, and none is empty. */
+  /** There is at least one execution, and none is empty. */
   readonly executions: readonly Trace[];
   readonly lines: number;
 }
@@ -108,7 +108,9 @@ export class TraceReader {
     }
   }
 
-  /** One value a line, though `cat` may have put a document of many lines after them. */
+  /**
+   * Reads one JSON value from each line. A document of many lines may follow them, as after `cat`.
+   */
   async #readValues(lines: AsyncIterable<Lines>): Promise<void> {
     const iterator = lines[Symbol.asyncIterator]();
     for await (const { first, texts } of { [Symbol.asyncIterator]: () => iterator }) {

@@ -1,4 +1,7 @@
-/** Takes JSON values that hold events or spans. The first says which of the two the input is. */
+/**
+ * Takes JSON values that hold events or spans. The first value decides which of the two the input
+ * holds.
+ */
 import { quote } from '../../../base/errors.js';
 import { InputError, type Warn } from '../../input/faults.js';
 import { type Trace, TraceBuilder } from '../trace.js';
@@ -83,7 +86,7 @@ export class JsonReader {
 
     const value = parse(text);
     if (value instanceof Error) {
-      // As `cat` and `jq` write them.
+      // Documents one after another, as `cat` and `jq` write them.
       const documents = findDocuments(text);
       if (documents.length < 2) throw invalid(text, value, line, isDocument);
       return forEachPart(text, documents, line, (part, at) => this.add(part, at, isDocument));

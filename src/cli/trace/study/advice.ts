@@ -1,7 +1,10 @@
 /** Picks settings from what a study found. docs/cli.md states the rules. */
 import type { Findings, Result } from './study.js';
 
-/** With fewer sampled pairs of either kind, one pair moves a share by over the default target. */
+/**
+ * With fewer sampled pairs of either kind, a single pair would move a share by more than the
+ * default target.
+ */
 export const FEWEST_PAIRS = 100;
 
 export interface Study extends Findings {

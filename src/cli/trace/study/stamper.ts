@@ -3,7 +3,9 @@ import type { Trace } from '../trace.js';
 
 /** Stamps events in causal order, with one clock for each node. */
 export class Stamper {
-  /** By position. Packed, since any of them may turn out to be a parent. */
+  /**
+   * The stamps by position. All are kept, packed, because any event may turn out to be a parent.
+   */
   readonly stamps = new StampList();
   readonly #options: ClockOptions;
   #time = 0;

@@ -55,7 +55,7 @@ export interface Findings {
   readonly nodes: number;
   readonly events: number;
   readonly executions: number;
-  /** How many events have a wall time. That of the rest is logical. */
+  /** How many events have a wall time. The others have logical time. */
   readonly timedEvents: number;
   readonly method: Method;
   readonly orderedPairs: number;

@@ -85,7 +85,8 @@ export function exactTruth(
   for (let firstNode = 0; firstNode < nodes.length; firstNode += width) {
     const latest = new Int32Array(nodes.length).fill(-1);
     table.fill(0);
-    // Nodes are numbered as they appear, so until this one does the whole band is zero.
+    // Nodes are numbered as they appear. Until the band's first node appears, all its counts are
+    // zero.
     for (let event = nodeOf.indexOf(firstNode); event < events; event++) {
       const node = nodeOf[event];
       const at = event * width;

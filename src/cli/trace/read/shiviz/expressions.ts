@@ -13,7 +13,10 @@ function compile(source: string, flags: string, name: string, line: number | und
   }
 }
 
-/** As ShiViz reads it, over whole lines; then as written, which may match inside a line. */
+/**
+ * The two ways to read an expression: first over whole lines, as ShiViz does, and then as written,
+ * which may match inside a line.
+ */
 export function readingsOf(source: string, name: string, line?: number): RegExp[] {
   const asWritten = compile(source, 'dgm', name, line);
   return [compile(`^(?:${source})$`, 'dgm', name, line), asWritten];
@@ -22,7 +25,7 @@ export function readingsOf(source: string, name: string, line?: number): RegExp[
 const sandbox: { search?: () => unknown } = createContext({});
 const call = new Script('search()');
 
-/** All matches. A user's expression could otherwise backtrack for ever. */
+/** Finds all matches, within a time limit, because a user's expression could backtrack for ever. */
 export function matchesOf(text: string, expression: RegExp, name: string): RegExpExecArray[] {
   try {
     sandbox.search = () => [...text.matchAll(expression)];

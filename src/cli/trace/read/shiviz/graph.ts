@@ -52,7 +52,10 @@ function checkFollows(event: LoggedEvent, earlier: LoggedEvent): void {
   }
 }
 
-/** The events that this one received directly: new to its host, and not seen through each other. */
+/**
+ * The events that this event received directly. They are new to its host, and none of them is in
+ * the past of another.
+ */
 function sendersOf(event: LoggedEvent, timelines: Timelines): LoggedEvent[] {
   const previous = timelines.get(event.host)?.[own(event) - 2];
   if (previous) checkFollows(event, previous);

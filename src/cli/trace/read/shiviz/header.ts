@@ -21,8 +21,8 @@ function isExpression(source: string): boolean {
 }
 
 /**
- * Under a blank first line, the second is a delimiter or else the first event's text. Words that
- * recur could be either, but only a delimiter leaves a line of text for every event.
+ * If the first line is blank, the second is either a delimiter or the first event's text. Both may
+ * recur in the file. It is a delimiter if every event still has a line of text without it.
  */
 function isDelimiter(second: string, rest: readonly string[]): boolean {
   if (!/[\p{L}\p{N}]/u.test(second) || /^\^|\(\?<trace>|\.[*+]|\\[dsw]/.test(second)) return true;

@@ -38,13 +38,16 @@ function patternsOf(source: string, line?: number): RegExp[] {
   return patterns;
 }
 
-/** A delimiter that is stated, and found, is the only one tried. Otherwise the usual ones are too. */
+/**
+ * If a delimiter was given and is found in the log, only that one is tried. Otherwise the usual
+ * delimiters are tried too.
+ */
 function delimitersOf(body: Lines, header: Header, flag: string | undefined): RegExp[] {
   const stated = flag ?? header.delimiter;
   const line = flag === undefined ? body.first - 1 : undefined;
   const readings = stated === undefined ? [] : readingsOf(stated, 'delimiter', line);
   const found = readings.filter((each) => split(body, each).length > 1);
-  // Under a pattern, one that matches only inside lines may simply not have been needed.
+  // With a pattern, a delimiter that matches only inside lines may simply not have been needed.
   const unsure = flag === undefined && header.pattern !== undefined && found[0] !== readings[0];
   if (found.length > 0 && !unsure) return found;
   const guessed = header.doubtful === undefined ? [] : readingsOf(header.doubtful, 'delimiter');
@@ -68,7 +71,7 @@ interface Reading {
   readonly lookalikes: readonly number[];
 }
 
-/** Takes each log's nth pattern and delimiter, or its last. */
+/** Reads each log with its nth pattern and delimiter, or with its last if it has fewer. */
 function read(logs: readonly Log[], patternIndex: number, delimiterIndex: number): Reading {
   const nth = <T>(list: readonly T[], index: number): T => list[Math.min(index, list.length - 1)];
   const runs: Run[] = [];

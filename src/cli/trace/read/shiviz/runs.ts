@@ -32,7 +32,10 @@ export function split({ first, texts }: Lines, delimiter: RegExp): Part[] {
   return [...parts, { first: first + from, texts: texts.slice(from), label }];
 }
 
-/** Puts each run with the first of the same name in which none of its hosts has events yet. */
+/**
+ * Adds each run to the first execution that has the same name and no events yet from any of the
+ * run's hosts.
+ */
 function gather(runs: readonly Run[], nameOf: (run: Run) => unknown): LoggedEvent[][] {
   const executions: LoggedEvent[][] = [];
   const byName = new Map<unknown, { groups: LoggedEvent[][]; next: Map<string, number> }>();

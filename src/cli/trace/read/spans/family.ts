@@ -3,7 +3,7 @@ import type { Span, SpanSet } from './span.js';
 
 export const NONE = -1;
 
-/** Spans without repeats. The rest refers to them by index. */
+/** The spans, without repeats. The other fields refer to them by index. */
 export interface Family {
   readonly spans: readonly Span[];
   readonly parents: Int32Array;
@@ -61,7 +61,7 @@ function depthsOf(parents: Int32Array): Int32Array {
   for (const first of parents.keys()) {
     const path: number[] = [];
     let at = first;
-    // Marking the way ends the climb in a cycle of parents too.
+    // Marking each span on the way up also ends the climb if the parents form a cycle.
     for (; at !== NONE && depths[at] === NONE; at = parents[at])
       depths[path[path.push(at) - 1]] = 0;
     let depth = at === NONE ? 0 : depths[at] + 1;
@@ -74,7 +74,10 @@ export function relate(set: SpanSet): Family {
   const { spans, byKey } = withoutRepeats(set);
   completeKinds(spans, byKey);
 
-  /** Of the halves of a shared span, a child belongs to the one on its own node, and else the server. */
+  /**
+   * A shared span has two halves. A child belongs to the half on its own node, or else to the
+   * server's half.
+   */
   function find(key: string, { node }: Span): number | undefined {
     const sharing = byKey.get(key) ?? [];
     const rank = (i: number): number =>

@@ -10,14 +10,14 @@ export interface TimedEvents {
   readonly inTimeOrder: readonly number[];
   /** In ns. */
   readonly times: readonly bigint[];
-  /** For an event, those that it follows. Links that make a cycle are taken out. */
+  /** For each event, the events that it follows. Links that would make a cycle are removed. */
   readonly sources: ReadonlyMap<number, number[]>;
   readonly nodeOf: (event: number) => string;
 }
 
 interface Timeline {
   readonly events: number[];
-  /** How many of them are placed. */
+  /** How many of the timeline's events are placed. */
   done: number;
   /** Its place on the stack, while its next event waits for a source. */
   depth: number | undefined;
@@ -52,7 +52,10 @@ export function interleave({ inTimeOrder, times, sources, nodeOf }: TimedEvents)
     for (const { timeline } of stack.splice(depth)) timeline.depth = undefined;
   };
 
-  /** Drops the link that goes furthest against the times, of those awaited from `depth` up. */
+  /**
+   * Looks at the links that are awaited from `depth` up, and drops the one that disagrees most with
+   * the times.
+   */
   function breakCycle(depth: number): void {
     const against = (timeline: Timeline): bigint =>
       times[sourcesOfNext(timeline)[timeline.met]] - times[timeline.events[timeline.done]];

@@ -13,7 +13,7 @@ export interface Span {
   readonly port?: number | undefined;
   /** In lower case, such as `client` or `server`. */
   kind: string | undefined;
-  /** Keys. */
+  /** The keys of its parent and of the spans that it links to. */
   parent: string | undefined;
   readonly links: readonly string[];
   /** In ns, which a double would round. */
@@ -27,7 +27,7 @@ export interface SpanFormat {
   read(value: unknown, into: SpanSet, line: number): void;
 }
 
-/** By their numbers in OTLP. */
+/** Indexed by their numbers in OTLP. */
 const KINDS = ['unspecified', 'internal', 'server', 'client', 'producer', 'consumer'];
 
 /** The spans of an input, and a count of each kind of thing that was wrong with it. */
@@ -58,7 +58,10 @@ export class SpanSet {
     this.#sources.clear();
   }
 
-  /** What tells a resource from the others of its service. Any attribute in which they differ does. */
+  /**
+   * What tells a resource from the others of its service. Any attribute in which they differ will
+   * do.
+   */
   instanceOf(
     service: unknown,
     keys: readonly string[],
@@ -84,7 +87,10 @@ export class SpanSet {
     return this.#names.get(name) ?? (this.#names.set(name, name), name);
   }
 
-  /** A kind in any format's spelling. An unknown one would lose a reply's link without a word. */
+  /**
+   * Reads a kind in any format's spelling. An unknown kind is counted, since it would silently lose
+   * the link of a reply.
+   */
   kind(given: unknown): string | undefined {
     const text = typeof given === 'string' || typeof given === 'number' ? String(given) : '';
     const name = text.trim().toLowerCase().replace('span_kind_', '');

@@ -9,7 +9,7 @@ const SIGNS = [
 ];
 const MAX_DEPTH = 16;
 
-/** How many spans lie under each dotted path, less those that were `read`. */
+/** How many spans lie under each dotted path, not counting the spans in `read`. */
 export function straySpans(value: unknown, read: ReadonlySet<unknown>): Map<string, number> {
   const counts = new Map<string, number>();
   function visit(each: unknown, path: string, depth: number): void {

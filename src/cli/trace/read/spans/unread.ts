@@ -9,7 +9,7 @@ const EXPORTS: readonly (readonly [sign: RegExp, refusal: string])[] = [
     `this is an AWS X-Ray export, which is not read; send the spans through the Collector's awsxray receiver to ${COLLECTOR}`,
   ],
   [
-    // JavaScript's, as it is printed; Python's; Go's; .NET's; and Java's.
+    // The console output of the SDKs for JavaScript, Python, Go, .NET and Java, in that order.
     /^\s*traceId: '|"context"\s*:\s*\{\s*"trace_id"|"SpanContext"\s*:|^Activity\.TraceId:|LoggingSpanExporter/m,
     CONSOLE_OUTPUT,
   ],
