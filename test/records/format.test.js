@@ -50,6 +50,18 @@ test.each(merges)('version 2: %s merged with %s is %s', (a, b, merged) => {
   expect(Versioned.from(records[a]).merge(records[b]).toJSON()).toEqual({ values, context });
 });
 
+test('a dot that a version 1 sibling names stays pinned, however old it is', () => {
+  const open = (...siblings) =>
+    Versioned.from({ values: siblings.map(String), context: contextOfVersion1({ siblings }) });
+  const [old, young] = [
+    [1, 1],
+    [2, 8],
+  ];
+  const resolved = open({ dot: [3, 9], wall: 1, recent: 1, named: [young, old] });
+  const merged = resolved.merge(open({ dot: [4, 5], wall: 2, recent: 1 }));
+  expect(merged.merge(open({ dot: old, wall: 3, recent: 1 })).times).toEqual([1, 2]);
+});
+
 test('two writes that version 1 kept apart under one dot both stay', () => {
   const siblings = [1, 2].map((wall) => ({ dot: [7, 1], wall }));
   const record = Versioned.from({ values: ['a', 'b'], context: contextOfVersion1({ siblings }) });

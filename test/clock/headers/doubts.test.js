@@ -139,6 +139,10 @@ test('a notification from SNS is read inside the body of an SQS message', () => 
     JSON.parse(body),
   ])
     expect(String(extract(message))).toBe(Value);
-  for (const Body of ['"MessageAttributes"', JSON.stringify({ MessageAttributes })])
+  // A body may also be a request to publish, whose stamp is not this message's.
+  const others = [{}, { TopicArn: 't' }, { Type: 'Notification' }].map((fields) =>
+    JSON.stringify({ ...fields, MessageAttributes }),
+  );
+  for (const Body of ['"MessageAttributes"', ...others])
     expect(extract({ ReceiptHandle: 'r', Body })).toBeUndefined();
 });

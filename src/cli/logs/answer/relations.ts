@@ -41,6 +41,7 @@ function ofStamped(
   });
 }
 
+/** @param chosen An entry that has a stamp or a stamped neighbour, as `chooseEntry` ensures. */
 export function relationsTo(
   log: Log,
   { stamped, entries }: Ordered,
@@ -50,7 +51,6 @@ export function relationsTo(
 ): Uint8Array {
   const relations = ofStamped(log, stamped, chosen, asked, onProgress);
   const own = log.gapOf(chosen);
-  const isBounded = own.earlier !== NONE || own.later !== NONE;
   let side = BEFORE;
   for (const entry of entries) {
     if (entry === chosen) side = AFTER;
@@ -62,7 +62,7 @@ export function relationsTo(
     const before = gap.later === chosen || later === BEFORE;
     const after = gap.earlier === chosen || earlier === AFTER;
     // Entries in one gap are one process's, and so are in order already.
-    relations[entry] = gap === own && isBounded ? side : through({ before, after }, earlier, later);
+    relations[entry] = gap === own ? side : through({ before, after }, earlier, later);
   }
   return relations;
 }
