@@ -65,8 +65,6 @@ function cpuTime(child: ChildProcess): Promise<number> {
   return reply(child) as Promise<number>;
 }
 
-const median = (list: number[]): number => list.toSorted((a, b) => a - b)[list.length >> 1];
-
 /** For each server, the requests that it answered for each second of its CPU, turn by turn. */
 async function ratesOf(settings: readonly Setting[], rounds: number): Promise<number[][]> {
   const children = settings.map((setting) =>
@@ -96,8 +94,14 @@ export async function http(
   const data = [];
   for (const { name, options, target } of SETTINGS.filter((each) => wanted(each.name))) {
     const [ours, echo, bare] = await ratesOf([{ options }, { options, echoes: true }, {}], rounds);
-    const ratio = median(ours.map((rate, i) => rate / echo[i]));
-    data.push({ name, ours: median(ours), echo: median(echo), bare: median(bare), ratio, target });
+    const turns = ours.map((rate, i) => ({
+      ours: rate,
+      echo: echo[i],
+      bare: bare[i],
+      ratio: rate / echo[i],
+    }));
+    // All of a row is from the round with the median share, so that its figures agree.
+    data.push({ name, ...turns.sort((a, b) => a.ratio - b.ratio)[rounds >> 1], target });
   }
   const rows = data.map(({ name, ours, echo, bare, ratio, target }) => [
     name,

@@ -1,21 +1,34 @@
-// Runs the code samples of the README and docs/ against the installed tarball. In JavaScript,
-// `expression; // → value` is checked. A first line of `// NAME.mjs` names its file. Shell samples run
-// if they use the command line.
-import { readFileSync } from 'node:fs';
+// Runs the code samples of the README and docs/ against the installed tarball. In the README, a
+// comment shows what its line prints. In docs/, `expression; // → value` is checked, and a first
+// line of `// NAME.mjs` names the file. Shell samples run if they use the command line.
+import { readFileSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
 
 import { beforeAll, describe, expect, test } from 'vitest';
 
 import { install } from '../../scripts/lib/install.mjs';
 import { filesUnder, root } from '../../scripts/lib/run.mjs';
-import { Project } from './project.js';
+import { Project, tarball } from './project.js';
 
-const pages = ['README.md', ...filesUnder('docs').filter((file) => file.endsWith('.md'))];
+const pages = filesUnder('docs').filter((file) => file.endsWith('.md'));
 
 const samplesIn = (page) =>
   [...readFileSync(join(root, page), 'utf8').matchAll(/^```(js|sh)\n([^]*?)^```/gm)]
     .map(([, language, code]) => ({ language, code }))
     .filter(({ language, code }) => language === 'js' || /^npx (bloom-clock|esbuild)/m.test(code));
+
+test('the README’s samples work as pasted into a new project', () => {
+  const project = new Project();
+  rmSync(project.path('package.json'));
+  project.run('npm', 'init', '-y');
+  project.run('npm', 'install', tarball);
+  const samples = samplesIn('README.md');
+  expect(samples).toHaveLength(2);
+  for (const { code } of samples) {
+    const shown = Array.from(code.matchAll(/^console\.log.*; \/\/ (.+)$/gm), ([, text]) => text);
+    expect(project.run('node', project.write('app.js', code)).trim().split('\n')).toEqual(shown);
+  }
+});
 
 describe.each(pages.filter((page) => samplesIn(page).length > 0))('%s', (page) => {
   let project;
