@@ -40,7 +40,7 @@ function prebuilt(target: string): string[] {
   try {
     const { fileURLToPath } = process.getBuiltinModule('node:url');
     const module = fileURLToPath(import.meta.url);
-    return ['../../..', '..'].map((up) => `${module}/${up}/prebuilds/${target}/${FILE}`);
+    return ['../..', '..'].map((up) => `${module}/${up}/prebuilds/${target}/${FILE}`);
   } catch (cause) {
     throw new Error('this bundle cannot locate prebuilds/; set BLOOM_CLOCK_PREBUILDS', { cause });
   }
