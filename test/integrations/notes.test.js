@@ -104,7 +104,6 @@ test('a conflict is shown as text, stays until a user combines it, and the page 
   await b.uncheck('#offline');
   await soon(() => b.locator('#others li').allTextContents()).toEqual(['tea <b>milk</b>']);
   await soon(() => a.locator('#others li').allTextContents()).toEqual(['tea rice']);
-  if (process.env.TEST_SCREENSHOT) await b.screenshot({ path: process.env.TEST_SCREENSHOT });
   await b.click('#combine');
   await soon(() => a.inputValue('#text')).toBe('tea <b>milk</b>\ntea rice');
   expect(await a.isHidden('#conflict')).toBe(true);
