@@ -28,6 +28,7 @@ expect sse4 qemu-x86_64 -cpu Haswell,-xsave "$node"
 expect sse4 qemu-x86_64 -cpu Nehalem "$node"
 expect scalar qemu-x86_64 -cpu core2duo "$node"
 
+# Debian 12 has only Node 18 for arm64, so this is a repackaging of the official build.
 arm=$PWD/.cache/node-arm64
 if [ ! -x "$arm/bin/node" ]; then
   mkdir -p "$arm"

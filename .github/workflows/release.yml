@@ -20,6 +20,7 @@ jobs:
     steps:
       - uses: actions/checkout@v5
       - run: git config --global --add safe.directory "$PWD" && npm install --global npm@11
+      - uses: mamba-org/setup-micromamba@v3
       - run: bash .ci/run
       - uses: actions/upload-artifact@v6
         with:

@@ -5,6 +5,7 @@ import { pathToFileURL } from 'node:url';
 
 import { beforeAll, expect, test } from 'vitest';
 
+import { nodeOf } from './nodes.js';
 import {
   expectJob,
   expectWorking,
@@ -115,14 +116,14 @@ test.each([
   [20, '--experimental-permission'],
   [24, '--permission'],
 ])('Node %i’s permission model', (major, flag) => {
-  const node = [tool(`node${major}/bin/node`), flag, `--allow-fs-read=${project.folder}/`];
+  const node = [nodeOf(major), flag, `--allow-fs-read=${project.folder}/`];
   expectWorking(project, true, ...node, '--allow-addons');
   expectWorking(project, false, ...node);
   expect(project.run(...node, CLI, 'info')).toMatch(/reason .*addons[^]*fix +allow addons/);
 });
 
 test('a Node without process.getBuiltinModule is told so', () => {
-  const node = tool('node22-early/bin/node');
+  const node = nodeOf('old');
   expectWorking(project, false, node);
   expect(project.run(node, CLI, 'info')).toMatch(
     /reason .*getBuiltinModule.*22\.3[^]*fix +upgrade Node/,

@@ -4,6 +4,7 @@ import { join } from 'node:path';
 import { expect, inject, test } from 'vitest';
 
 import { root, run } from '../../scripts/lib/run.mjs';
+import { nodeOf } from './nodes.js';
 import { barePath, expectWorking, newFolder, Project, tarball, tool } from './project.js';
 
 test('the tarball has binaries, and nothing that makes npm build', () => {
@@ -27,7 +28,7 @@ test('the tarball has binaries, and nothing that makes npm build', () => {
 test.each([
   ['npm', undefined, ['npm', 'install']],
   ['npm with --ignore-scripts', undefined, ['npm', 'install', '--ignore-scripts']],
-  ['npm 12', tool('node24/bin/node'), ['node', tool('npm12/bin/npm-cli.js'), 'install']],
+  ['npm 12', nodeOf(24), ['node', tool('npm12/bin/npm-cli.js'), 'install']],
   ['pnpm', undefined, [tool('@pnpm/exe.linux-x64/pnpm'), 'add']],
   ['Yarn 1', undefined, ['node', tool('yarn/bin/yarn.js'), 'add']],
   ['Bun', undefined, [tool('@oven/bun-linux-x64/bin/bun'), 'add']],
@@ -72,11 +73,7 @@ function repository() {
 test.each([
   ['with a compiler: native', true, ['npm', 'install']],
   ['without one: JavaScript', false, ['npm', 'install']],
-  [
-    'under npm 12',
-    true,
-    [tool('node24/bin/node'), tool('npm12/bin/npm-cli.js'), 'install', '--allow-git=all'],
-  ],
+  ['under npm 12', true, [nodeOf(24), tool('npm12/bin/npm-cli.js'), 'install', '--allow-git=all']],
   [
     'under pnpm, without a compiler',
     false,

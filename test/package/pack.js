@@ -5,11 +5,13 @@ import { join } from 'node:path';
 
 import { install } from '../../scripts/lib/install.mjs';
 import { npm } from '../../scripts/lib/run.mjs';
+import { installNodes } from './nodes.js';
 
 export default function setup({ provide }) {
   if (process.platform !== 'linux' || process.arch !== 'x64') {
     throw new Error('These tests use the linux-x64 builds of other runtimes');
   }
+  installNodes();
   install('test/package');
   npm(['run', 'prebuilds', '--', 'all']);
   const outside = mkdtempSync(join(tmpdir(), 'bloom-clock-package-'));

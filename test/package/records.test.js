@@ -4,6 +4,7 @@ import { gzipSync } from 'node:zlib';
 import { buildSync } from 'esbuild';
 import { beforeAll, expect, test } from 'vitest';
 
+import { nodeOf } from './nodes.js';
 import { Project, tool } from './project.js';
 
 let project;
@@ -60,7 +61,7 @@ test('React Native’s Babel preset takes the package, and records run in Hermes
     require(${JSON.stringify(tool('@babel/core'))}).transformFileSync(name, {
       presets: [[${JSON.stringify(tool('@react-native/babel-preset'))}, { enableBabelRuntime: false }]],
     }).code);`;
-  project.run(tool('node22/bin/node'), '-e', compile);
+  project.run(nodeOf(22), '-e', compile);
   const output = project.run(tool('hermes-engine-cli/linux64-bin/hermes'), '-w', 'records.js');
   const { row, ...rest } = JSON.parse(output);
   expect(rest).toEqual({

@@ -3,6 +3,7 @@ import { cpSync } from 'node:fs';
 import { beforeAll, expect, test } from 'vitest';
 
 import { root, run } from '../../scripts/lib/run.mjs';
+import { nodeOf } from './nodes.js';
 import { expectJob, expectWorking, IMPORTING, Project, tarball, tool } from './project.js';
 
 let project;
@@ -13,7 +14,7 @@ beforeAll(() => {
 });
 
 test.each([20, 22, 24, 26])('Node %i, with the same binary', (major) => {
-  const node = tool(`node${major}/bin/node`);
+  const node = nodeOf(major);
   expect(project.run(node, '--version')).toMatch(`v${major}.`);
   expectWorking(project, true, node);
 });
