@@ -5,7 +5,7 @@ import { createRequire } from 'node:module';
 import { resolve } from 'node:path';
 
 export const root = resolve(process.argv[2]);
-const load = createRequire(resolve(root, 'package.json'));
+export const load = createRequire(resolve(root, 'package.json'));
 export const library = load('bloom-clock');
 export const telemetry = load('bloom-clock/opentelemetry');
 

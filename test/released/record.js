@@ -10,6 +10,7 @@ import { resolve } from 'node:path';
 
 import { randomFrom } from '../helpers/arbitraries.js';
 import { cli, digest, errorOf, keyed, library, root, seeded, telemetry } from './build.js';
+import { recordEditing } from './record-editing.js';
 import { recordJobs } from './record-jobs.js';
 import { recordTables } from './record-tables.js';
 
@@ -139,5 +140,6 @@ const recording = {
   commands: commands(),
   tables: 'send' in BloomClock.prototype ? recordTables() : undefined,
   jobs: 'RecordClock' in library ? recordJobs() : undefined,
+  editing: 'mergeInto' in library ? await recordEditing() : undefined,
 };
 console.log(JSON.stringify(recording, null, 1));
