@@ -29,6 +29,7 @@ const PARTS = {
     ['options'],
     ['assess', 'vector-clock'],
     ['bloom-clock'],
+    ['monitor/'],
   ],
   cli: [['input/'], ['logs/', 'trace/'], ['commands/']],
 };

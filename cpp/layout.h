@@ -40,6 +40,7 @@ constexpr Fact kLayout[] = {
     BLOOM_PLACE(Workspace, apart),
     BLOOM_PLACE(Workspace, distance),
     BLOOM_PLACE(Workspace, maxAdvance),
+    BLOOM_PLACE(Workspace, maxDrift),
     BLOOM_PLACE(Workspace, run),
     BLOOM_PLACE(Workspace, trail),
     BLOOM_PLACE(Workspace, keepsTrail),

@@ -55,6 +55,19 @@ BLOOM_INLINE bool fitsHeaders(const Call& call, uint32_t width) {
          call.w.length == length + packedTableLength(table);
 }
 
+// The same two tests as in src/clock/state/guards.ts. A limit of infinity passes everything.
+BLOOM_INLINE bool isWithinLimits(const Call& call, const MarkedRow& message, const Row& state) {
+  const Workspace& w = call.w;
+  if (call.recent != 0) {
+    const auto latest = static_cast<double>(static_cast<int64_t>(call.table(message).head->latest));
+    if (!(latest / (1 << kFractionBits) - w.time <= w.maxDrift)) return false;
+  }
+  // No cell is above kMaxOffset, so the origins alone settle it for nearly every message.
+  const Row lowered{message.cells, message.origin - w.maxAdvance};
+  return lowered.origin + kMaxOffset <= state.origin ||
+         !(call.kernels.compare(lowered, state, call.size) & kAbove);
+}
+
 // Decodes the wire into `a`, and joins that into `b`. To decline, it leaves kRefused as the order.
 BLOOM_INLINE bool receive(const Call& call) {
   Workspace& w = call.w;
@@ -76,7 +89,7 @@ BLOOM_INLINE bool receive(const Call& call) {
   const bool canonical =
       found.lowest == 0 && bitLength(found.highest) == width &&
       (call.recent == 0 || call.unpackTable(message, width) == TableFault::kNone);
-  if (canonical) w.order = call.join(state, message, state);
+  if (canonical && isWithinLimits(call, message, state)) w.order = call.join(state, message, state);
   return true;
 }
 

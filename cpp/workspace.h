@@ -48,8 +48,9 @@ struct Workspace {
   uint32_t seed;
   uint32_t shift;  // how far an origin moves
   uint32_t sum;    // of a row's cells
-  double time;     // of a tick
-  double distance, maxAdvance;
+  double time;     // of a tick, in steps; for `receive`, of the wall clock, in ms
+  double maxAdvance, maxDrift;
+  double distance;
   RunOperand run, trail;
   uint32_t keepsTrail;
   uint32_t count;   // of the rows in a run, or of keys
@@ -61,7 +62,7 @@ struct Workspace {
   uint32_t fault;    // a TableFault
   uint32_t skipped;  // the bytes before an aligned region
   uint32_t secrets;  // the handle of a clock's keys
-  uint32_t unused[10];
+  uint32_t unused[8];
 
   uint32_t keyHashes[kMaxHashes];
   uint32_t keyEnds[kChunk];

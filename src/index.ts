@@ -7,7 +7,13 @@ export { extract, inject } from './clock/headers/headers.js';
 export type { Key } from './clock/headers/signing.js';
 export { type EventId, murmur3 } from './clock/filter/keys.js';
 export { type ListOptions, StampList } from './clock/stamp-list.js';
-export type { AssessOptions, ClockOptions, RestoreOptions } from './clock/options.js';
+export type { AssessOptions, ClockOptions, ForkOptions, RestoreOptions } from './clock/options.js';
+export {
+  CausalityMonitor,
+  type MonitorOptions,
+  type Observation,
+  type Status,
+} from './clock/monitor/monitor.js';
 export type { Order } from './clock/order.js';
 export { filterFalsePositiveRate } from './clock/filter/probability.js';
 export * from './records.js';

@@ -1,2 +1,7 @@
 /** The `bloom-clock/opentelemetry` entry point. */
-export { BloomClockPropagator, type PropagatorOptions, receivedStamp } from './clock/propagator.js';
+export {
+  BloomClockPropagator,
+  type PropagatorOptions,
+  receivedStamp,
+  requestClock,
+} from './clock/propagator.js';

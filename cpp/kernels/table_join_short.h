@@ -173,8 +173,10 @@ BLOOM_INLINE bool endsInLastPrint(const Table& table) {
   return table.count() > 0 && table.prints[table.count() - 1] == kLastPrint;
 }
 
-// A `ShortJoin`. The columns must hold whole vectors, and all the times must lie within 2^31 steps
-// of each other, which is 35 minutes.
+// A `ShortJoin`. The columns must hold whole vectors, and the latest time must be within 2^31
+// steps, which is 35 minutes, of the lower horizon. A table that has never dropped an entry has a
+// horizon of 0. So with real wall clocks this runs only when both tables have overflowed, however
+// close their entries are.
 template <class V>
 bool joinShortTables(const Table& to, const Table& a, const Table& b, uint64_t horizon,
                      uint64_t latest) {

@@ -48,12 +48,22 @@ struct PaddedTimes {
   }
 };
 
-// Times bunch at the start of each millisecond, so halving their range would mostly halve empty
-// space. This halves the milliseconds, and then works up from the start of the last one.
+// A time strictly between `low` and `high`. Any such time gives the right horizon, and a good one
+// gives it in fewer steps. Times bunch at the start of each millisecond, so halving their range
+// would mostly halve empty space. This halves the milliseconds, and then works up from the start of
+// the last one.
 BLOOM_INLINE uint64_t pivotBetween(uint64_t low, uint64_t high) {
-  const uint64_t half = (high - low) / 2, early = 4 + 2 * ((low + 1) & kFraction);
+  // The first step into a millisecond. Few ticks in one chain share a millisecond, so it is short.
+  constexpr uint64_t kFirstStep = 4;
+  // Each further step is this many times the way already gone, so that a millisecond that is
+  // crowded after all takes only a few more.
+  constexpr uint64_t kGrowth = 2;
+  const uint64_t half = (high - low) / 2;
+  // `low + 1` is the first time still in question, and its fraction is the way already gone.
+  const uint64_t step = kFirstStep + kGrowth * ((low + 1) & kFraction);
   const uint64_t endOfMs = (low + half) | kFraction, endOfLastMs = endOfMs - kFraction - 1;
-  const uint64_t within = low + (early < half ? early : half);
+  const uint64_t within = low + (step < half ? step : half);
+  // Whether `endOfLastMs` is above `low`. If it is not, the subtraction wraps to a huge number.
   const uint64_t other = endOfLastMs - low - 1 < half ? endOfLastMs : within;
   return endOfMs < high ? endOfMs : other;
 }

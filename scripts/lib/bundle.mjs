@@ -166,5 +166,9 @@ export async function bundle() {
     write({ 'opentelemetry.d.cts': 'opentelemetry.ts' }, [library, types()], { format: 'es' }),
   ]);
   for (const name of ['index', 'records', 'opentelemetry']) writeImportEntry(name);
+  writeFileSync(
+    join(dist, 'package-folder.txt'),
+    'This file tells the loader that the folder above is bloom-clock, whose binaries it may load.\n',
+  );
   writeFileSync(marker, digest);
 }

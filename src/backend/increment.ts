@@ -1,5 +1,5 @@
 import type { Kernels } from './kernels.js';
-import { MAX_HASHES, MAX_OFFSET, type Row } from './rows.js';
+import { MAX_HASHES, MAX_OFFSET, type Row, type WritableRow } from './rows.js';
 
 const values = new Uint32Array(MAX_HASHES);
 
@@ -26,7 +26,7 @@ export function peakAfter(row: Row, cellsOfEvent: Uint16Array, from: number): nu
  */
 export function increment(
   kernels: Kernels,
-  row: Row,
+  row: WritableRow,
   cellsOfEvent: Uint16Array,
   from: number,
 ): void {

@@ -1,4 +1,4 @@
-import type { Region, Row, Run, Shape, WholeRun } from './rows.js';
+import type { Region, Row, Run, Shape, WholeRun, WritableRow } from './rows.js';
 
 /** An order is a set of these bits: neither is "equal" and both is "concurrent". */
 export const BELOW = 1;
@@ -41,6 +41,13 @@ export interface Gap {
   readonly sum: number;
 }
 
+/** How far ahead of a clock a stamp may be. Infinity is no limit. */
+export interface Limits {
+  readonly maxAdvance: number;
+  /** In ms. It is Infinity for a clock without a table, whose stamps have no time. */
+  readonly maxDrift: number;
+}
+
 /** `toText` and `fromText` for signed headers, under keys that it keeps to itself. */
 export interface SignedText {
   toText(length: number): string;
@@ -61,12 +68,12 @@ export interface Kernels {
   /** The order of `a` to `b`, and the bits for what their tables confirm. */
   judge(a: Row, b: Row): number;
   /** Sets `to`, which may be `a` or `b`, to their maximum. Returns the order of `a` to `b`. */
-  join(to: Row, a: Row, b: Row): number;
+  join(to: WritableRow, a: Row, b: Row): number;
   measure(a: Row, b: Row): Gap;
   /** Lists in `picks` the cells whose counters differ, and returns how many. */
   differing(a: Row, b: Row): number;
   /** Copies what lies in the region: the cells and any table. */
-  copy(to: Row, from: Row): void;
+  copy(to: WritableRow, from: Row): void;
   /** The lowest and highest cell, without the origin. */
   extent(row: Row): Extent;
   /** The sum of the cells, without the origin. */
@@ -75,7 +82,7 @@ export interface Kernels {
    * Lowers every cell by `need` or by the lowest cell, whichever is more, stopping at zero. Returns
    * that amount, which the caller adds to the origin.
    */
-  makeRoom(row: Row, need: number): number;
+  makeRoom(row: WritableRow, need: number): number;
 
   /**
    * Subtracts the lowest cell from each cell, and packs the results into `wire` at the width that
@@ -83,21 +90,28 @@ export interface Kernels {
    */
   pack(row: Row): Packed;
   /** Unpacks the cells. */
-  unpack(to: Row, width: number): Extent;
+  unpack(to: WritableRow, width: number): Extent;
   /** Unpacks the table that follows offsets of this width, and returns a {@link TableFault}. */
-  unpackTable(to: Row, width: number): number;
+  unpackTable(to: WritableRow, width: number): number;
 
   /**
    * A shortcut: counts an event in `cells`, gives `author` an entry at `earliest` or else just after
    * the latest, and puts the whole stamp on the wire. Returns its length, or changes nothing and
    * returns {@link DECLINED}.
    */
-  send(state: Row, cells: Uint16Array, author: number, earliest: number): number;
+  send(state: WritableRow, cells: Uint16Array, author: number, earliest: number): number;
   /**
    * A shortcut: decodes the stamp on the wire into `message` and joins that into `state`. Returns the
-   * order, or leaves `state` alone and returns {@link REFUSED}, as it must for any bad stamp.
+   * order, or leaves `state` alone and returns {@link REFUSED}, as it must for a stamp that is bad,
+   * or is past the limits when the wall clock shows `wall` ms.
    */
-  receive(state: Row, message: Row, length: number): number;
+  receive(
+    state: WritableRow,
+    message: WritableRow,
+    length: number,
+    limits: Limits,
+    wall: number,
+  ): number;
 
   /** The first `length` bytes of `wire` in base64url. It overwrites `keys`. */
   toText(length: number): string;
@@ -125,17 +139,17 @@ export interface Kernels {
    * Joins entries into `state`, stopping before one that is more than `maxAdvance` ahead, and
    * returns how many were joined. Stores each new state in `trail`, if given.
    */
-  joinRun(state: Row, run: WholeRun, maxAdvance: number, trail: Run | undefined): number;
+  joinRun(state: WritableRow, run: WholeRun, maxAdvance: number, trail: Run | undefined): number;
   /** Ticks the counters with the next of the workspace's `picks` for each entry of `out`, storing each result. */
-  tickRun(state: Row, picks: Uint16Array, out: Run): void;
+  tickRun(state: WritableRow, picks: Uint16Array, out: Run): void;
 
   /** Gives `author` an entry at `time`, which is later than all others. Returns the entry's index. */
-  tickTable(state: Row, author: number, time: number): number;
+  tickTable(state: WritableRow, author: number, time: number): number;
   /**
    * As `tickTable`, at `time`, `time + 1` and so on. Only the first entry of `out` gets columns,
    * and the other entries borrow them.
    */
-  tickTableRun(state: Row, author: number, time: number, out: Run): void;
+  tickTableRun(state: WritableRow, author: number, time: number, out: Run): void;
 }
 
 /** The bits needed to write an offset. */

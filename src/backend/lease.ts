@@ -67,13 +67,36 @@ export function lengthOnWire(bytes: Wired): number {
   return CHECKED ? (bytes as unknown as { length: number }).length : (bytes as unknown as number);
 }
 
-/** What each kernel writes to, beside its operands. */
-const WRITES: Readonly<Partial<Record<keyof Kernels, readonly Part[]>>> = {
+/** What each kernel writes to, beside its operands. A kernel that is not listed does not compile. */
+const WRITES: Readonly<Record<keyof Kernels, readonly Part[]>> = {
+  allocate: [],
+  compare: [],
+  judge: [],
+  join: [],
+  measure: [],
   differing: ['picks'],
-  pickCells: ['picks'],
+  copy: [],
+  extent: [],
+  sum: [],
+  makeRoom: [],
   pack: ['wire'],
+  unpack: [],
+  unpackTable: [],
   send: ['wire', 'picks'],
+  receive: [],
+  toText: [],
   fromText: ['wire'],
+  signedText: [],
+  hashKey: [],
+  pickCells: ['picks'],
+  compareRun: [],
+  findInRun: [],
+  bisectRun: [],
+  findWitness: [],
+  joinRun: [],
+  tickRun: [],
+  tickTable: [],
+  tickTableRun: [],
 };
 
 /** Kernels that end the leases of what they write to. */
@@ -90,7 +113,7 @@ export function withLeases(kernels: Kernels): Kernels {
           target,
           operands,
         );
-        for (const part of WRITES[name] ?? []) end(part, `the kernel ${name} wrote there`);
+        for (const part of WRITES[name]) end(part, `the kernel ${name} wrote there`);
         return result;
       },
   });

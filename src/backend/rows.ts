@@ -52,15 +52,25 @@ export class Row {
   constructor(
     readonly region: Region,
     readonly at: number,
-    public origin: number,
-    public shape: Shape,
-    public isEvent: boolean,
+    readonly origin: number,
+    readonly shape: Shape,
+    readonly isEvent: boolean,
     /**
      * Only a clock's state has this view of exactly its own memory. One `set` copies it faster than
      * a call into C++ could.
      */
     readonly own?: Uint16Array,
   ) {}
+}
+
+declare const WRITABLE: unique symbol;
+
+/** A row that its holder may change. Whatever writes to a row asks for one of these. */
+export interface WritableRow extends Row {
+  readonly [WRITABLE]: true;
+  origin: number;
+  shape: Shape;
+  isEvent: boolean;
 }
 
 /** Room for many rows in one region: their origins, their event flags, then their cells. */

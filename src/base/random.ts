@@ -36,16 +36,13 @@ function kernelWords(count: number): Uint32Array | undefined {
   });
 }
 
-/**
- * The current time as several numbers. The last is in nanoseconds, where the runtime counts them.
- */
-function fineTime(): number[] {
+/** The low bits of the finest clock that the runtime has. Reading it takes no system call. */
+export function nanoseconds(): number {
   const host = hostProcess();
-  const fine =
-    typeof host?.hrtime === 'function'
-      ? host.hrtime()
-      : [1e6 * (globalThis.performance?.now() ?? 0)];
-  return [Date.now(), ...fine];
+  if (typeof host?.hrtime !== 'function')
+    return (1e6 * (globalThis.performance?.now() ?? Date.now())) | 0;
+  const time = host.hrtime();
+  return (Math.imul(time[0], 1e9) + time[1]) | 0;
 }
 
 function generatorWords(count: number): Uint32Array {
@@ -65,7 +62,7 @@ export function randomWords(count: number): Uint32Array {
   // Node's `crypto` is a getter that takes several ms to load a generator, which it seeds from the kernel.
   const isSlow = 'get' in (Object.getOwnPropertyDescriptor(globalThis, 'crypto') ?? {});
   const words = kernel && isSlow ? new Uint32Array(count) : generatorWords(count);
-  const moment = fineTime().reduce((hash, part) => absorb(hash, scramble(part)), 0);
+  const moment = absorb(absorb(0, scramble(Date.now())), scramble(nanoseconds()));
   for (let i = 0; i < count; i++) words[i] ^= (kernel?.[i] ?? 0) ^ avalanche(moment + i);
   return words;
 }

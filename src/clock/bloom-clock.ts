@@ -14,11 +14,14 @@ import { decodeSnapshot, encodeSnapshot } from './codec/snapshot.js';
 import { wireBytes } from './codec/stamp.js';
 import { lostState, wrongType } from '../base/errors.js';
 import type { EventId } from './filter/keys.js';
+import { History } from './history/history.js';
 import { collect, StampList, storeOf } from './stamp-list.js';
 import {
   type AssessOptions,
   checkClockOptions,
   type ClockOptions,
+  type ForkOptions,
+  nodeIdOfFork,
   type RestoreOptions,
   thresholdOf,
 } from './options.js';
@@ -39,6 +42,24 @@ import {
 } from './headers/headers.js';
 import { HEADER } from './headers/values.js';
 
+/** @internal All that a clock has. `fork` gives the constructor one of these in place of options. */
+export class ClockParts {
+  constructor(
+    readonly state: ClockState,
+    readonly rules: HeaderRules,
+  ) {}
+}
+
+function partsFrom(options: unknown): ClockParts {
+  const { rules, nodeId, history, ...settings } = checkClockOptions(options);
+  const state = new ClockState(settings, nodeId);
+  if (history > 0) state.history = new History(settings.shape, history);
+  return new ClockParts(state, rules);
+}
+
+/** @internal The parts of a clock of this copy of the package. Any other value gives `undefined`. */
+export let partsOf: (value: unknown) => ClockParts | undefined;
+
 /**
  * One node's Bloom clock, which orders messages and events. It knows what this process has heard of,
  * so it cannot find conflicts on stored data: `RecordClock` does that. A call that throws changes nothing.
@@ -52,6 +73,13 @@ export class BloomClock {
   readonly #state: ClockState;
   readonly #rules: HeaderRules;
 
+  // Only the class body can read the fields. React Native's Babel preset refuses a static block here.
+  // eslint-disable-next-line no-unused-private-class-members
+  static readonly #definePartsOf = (partsOf = (value) =>
+    typeof value === 'object' && value !== null && #state in value
+      ? new ClockParts(value.#state, value.#rules)
+      : undefined);
+
   static #stateOf(clock: BloomClock): ClockState {
     try {
       return clock.#state;
@@ -62,8 +90,8 @@ export class BloomClock {
 
   /** @throws TypeError or RangeError for an option that is unknown or invalid. */
   constructor(options?: ClockOptions) {
-    const { rules, ...settings } = checkClockOptions(options);
-    this.#state = new ClockState(settings);
+    const { state, rules } = options instanceof ClockParts ? options : partsFrom(options);
+    this.#state = state;
     this.#rules = rules;
   }
 
@@ -99,7 +127,7 @@ export class BloomClock {
       allowUnsigned,
       strict,
     } as ClockOptions);
-    assignRow(clock.#state.row, state);
+    assignRow(clock.#state.edit(), state);
     clock.#state.keylessTicks = keylessTicks;
     clock.#state.history = history;
     return clock;
@@ -122,13 +150,29 @@ export class BloomClock {
   }
 
   get nodeId(): string {
-    return BloomClock.#stateOf(this).settings.nodeId.read();
+    return BloomClock.#stateOf(this).nodeId.read();
   }
 
   /** Room that always suffices for `tickInto`. */
   get maxByteLength(): number {
     const { size, recent } = BloomClock.#stateOf(this).row.shape;
     return maxStampBytes(size, recent);
+  }
+
+  /**
+   * A new clock with this clock's options and a new id, which has merged `now()`. It has no history.
+   * On a server, keep one clock that never ticks, and fork it for each request or message.
+   *
+   * @throws TypeError for an option that is unknown or invalid.
+   * @example
+   * const request = clock.fork();
+   * request.receive(message);
+   * await publish('charge', { headers: request.send() });
+   */
+  fork(options?: ForkOptions): BloomClock {
+    const nodeId = nodeIdOfFork(options);
+    const parts = new ClockParts(BloomClock.#stateOf(this).fork(nodeId), this.#rules);
+    return new BloomClock(parts as ClockOptions);
   }
 
   /**

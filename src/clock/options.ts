@@ -4,7 +4,7 @@ import { warn } from '../base/host.js';
 import { outOfRange, wrongType } from '../base/errors.js';
 import { MAX_ROTATE_EVERY } from './filter/rotation.js';
 import type { StateSettings } from './state/clock-state.js';
-import { NodeId } from './state/node-id.js';
+import { forkId, type NodeId, nodeIdFrom } from './state/node-id.js';
 import type { HeaderRules } from './headers/headers.js';
 import { type Key, Signer } from './headers/signing.js';
 
@@ -53,6 +53,11 @@ export interface RestoreOptions extends Pick<
   maxBytes?: number | undefined;
 }
 
+export interface ForkOptions {
+  /** Unique to this fork, across restarts too. Default: a new id. */
+  nodeId?: string | undefined;
+}
+
 const NAMES = [
   'size',
   'hashes',
@@ -69,7 +74,10 @@ const NAMES = [
   'strict',
 ] as const;
 
+/** All that a new clock is made from. */
 export interface Settings extends StateSettings {
+  readonly nodeId: NodeId;
+  readonly history: number;
   readonly rules: HeaderRules;
 }
 
@@ -104,25 +112,35 @@ export function checkClockOptions(options: unknown): Settings {
     throw wrongType('allowUnsigned', 'a boolean', allowUnsigned);
   if (typeof strict !== 'boolean') throw wrongType('strict', 'a boolean', strict);
   const signer = secret === undefined ? undefined : new Signer(secret, allowUnsigned);
+  const shape = checkShape(size, hashes, seed, recent);
   const settings = {
-    shape: checkShape(size, hashes, seed, recent),
-    nodeId: new NodeId(nodeId),
+    shape,
+    nodeId: nodeIdFrom(nodeId),
     rotateEvery: checkInteger('rotateEvery', rotateEvery, 1, MAX_ROTATE_EVERY),
     history: checkInteger('history', history, 0, MAX_UINT32),
-    maxAdvance: checkLimit('maxAdvance', maxAdvance),
-    maxDrift: checkLimit('maxDrift', maxDrift),
+    limits: {
+      maxAdvance: checkLimit('maxAdvance', maxAdvance),
+      maxDrift: checkLimit('maxDrift', maxDrift),
+    },
     now: now as StateSettings['now'],
     rules: { signer, strict },
   };
-  if (settings.maxDrift !== Infinity && settings.shape.recent === 0)
+  if (maxDrift !== Infinity && shape.recent === 0) {
+    settings.limits.maxDrift = Infinity;
     warnOfIgnored(
       'maxDrift has no effect without recent, because only a table gives a stamp a time. Set recent, or leave maxDrift out',
     );
+  }
   if (strict && secret === undefined && 'secret' in given)
     warnOfIgnored(
       'secret is undefined, so headers are neither signed nor checked. If it comes from an environment variable, that variable is missing. To do without signing, leave secret out',
     );
   return settings;
+}
+
+export function nodeIdOfFork(options: unknown): NodeId {
+  const given = options === undefined ? undefined : checkOptions(options, ['nodeId']).nodeId;
+  return given === undefined ? forkId() : nodeIdFrom(given);
 }
 
 export interface AssessOptions {

@@ -15,6 +15,11 @@ import { type BloomClock, extract, type Stamp } from '../index.js';
 import { HEADER, stampsIn } from './headers/values.js';
 
 export interface PropagatorOptions {
+  /**
+   * Gives each request or message that comes in its own fork of the clock, which `requestClock`
+   * returns. Whatever is sent outside any request comes from one more fork. Default false.
+   */
+  fork?: boolean | undefined;
   /** Told of each header that was refused and each tick that failed. Default: `diag.warn`. */
   onError?: ((error: Error) => void) | undefined;
   /**
@@ -32,6 +37,7 @@ interface Received {
 }
 
 const RECEIVED = createContextKey('bloom-clock received header');
+const FORK = createContextKey('bloom-clock fork');
 /** This is set in the context of anything that `onError` starts, however much later that runs. */
 const REPORTING = createContextKey('bloom-clock reporting');
 /** The SDK sets this key around its own traffic, such as an exporter's requests. */
@@ -48,6 +54,14 @@ export function receivedStamp(context: Context): Stamp | undefined {
 }
 
 /**
+ * The clock of the request or message being handled in `context`. There is none outside a request, or
+ * without the propagator's `fork` option.
+ */
+export function requestClock(context: Context): BloomClock | undefined {
+  return context.getValue(FORK) as BloomClock | undefined;
+}
+
+/**
  * Ticks a clock for everything that instrumented code sends, and merges everything it receives. It
  * signs and checks headers if the clock has a `secret`.
  *
@@ -56,7 +70,7 @@ export function receivedStamp(context: Context): Stamp | undefined {
  *   propagators: [
  *     new W3CTraceContextPropagator(),
  *     new W3CBaggagePropagator(),
- *     new BloomClockPropagator(clock),
+ *     new BloomClockPropagator(clock, { fork: true }),
  *   ],
  * });
  */
@@ -64,6 +78,9 @@ export class BloomClockPropagator implements TextMapPropagator {
   readonly #clock: BloomClock;
   readonly #onError: (error: Error) => unknown;
   readonly #shouldSend: (context: Context, carrier: unknown) => unknown;
+  readonly #forks: boolean;
+  /** What sends outside any request, with `fork`. */
+  #background: BloomClock | undefined;
   #reporting = false;
 
   /**
@@ -78,13 +95,18 @@ export class BloomClockPropagator implements TextMapPropagator {
     }
     // This changes nothing, but throws now if the clock is behind a Proxy or was cloned.
     clock.receive({});
-    const { onError = warn, shouldSend = () => true } = checkOptions(options, [
-      'onError',
-      'shouldSend',
-    ]);
+    const {
+      fork = false,
+      onError = warn,
+      shouldSend = () => true,
+    } = checkOptions(options, ['fork', 'onError', 'shouldSend']);
+    if (typeof fork !== 'boolean') throw wrongType('fork', 'a boolean', fork);
+    if (fork && typeof given.fork !== 'function')
+      throw invalidType('clock is from an older copy of bloom-clock, which has no fork');
     if (typeof shouldSend !== 'function') throw wrongType('shouldSend', 'a function', shouldSend);
     if (typeof onError !== 'function') throw wrongType('onError', 'a function', onError);
     this.#clock = clock;
+    this.#forks = fork;
     this.#shouldSend = shouldSend as () => unknown;
     this.#onError = onError as (error: Error) => unknown;
   }
@@ -95,17 +117,24 @@ export class BloomClockPropagator implements TextMapPropagator {
       const wanted = this.#shouldSend(context, carrier);
       if (typeof wanted !== 'boolean')
         throw wrongType('The result of shouldSend', 'a boolean', wanted);
-      if (wanted) setter.set(carrier, HEADER, this.#clock.send()[HEADER]);
+      if (wanted) setter.set(carrier, HEADER, this.#senderIn(context).send()[HEADER]);
     } catch (error) {
       this.#report(error, context);
     }
   }
 
-  extract(context: Context, carrier: unknown, getter: TextMapGetter<unknown>): Context {
+  #senderIn(context: Context): BloomClock {
+    if (!this.#forks) return this.#clock;
+    return requestClock(context) ?? (this.#background ??= this.#clock.fork());
+  }
+
+  extract(outer: Context, carrier: unknown, getter: TextMapGetter<unknown>): Context {
+    // A request whose header is missing or refused still gets a clock of its own.
+    const clock = this.#forks ? this.#clock.fork() : this.#clock;
+    const context = this.#forks ? outer.setValue(FORK, clock).deleteValue(RECEIVED) : outer;
     try {
       const value = getter.get(carrier, HEADER);
-      if (value === undefined || this.#clock.receive({ [HEADER]: value }) === undefined)
-        return context;
+      if (value === undefined || clock.receive({ [HEADER]: value }) === undefined) return context;
       // A client may reuse its buffers, so anything but text is copied.
       return context.setValue(RECEIVED, {
         value: typeof value === 'string' ? value : stampsIn(value),

@@ -40,14 +40,22 @@ export let ownedRow: (value: unknown) => Row | undefined;
 
 const KEEP = 'keep the stamp itself, or its toBytes() or toString()';
 
+const hasStampMethods = (value: unknown): value is Partial<Stamp> =>
+  typeof (value as Partial<Stamp> | null | undefined)?.mightContain === 'function';
+
+/** @internal Whether the value is meant for a stamp, rather than for something that carries one. */
+export function isStampLike(value: unknown): boolean {
+  userCodeRuns();
+  return typeof value === 'string' || hasStampMethods(value) || isBytes(value);
+}
+
 /** The bytes of a stamp from another copy of this package. That copy's code counts as the user's. */
 function foreignBytes(value: unknown): Uint8Array {
   userCodeRuns();
-  const stamp = value as Partial<Stamp> | null | undefined;
   let bytes: unknown;
-  if (typeof stamp?.mightContain === 'function') {
+  if (hasStampMethods(value)) {
     try {
-      bytes = stamp.toBytes?.();
+      bytes = value.toBytes?.();
     } catch (cause) {
       throw lostState('Stamp', KEEP, cause);
     }

@@ -3,7 +3,7 @@ import { ABOVE, BELOW } from '../backend/kernels.js';
 import { checkInteger, checkOptions } from '../base/arguments.js';
 import { BloomClockError, lostState, quote, wrongType } from '../base/errors.js';
 import { type Order, ORDERS } from './order.js';
-import { NodeId } from './state/node-id.js';
+import { type NodeId, nodeIdFrom } from './state/node-id.js';
 
 /** A vector clock, one of its stamps, or a stamp's JSON: counts by node name. */
 export type VectorLike = VectorClock | VectorStamp | Readonly<Record<string, number>>;
@@ -98,7 +98,7 @@ export class VectorClock {
 
   /** @param options The node's name, alone or as `nodeId`. Default: 128 random bits. */
   constructor(options?: string | { nodeId?: string | undefined }) {
-    this.#nodeId = new NodeId(
+    this.#nodeId = nodeIdFrom(
       typeof options === 'string' ? options : checkOptions(options, ['nodeId']).nodeId,
     );
     countsByOwner.set(this, this.#counts);

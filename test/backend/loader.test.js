@@ -1,6 +1,7 @@
-import { cpSync, mkdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { cpSync, mkdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 
+import { buildSync } from 'esbuild';
 import { describe, expect, test } from 'vitest';
 
 import { checksumOf, libcInMap, platformTarget } from '../../src/backend/native/binary.ts';
@@ -94,6 +95,24 @@ describe.skipIf(!hasNative || process.platform !== 'linux')('a binary', () => {
     expect(new Set(reason.match(/glibc|musl/g)).size).toBe(more ? 2 : 1);
   });
 
+  test('in the folder above a bundle is not loaded, whatever that folder claims to be', () => {
+    const folder = join(installWith({ 'bloom_clock.node': whole() }).library, '../..');
+    cpSync(join(root, 'package.json'), join(folder, 'package.json'));
+    cpSync(join(root, 'binding.gyp'), join(folder, 'binding.gyp'));
+    cpSync(join(root, 'build/Release/bloom_clock.node'), join(folder, 'build/bloom_clock.node'));
+    rmSync(join(folder, 'dist'), { recursive: true });
+    const contents = `import { backend } from 'bloom-clock'; console.log(JSON.stringify(backend));`;
+    const bundles = Object.entries({ cjs: 'index.cjs', esm: 'module.js' }).map(([format, name]) => {
+      const outfile = join(folder, 'dist', name);
+      const stdin = { contents, resolveDir: root };
+      buildSync({ stdin, bundle: true, platform: 'node', format, outfile, tsconfigRaw: {} });
+      return outfile;
+    });
+    expect(bundles.map((file) => nodeJson([file]).native)).toEqual([false, false]);
+    cpSync(join(folder, 'prebuilds'), join(folder, 'dist/prebuilds'), { recursive: true });
+    expect(bundles.map((file) => nodeJson([file]).native)).toEqual([true, true]);
+  });
+
   test('for glibc is never loaded on musl', () => {
     const { library } = installWith({ 'bloom_clock.node': whole() }, `linux-${process.arch}-glibc`);
     const onMusl = `const fs = require('node:fs'), read = fs.readFileSync;
@@ -130,7 +149,7 @@ test('the entry point loads two files of its own, and exports only the documente
   expect(nodeJson(['-e', program])).toEqual({
     files: [join(root, 'dist/index.cjs'), join(root, 'dist/shared.cjs')],
     names:
-      'BloomClock BloomClockError RecordClock Stamp StampList VectorClock VectorStamp Versioned assess backend extract filterFalsePositiveRate inject mergeInto murmur3 verifyEvent'.split(
+      'BloomClock BloomClockError CausalityMonitor RecordClock Stamp StampList VectorClock VectorStamp Versioned assess backend extract filterFalsePositiveRate inject mergeInto murmur3 verifyEvent'.split(
         ' ',
       ),
   });

@@ -52,6 +52,7 @@ void nameOperands(Workspace& w, Input& input, const std::deque<Buffer>& buffers)
   w.secrets = handle();
   w.time = numberFrom(input);
   w.maxAdvance = numberFrom(input);
+  w.maxDrift = numberFrom(input);
 }
 
 void fuzz(napi_env env, Workspace& w, Input& input) {

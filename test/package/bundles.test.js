@@ -4,7 +4,7 @@ import { pathToFileURL } from 'node:url';
 import { buildSync } from 'esbuild';
 import { beforeAll, expect, test } from 'vitest';
 
-import { expectJob, IMPORTING, JOB, newFolder, Project, REQUIRING } from './project.js';
+import { expectJob, IMPORTING, JOB, newFolder, Project, REQUIRING, tool } from './project.js';
 
 let source;
 beforeAll(() => {
@@ -45,6 +45,26 @@ test.each([
     expectJob(moved.run('node', name), true);
   },
 );
+
+test('webpack’s ES module is native in its project, and elsewhere with prebuilds/ beside it', () => {
+  const config = `export default { mode: 'production', target: 'node20', entry: './${source.write('entry.js', IMPORTING)}',
+    experiments: { outputModule: true }, output: { module: true, filename: 'app.mjs' } };`;
+  const build = `const webpack = require(${JSON.stringify(tool('webpack'))});
+    import('./${source.write('webpack.config.js', config)}').then(({ default: config }) => webpack(config, (error, stats) => {
+      if (error || stats.hasErrors()) throw error ?? new Error(stats.toString());
+    }));`;
+  source.run('node', '-e', build);
+  expectJob(source.run('node', 'dist/app.mjs'), true);
+
+  const moved = new Project();
+  moved.write('app.mjs', source.read('dist/app.mjs'));
+  // The build's own path still exists here, and must no longer be trusted.
+  expectJob(moved.run('node', 'app.mjs'), false);
+  cpSync(source.path('node_modules/bloom-clock/prebuilds'), moved.path('prebuilds'), {
+    recursive: true,
+  });
+  expectJob(moved.run('node', 'app.mjs'), true);
+});
 
 test.each(['node', 'browser'])(
   'a bundle for %s has one copy, however it is imported',

@@ -12,7 +12,7 @@ import {
 import { suppressTracing } from '@opentelemetry/core';
 import { NodeTracerProvider } from '@opentelemetry/sdk-trace-node';
 import { assess, BloomClock, Stamp } from 'bloom-clock';
-import { BloomClockPropagator, receivedStamp } from 'bloom-clock/opentelemetry';
+import { BloomClockPropagator, receivedStamp, requestClock } from 'bloom-clock/opentelemetry';
 import { expect, onTestFinished, test, vi } from 'vitest';
 
 import { expectError, nodeJson, root } from '../helpers/support.js';
@@ -40,6 +40,68 @@ test('the real SDK carries a stamp and baggage between two processes, and keeps 
     errors: ['UNAUTHENTICATED'],
     traced: false,
   });
+});
+
+test('with fork, requests that overlap are ordered within themselves and never with each other', async () => {
+  const OVERLAP = 12;
+  const start = async (...args) => {
+    const child = fork('test/programs/forked-service.js', args.map(String), {
+      cwd: root,
+      execArgv: [],
+    });
+    onTestFinished(() => child.kill());
+    return (await once(child, 'message'))[0];
+  };
+  const port = await start(OVERLAP, await start(OVERLAP));
+  const clock = new BloomClock({ recent: 64, secret: 'sixteen or more bytes' });
+  // A third of the requests have a stamp, a third have none, and a third have one that is refused.
+  const flow = async (_, i) => {
+    const headers = [clock.fork().send(), {}, { 'bloom-clock': 'forged' }][i % 3];
+    const stamps = await (await fetch(`http://127.0.0.1:${port}`, { headers })).json();
+    return i % 3 === 0 ? [clock.extract(headers), ...stamps] : stamps;
+  };
+  // The second round uses the connections of the first.
+  const round = () => Promise.all(Array.from({ length: OVERLAP }, flow));
+  const flows = [...(await round()), ...(await round())];
+  const events = flows.flatMap((stamps, id) => stamps.map((stamp, step) => ({ id, step, stamp })));
+  expect(events).toHaveLength(2 * (4 * OVERLAP + OVERLAP / 3));
+  for (const [i, a] of events.entries()) {
+    for (const b of events.slice(i + 1)) {
+      const { order, certain } = assess(a.stamp, b.stamp);
+      expect([order, certain]).toEqual([a.id === b.id ? 'before' : 'concurrent', true]);
+    }
+  }
+});
+
+test('with fork, one long-lived fork sends outside requests, and the clock never changes', () => {
+  const clock = new BloomClock({ recent: 8 });
+  const propagator = new BloomClockPropagator(clock, { fork: true });
+  const send = (from, carrier = {}) => (
+    propagator.inject(from, carrier, defaultTextMapSetter),
+    carrier
+  );
+  const [first, second] = [send(ROOT_CONTEXT), send(ROOT_CONTEXT)];
+  const request = propagator.extract(ROOT_CONTEXT, first, defaultTextMapGetter);
+  const inner = propagator.extract(request, {}, defaultTextMapGetter);
+  const orderOf = (a, b) => clock.extract(a).compare(clock.extract(b));
+  expect([second, send(request), send(inner)].map((each) => orderOf(first, each))).toEqual([
+    'before',
+    'before',
+    'concurrent',
+  ]);
+  expect([clock.now().sum, requestClock(ROOT_CONTEXT), receivedStamp(inner)]).toEqual([
+    0,
+    undefined,
+    undefined,
+  ]);
+  const plain = new BloomClockPropagator(clock).extract(ROOT_CONTEXT, first, defaultTextMapGetter);
+  expect(requestClock(plain)).toBeUndefined();
+  expectError(
+    () => new BloomClockPropagator(clock, { fork: 1 }),
+    TypeError,
+    'INVALID_TYPE',
+    /fork/,
+  );
 });
 
 test('it never throws, and reports through diag by default', () => {

@@ -28,15 +28,33 @@ const FROZEN = {
 function idsWith(frozen) {
   const program = `const { BloomClock, RecordClock } = require('bloom-clock');
     ${frozen.map((name) => FROZEN[name]).join('')}
-    console.log(JSON.stringify([new BloomClock().nodeId, new RecordClock({ now: () => 0 }).write(1).context]));`;
+    console.log(JSON.stringify([new BloomClock().nodeId, new BloomClock({ nodeId: 'given' }).fork().nodeId, new RecordClock({ now: () => 0 }).write(1).context]));`;
   return new Set([...nodeJson(['-e', program]), ...nodeJson(['-e', program])]).size;
 }
 
 test.each(Object.keys(FROZEN).filter((name) => name !== 'kernel' || process.platform !== 'win32'))(
   'two copies of a machine get different ids if only the %s differs',
-  (source) => expect(idsWith(Object.keys(FROZEN).filter((name) => name !== source))).toBe(4),
+  (source) => expect(idsWith(Object.keys(FROZEN).filter((name) => name !== source))).toBe(6),
 );
 
 test('the copies of that test share their ids if nothing differs', () => {
-  expect(idsWith(Object.keys(FROZEN))).toBe(2);
+  expect(idsWith(Object.keys(FROZEN))).toBe(3);
+});
+
+test('only the first fork asks for random bytes, and copies made after it differ by the time', () => {
+  const idsAt = (time) =>
+    nodeJson([
+      '-e',
+      `${Object.values(FROZEN).join('')}
+      const clock = new (require('bloom-clock').BloomClock)();
+      const first = clock.fork().nodeId;
+      let calls = 0;
+      fs.openSync = fs.readSync = crypto.getRandomValues = () => calls++;
+      process.hrtime = () => [1, ${time}];
+      const ids = [1, 2, 3].map(() => clock.fork().nodeId);
+      console.log(JSON.stringify({ first, ids, calls }));`,
+    ]);
+  const [a, b] = [idsAt(5), idsAt(6)];
+  expect([a.first, a.calls]).toEqual([b.first, 0]);
+  expect(new Set([...a.ids, ...b.ids]).size).toBe(6);
 });

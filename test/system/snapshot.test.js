@@ -22,13 +22,15 @@ const PROGRAM = `
   named.receive(clock.send({}));
   vector.tick();
   const early = clock.tick();
+  const fork = named.fork();
+  fork.tick();
   for (let i = 0; i < 9; i++) records.write(i);
   const { context } = records.write('first');
   require('node:v8').startupSnapshot.setDeserializeMainFunction(() => {
     const header = clock.send({});
     console.log(JSON.stringify({
       first, backend, stamp: named.extract(header), early: clock.verify(early), named: named.nodeId,
-      vector: vector.tick(), record: records.write(process.pid, context),
+      forks: [fork.nodeId, named.fork().nodeId], vector: vector.tick(), record: records.write(process.pid, context),
     }));
   });`;
 
@@ -58,6 +60,7 @@ test('each gets its own ids, forgets its lineages, and loads the addon', () => {
     early: { order: 'before', certain: true },
     named: 'fixed',
   });
+  expect(new Set([...a.forks, ...b.forks].map((id) => id.slice(0, 24))).size).toBe(4);
   expect(a.first.id).not.toBe(b.first.id);
   expect(assess(a.first.stamp, b.first.stamp).order).toBe('concurrent');
   expect(Versioned.from(a.first.record).merge(b.first.record).values).toHaveLength(2);

@@ -1,6 +1,6 @@
 /** Compare, max and sum in JavaScript. The loops read sign bits instead of branching on the data. */
 import { ABOVE, BELOW, CONCURRENT, type Extent } from '../kernels.js';
-import { MAX_OFFSET, type Row } from '../rows.js';
+import { MAX_OFFSET, type Row, type WritableRow } from '../rows.js';
 import { picks } from '../workspace.js';
 
 /** How many cells are compared between two checks for an early answer of "concurrent". */
@@ -63,7 +63,7 @@ export function compare(a: Row, b: Row, discount: number): number {
   return compareCells(a.region.cells, a.at, b.region.cells, b.at, a.shape.size, lead);
 }
 
-export function joinCells(to: Row, a: Row, b: Row): number {
+export function joinCells(to: WritableRow, a: Row, b: Row): number {
   const { size } = a.shape;
   const first = a.region.cells;
   const second = b.region.cells;
@@ -137,7 +137,7 @@ export function cellsOf(row: Row, length: number): Uint16Array {
   return row.own?.length === length ? row.own : row.region.cells.subarray(row.at, row.at + length);
 }
 
-export function copy(to: Row, from: Row): void {
+export function copy(to: WritableRow, from: Row): void {
   to.region.cells.set(cellsOf(from, from.shape.stride), to.at);
 }
 
@@ -163,7 +163,7 @@ export function sum(row: Row): number {
   return total >>> 0;
 }
 
-export function makeRoom(row: Row, need: number): number {
+export function makeRoom(row: WritableRow, need: number): number {
   const { cells } = row.region;
   const end = row.at + row.shape.size;
   const amount = Math.max(need, extent(row).lowest);

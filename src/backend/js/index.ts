@@ -1,7 +1,7 @@
 /** The JavaScript backend: the batch loops, and the single operations gathered from this folder. */
 import { increment } from '../increment.js';
 import { ABOVE, BELOW, CONCURRENT, DECLINED, type Gap, type Kernels, REFUSED } from '../kernels.js';
-import { MAX_OFFSET, plainRegion, type Row, rowIn, type Run } from '../rows.js';
+import { MAX_OFFSET, plainRegion, type Row, rowIn, type Run, type WritableRow } from '../rows.js';
 import { orders } from '../workspace.js';
 import {
   cellsOf,
@@ -39,7 +39,7 @@ function judge(a: Row, b: Row): number {
   return judgeTables(compare(a, b, 0), a, b);
 }
 
-function join(to: Row, a: Row, b: Row): number {
+function join(to: WritableRow, a: Row, b: Row): number {
   const order = judgeTables(joinCells(to, a, b), a, b);
   if (a.shape.recent > 0) joinTables(to, a, b);
   return order & CONCURRENT;
@@ -95,7 +95,7 @@ function bisectRun(run: Run, row: Row): number {
   return low;
 }
 
-function joinRun(state: Row, run: Run, maxAdvance: number, trail: Run | undefined): number {
+function joinRun(state: WritableRow, run: Run, maxAdvance: number, trail: Run | undefined): number {
   const { count } = run;
   for (let i = 0; i < count; i++) {
     const entry = rowIn(run.page, run.first + i, state.shape);
@@ -107,7 +107,7 @@ function joinRun(state: Row, run: Run, maxAdvance: number, trail: Run | undefine
   return count;
 }
 
-function tickRun(state: Row, picks: Uint16Array, out: Run): void {
+function tickRun(state: WritableRow, picks: Uint16Array, out: Run): void {
   const cells = cellsOf(state, state.shape.size);
   for (let i = 0; i < out.count; i++) {
     increment(jsKernels, state, picks, i * state.shape.hashes);

@@ -1,6 +1,6 @@
 /** Bit-packing in JavaScript: fields of one width, least significant bit first. */
 import { type Extent, type Packed, packedLength, widthOf } from '../kernels.js';
-import { MAX_OFFSET, type Row } from '../rows.js';
+import { MAX_OFFSET, type Row, type WritableRow } from '../rows.js';
 import { HEADER_BYTES, wireView } from '../workspace.js';
 import { extent } from './cells.js';
 import { packTable } from './table-packing.js';
@@ -31,7 +31,7 @@ export function pack(row: Row): Packed {
   return { lowest, highest, length: row.shape.recent === 0 ? length : packTable(row, length) };
 }
 
-export function unpack(to: Row, width: number): Extent {
+export function unpack(to: WritableRow, width: number): Extent {
   const { cells } = to.region;
   const view = wireView;
   const end = to.at + to.shape.size;

@@ -1,9 +1,12 @@
 /**
- * The join of two tables whose times all lie within 2^31 steps, which is 35 minutes. It gives the same
- * table as the general join, several times faster, because it holds each time as a small integer: its
- * height above the later of the two horizons.
+ * A join that gives the same table as the general one, several times faster, because it holds each time
+ * as a small integer: its height above the later of the two horizons.
+ *
+ * The latest time must be within 2^31 steps, which is 35 minutes, of the lower horizon. A table that
+ * has never dropped an entry has a horizon of 0. So with real wall clocks this runs only when both
+ * tables have overflowed, however close their entries are.
  */
-import { MAX_RECENT, type Row } from '../rows.js';
+import { MAX_RECENT, type Row, type WritableRow } from '../rows.js';
 import { COUNT, headOf, PRINTS, timesAt, wordsOf, writeAbove } from '../table-layout.js';
 
 /** Flipping this bit lets signed integers compare as the unsigned fingerprints do. */
@@ -80,7 +83,7 @@ function heightToDrop(count: number, recent: number): number {
 }
 
 /** Fills the columns and the count of `to`, and returns its horizon. */
-export function joinShortTables(to: Row, a: Row, b: Row, base: number): number {
+export function joinShortTables(to: WritableRow, a: Row, b: Row, base: number): number {
   const { recent } = to.shape;
   const baseLow = base | 0;
   const baseHigh = (base / 2 ** 32) | 0;

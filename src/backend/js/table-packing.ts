@@ -4,7 +4,7 @@
  */
 import { readFlagged, writeFlagged } from '../../base/flagged.js';
 import { packedLength, TableFault, widthOf } from '../kernels.js';
-import type { Row } from '../rows.js';
+import type { Row, WritableRow } from '../rows.js';
 import {
   COUNT,
   FRACTION_BITS,
@@ -155,7 +155,7 @@ const readShortFields: typeof readFields = (words, times, at, count, bytes, frac
   found.fractions = fractions;
 };
 
-export function unpackTable(to: Row, width: number): number {
+export function unpackTable(to: WritableRow, width: number): number {
   const { size, recent } = to.shape;
   let at = HEADER_BYTES + packedLength(size, width);
   const count = wireView.getUint16(at + 2, true);

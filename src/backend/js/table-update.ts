@@ -1,5 +1,5 @@
 /** Ticks and joins of tables, and the trimming that follows both. */
-import { MAX_RECENT, type Row, type Run } from '../rows.js';
+import { MAX_RECENT, type Row, type Run, type WritableRow } from '../rows.js';
 import {
   COUNT,
   headAt,
@@ -47,7 +47,7 @@ function horizonFor(count: number, recent: number, low: number, high: number): n
   return horizon;
 }
 
-function finish(to: Row, horizon: number, latest: number): void {
+function finish(to: WritableRow, horizon: number, latest: number): void {
   const words = wordsOf(to.region);
   const head = headOf(to);
   writeTime(words, head + HORIZON, horizon);
@@ -59,7 +59,7 @@ function finish(to: Row, horizon: number, latest: number): void {
  * Stores the first `count` of those entries as the table of `to`, without the entries that
  * `horizon` drops.
  */
-function store(to: Row, count: number, horizon: number, latest: number): void {
+function store(to: WritableRow, count: number, horizon: number, latest: number): void {
   const words = wordsOf(to.region);
   const head = headOf(to);
   const at = timesAt(head, to.shape.recent);
@@ -73,7 +73,7 @@ function store(to: Row, count: number, horizon: number, latest: number): void {
   finish(to, horizon, latest);
 }
 
-export function joinTables(to: Row, a: Row, b: Row): void {
+export function joinTables(to: WritableRow, a: Row, b: Row): void {
   const horizon = Math.max(horizonOf(a), horizonOf(b));
   const latest = Math.max(latestOf(a), latestOf(b));
   if (latest - Math.min(horizonOf(a), horizonOf(b)) <= SHORT_SPAN)
@@ -99,7 +99,7 @@ export function joinTables(to: Row, a: Row, b: Row): void {
   store(to, count, horizonFor(count, recent, horizon, latest), latest);
 }
 
-export function tickTable(state: Row, author: number, time: number): number {
+export function tickTable(state: WritableRow, author: number, time: number): number {
   const { recent } = state.shape;
   const words = wordsOf(state.region);
   const head = headOf(state);
@@ -124,7 +124,7 @@ export function tickTable(state: Row, author: number, time: number): number {
   return index;
 }
 
-export function tickTableRun(state: Row, author: number, time: number, out: Run): void {
+export function tickTableRun(state: WritableRow, author: number, time: number, out: Run): void {
   const { size, recent } = state.shape;
   const { page, first, count } = out;
   const from = wordsOf(state.region);

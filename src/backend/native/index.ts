@@ -41,11 +41,12 @@ enum At {
   shift,
   sum,
   time,
-  distance = 32,
-  maxAdvance = 34,
-  run = 36,
-  trail = 40,
-  keepsTrail = 44,
+  maxAdvance = 32,
+  maxDrift = 34,
+  distance = 36,
+  run = 38,
+  trail = 42,
+  keepsTrail = 46,
   count,
   index,
   need,
@@ -229,7 +230,7 @@ export function nativeKernels(exports: Addon, name: NativeName): Kernels {
       return words[At.fault];
     },
 
-    receive(state, message, length) {
+    receive(state, message, length, limits, wall) {
       const { shape } = state;
       if (shape.stride < MIN_CELLS) return REFUSED;
       nameOne(At.b, state);
@@ -237,6 +238,9 @@ export function nativeKernels(exports: Addon, name: NativeName): Kernels {
       words[At.hashes] = shape.hashes;
       words[At.seed] = shape.seed;
       words[At.length] = length;
+      doubles[At.time >> 1] = wall;
+      doubles[At.maxDrift >> 1] = limits.maxDrift;
+      doubles[At.maxAdvance >> 1] = limits.maxAdvance;
       addon.receive(state, message);
       const order = words[At.order];
       if (order === REFUSED) return REFUSED;

@@ -1,7 +1,14 @@
 /** The fields that stamps, lists and saved clocks have in common. See docs/formats.md. */
 import { kernels } from '../../backend/engine.js';
 import { packedLength, widthOf } from '../../backend/kernels.js';
-import { MAX_HASHES, MAX_RECENT, MAX_WIDTH, type Row, type Shape } from '../../backend/rows.js';
+import {
+  MAX_HASHES,
+  MAX_RECENT,
+  MAX_WIDTH,
+  type Row,
+  type Shape,
+  type WritableRow,
+} from '../../backend/rows.js';
 import { HEADER_BYTES, wire } from '../../backend/workspace.js';
 import { shapeOf } from '../shape.js';
 import { malformed } from '../../base/errors.js';
@@ -61,7 +68,13 @@ export function checkOffsets(base: number, lowest: number, highest: number, kind
 }
 
 /** Readies `to` for the packed offsets that lie in the workspace, and returns their width. */
-export function openRow(to: Row, shape: Shape, flags: number, base: number, kind: Kind): number {
+export function openRow(
+  to: WritableRow,
+  shape: Shape,
+  flags: number,
+  base: number,
+  kind: Kind,
+): number {
   const width = flags & ~EVENT_FLAG;
   const bits = shape.size * width;
   if (bits & 7 && wire[HEADER_BYTES + (bits >> 3)] >> (bits & 7) !== 0) {
@@ -74,7 +87,7 @@ export function openRow(to: Row, shape: Shape, flags: number, base: number, kind
 }
 
 /** Unpacks those offsets, refusing all but their one encoding. */
-export function unpackRow(to: Row, width: number, kind: Kind): Row {
+export function unpackRow(to: WritableRow, width: number, kind: Kind): Row {
   const { lowest, highest } = kernels.unpack(to, width);
   checkOffsets(to.origin, lowest, highest, kind);
   if (widthOf(highest) !== width) throw malformed(kind, 'its offsets are wider than they need');

@@ -4,7 +4,7 @@
  */
 import { kernels } from '../../backend/engine.js';
 import { packedLength, TableFault, widthOf } from '../../backend/kernels.js';
-import type { Row } from '../../backend/rows.js';
+import type { Row, WritableRow } from '../../backend/rows.js';
 import {
   COUNT,
   headOf,
@@ -105,7 +105,7 @@ export function writeTableEntry(out: Writer, previous: Row | undefined, row: Row
   out.bytes(wire.subarray(at, length));
 }
 
-function readWhole(input: Reader, row: Row): void {
+function readWhole(input: Reader, row: WritableRow): void {
   const at = input.skip(TABLE_HEADER_BYTES);
   if (readRecent(input.view, at, KIND) !== row.shape.recent) {
     throw malformed(KIND, "an entry's table has another room than the list's");
@@ -118,7 +118,7 @@ function readWhole(input: Reader, row: Row): void {
 }
 
 /** Makes `changes` a row with the counters of `previous`, and the next `count` changes as its table. */
-function readChanges(input: Reader, previous: Row, count: number, changes: Row): void {
+function readChanges(input: Reader, previous: Row, count: number, changes: WritableRow): void {
   const { recent } = previous.shape;
   if (count > recent) throw faultyTable(TableFault.header, KIND);
   const [before, old] = [wordsOf(previous.region), headOf(previous)];
@@ -144,7 +144,7 @@ function readChanges(input: Reader, previous: Row, count: number, changes: Row):
   words[head + COUNT] = count;
 }
 
-function findAuthor(row: Row): void {
+function findAuthor(row: WritableRow): void {
   const words = wordsOf(row.region);
   const head = headOf(row);
   const latest = latestOf(row);
@@ -161,7 +161,7 @@ function findAuthor(row: Row): void {
  * Replaces the table of `row` with the next entry's table. The counters of `row` must be read
  * already.
  */
-export function readTableEntry(input: Reader, row: Row, isFirst: boolean): void {
+export function readTableEntry(input: Reader, row: WritableRow, isFirst: boolean): void {
   const opening = input.varint();
   if (opening === WHOLE) return readWhole(input, row);
   if (isFirst) throw malformed(KIND, 'its first table is a difference');

@@ -1,7 +1,7 @@
 /** A list's bytes: each stamp whole or as a difference from the one before. See docs/formats.md. */
 import { kernels } from '../../backend/engine.js';
 import { packedLength, widthOf } from '../../backend/kernels.js';
-import { MAX_OFFSET, type Row } from '../../backend/rows.js';
+import { MAX_OFFSET, type Row, type WritableRow } from '../../backend/rows.js';
 import { HEADER_BYTES, holdPicks, putOnWire } from '../../backend/workspace.js';
 import { DEFAULT_SHAPE, sameShape } from '../shape.js';
 import { BloomClockError, malformed } from '../../base/errors.js';
@@ -95,7 +95,7 @@ export function encodeList(rows: Rows): Uint8Array {
 }
 
 /** Turns `row`, whose origin is its base, into the next entry. */
-function readDifference(input: Reader, row: Row): void {
+function readDifference(input: Reader, row: WritableRow): void {
   const { cells } = row.region;
   const { size } = row.shape;
   row.isEvent = input.peek() >= EVENT_FLAG;

@@ -1,7 +1,7 @@
 /** The bytes of a whole table, which the kernels pack. See docs/formats.md. */
 import { kernels } from '../../backend/engine.js';
 import { TableFault } from '../../backend/kernels.js';
-import type { Row } from '../../backend/rows.js';
+import type { WritableRow } from '../../backend/rows.js';
 import { TABLE_HEADER_BYTES } from '../../backend/workspace.js';
 import { type BloomClockError, malformed } from '../../base/errors.js';
 import type { Kind } from '../../base/kinds.js';
@@ -26,7 +26,7 @@ export function tableLength(view: DataView, at: number): number {
 }
 
 /** Unpacks the table that follows offsets of this width in the workspace. */
-export function readTable(to: Row, width: number, kind: Kind): void {
+export function readTable(to: WritableRow, width: number, kind: Kind): void {
   const fault = kernels.unpackTable(to, width);
   if (fault !== TableFault.none) throw faultyTable(fault, kind);
 }

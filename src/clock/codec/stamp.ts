@@ -3,7 +3,7 @@ import { kernels } from '../../backend/engine.js';
 import { readFlagged, writeFlagged } from '../../base/flagged.js';
 import { packedLength, widthOf } from '../../backend/kernels.js';
 import { lend, lengthOnWire, type Wired, wired } from '../../backend/lease.js';
-import type { Row } from '../../backend/rows.js';
+import type { Row, WritableRow } from '../../backend/rows.js';
 import {
   HEADER_BYTES,
   MAX_STAMP_BYTES,
@@ -73,7 +73,7 @@ function cutShort(length: number, part: string): BloomClockError {
 }
 
 /** Reads the headers into `to`, and returns the width. */
-function openStamp(bytes: Wired, to: Row): number {
+function openStamp(bytes: Wired, to: WritableRow): number {
   const length = lengthOnWire(bytes);
   const hasTable = length > 0 && wire[0] !== TAGS.stamp && readTag('stamp', wire[0]);
   if (length < HEADER_BYTES) throw cutShort(length, 'inside its header');
@@ -102,7 +102,7 @@ export function bytesToWire(bytes: Uint8Array): Wired {
 }
 
 /** Decodes into `to`, which has room for any shape. */
-export function decodeWire(bytes: Wired, to: Row): Row {
+export function decodeWire(bytes: Wired, to: WritableRow): WritableRow {
   const width = openStamp(bytes, to);
   unpackRow(to, width, 'stamp');
   if (to.shape.recent > 0) readTable(to, width, 'stamp');

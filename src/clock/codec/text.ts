@@ -22,6 +22,10 @@ function notText(text: string): BloomClockError {
       'give the headers to clock.receive or clock.extract, which check it, or to extract, which does not';
     return malformed('stamp', `it is a signed header, with a MAC after the "."; ${advice}`);
   }
+  if (/^"[\w-]+"$/.test(text)) {
+    const advice = 'store String(stamp) instead, and read this one with JSON.parse';
+    return malformed('stamp', `it is inside JSON's quotes, as when pg is given a Stamp; ${advice}`);
+  }
   return notBase64url(text, 'stamp') ?? malformed('stamp', 'its base64url text ends inside a byte');
 }
 

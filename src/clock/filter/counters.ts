@@ -1,7 +1,13 @@
 /** Counters as numbers, and their limit: every one is a safe integer. */
 import { kernels } from '../../backend/engine.js';
 import { increment, peakAfter } from '../../backend/increment.js';
-import { MAX_HASHES, MAX_OFFSET, MAX_SIZE, type Row } from '../../backend/rows.js';
+import {
+  MAX_HASHES,
+  MAX_OFFSET,
+  MAX_SIZE,
+  type Row,
+  type WritableRow,
+} from '../../backend/rows.js';
 import { checkInteger } from '../../base/arguments.js';
 import { checkShape } from '../shape.js';
 import { BloomClockError, outOfRange, wrongType } from '../../base/errors.js';
@@ -21,7 +27,7 @@ export function canTick(row: Row, cells: Uint16Array): boolean {
 }
 
 /** Counts one event in `row`, or throws and leaves it alone. */
-export function tickRow(row: Row, cells: Uint16Array): void {
+export function tickRow(row: WritableRow, cells: Uint16Array): void {
   if (!canTick(row, cells)) {
     const message = 'Cannot tick: a counter would pass the largest safe integer, 2^53 - 1';
     throw new BloomClockError('COUNTER_OVERFLOW', message);

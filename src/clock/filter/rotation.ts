@@ -1,10 +1,15 @@
-import { utf8 } from '../../base/encodings.js';
 import type { Shape } from '../../backend/rows.js';
 import { holdPicks } from '../../backend/workspace.js';
 import { pickOne } from './keys.js';
 
 export const MAX_ROTATE_EVERY = 4096;
-const EPOCH_BYTES = 8;
+export const EPOCH_BYTES = 8;
+
+/** A node's id in UTF-8, and the same memory with room for an epoch after it. */
+export interface NodeKey {
+  readonly name: Uint8Array;
+  readonly withEpoch: Uint8Array;
+}
 
 /**
  * The cells of a node's keyless ticks. A node keeps its cells for `every` ticks, because one that
@@ -13,29 +18,23 @@ const EPOCH_BYTES = 8;
 export class Rotation {
   readonly #shape: Shape;
   readonly #every: number;
-  readonly #key: Uint8Array;
-  /** `cells` is right for the ticks from `#from` up to, but not including, `#until`. */
+  readonly #node: { key(): NodeKey };
+  readonly #cells: Uint16Array;
+  /** `#cells` is right for the ticks from `#from` up to, but not including, `#until`. */
   #from = 0;
   #until = 0;
 
-  /** @param cells Where it keeps those of the tick last asked for. */
-  constructor(
-    nodeId: string,
-    every: number,
-    shape: Shape,
-    readonly cells: Uint16Array,
-  ) {
-    const name = utf8(nodeId);
+  constructor(node: { key(): NodeKey }, every: number, shape: Shape) {
     this.#shape = shape;
     this.#every = every;
-    this.#key = new Uint8Array(name.length + EPOCH_BYTES);
-    this.#key.set(name);
+    this.#node = node;
+    this.#cells = new Uint16Array(shape.hashes);
   }
 
   /** The cells of keyless tick number `tick`, valid until the next call. */
   cellsAt(tick: number): Uint16Array {
     if (tick >= this.#until || tick < this.#from) this.#enterEpoch(Math.floor(tick / this.#every));
-    return this.cells;
+    return this.#cells;
   }
 
   /** Puts in `picks` the cells of `count` ticks from number `first` on. */
@@ -49,14 +48,14 @@ export class Rotation {
   }
 
   #enterEpoch(epoch: number): void {
-    const key = this.#key;
+    const key = this.#node.key().withEpoch;
     const at = key.length - EPOCH_BYTES;
     const high = Math.floor(epoch / 2 ** 32);
     for (let i = 0; i < 4; i++) {
       key[at + i] = epoch >>> (8 * i);
       key[at + 4 + i] = high >>> (8 * i);
     }
-    pickOne(key, this.#shape, this.cells);
+    pickOne(key, this.#shape, this.#cells);
     this.#from = epoch * this.#every;
     this.#until = this.#from + this.#every;
   }

@@ -12,7 +12,7 @@ import {
   HOLDER,
   isObject,
   isOutgoing,
-  isTable,
+  hasGetAndSet,
   OUTGOING,
   spellingsIn,
 } from './holders.js';
@@ -66,11 +66,11 @@ const KINDS: readonly Kind[] = [
   { is: (c) => c.rawHeaders !== undefined && isObject(c.headers), ...MESSAGE },
   { is: (c) => hasMethods(c, 'header', 'getHeader') && isOutgoing(c.raw), ...FASTIFY_REPLY },
   { is: (c) => hasMethods(c, 'header', 'newResponse') && isObject(c.req), ...HONO_CONTEXT },
-  { is: (c) => isTable(c) && isOutgoing(c.res) && isObject(c.response), ...KOA_CONTEXT },
+  { is: (c) => hasGetAndSet(c) && isOutgoing(c.res) && isObject(c.response), ...KOA_CONTEXT },
   // Koa's response
-  { is: (c) => isTable(c) && isOutgoing(c.res), ...inside('res', HOLDER) },
+  { is: (c) => hasGetAndSet(c) && isOutgoing(c.res), ...inside('res', HOLDER) },
   // Map, fetch, NATS, axios and gRPC headers; lists; and whatever has the header already
-  { is: isTable, ...HOLDER },
+  { is: hasGetAndSet, ...HOLDER },
   { is: isMessageList, ...refuse('A list of messages', 'each of its messages') },
   { is: Array.isArray, ...HOLDER, doubt: doubtList },
   BARE_HEADERS,
@@ -82,7 +82,7 @@ const KINDS: readonly Kind[] = [
   { is: (c) => hasFields(c.properties) && hasFields(c.fields) && 'content' in c, ...inside('properties', MESSAGE) },
   { is: (c) => hasMethods(c, 'heartbeat') && isObject(c.message), ...inside('message', MESSAGE) },
   // A gRPC server's call, whose metadata can only be read; a client's call; and a status or error
-  { is: (c) => hasMethods(c, 'getPeer') && isTable(c.metadata), ...inside('metadata', HOLDER), write: GRPC_CALL.write },
+  { is: (c) => hasMethods(c, 'getPeer') && hasGetAndSet(c.metadata), ...inside('metadata', HOLDER), write: GRPC_CALL.write },
   { is: (c) => hasMethods(c, 'getPeer'), ...GRPC_CALL },
   { is: (c) => hasMethods(c.metadata, 'getMap', 'set'), ...inside('metadata', HOLDER) },
   // SQS and SNS messages: alone, in a command, or in Lambda's record

@@ -8,7 +8,7 @@ import { tryTextToWire, wireText } from '../codec/text.js';
 import { type Order, ORDERS } from '../order.js';
 import { differenceOf } from '../table/sort-order.js';
 import { confirms } from '../table/queries.js';
-import { rowOf, settledRow, type Stamp, wrapRow } from '../stamp.js';
+import { rowOf, settledRow, type Stamp, toWire, wrapRow } from '../stamp.js';
 import type { ClockState } from '../state/clock-state.js';
 import { scratch, spare } from '../storage/scratch.js';
 import { assignRow, keepRow } from '../storage/slabs.js';
@@ -30,7 +30,6 @@ export const NO_RULES: HeaderRules = { signer: undefined, strict: false };
  * merge. It works in scratch rows, so that many short stamps which claim a large size allocate nothing.
  */
 function combine(stamps: readonly Encoded[]): Row {
-  if (stamps.length === 1) return settledRow(stamps[0], scratch);
   const merged = assignRow(spare(), settledRow(stamps[0], scratch));
   for (const stamp of stamps.slice(1)) {
     const row = settledRow(stamp, scratch);
@@ -51,18 +50,23 @@ function combine(stamps: readonly Encoded[]): Row {
 }
 
 /**
- * The fast path. Nearly every header is the text of one stamp, with a valid MAC if one is needed.
- * This puts that stamp on the wire.
+ * Puts on the wire the stamp that a header's value stands for, if it has any.
+ *
+ * @throws BloomClockError for a header that must be refused.
  */
-function tryWire(value: unknown, signer: Signer | undefined): Wired | undefined {
-  if (typeof value !== 'string' || value === '') return undefined;
-  return signer === undefined ? tryTextToWire(value) : signer.tryWire(value);
+export function headerToWire(value: unknown, { signer }: HeaderRules): Wired | undefined {
+  // Nearly every header is the text of one stamp, with a valid MAC if one is needed.
+  if (typeof value === 'string' && value !== '') {
+    const bytes = signer === undefined ? tryTextToWire(value) : signer.tryWire(value);
+    if (bytes !== undefined) return bytes;
+  }
+  return readCarefully(value, signer);
 }
 
-/** The slow path, for every other header. It throws for a header that must be refused. */
-function readCarefully(value: unknown, signer: Signer | undefined): Row | undefined {
+function readCarefully(value: unknown, signer: Signer | undefined): Wired | undefined {
   const stamps = stampsIn(value).map((stamp) => (signer ? signer.check(stamp) : withoutMac(stamp)));
-  return stamps.length === 0 ? undefined : combine(stamps);
+  if (stamps.length === 0) return undefined;
+  return stamps.length === 1 ? toWire(stamps[0]) : encodeWire(combine(stamps));
 }
 
 export function headerFor(bytes: Wired, { signer }: HeaderRules): string {
@@ -88,21 +92,17 @@ export function receiveFrom(
   const value = readHeader(carrier, rules.strict);
   if (value === undefined) return undefined;
   const wall = state.beforeMerge();
-  const bytes = tryWire(value, rules.signer);
-  if (bytes !== undefined) return ORDERS[state.mergeWire(bytes, wall)];
-  const row = readCarefully(value, rules.signer);
-  return row && ORDERS[state.merge(row, wall)];
+  const bytes = headerToWire(value, rules);
+  return bytes === undefined ? undefined : ORDERS[state.mergeWire(bytes, wall)];
 }
 
 export function injectIn(stamp: unknown, carrier: unknown, rules: HeaderRules): void {
   writeHeader(carrier, headerFor(encodeWire(rowOf(stamp, scratch)), rules), rules.strict);
 }
 
-export function extractFrom(carrier: unknown, { signer, strict }: HeaderRules): Stamp | undefined {
-  const value = readHeader(carrier, strict);
-  const bytes = tryWire(value, signer);
-  const row = bytes === undefined ? readCarefully(value, signer) : decodeWire(bytes, scratch());
-  return row && wrapRow(keepRow(row));
+export function extractFrom(carrier: unknown, rules: HeaderRules): Stamp | undefined {
+  const bytes = headerToWire(readHeader(carrier, rules.strict), rules);
+  return bytes === undefined ? undefined : wrapRow(keepRow(decodeWire(bytes, scratch())));
 }
 
 /**

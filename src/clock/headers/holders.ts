@@ -51,7 +51,7 @@ export function hasMethods(value: unknown, first: string, second = first): boole
  */
 export const isOutgoing = (value: unknown): boolean =>
   isObject(value) && typeof value.getHeader === 'function' && typeof value.setHeader === 'function';
-export const isTable = (value: unknown): boolean => hasMethods(value, 'get', 'set');
+export const hasGetAndSet = (value: unknown): boolean => hasMethods(value, 'get', 'set');
 
 export function cannotCarry(what: string, advice: string, cause?: unknown): TypeError {
   return invalidType(`${what} cannot carry the ${HEADER} header; pass ${advice}`, cause);
@@ -239,7 +239,7 @@ const LIST: Access<unknown[]> = {
 function kindOfHolder(holder: Bag): Access {
   const access = isOutgoing(holder)
     ? OUTGOING
-    : isTable(holder)
+    : hasGetAndSet(holder)
       ? TABLE
       : Array.isArray(holder)
         ? LIST

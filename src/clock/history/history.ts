@@ -5,7 +5,13 @@
  */
 import { kernels } from '../../backend/engine.js';
 import { ABOVE, BELOW } from '../../backend/kernels.js';
-import { partOf, type Row, type Shape, type WholeRun } from '../../backend/rows.js';
+import {
+  partOf,
+  type Row,
+  type Shape,
+  type WholeRun,
+  type WritableRow,
+} from '../../backend/rows.js';
 import { sameShape } from '../shape.js';
 import { confirms, orderOf } from '../table/queries.js';
 import { markRun, type Rows, RowStore } from '../storage/row-store.js';
@@ -114,7 +120,7 @@ export class History {
   }
 
   /** Joins `messages` into `state`, keeping each message and the state that it leads to. */
-  joinAndAdd(state: Row, messages: WholeRun): void {
+  joinAndAdd(state: WritableRow, messages: WholeRun): void {
     const { count } = messages;
     for (let done = 0; done < count;) {
       const trail = this.#states.claim(count - done);

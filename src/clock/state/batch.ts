@@ -1,7 +1,13 @@
 /** The work of `tickMany` and `mergeMany`. Each finds any reason to throw before it changes anything. */
 import { kernels } from '../../backend/engine.js';
 import { userCodeRuns } from '../../base/user-code.js';
-import { type Row, rowIn, type Shape, type WholeRun } from '../../backend/rows.js';
+import {
+  type Row,
+  rowIn,
+  type Shape,
+  type WholeRun,
+  type WritableRow,
+} from '../../backend/rows.js';
 import { makeWhole } from '../../backend/table-layout.js';
 import { holdPicks } from '../../backend/workspace.js';
 import { checkInteger } from '../../base/arguments.js';
@@ -72,7 +78,8 @@ export function keyedBatch(events: unknown, shape: Shape): Batch {
 
 export function tickBatch(state: ClockState, batch: Batch, out: RowStore): void {
   const wall = batch.length > 0 ? state.beforeTick() : 0;
-  const { row, history, author } = state;
+  const { history, author } = state;
+  const row = state.edit();
   const time = author && batch.length > 0 ? nextTime(row, wall, batch.length) : 0;
   if (!farFromLimit(row, batch.length)) {
     const trial = assignRow(spare(), row);
@@ -90,10 +97,9 @@ export function tickBatch(state: ClockState, batch: Batch, out: RowStore): void 
     row.isEvent = true;
   }
   if (batch.keyless) state.keylessTicks += batch.length;
-  state.noteChange();
 }
 
-function joinAll(state: Row, runs: readonly WholeRun[], maxAdvance: number): Row {
+function joinAll(state: WritableRow, runs: readonly WholeRun[], maxAdvance: number): Row {
   let done = 0;
   for (const run of runs) {
     const joined = kernels.joinRun(state, run, maxAdvance, undefined);
@@ -107,9 +113,10 @@ function joinAll(state: Row, runs: readonly WholeRun[], maxAdvance: number): Row
 
 export function mergeBatch(state: ClockState, stamps: RowStore): void {
   const wall = state.beforeMerge();
-  const { row, history, limits } = state;
+  const { history, limits } = state;
   const { maxAdvance, maxDrift } = limits;
   if (stamps.length === 0) return;
+  const row = state.edit();
   checkCompatible(row.shape, stamps.shape);
   const runs = stamps.makeAllWhole();
   if (maxDrift !== Infinity) {
@@ -122,5 +129,4 @@ export function mergeBatch(state: ClockState, stamps: RowStore): void {
     assignRow(row, joinAll(assignRow(spare(), row), runs, maxAdvance));
   }
   row.isEvent = false;
-  state.noteChange();
 }

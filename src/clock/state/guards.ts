@@ -6,12 +6,6 @@ import { latestOf, STEPS_PER_MS } from '../../backend/table-layout.js';
 import { BloomClockError } from '../../base/errors.js';
 import { counterAt } from '../filter/counters.js';
 
-export interface Limits {
-  readonly maxAdvance: number;
-  /** In ms. It is Infinity for a clock without a table, whose stamps have no time. */
-  readonly maxDrift: number;
-}
-
 export function tooFarAhead(
   subject: string,
   stamp: Row,

@@ -1,6 +1,14 @@
 /** Packed rows, in pages so that growing never copies more than one page. */
 import { kernels } from '../../backend/engine.js';
-import { Page, type Row, rowIn, type Run, type Shape, type WholeRun } from '../../backend/rows.js';
+import {
+  Page,
+  type Row,
+  rowIn,
+  type Run,
+  type Shape,
+  type WholeRun,
+  type WritableRow,
+} from '../../backend/rows.js';
 import { borrowsColumns, fillColumns, makeWhole } from '../../backend/table-layout.js';
 import { CHUNK } from '../../backend/workspace.js';
 import { DEFAULT_SHAPE } from '../shape.js';
@@ -112,7 +120,7 @@ export class RowStore implements Rows {
 
   set(index: number, source: Row): void {
     const { page, first } = this.run(index, 1);
-    copyCells(rowIn(page, first, this.shape), source);
+    copyCells(rowIn(page, first, this.shape) as WritableRow, source);
     page.origins[first] = source.origin;
     page.events[first] = source.isEvent ? 1 : 0;
   }

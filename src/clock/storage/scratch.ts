@@ -1,15 +1,21 @@
 /** Two rows, each with room for any shape, for values that last one call. backend/lease.ts has the rules. */
 import { kernels } from '../../backend/engine.js';
 import { lend } from '../../backend/lease.js';
-import { MAX_RECENT, MAX_SIZE, Row } from '../../backend/rows.js';
+import { MAX_RECENT, MAX_SIZE, Row, type WritableRow } from '../../backend/rows.js';
 import { strideOf } from '../../backend/table-layout.js';
 import { DEFAULT_SHAPE } from '../shape.js';
 
 /** Leases one of the two rows. */
-export type Room = () => Row;
+export type Room = () => WritableRow;
 
-function newRow(): Row {
-  return new Row(kernels.allocate(strideOf(MAX_SIZE, MAX_RECENT) * 2), 0, 0, DEFAULT_SHAPE, false);
+function newRow(): WritableRow {
+  return new Row(
+    kernels.allocate(strideOf(MAX_SIZE, MAX_RECENT) * 2),
+    0,
+    0,
+    DEFAULT_SHAPE,
+    false,
+  ) as WritableRow;
 }
 
 const first = newRow();

@@ -3,7 +3,13 @@
  * from slabs, which the garbage collector frees when their last stamp is dropped.
  */
 import { kernels } from '../../backend/engine.js';
-import { CACHE_LINE_BYTES, plainRegion, Row, type Shape } from '../../backend/rows.js';
+import {
+  CACHE_LINE_BYTES,
+  plainRegion,
+  Row,
+  type Shape,
+  type WritableRow,
+} from '../../backend/rows.js';
 
 /** The most memory that one kept stamp or clock can hold on to, unless it is itself larger. */
 const SLAB_BYTES = 16 * 1024;
@@ -16,7 +22,7 @@ const states = { slab: plainRegion(0), used: 0 };
  * A row of zeros for a clock's state. States share slabs too. The addon checks that a region is
  * alive, and for a region that it seldom sees, that check costs several cache misses.
  */
-export function ownRow(shape: Shape): Row {
+export function ownRow(shape: Shape): WritableRow {
   const line = CACHE_LINE_BYTES / 2;
   const room = Math.ceil(shape.stride / line) * line;
   if (states.used + room > states.slab.cells.length) {
@@ -25,11 +31,18 @@ export function ownRow(shape: Shape): Row {
   }
   const { slab, used: at } = states;
   states.used += room;
-  return new Row(slab, at, 0, shape, false, slab.cells.subarray(at, at + shape.stride));
+  return new Row(
+    slab,
+    at,
+    0,
+    shape,
+    false,
+    slab.cells.subarray(at, at + shape.stride),
+  ) as WritableRow;
 }
 
 /** A row for a new stamp. */
-export function slabRow(shape: Shape, origin: number, isEvent: boolean): Row {
+export function slabRow(shape: Shape, origin: number, isEvent: boolean): WritableRow {
   const { stride } = shape;
   // A table's times must be aligned, whatever rows came before it.
   let at = shape.recent === 0 ? rows.used : (rows.used + 3) & ~3;
@@ -38,24 +51,24 @@ export function slabRow(shape: Shape, origin: number, isEvent: boolean): Row {
     at = 0;
   }
   rows.used = at + stride;
-  return new Row(rows.slab, at, origin, shape, isEvent);
+  return new Row(rows.slab, at, origin, shape, isEvent) as WritableRow;
 }
 
-export function copyCells(to: Row, from: Row): void {
+export function copyCells(to: WritableRow, from: Row): void {
   const { own } = from;
   if (own !== undefined) to.region.cells.set(own, to.at);
   else kernels.copy(to, from);
 }
 
 /** A copy of a row that will change or be reused. */
-export function keepRow(source: Row): Row {
+export function keepRow(source: Row): WritableRow {
   const row = slabRow(source.shape, source.origin, source.isEvent);
   copyCells(row, source);
   return row;
 }
 
 /** Makes `to`, which has the room, the same as `from`. */
-export function assignRow(to: Row, from: Row): Row {
+export function assignRow(to: WritableRow, from: Row): WritableRow {
   to.shape = from.shape;
   to.origin = from.origin;
   to.isEvent = from.isEvent;

@@ -1,6 +1,6 @@
 /** A node's own entry in the table, and the hybrid logical clock that times it. */
 import { kernels } from '../../backend/engine.js';
-import type { Row, Shape } from '../../backend/rows.js';
+import type { Row, Shape, WritableRow } from '../../backend/rows.js';
 import {
   COUNT,
   headOf,
@@ -40,12 +40,12 @@ export class Author {
    */
   #index = 0;
 
-  constructor(nodeId: string, { seed }: Shape) {
+  constructor(nodeId: Uint8Array, { seed }: Shape) {
     this.print = murmur3(nodeId, seed);
   }
 
   /** Updates the table of `state` for an event of this node at `time`. */
-  tick(state: Row, time: number): void {
+  tick(state: WritableRow, time: number): void {
     const words = wordsOf(state.region);
     const head = headOf(state);
     const index = this.#index;

@@ -1,0 +1,107 @@
+/**
+ * Finds remembered messages by a 32-bit key. A message has a time for each of its keys, and a search
+ * asks for the messages that have a key at some time or later.
+ *
+ * Of two messages with one key, the older is forgotten first. So unless its time is greater, it can
+ * answer nothing that the newer cannot, and it is unlinked when the newer is added. That leaves nearly
+ * every key with one message, and a search takes the same time however many are remembered.
+ *
+ * It is a hash table with chains, whose items lie in the order in which they were added. Forgetting
+ * only moves `#first`, and a chain ends at the first item below that. A `Map` would also delete each
+ * key, and would take several times the memory.
+ */
+
+/** An item takes three doubles. Its last two fields are the halves of the third. */
+const [ITEM_DOUBLES, TIME, MESSAGE] = [3, 0, 1];
+const [ITEM_WORDS, KEY, OLDER] = [6, 4, 5];
+/** Item 0 is never used, so zeroed memory is an empty table. */
+const FIRST_ITEM = 1;
+const FIRST_CAPACITY = 64;
+/** In place of the time of an item that is in no chain. */
+const UNLINKED = -Infinity;
+
+export const NOT_FOUND = 0;
+
+export class IndexOfMessages {
+  #doubles = new Float64Array(ITEM_DOUBLES * FIRST_CAPACITY);
+  #words = new Int32Array(this.#doubles.buffer);
+  /** The newest item of each chain. There are as many chains as there is room for items. */
+  #heads = new Int32Array(FIRST_CAPACITY);
+  #first = FIRST_ITEM;
+  #end = FIRST_ITEM;
+  /** It is random, so that a sender cannot choose keys which fall in one chain. */
+  readonly #multiplier = (Math.random() * 2 ** 32) | 1;
+
+  #chainOf(key: number): number {
+    return Math.imul(key, this.#multiplier) >>> (Math.clz32(this.#heads.length) + 1);
+  }
+
+  /** The newest item with `key` at `time` or later. To go on searching, give that item as `after`. */
+  find(key: number, time: number, after = NOT_FOUND): number {
+    const words = this.#words;
+    let item =
+      after === NOT_FOUND ? this.#heads[this.#chainOf(key)] : words[ITEM_WORDS * after + OLDER];
+    for (; item >= this.#first; item = words[ITEM_WORDS * item + OLDER]) {
+      const hasKey = words[ITEM_WORDS * item + KEY] === key;
+      if (hasKey && this.#doubles[ITEM_DOUBLES * item + TIME] >= time) return item;
+    }
+    return NOT_FOUND;
+  }
+
+  messageOf(item: number): number {
+    return this.#doubles[ITEM_DOUBLES * item + MESSAGE];
+  }
+
+  /** @param message Its number, which is at least that of every message so far. */
+  add(key: number, time: number, message: number): void {
+    if (this.#end === this.#heads.length) this.#makeRoom();
+    this.#link(key, time, message);
+    const [words, doubles] = [this.#words, this.#doubles];
+    let newer = this.#end - 1;
+    for (let item; (item = words[ITEM_WORDS * newer + OLDER]) >= this.#first;) {
+      if (words[ITEM_WORDS * item + KEY] !== key) {
+        newer = item;
+        continue;
+      }
+      // A key's times rise along its chain, so all its older items stay too.
+      if (doubles[ITEM_DOUBLES * item + TIME] > time) return;
+      doubles[ITEM_DOUBLES * item + TIME] = UNLINKED;
+      words[ITEM_WORDS * newer + OLDER] = words[ITEM_WORDS * item + OLDER];
+    }
+  }
+
+  forgetUpTo(message: number): void {
+    while (this.#first < this.#end && this.messageOf(this.#first) <= message) this.#first++;
+  }
+
+  #link(key: number, time: number, message: number): void {
+    const item = this.#end++;
+    const chain = this.#chainOf(key);
+    this.#doubles[ITEM_DOUBLES * item + TIME] = time;
+    this.#doubles[ITEM_DOUBLES * item + MESSAGE] = message;
+    this.#words[ITEM_WORDS * item + KEY] = key;
+    this.#words[ITEM_WORDS * item + OLDER] = this.#heads[chain];
+    this.#heads[chain] = item;
+  }
+
+  /** Moves the items that are still linked to the front, and doubles the room if that frees little. */
+  #makeRoom(): void {
+    const [words, doubles, first, end] = [this.#words, this.#doubles, this.#first, this.#end];
+    let linked = 0;
+    for (let item = first; item < end; item++)
+      if (doubles[ITEM_DOUBLES * item + TIME] !== UNLINKED) linked++;
+    if (linked > 0.6 * end) {
+      this.#doubles = new Float64Array(2 * doubles.length);
+      this.#words = new Int32Array(this.#doubles.buffer);
+      this.#heads = new Int32Array(2 * end);
+    } else {
+      this.#heads.fill(NOT_FOUND);
+    }
+    this.#first = this.#end = FIRST_ITEM;
+    for (let item = first; item < end; item++) {
+      const time = doubles[ITEM_DOUBLES * item + TIME];
+      if (time !== UNLINKED)
+        this.#link(words[ITEM_WORDS * item + KEY], time, doubles[ITEM_DOUBLES * item + MESSAGE]);
+    }
+  }
+}
