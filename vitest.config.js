@@ -6,12 +6,13 @@ import { defineConfig } from 'vitest/config';
 // The tests can run under another Node, such as an emulated one, while vitest stays on this one.
 if (process.env.BLOOM_CLOCK_TEST_NODE) process.execPath = process.env.BLOOM_CLOCK_TEST_NODE;
 
-const backends = ['avx512', 'avx2', 'sse4', 'neon', 'scalar', 'js'].filter((name) => {
+const ALL_BACKENDS = ['avx512', 'avx2', 'sse4', 'neon', 'scalar', 'js'];
+
+const backends = ALL_BACKENDS.filter((name) => {
   const env = { ...process.env, BLOOM_CLOCK_BACKEND: name };
   return spawnSync(process.execPath, ['-e', 'require("./dist/index.cjs")'], { env }).status === 0;
 });
 if (!backends.includes('js')) throw new Error('dist/ does not load; run "npm run build"');
-if (backends.length === 1) console.warn('No native addon is built, so only JavaScript is tested.');
 
 const ON_EACH_BACKEND = ['test/clock/**/*.test.js'];
 
@@ -27,6 +28,8 @@ const backendsIn = (mode) => (isQuick(mode) ? [...new Set([backends[0], 'js'])] 
 export default defineConfig(({ mode }) => ({
   define: { CHECKED: true },
   test: {
+    globalSetup: ['test/helpers/backends-not-run.js'],
+    provide: { backends: { all: ALL_BACKENDS, available: backends, run: backendsIn(mode) } },
     tags: [{ name: 'long', ...(isQuick(mode) && { skip: true }) }],
     testTimeout: 180_000,
     maxWorkers: '100%',

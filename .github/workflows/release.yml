@@ -21,7 +21,10 @@ jobs:
       - uses: actions/checkout@v5
       - run: git config --global --add safe.directory "$PWD" && npm install --global npm@11
       - uses: mamba-org/setup-micromamba@v3
+      # The binaries hold AVX-512 code, which QEMU cannot run. A runner without it must fail the release.
       - run: bash .ci/run
+        env:
+          TEST_REQUIRED_BACKENDS: avx512,avx2,sse4,scalar
       - uses: actions/upload-artifact@v6
         with:
           name: prebuild-debian
