@@ -2,9 +2,10 @@
 import { execFileSync, spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { chownSync, mkdtempSync, readdirSync, rmSync } from 'node:fs';
-import { createServer } from 'node:http';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
+
+import { freePort } from './wire.js';
 
 /** Returns the settings for `pg.Pool`, and a function that stops the server and removes its data. */
 export async function startPostgres() {
@@ -16,10 +17,7 @@ export async function startPostgres() {
   if (user.uid) chownSync(folder, user.uid, user.gid);
   const options = { ...user, cwd: folder, env: { LC_ALL: 'C' } };
   execFileSync(`${bin}/initdb`, ['-D', 'data', '-U', 'test', '-A', 'trust', '-N'], options);
-  const probe = createServer().listen(0, '127.0.0.1');
-  await once(probe, 'listening');
-  const { port } = probe.address();
-  await once(probe.close(), 'close');
+  const port = await freePort();
   const args = ['-D', 'data', '-h', '127.0.0.1', '-p', `${port}`, '-k', '', '-F'];
   const server = spawn(`${bin}/postgres`, args, options);
   await new Promise((resolve, reject) => {

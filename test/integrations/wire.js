@@ -1,5 +1,6 @@
 // Both ends of a message, and loopback servers that stop with their test.
 import { once } from 'node:events';
+import { createServer } from 'node:net';
 
 import { expect, onTestFinished } from 'vitest';
 
@@ -28,6 +29,15 @@ export function expectRefused(carrier, advice) {
     expect.objectContaining({ code: 'INVALID_TYPE', message: expect.stringMatching(advice) }),
   );
   expect(clock.now().sum).toBe(0);
+}
+
+/** For a server that cannot be told to choose its own. */
+export async function freePort() {
+  const probe = createServer().listen(0, '127.0.0.1');
+  await once(probe, 'listening');
+  const { port } = probe.address();
+  await once(probe.close(), 'close');
+  return port;
 }
 
 export async function listen(server) {
