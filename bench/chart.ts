@@ -101,10 +101,15 @@ export function chart(all: readonly Line[], machine: string): string {
   const title = 'One message between random nodes: tick, encode, decode and merge';
   return picture(WIDTH, BOTTOM + 52, title, [
     label(16, 26, title, { 'font-size': 16, 'font-weight': 'bold' }),
-    label(16, 45, `${machine}. Lower is better. Rings mark where the typed arrays fall behind.`, {
-      fill: MUTED,
-    }),
-    ...lines.flatMap(({ name }, i) => legendEntry([16, 130, 350, 560][i], 70, name, COLOURS[i])),
+    label(
+      16,
+      45,
+      `${machine}; recent: 64. Lower is better. Rings mark where the typed arrays fall behind.`,
+      {
+        fill: MUTED,
+      },
+    ),
+    ...lines.flatMap(({ name }, i) => legendEntry([16, 180, 400, 610][i], 70, name, COLOURS[i])),
     ...PANELS.flatMap((panel) => draw(panel, lines)),
   ]);
 }

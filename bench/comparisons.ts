@@ -17,6 +17,29 @@ const at = (name: string, n = 256, backend = 'native'): Contender => ({ name, n,
 const tabled = (name: string, n = 256, recent = 64): Contender => ({ ...at(name, n), recent });
 
 export const TARGETS: readonly Comparison[] = [
+  ...['native', 'js'].flatMap((backend) => [
+    {
+      work: `fork, receive and send in a flow of three, ${backend}`,
+      ours: { ...tabled('flow'), backend },
+      beside: 'receive and send among 300',
+      theirs: { ...tabled('signed headers', 300), backend },
+      target: 1.3,
+    },
+    ...[1024, 65_536, 262_144].map((remember) => ({
+      work: `observe, remember ${remember}, ${backend}`,
+      ours: { ...tabled('observe', remember), backend },
+      beside: 'extract',
+      theirs: { ...tabled('extract', remember), backend },
+      target: 1 / 1.5,
+    })),
+  ]),
+  {
+    work: 'hop with maxDrift and maxAdvance, 300 clocks',
+    ours: tabled('hop with limits', 300),
+    beside: 'the same without them',
+    theirs: tabled('hop', 300),
+    target: 1 / 1.1,
+  },
   ...['', 'stale '].map((kind) => ({
     work: `a ${kind}write to a stored record`,
     ours: at(`${kind}record write`, 64),
@@ -48,7 +71,7 @@ export const TARGETS: readonly Comparison[] = [
   {
     work: 'what signing adds, recent 64',
     ours: tabled('signed headers', 300),
-    less: tabled('headers', 300),
+    less: tabled('unsigned headers', 300),
     beside: 'SHA-256 at its bulk rate',
     theirs: tabled('their bytes hashed', 300),
     target: 1 / 1.7,
@@ -180,6 +203,12 @@ export const PEERS: readonly Comparison[] = [
     beside: 'unsigned, without a table',
     theirs: at('headers', 300),
   })),
+  {
+    work: 'signed headers among 300 clocks, history 4096',
+    ours: tabled('signed headers, history', 300),
+    beside: 'the same without a history',
+    theirs: tabled('signed headers', 300),
+  },
   ...['@thi.ng/vclock', 'vectorclock'].map((peer) => ({
     work: 'compare',
     ours: at('compare'),

@@ -18,7 +18,7 @@ const work = prepare(Number(n), Number(recent));
 // A sample makes many calls, so that the cost of the harness's own call does not show.
 const began = performance.now();
 for (let i = 0; i < 4; i++) work(i);
-const calls = items > 1 || performance.now() - began > SLOW_MS ? 1 : 64;
+const calls = items >= 64 || performance.now() - began > SLOW_MS ? 1 : 64;
 const state = { next: 0, consumed: 0, latest: 0 };
 
 function sample(): void {

@@ -1,18 +1,25 @@
 /** Messages through headers among a cluster's clocks, and the hashing that signing them must do. */
 import { createHash } from 'node:crypto';
 
-import { BloomClock } from 'bloom-clock';
+import type { ClockOptions } from 'bloom-clock';
 
-import { aged, BATCH, type Case, hopAt, newHeaders, route, SECRET, type Work } from './workload.js';
+import {
+  aged,
+  BATCH,
+  type Case,
+  cluster,
+  GUIDE,
+  hopAt,
+  newHeaders,
+  route,
+  type Work,
+} from './workload.js';
 
 const PAD_BYTES = 2 * 64;
 
 /** Gives the length of the header. */
-function messages(nodes: number, recent: number, secret: string | undefined): Work {
-  const clocks = Array.from(
-    { length: nodes },
-    (_, i) => new BloomClock({ nodeId: `node-${i}`, recent, secret }),
-  );
+function messages(nodes: number, options: ClockOptions): Work {
+  const clocks = cluster(nodes, options);
   const ends = route(nodes);
   return aged((i) => {
     const headers = clocks[ends[hopAt(i)]].send(newHeaders());
@@ -22,13 +29,19 @@ function messages(nodes: number, recent: number, secret: string | undefined): Wo
 }
 
 export const HEADER_CASES: Readonly<Record<string, Case>> = {
-  headers: { prepare: (nodes, recent) => messages(nodes, recent, undefined) },
-  'signed headers': { prepare: (nodes, recent) => messages(nodes, recent, SECRET) },
+  headers: { prepare: (nodes, recent) => messages(nodes, { recent }) },
+  'unsigned headers': {
+    prepare: (nodes, recent) => messages(nodes, { recent, maxDrift: GUIDE.maxDrift }),
+  },
+  'signed headers': { prepare: (nodes, recent) => messages(nodes, { ...GUIDE, recent }) },
+  'signed headers, history': {
+    prepare: (nodes, recent) => messages(nodes, { ...GUIDE, recent, history: 4096 }),
+  },
   // Sender and receiver each hash the text and two pad blocks. Here a whole batch is one call.
   'their bytes hashed': {
     items: BATCH,
     prepare(nodes, recent) {
-      const message = messages(nodes, recent, undefined);
+      const message = messages(nodes, { recent });
       let total = 0;
       for (let i = 0; i < BATCH; i++) total += 2 * (message(i) + PAD_BYTES);
       const bytes = Buffer.alloc(total, 'header');

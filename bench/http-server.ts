@@ -2,7 +2,7 @@
 import { createServer } from 'node:http';
 import type { AddressInfo } from 'node:net';
 
-import type { ClockOptions } from 'bloom-clock';
+import { BloomClock, type ClockOptions } from 'bloom-clock';
 
 import { agedClocks } from './workload.js';
 
@@ -17,17 +17,28 @@ export interface Setting {
   readonly options?: ClockOptions;
   /** Sends each request's header back unread, which shows what Node charges for carrying one. */
   readonly echoes?: boolean;
+  /** Gives each request a fork, in the clients too. */
+  readonly forks?: boolean;
 }
 
-const { options, echoes } = JSON.parse(process.argv[2]) as Setting;
-const [clock, ...clients] = options ? agedClocks(256, options) : [];
+const { options, echoes, forks } = JSON.parse(process.argv[2]) as Setting;
+
+function clocks(): BloomClock[] {
+  if (!options) return [];
+  return forks
+    ? Array.from({ length: 100 }, () => new BloomClock(options))
+    : agedClocks(256, options);
+}
+
+const [clock, ...clients] = clocks();
 
 const server = createServer((request, response) => {
   if (echoes) {
     response.setHeader('bloom-clock', request.headers['bloom-clock'] as string);
   } else if (options) {
-    if (clock.receive(request) === undefined) throw new Error('A request had no stamp');
-    clock.send(response);
+    const own = forks ? clock.fork() : clock;
+    if (own.receive(request) === undefined) throw new Error('A request had no stamp');
+    own.send(response);
   }
   response.end('ok');
 }).listen(0, '127.0.0.1', () => {

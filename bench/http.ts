@@ -3,21 +3,20 @@ import { type ChildProcess, fork } from 'node:child_process';
 import { once } from 'node:events';
 import { connect } from 'node:net';
 
-import type { ClockOptions } from 'bloom-clock';
-
 import { count } from '../src/cli/format.js';
 import type { Listening, Setting } from './http-server.js';
 import { environmentFor, fileOf, reply } from './measure.js';
 import { figure, type Outcome } from './suites.js';
-import { SECRET } from './workload.js';
+import { GUIDE } from './workload.js';
 
 const CONNECTIONS = 32;
 const TURN_MS = 200;
 const WARM_UP_TURNS = 6;
-const RECOMMENDED = { recent: 64, secret: SECRET };
+const RECOMMENDED = { ...GUIDE, recent: 64 };
 
 /** Each is measured beside a server that only echoes the same headers. */
-const SETTINGS: readonly { name: string; options: ClockOptions; target?: number }[] = [
+const SETTINGS: readonly (Setting & { name: string; target?: number })[] = [
+  { name: 'a fork for each request, signed', options: RECOMMENDED, forks: true },
   { name: 'recent 64, signed', options: RECOMMENDED, target: 0.85 },
   { name: 'recent 64', options: { recent: 64 } },
   { name: 'no table', options: {} },
@@ -92,8 +91,8 @@ export async function http(
   wanted: (name: string) => boolean,
 ): Promise<Outcome<object>> {
   const data = [];
-  for (const { name, options, target } of SETTINGS.filter((each) => wanted(each.name))) {
-    const [ours, echo, bare] = await ratesOf([{ options }, { options, echoes: true }, {}], rounds);
+  for (const { name, target, ...setting } of SETTINGS.filter((each) => wanted(each.name))) {
+    const [ours, echo, bare] = await ratesOf([setting, { ...setting, echoes: true }, {}], rounds);
     const turns = ours.map((rate, i) => ({
       ours: rate,
       echo: echo[i],
@@ -106,6 +105,7 @@ export async function http(
   const rows = data.map(({ name, ours, echo, bare, ratio, target }) => [
     name,
     ...[ours, echo, bare].map(count),
+    figure(ours / bare),
     figure(ratio),
     target === undefined ? '' : `${target}${ratio < target ? ' (missed)' : ''}`,
   ]);
@@ -114,6 +114,7 @@ export async function http(
     'Requests a CPU second',
     'Header echoed',
     'No header',
+    'Share of no header',
     'Share of the echo',
     'Target',
   ];

@@ -13,6 +13,7 @@ import {
   backends,
   growth,
   memory,
+  monitorMemory,
   nativeBackends,
   type Outcome,
   ratios,
@@ -22,7 +23,7 @@ import {
 
 const HELP = `Usage: npm run bench -- [SUITE...] [options]
 
-Suites: targets, native, start, growth, sizes, peers, http, threads, memory.
+Suites: targets, native, start, growth, sizes, peers, http, threads, memory, monitor.
 Without one, all run.
 
   --grid            instead, every operation at every size on every backend (slow)
@@ -32,7 +33,7 @@ Without one, all run.
   --only TEXT       targets, peers, http and the grid: only work whose name has TEXT
   --sizes M,M,...   the grid's sizes (64,256,1024,4096)
   --recent N        the grid's table (0)
-  --events N        sizes and memory: the length of each loop (100000000)`;
+  --events N        sizes, memory and monitor: the length of each loop (100000000)`;
 
 function markdown(rows: readonly string[][]): string {
   const widths = rows[0].map((_, column) => Math.max(3, ...rows.map((row) => row[column].length)));
@@ -75,6 +76,7 @@ async function main(argv: string[]): Promise<void> {
     http: () => http(rounds ?? 31, wanted),
     threads: () => threads(rounds ?? 12),
     memory: () => memory(args.integer('events', 5, 1e10) ?? 1e8),
+    monitor: () => monitorMemory(args.integer('events', 5, 1e10) ?? 1e8),
     backends: () =>
       backends(
         Object.keys(OPERATIONS).filter(wanted),

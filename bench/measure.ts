@@ -34,12 +34,16 @@ export function environmentFor(backend: string): NodeJS.ProcessEnv {
   return { ...process.env, BLOOM_CLOCK_BACKEND: backend };
 }
 
-/** Runs one of the benchmarks' scripts on the best native backend, and returns what it printed. */
-export function runScript(script: string, args: readonly (string | number)[]): string {
+/** Runs one of the benchmarks' scripts on one backend, and returns what it printed. */
+export function runScript(
+  script: string,
+  args: readonly (string | number)[],
+  backend = 'native',
+): string {
   showProgress(() => [script, ...args].join(' '));
   const command = ['--expose-gc', fileOf(script), ...args.map(String)];
   return execFileSync(process.execPath, command, {
-    env: environmentFor('native'),
+    env: environmentFor(backend),
     encoding: 'utf8',
   });
 }

@@ -2,6 +2,7 @@
 import {
   assess,
   BloomClock,
+  type ClockOptions,
   extract,
   inject,
   murmur3,
@@ -16,6 +17,8 @@ import {
   BATCH,
   type Case,
   chain,
+  cluster,
+  GUIDE,
   hopAt,
   ids,
   LARGE_BATCH,
@@ -76,6 +79,26 @@ function verifying(history: number, questions: number): Case {
         Stamp.from(stamps[(i * 7919) % history].toBytes()),
       );
       return (i) => clock.verify(asked[i & (questions - 1)]).falsePositiveBound;
+    },
+  };
+}
+
+/** The work gives the number of bytes, for the chart. */
+function hops(options: ClockOptions): Case {
+  return {
+    prepare(nodes, recent) {
+      const clocks = cluster(nodes, { recent, ...options });
+      const ends = route(nodes);
+      const wire = new Uint8Array(clocks[0].maxByteLength);
+      // A view for each length, as the vector clock's wire is one view too.
+      const views = Array.from({ length: wire.length + 1 }, (_, length) =>
+        wire.subarray(0, length),
+      );
+      return aged((i) => {
+        const length = clocks[ends[hopAt(i)]].tickInto(wire);
+        clocks[ends[hopAt(i) + 1]].merge(views[length]);
+        return length;
+      }, nodes);
     },
   };
 }
@@ -159,26 +182,8 @@ export const OPERATIONS: Readonly<Record<string, Case>> = {
 
 /** Measured only for a target. */
 export const LARGE_OPERATIONS: Readonly<Record<string, Case>> = {
-  // It gives the number of bytes, for the chart.
-  hop: {
-    prepare(nodes, recent) {
-      const clocks = Array.from(
-        { length: nodes },
-        (_, i) => new BloomClock({ nodeId: `node-${i}`, recent }),
-      );
-      const ends = route(nodes);
-      const wire = new Uint8Array(clocks[0].maxByteLength);
-      // A view for each length, as the vector clock's wire is one view too.
-      const views = Array.from({ length: wire.length + 1 }, (_, length) =>
-        wire.subarray(0, length),
-      );
-      return aged((i) => {
-        const length = clocks[ends[hopAt(i)]].tickInto(wire);
-        clocks[ends[hopAt(i) + 1]].merge(views[length]);
-        return length;
-      }, nodes);
-    },
-  },
+  hop: hops({}),
+  'hop with limits': hops({ maxDrift: GUIDE.maxDrift, maxAdvance: 1_000_000 }),
   'compareAll, large': {
     items: LARGE_BATCH,
     prepare(size) {

@@ -5,6 +5,7 @@ import { count } from '../src/cli/format.js';
 import type { Comparison } from './comparisons.js';
 import { type Contender, environmentFor, runScript, sideBySide } from './measure.js';
 import type { MemoryRun } from './memory.js';
+import type { MonitorRun } from './monitor-memory.js';
 
 export interface Outcome<T> {
   readonly data: T[];
@@ -63,8 +64,8 @@ export interface Line {
 }
 
 const CLOCKS = [
-  { label: 'recent 64', name: 'hop', recent: 64 },
-  { label: 'recent 64, signed headers', name: 'signed headers', recent: 64 },
+  { label: 'bloom-clock, bytes', name: 'hop', recent: 64 },
+  { label: 'bloom-clock, signed header', name: 'signed headers', recent: 64 },
   { label: 'typed-array vector clock', name: 'typed-array hop' },
   { label: '@thi.ng/vclock', name: '@thi.ng/vclock message' },
   { label: 'vectorclock', name: 'vectorclock message' },
@@ -176,6 +177,34 @@ export function memory(events: number): Outcome<MemoryRun> {
     'Stamps kept',
     'Resident MB after each fifth',
     'Bytes held a kept stamp',
+  ];
+  return { data, rows: [heading, ...rows] };
+}
+
+export function monitorMemory(messages: number): Outcome<object> {
+  const MOST_BYTES = 400;
+  // JavaScript is several times slower, so it gets a tenth of the messages.
+  const data = Object.entries({ native: messages, js: messages / 10 }).map(([backend, length]) => ({
+    backend,
+    ...(JSON.parse(runScript('monitor-memory', [length], backend)) as MonitorRun),
+  }));
+  const rows = data.map(({ backend, counts, residentMb, bytesPerMessage, headerCharacters }) => [
+    backend,
+    Object.entries(counts)
+      .flatMap(([status, n]) => (n > 0 ? `${count(n)} ${status}` : []))
+      .join(', '),
+    count(headerCharacters),
+    residentMb.map(count).join(', '),
+    count(bytesPerMessage),
+    `${MOST_BYTES}${bytesPerMessage > MOST_BYTES ? ' (missed)' : ''}`,
+  ]);
+  const heading = [
+    'Backend',
+    'Messages',
+    'Header',
+    'Resident MB after each fifth',
+    'Bytes a remembered message',
+    'Target',
   ];
   return { data, rows: [heading, ...rows] };
 }

@@ -29,16 +29,16 @@ export function agedClocks(size: number, options: ClockOptions = {}): BloomClock
       { length: NODES },
       (_, i) => new BloomClock({ ...options, ...more, size, nodeId: `${name}-${i}` }),
     );
-  const cluster = make('node', { history: 0 });
+  const nodes = make('node', { history: 0 });
   const list = new StampList();
   for (let events = 0; events < AGE; events += list.length) {
-    const clock = cluster[random(NODES)];
-    clock.merge(cluster[random(NODES)].now());
+    const clock = nodes[random(NODES)];
+    clock.merge(nodes[random(NODES)].now());
     // Half of the ticks have an id and half do not, so that every cell is in use and the cells
     // differ widely.
     clock.tickMany(random(2) ? 50 : ids(50, events), list);
   }
-  const all = cluster.map((each) => each.now()).reduce((a, b) => a.merge(b));
+  const all = nodes.map((each) => each.now()).reduce((a, b) => a.merge(b));
   const joined = make('joined', {});
   for (const clock of joined) clock.merge(all);
   return joined;
@@ -63,6 +63,13 @@ export function chain(size: number, count: number, recent = 0): Stamp[] {
     clocks[i % NODES].merge(latest);
     return (latest = clocks[i % NODES].tick(id));
   });
+}
+
+export function cluster(nodes: number, options: ClockOptions): BloomClock[] {
+  return Array.from(
+    { length: nodes },
+    (_, i) => new BloomClock({ nodeId: `node-${i}`, ...options }),
+  );
 }
 
 const ROUTE_HOPS = 1 << 16;
@@ -100,7 +107,10 @@ export function pickOther<T>(inputs: readonly T[], i: number): T {
   return inputs[(i * 37 + 11) & (VARIETY - 1)];
 }
 
-export const SECRET = 'a key for the benchmarks';
+const SECRET = 'a key for the benchmarks';
+
+/** What the guide to messages recommends, beside `recent: 64`. */
+export const GUIDE = { secret: SECRET, maxDrift: 60_000, strict: true } as const;
 
 /** Five ordinary headers, as a request has before it gets a stamp. */
 export function newHeaders(): Record<string, string> {

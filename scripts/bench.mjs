@@ -20,7 +20,7 @@ if (!existsSync(join(peerOutput, 'murmurhash.node'))) {
 const { build } = await import('esbuild');
 await build({
   absWorkingDir: root,
-  entryPoints: ['main', 'contender', 'http-server', 'memory', 'threads'].map(
+  entryPoints: ['main', 'contender', 'http-server', 'memory', 'monitor-memory', 'threads'].map(
     (name) => `bench/${name}.ts`,
   ),
   outdir: 'bench/out',

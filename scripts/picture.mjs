@@ -156,7 +156,8 @@ const parts = [
     [520, 268, 559, 268],
   ].flatMap(arrow),
   label(272, 192, 'a message carries the stamp', { ...SMALL, 'text-anchor': 'end' }),
+  label(80, 348, 'A shaded counter is one that rose in that step.', { fill: MUTED }),
   ...answer(72, 'audit', audit, 'Each has a counter that is higher than the other’s.'),
   ...answer(122, 'charge', charge, 'No counter of order is higher, and charge’s table lists it.'),
 ];
-writeFileSync(process.argv[2] ?? join(root, 'docs/clock.svg'), picture(776, 342, TITLE, parts));
+writeFileSync(process.argv[2] ?? join(root, 'docs/clock.svg'), picture(776, 362, TITLE, parts));

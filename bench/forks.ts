@@ -1,0 +1,66 @@
+/** A clock for each request, and a monitor that is given their messages. */
+import { BloomClock, CausalityMonitor, type Stamp } from 'bloom-clock';
+
+import { type Case, GUIDE, newHeaders, type Work } from './workload.js';
+
+type Headers = Record<string, string>;
+
+export const FLOW_MESSAGES = 3;
+
+/**
+ * Gives a function that runs one flow and returns its headers. A request passes through two services,
+ * and the last one answers the first. So each message costs one `fork`, one `send` and one `receive`.
+ */
+export function flows(recent: number): () => Headers[] {
+  const [shop, stock, ledger] = [0, 1, 2].map(() => new BloomClock({ ...GUIDE, recent }));
+  const relay = (service: BloomClock, headers: Headers): Headers => {
+    const request = service.fork();
+    request.receive(headers);
+    return request.send(newHeaders());
+  };
+  return () => {
+    const request = shop.fork();
+    const order = request.send(newHeaders());
+    const charge = relay(stock, order);
+    const receipt = relay(ledger, charge);
+    request.receive(receipt);
+    return [order, charge, receipt];
+  };
+}
+
+/**
+ * One call gives a new reader all of the same ready-made headers. A shorter call would let the best
+ * turn leave out what a monitor does only now and then, such as growing its index.
+ */
+function reading(
+  newReader: (clock: BloomClock, remember: number) => (headers: Headers) => number,
+): Case {
+  const items = FLOW_MESSAGES * 90_000;
+  return {
+    items,
+    prepare(remember, recent): Work {
+      const messages = Array.from({ length: items / FLOW_MESSAGES }, flows(recent)).flat();
+      const clock = new BloomClock({ ...GUIDE, recent });
+      return () => {
+        const read = newReader(clock, remember);
+        return messages.reduce((total, headers) => total + read(headers), 0);
+      };
+    },
+  };
+}
+
+export const FORK_CASES: Readonly<Record<string, Case>> = {
+  flow: {
+    items: FLOW_MESSAGES,
+    prepare(_, recent) {
+      const flow = flows(recent);
+      return () => flow()[2]['bloom-clock'].length;
+    },
+  },
+  // For these two, `n` is the monitor's `remember`.
+  observe: reading((clock, remember) => {
+    const monitor = new CausalityMonitor<Headers>(clock, { remember });
+    return (headers) => monitor.observe(headers, headers).status.length;
+  }),
+  extract: reading((clock) => (headers) => (clock.extract(headers) as Stamp).size),
+};
