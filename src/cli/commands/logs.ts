@@ -10,7 +10,6 @@ import { answerTo, keepEntries, nearest } from '../logs/answer/select.js';
 import { type Log, NONE } from '../logs/log.js';
 import { withEntriesOnLines } from '../logs/read/documents.js';
 import type { Entry } from '../logs/read/entries.js';
-import { StampFields } from '../logs/read/fields.js';
 import { type LogFile, openLog, Spool } from '../logs/read/file.js';
 import { scanLogs } from '../logs/read/scan.js';
 import { searchFor } from '../logs/read/search.js';
@@ -28,15 +27,16 @@ the wall clocks did. The lines may be JSON, logfmt, CSV or other text, or the en
 a JSON export. Files may be gzipped, overlap, and have a collector's prefixes.
 
   --past-of TEXT          only the one line that contains TEXT, and the lines that
-                          certainly came before it
-  --future-of TEXT        the same with the lines that certainly came after it
-  --concurrent-with TEXT  only the lines that certainly did neither
+                          came before it: certainly, or as assumed if one has no stamp
+  --future-of TEXT        the same with the lines that came after it
+  --concurrent-with TEXT  only the lines that did neither
   --open                  with those three, add the lines that could not be settled
   --where TEXT            of the answer, only the lines that contain TEXT; give it
                           several times, and all must match
   --last N                then only the N lines nearest to the chosen one, or the last N
-  --pretty                print each line's time, process and message, and mark it
-                          "concurrent" or "open" unless it is certainly after the one above
+  --pretty                print each line's time, process, message and other fields, and
+                          mark it "concurrent", "open" or "assumed" unless it is
+                          certainly after the one above
   --shiviz                write a log to upload to ShiViz instead
   --field NAME            the stamp's field, as a dotted path (found by itself)`;
 
@@ -52,6 +52,12 @@ const progress =
   (done) =>
     showProgress(() => `${step}: ${percent(done)}`);
 
+const PATIENCE_MS = 500;
+
+/** Causes may come last, so nothing can be printed while a pipe such as `tail -f` stays open. */
+const noticeOfWaiting = (): NodeJS.Timeout =>
+  setTimeout(complain, PATIENCE_MS, 'reading standard input; the answer comes when the input ends');
+
 async function openAll(paths: readonly string[]): Promise<LogFile[]> {
   if (paths.length === 0) throw new UsageError('expected a FILE, or - for standard input');
   // The files are sorted by name, so that the order in which they are given changes nothing.
@@ -61,6 +67,7 @@ async function openAll(paths: readonly string[]): Promise<LogFile[]> {
   for (const [i, source] of openSources(sorted, undefined, false).entries()) {
     const tell = (cause: unknown): string => `${source.name}: ${String(cause)}`;
     showProgress(() => `Opening file ${i + 1} of ${paths.length}`);
+    const notice = sorted[i] === '-' && process.stderr.isTTY ? noticeOfWaiting() : undefined;
     try {
       const file = await openLog(sorted[i], source.name, spool, (cause) => caution(tell(cause)));
       files.push(await withEntriesOnLines(file, spool));
@@ -68,6 +75,8 @@ async function openAll(paths: readonly string[]): Promise<LogFile[]> {
       if ((error as NodeJS.ErrnoException).code === 'EISDIR')
         throw new Error(tell('this is a directory; name the files in it'), { cause: error });
       blame(error, source, ({ message }) => tell(message));
+    } finally {
+      clearTimeout(notice);
     }
   }
   return files;
@@ -131,18 +140,23 @@ function ask(
     const bounds = Object.entries({ after: earlier, before: later }).flatMap(([side, end]) =>
       end === NONE ? [] : `${side} ${log.placeOf(end)}`,
     );
-    caution(`${log.placeOf(chosen)} has no stamp. It is known only to lie ${bounds.join(' and ')}`);
+    caution(`${log.placeOf(chosen)} has no stamp. It is assumed to lie ${bounds.join(' and ')}`);
   }
   const relations = relationsTo(log, ordered, chosen, asked, progress('Following stamps'));
-  const { entries, certain, open } = answerTo(
+  const { entries, certain, assumed, open, placedOutside } = answerTo(
     log,
     ordered.entries,
     { chosen, asked, relations, withOpen },
     where.length > 0,
   );
   const fate = open === 0 ? '' : withOpen ? ', and printed too' : '; --open adds them';
-  const summary = `${log.placeOf(chosen)}: ${several(certain, 'line')} certainly ${words}; ${count(open)} left open${fate}`;
-  return { entries, summary };
+  const counts = [
+    `${several(certain, 'line')} certainly ${words}`,
+    assumed > 0 && `${count(assumed)} assumed to, from where a line without a stamp stands`,
+    `${count(open)} left open${fate}`,
+    placedOutside > 0 && `${count(placedOutside)} without a stamp left out, for where they stand`,
+  ];
+  return { entries, summary: `${log.placeOf(chosen)}: ${counts.filter(Boolean).join('; ')}` };
 }
 
 async function answer(request: Request): Promise<void> {
@@ -156,8 +170,8 @@ async function answer(request: Request): Promise<void> {
     if (filters.length > 0 && filters.every((passes) => passes(entry)))
       passing.push(entry.first.numbers[0]);
   };
-  const fields = new StampFields(field, files, (cause) => caution(String(cause)));
-  const scanned = scanLogs(files, fields, inspect, progress('Reading'));
+  const warn = (cause: unknown): void => caution(String(cause));
+  const scanned = scanLogs(files, { field, inspect, warn, onProgress: progress('Reading') });
   const { log } = scanned;
   if (log.clusters.length === 0) {
     const place = field === undefined ? '' : ` in ${quote(field)}`;
@@ -182,9 +196,14 @@ async function answer(request: Request): Promise<void> {
 
   if (form === 'pretty') await printAll(prettyLog(log, ordered.stamped, entries));
   else if (form === 'shiviz') await printShiviz(log, entries);
-  else await printLines(log, entries, progress('Writing'));
+  else {
+    // A whole file of CSV, sorted, is still CSV.
+    if (!query && entries.length === whole)
+      await printLines(log, Int32Array.from(log.headers()), () => undefined);
+    await printLines(log, entries, progress('Writing'));
+  }
   clearProgress();
-  for (const warning of warningsAbout(scanned, ordered.originals)) caution(warning);
+  for (const warning of warningsAbout(scanned, ordered)) caution(warning);
   if (asked) complain(asked.summary);
   if (entries.length < whole)
     complain(`${count(entries.length)} of ${several(whole, 'line')} shown`);

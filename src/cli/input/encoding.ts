@@ -57,6 +57,18 @@ async function* fromUtf16(chunks: Chunks, bigEndian: boolean): Chunks {
 
 const isGzip = (head: Buffer): boolean => head[0] === 0x1f && head[1] === 0x8b;
 
+/** How files begin that hold text in a form that is not read, and what to do with each. */
+const PACKED: readonly (readonly [start: RegExp, cause: string])[] = [
+  [/^504b0(?:304|506|708)/, 'a zip archive; unpack it with unzip, and name the files in it'],
+  [/^377abcaf/, 'a 7z archive; unpack it, and name the files in it'],
+  [/^28b52ffd/, 'compressed with zstd; unpack it with zstd -d'],
+  [/^fd377a58/, 'compressed with xz; unpack it with xz -d'],
+  [/^425a683[1-9]/, 'compressed with bzip2; unpack it with bzip2 -d'],
+];
+
+const packingOf = (head: Buffer): string | undefined =>
+  PACKED.find(([start]) => start.test(head.toString('hex', 0, HEAD_BYTES)))?.[1];
+
 function encodingOf([first, second, third, fourth]: Buffer):
   'UTF-8' | 'UTF-16LE' | 'UTF-16BE' | undefined {
   if ((first === 0 && second === 0 && fourth !== 0) || (first !== 0 && third === 0 && fourth === 0))
@@ -68,12 +80,14 @@ function encodingOf([first, second, third, fourth]: Buffer):
 
 /** Whether a file that begins with these four bytes can be read as it is. */
 export function isPlainUtf8(head: Buffer): boolean {
-  return !isGzip(head) && encodingOf(head) === 'UTF-8';
+  return !isGzip(head) && !packingOf(head) && encodingOf(head) === 'UTF-8';
 }
 
 export async function asUtf8(source: Chunks): Promise<Chunks> {
   let [head, chunks] = await peek(source);
   if (isGzip(head)) [head, chunks] = await peek(gunzip(chunks));
+  const packing = packingOf(head);
+  if (packing) throw new InputError(`the input is ${packing}`);
   if (looksLikeProtobuf(head)) throw new InputError(PROTOBUF);
   const encoding = encodingOf(head);
   if (!encoding) throw new InputError('the input is UTF-32 or is not text; save it as UTF-8', 1);

@@ -9,21 +9,21 @@ export function endOfString(json: string, start: number): number {
   return at + 1;
 }
 
-/** Where the values of the top-level members called `name` lie in a valid JSON object. */
-export function findValues(json: string, name: string): Stretch[] {
-  const stretches: Stretch[] = [];
-  let key: unknown;
+/** The keys of a valid JSON object's members, and where their values lie. */
+function findMembers(json: string): [key: string, value: Stretch][] {
+  const members: [string, Stretch][] = [];
+  let key: string | undefined;
   let start = 0;
   for (let at = 0, depth = 0; at < json.length; at++) {
     const character = json[at];
     if (character === '"') {
       const end = endOfString(json, at);
-      key ??= JSON.parse(json.slice(at, end));
+      key ??= JSON.parse(json.slice(at, end)) as string;
       at = end - 1;
     } else if (depth === 1 && character === ':') {
       start = at + 1;
     } else if (depth === 1 && (character === ',' || character === '}')) {
-      if (key === name) stretches.push([start, at]);
+      if (key !== undefined) members.push([key, [start, at]]);
       key = undefined;
     } else if (character === '{' || character === '[') {
       depth++;
@@ -31,7 +31,23 @@ export function findValues(json: string, name: string): Stretch[] {
       depth--;
     }
   }
-  return stretches;
+  return members;
+}
+
+/** Where the values of the top-level members called `name` lie in a valid JSON object. */
+export function findValues(json: string, name: string): Stretch[] {
+  return findMembers(json).flatMap(([key, value]) => (key === name ? [value] : []));
+}
+
+/**
+ * The members of a valid JSON object, in order, with those whose key comes again. A whole number that
+ * is too large to be exact is given as its digits.
+ */
+export function membersOf(json: string): [key: string, value: unknown][] {
+  return findMembers(json).map(([key, stretch]) => {
+    const text = json.slice(...stretch).trim();
+    return [key, /^\d{16,}$/.test(text) ? text : (JSON.parse(text) as unknown)];
+  });
 }
 
 /** Where the elements of an array lie, white space included. */

@@ -1,11 +1,13 @@
 /**
- * What is kept of each line of all the files: about 50 bytes, in columns. Lines are numbered from 0.
+ * What is kept of each line of all the files: about 55 bytes, in columns. Lines are numbered from 0.
  * An entry is a line with the lines that continue it, and goes by the number of that first line.
  */
 import type { LogFile } from './read/file.js';
 import type { Layout } from './read/layout.js';
 
 export const NONE = -1;
+/** The index in `processes` for a line that names none. */
+export const NAMELESS = 0;
 
 export const Kind = {
   // An entry with a stamp.
@@ -16,10 +18,12 @@ export const Kind = {
   damaged: 3,
   broken: 4,
   text: 5,
+  // The names of the columns of CSV, which are no entry.
+  header: 6,
   // A line that continues an entry: with more text, with nothing, or with the rest of what was logged.
-  indented: 6,
-  blank: 7,
-  part: 8,
+  indented: 7,
+  blank: 8,
+  part: 9,
 } as const;
 
 /** Where an entry without a stamp lies: between two stamped entries of its source, if it has those. */
@@ -28,6 +32,27 @@ export interface Gap {
   later: number;
   /** Set if the neighbours were not believed, because their source mixes several processes' lines. */
   isMixed: boolean;
+  /** Set if the next stamped entry is another process's. The entry may then be that process's too. */
+  isBetweenProcesses: boolean;
+}
+
+/** A process as its lines name it, by any of a process id, a host and a service. */
+export interface Process {
+  readonly hasPid: boolean;
+  readonly hasHost: boolean;
+  /** Whether it logs stamps under some name other than the recommended one. */
+  usesOtherField: boolean;
+}
+
+/** How many lines are odd in some way, and the first of them. */
+export class Tally {
+  count = 0;
+  first = Infinity;
+
+  add(line: number, count = 1): void {
+    this.count += count;
+    this.first = Math.min(this.first, line);
+  }
 }
 
 type Column = Float64Array | Int32Array | Uint8Array;
@@ -38,6 +63,17 @@ function grown<T extends Column>(column: T, length: number): T {
   return larger;
 }
 
+/** How many of the ascending numbers are at most `limit`. */
+function countUpTo(numbers: readonly number[], limit: number): number {
+  let low = 0;
+  for (let high = numbers.length; low < high;) {
+    const middle = (low + high) >> 1;
+    if (numbers[middle] <= limit) low = middle + 1;
+    else high = middle;
+  }
+  return low;
+}
+
 export class Log {
   length = 0;
   /** The number of each file's first line. */
@@ -45,6 +81,9 @@ export class Log {
   readonly layouts: Layout[] = [];
   /** The settings that tell clusters apart, as words, and how many stamps have each. */
   readonly clusters: { readonly name: string; readonly hasTable: boolean; lines: number }[] = [];
+  readonly processes: Process[] = [{ hasPid: false, hasHost: false, usesOtherField: false }];
+  /** The lines that are only a later piece of one of a file's lines, in ascending order. */
+  readonly pieces: number[] = [];
 
   // For every line.
   offsets = new Float64Array(0);
@@ -59,9 +98,11 @@ export class Log {
   /** Which of its lines has the stamp, and where in that line the stamp begins. */
   stampLines = new Int32Array(0);
   stampsAt = new Int32Array(0);
-  /** The few stamps that no one line holds, because a container runtime cut through them. */
+  /** The stamps that no one line holds as text, because they were cut in two or written as bytes. */
   readonly cutStamps = new Map<number, string>();
   clusterOf = new Int32Array(0);
+  /** An index into `processes`. */
+  processOf = new Int32Array(0);
   /** The stamp's time, or without a table its sum. */
   keys = new Float64Array(0);
   /** Orders equal keys: an event's fingerprint, or a measure that grows with a merge's past. */
@@ -89,6 +130,7 @@ export class Log {
       this.stampLines = grown(this.stampLines, room);
       this.stampsAt = grown(this.stampsAt, room);
       this.clusterOf = grown(this.clusterOf, room);
+      this.processOf = grown(this.processOf, room);
       this.keys = grown(this.keys, room);
       this.ties = grown(this.ties, room);
       this.gapIndexes = grown(this.gapIndexes, room);
@@ -120,8 +162,16 @@ export class Log {
   /** For a stamped entry, both ends are the entry itself. */
   gapOf(entry: number): Gap {
     return this.isStamped(entry)
-      ? { earlier: entry, later: entry, isMixed: false }
+      ? { earlier: entry, later: entry, isMixed: false, isBetweenProcesses: false }
       : this.gaps[this.gapIndexes[entry]];
+  }
+
+  /** The first line of each file that has a header there. Of equal headers, only the first counts. */
+  headers(): number[] {
+    const texts = this.layouts.map(({ csv }) => csv?.header?.text);
+    return this.firstLines.filter(
+      (_, i) => texts[i] !== undefined && texts.indexOf(texts[i]) === i,
+    );
   }
 
   continues(line: number): boolean {
@@ -136,13 +186,7 @@ export class Log {
   }
 
   fileIndexOf(line: number): number {
-    let low = 0;
-    for (let high = this.firstLines.length - 1; low < high;) {
-      const middle = (low + high + 1) >> 1;
-      if (this.firstLines[middle] <= line) low = middle;
-      else high = middle - 1;
-    }
-    return low;
+    return Math.max(0, countUpTo(this.firstLines, line) - 1);
   }
 
   /** A line's file, and its index there. */
@@ -151,8 +195,14 @@ export class Log {
     return [this.files[file], line - this.firstLines[file]];
   }
 
+  /** A line's number in its file, as an editor counts. */
+  numberOf(line: number): number {
+    const first = this.firstLines[this.fileIndexOf(line)];
+    return line - first + 1 - (countUpTo(this.pieces, line) - countUpTo(this.pieces, first));
+  }
+
   placeOf(line: number): string {
-    const [{ name, lists }, index] = this.locate(line);
-    return `${name}: ${lists ? 'entry' : 'line'} ${index + 1}`;
+    const [{ name, lists }] = this.locate(line);
+    return `${name}: ${lists ? 'entry' : 'line'} ${this.numberOf(line)}`;
   }
 }

@@ -14,15 +14,15 @@ export const RECOMMENDED_FIELD = 'bloomStamp';
  */
 const LIKE_STAMP = /s(?<=(?:^|[^\w-]|\\[nrt]|\\u00\w\w|\[[\d;]{1,12}m)s)[Q-Za-v][\w-]{20,}/g;
 /** The key before a value, in JSON, logfmt or a list of `{ key, value }`. */
-const KEY = /([\w.@-]+)(?:\W+(?:string)?value)*[\\"' ]*[:=][\\"' [{]*(?:\W\[[\d;]*m["']?)?$/i;
+const KEY = /([\w.@-]+)(?:\W+(?:string)?value)*[\\"' ]*[:=][\\"' [{]*$/i;
 const KEY_REACH = 80;
+/** A stamp's text, perhaps with a MAC. */
+const WHOLE_STAMP = /^(s[Q-Za-v][\w-]{20,})(?:\.[\w-]*)?$/;
 
 export interface Found {
   readonly stamp: Stamp;
   /** Without any MAC. */
   readonly text: string;
-  /** The JSON object that has it as a field. */
-  readonly owner?: Record<string, unknown>;
 }
 
 export interface FoundInText extends Found {
@@ -37,6 +37,13 @@ export function tryStamp(text: string): Found | undefined {
   } catch {
     return undefined;
   }
+}
+
+/** The stamp that a field's value is. Some exports put every value in an array. */
+export function stampIn(value: unknown): Found | undefined {
+  const only: unknown = Array.isArray(value) && value.length === 1 ? value[0] : value;
+  const text = typeof only === 'string' ? WHOLE_STAMP.exec(only)?.[1] : undefined;
+  return text === undefined ? undefined : tryStamp(text);
 }
 
 export const mayHaveStamp = (text: string): boolean => text.search(LIKE_STAMP) >= 0;

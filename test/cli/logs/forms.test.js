@@ -10,9 +10,11 @@ import { LONG } from '../../helpers/support.js';
 const FOLDER = 'test/inputs/logs';
 const named = (start) =>
   readdirSync(FOLDER).flatMap((name) => (name.startsWith(start) ? `${FOLDER}/${name}` : []));
-/** The last column of --pretty. */
+/** The column of --pretty that has the message, without the fields after it. */
 const messages = (...args) =>
-  logs([...args, '--pretty']).lines.map((line) => line.split(/ {2,}/).at(-1));
+  logs([...args, '--pretty']).lines.map((line) =>
+    line.split(/ {2,}/).findLast((column) => !/^\w+=/.test(column)),
+  );
 const TRACE = 'TypeError: pool is undefined';
 
 test.each([
@@ -140,6 +142,39 @@ describe('against exact causality, with a third of the events unstamped', () => 
     'CSV without quotes': byNode((own) =>
       own.map(({ time, stamp = '', msg }) => `${time},${stamp},got ${msg}`),
     ),
+    'CSV with cells of several lines, newest first': byNode((own) => [
+      'message;service;bloomStamp',
+      ...own.map(({ name, stamp = '', msg }) => `"got ""it"";\n${msg}";${name};${stamp}`).reverse(),
+    ]),
+    'numbered lines': byNode((own) =>
+      own
+        .flatMap((each) => trace('', each))
+        .map((line, i) => `${String(i + 1).padStart(6)}\t${line}`),
+    ),
+    'the names and numbers of grep, in colour': {
+      all: all.flatMap((each, i) =>
+        trace('', each).map(
+          (line, j) => `\x1b[35m\x1b[K${each.name}.log\x1b[m\x1b[K:${2 * i + j}:${line}`,
+        ),
+      ),
+    },
+    'quoted in a mail': byNode((own) => own.flatMap((each) => trace('>   ', each))),
+    'a shared journal, with messages as bytes': {
+      all: all.map(({ name, line }) =>
+        JSON.stringify({
+          _PID: name.slice(1),
+          MESSAGE: [...Buffer.from(`\x1b[32m${line}\x1b[0m`)],
+        }),
+      ),
+    },
+    'a collector that names the pod in a nested field': {
+      all: all.map(({ name, line }) => JSON.stringify({ k8s: { pod_name: name }, message: line })),
+    },
+    'every value in an array': byNode((own) =>
+      own.map(({ msg, stamp }) =>
+        JSON.stringify({ fields: { message: [msg], stamp: stamp && [stamp] } }),
+      ),
+    ),
     'a stamp before a bar': byNode((own) =>
       own.map(({ stamp, msg }) => (stamp ? `${stamp} | ${msg}` : msg)),
     ),
@@ -243,11 +278,12 @@ describe('against exact causality, with a third of the events unstamped', () => 
         const [[above], [below]] = [lines[i], line].map((stdout) => numbers({ stdout }));
         const { past, future } = pastAndFuture(events, below);
         const mark = /^[a-z]*/.exec(line)[0];
-        if (mark === '') expect(past).toContain(above);
+        if (mark === '' || mark === 'assumed') expect(past).toContain(above);
+        if (mark === '') expect(below % 3).not.toBe(1);
         if (mark === 'concurrent') expect(past.has(above) || future.has(above)).toBe(false);
         return mark;
       });
-      expect(new Set(marks)).toEqual(new Set(['', 'open', 'concurrent']));
+      expect(new Set(marks)).toEqual(new Set(['', 'assumed', 'open', 'concurrent']));
     }
   });
 

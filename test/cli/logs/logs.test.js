@@ -144,7 +144,7 @@ describe('untidy logs', () => {
     // The line before the order is in its past. The one after it may have come after the message left.
     expect([asked.lines, asked.stderr]).toEqual([
       [input[0], order, charge, trace],
-      expect.stringMatching(/2 lines certainly.*1 left open/),
+      expect.stringMatching(/1 line certainly.*1 assumed.*1 left open/),
     ]);
   });
 

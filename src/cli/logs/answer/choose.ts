@@ -2,7 +2,7 @@
 import { quote } from '../../../base/errors.js';
 import { type Gap, type Log, NONE } from '../log.js';
 import { stampsOf } from '../reread.js';
-import { describeEntries } from '../describe.js';
+import { describeEntries } from '../describe/describe.js';
 import type { Ordered } from './order.js';
 
 const SHOWN = 5;
@@ -20,17 +20,21 @@ export class ChoiceError extends Error {
 
 /** The entry's `FILE:LINE`, which chooses it even when no text can. */
 function addressOf(log: Log, entry: number): string {
-  const [{ name }, index] = log.locate(entry);
-  return `${name}:${index + 1}`;
+  return `${log.locate(entry)[0].name}:${log.numberOf(entry)}`;
 }
 
 function entryAt(log: Log, { entries, originals }: Ordered, address: string): number[] {
   const [, name, number] = /^(.*):([1-9]\d*)$/s.exec(address) ?? [];
   const file = log.files.findIndex((each) => each.name === name);
-  const line = log.firstLines[file] + Number(number) - 1;
-  if (file < 0 || line >= (log.firstLines[file + 1] ?? log.length)) return [];
-  const kept = originals[line] === NONE ? line : originals[line];
-  return [...entries.filter((entry) => log.linesOf(entry).includes(kept))];
+  if (file < 0) return [];
+  const kept = new Set<number>();
+  const end = log.firstLines.at(file + 1) ?? log.length;
+  for (let line = log.firstLines[file] + Number(number) - 1; line < end; line++) {
+    if (log.numberOf(line) > Number(number)) break;
+    if (log.numberOf(line) === Number(number))
+      kept.add(originals[line] === NONE ? line : originals[line]);
+  }
+  return [...entries.filter((entry) => log.linesOf(entry).some((line) => kept.has(line)))];
 }
 
 function candidates(log: Log, entries: readonly number[]): string[] {
@@ -95,7 +99,7 @@ export function chooseEntry(
   if (earlier !== NONE || later !== NONE) return found[0];
   const cause = isMixed
     ? "the lines around it are several processes', or are out of order"
-    : 'no line from the same file and with the same prefix has one';
+    : 'no line from the same file, prefix and process has one';
   throw new ChoiceError(
     `${log.placeOf(found[0])} contains ${quote(wanted)} but has no stamp, and ${cause}; choose a stamped line near it`,
   );

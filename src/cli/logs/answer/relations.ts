@@ -1,21 +1,21 @@
 /**
  * How every entry stands to the chosen one, whether or not either has a stamp. An entry without a stamp
- * lies in a gap. Its past is the earlier neighbour's, its future is the later neighbour's, and whatever
- * those two do not settle is open.
+ * is assumed to lie in a gap. Its past is the earlier neighbour's, its future is the later neighbour's,
+ * and whatever those two do not settle is open.
  */
 import type { OnProgress } from '../../input/faults.js';
 import { type Log, NONE } from '../log.js';
 import { AFTER, BEFORE, NEITHER, relate, UNKNOWN } from './chain.js';
 import type { Ordered } from './order.js';
 
-/** What is certain, or else what is possible, given a relation through each end of a gap. */
+/** What the neighbours settle, or else what is possible, given a relation through each end of a gap. */
 function through(
-  certainly: { before: boolean; after: boolean },
+  settled: { before: boolean; after: boolean },
   mayBeBefore: number,
   mayBeAfter: number,
 ): number {
-  if (certainly.before) return BEFORE;
-  if (certainly.after) return AFTER;
+  if (settled.before) return BEFORE;
+  if (settled.after) return AFTER;
   return NEITHER | (mayBeBefore & BEFORE) | (mayBeAfter & AFTER);
 }
 
@@ -28,7 +28,7 @@ function ofStamped(
   onProgress: OnProgress,
 ): Uint8Array {
   if (log.isStamped(chosen)) return relate(log, order, chosen, asked, onProgress);
-  const { earlier, later } = log.gapOf(chosen);
+  const { earlier, later, isBetweenProcesses } = log.gapOf(chosen);
   const [toEarlier, toLater] = [earlier, later].map((end) =>
     end === NONE
       ? new Uint8Array(log.length).fill(UNKNOWN)
@@ -37,7 +37,7 @@ function ofStamped(
   return toEarlier.map((relation, entry) => {
     const before = entry === earlier || relation === BEFORE;
     const after = entry === later || toLater[entry] === AFTER;
-    return through({ before, after }, toLater[entry], relation);
+    return through({ before, after }, toLater[entry], isBetweenProcesses ? UNKNOWN : relation);
   });
 }
 
@@ -61,8 +61,9 @@ export function relationsTo(
     );
     const before = gap.later === chosen || later === BEFORE;
     const after = gap.earlier === chosen || earlier === AFTER;
-    // Entries in one gap are one process's, and so are in order already.
-    relations[entry] = gap === own ? side : through({ before, after }, earlier, later);
+    const mayBeBefore = gap.isBetweenProcesses ? UNKNOWN : earlier;
+    // Entries in one gap are taken for one process's, and so are in order already.
+    relations[entry] = gap === own ? side : through({ before, after }, mayBeBefore, later);
   }
   return relations;
 }

@@ -13,11 +13,20 @@ export interface Query {
   readonly withOpen: boolean;
 }
 
-export interface Selection {
+/** Lines, without those that are blank or only part of a line. */
+export interface Counts {
+  /** Stamps show that they answer the query. */
+  certain: number;
+  /** They answer it if a line without a stamp was logged where it stands. */
+  assumed: number;
+  /** They may answer it. */
+  open: number;
+  /** They have no stamp, and do not answer it if they were logged where they stand. */
+  placedOutside: number;
+}
+
+export interface Selection extends Counts {
   readonly entries: Int32Array;
-  /** How many lines certainly answer the query, and how many may. Blank lines and parts do not count. */
-  readonly certain: number;
-  readonly open: number;
 }
 
 /**
@@ -38,14 +47,18 @@ export function answerTo(
   withChosen: boolean,
 ): Selection {
   const { chosen, asked, relations, withOpen } = query;
-  const counts = { certain: 0, open: 0 };
+  const counts: Counts = { certain: 0, assumed: 0, open: 0, placedOutside: 0 };
   const kept = keepEntries(entries, (entry) => {
     if (entry === chosen) return asked !== NEITHER || withChosen;
-    if ((relations[entry] & asked) === 0) return false;
-    const isCertain = relations[entry] === asked;
-    for (const line of log.linesOf(entry))
-      if (log.kinds[line] < Kind.blank) counts[isCertain ? 'certain' : 'open']++;
-    return isCertain || withOpen;
+    const mayAnswer = (relations[entry] & asked) !== 0;
+    if (!mayAnswer && log.isStamped(entry)) return false;
+    const isSettled = relations[entry] === asked;
+    for (const line of log.linesOf(entry)) {
+      if (log.kinds[line] >= Kind.blank) continue;
+      if (!isSettled) counts[mayAnswer ? 'open' : 'placedOutside']++;
+      else counts[log.isStamped(line) && log.isStamped(chosen) ? 'certain' : 'assumed']++;
+    }
+    return isSettled || (mayAnswer && withOpen);
   });
   return { entries: kept, ...counts };
 }

@@ -1,6 +1,7 @@
 /** Rewrites a file of JSON documents, as log services export them, with one entry on each line. */
 import { endOfString, isRecord, tryJson } from '../../input/json-text.js';
 import { MIB } from '../../input/lines.js';
+import { hasMessage } from '../roles.js';
 import { mayHaveStamp, stampsInText } from '../stamps.js';
 import { elementsOf } from './elements.js';
 import { hasStampField } from './fields.js';
@@ -23,7 +24,12 @@ function checkSize(file: LogFile, bytes: number): void {
   );
 }
 
-/** Whether the file begins with a document of several lines, or has its stamps only in JSON arrays. */
+/** JSON on one line is one entry, whatever arrays it holds, unless several elements have stamps. */
+function isList(json: string): boolean {
+  return elementsOf(json).filter(({ stretch }) => mayHaveStamp(json.slice(...stretch))).length > 1;
+}
+
+/** Whether the file begins with a document of several lines, or has a line that is a list of entries. */
 function hasDocuments(file: LogFile): boolean {
   let [atTop, left, found] = [TOP_LINES, SURVEYED_LINES, false];
   forEachLine(file, (text) => {
@@ -34,8 +40,8 @@ function hasDocuments(file: LogFile): boolean {
     if (!/^\s*[[{]/.test(text)) return --left > 0;
     checkSize(file, text.length);
     const value = tryJson(text);
-    if (isRecord(value) && hasStampField(value)) return (found = false);
-    found ||= value !== undefined && elementsOf(text.trim())[0].stretch[0] > 0;
+    if (isRecord(value) && (hasStampField(value) || hasMessage(value))) return (found = false);
+    found ||= value !== undefined && isList(text.trim());
     return (left -= 1 + (text.length >> 10)) > 0;
   });
   return found;

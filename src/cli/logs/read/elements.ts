@@ -7,6 +7,7 @@ const MAX_DEPTH = 24;
 /** The start of a field written as `{ "key": name, "value": … }`, and such a field with only a stamp in it. */
 const ATTRIBUTE = /^\{\s*"\w+"\s*:\s*"[^"]*"\s*,\s*"value"\s*:/;
 const STAMP_ATTRIBUTE = /:\s*"s[\w.-]+"[\s}]*$/;
+const ONLY_STAMP = /^\[\s*"s[\w.-]+"\s*\]$/;
 
 export interface Element {
   readonly stretch: Stretch;
@@ -53,8 +54,9 @@ export function elementsOf(json: string): Element[] {
     return Math.min(1, i - first);
   }
 
-  /** Whether the array has the fields of one entry, and so is no list of entries. */
+  /** Whether the array has the fields of one entry, or the value of one field, and so is no list of entries. */
   function hasAttributes(array: Stretch): boolean {
+    if (ONLY_STAMP.test(json.slice(...array))) return true;
     if (!ATTRIBUTE.test(json.slice(array[0] + 1, array[0] + 1024).trimStart())) return false;
     const holders = childrenOf(json, array).filter((child) => countIn(child) > 0);
     return holders.length === 1 || STAMP_ATTRIBUTE.test(json.slice(...holders[0]));

@@ -8,23 +8,51 @@ import type { LogFile } from './file.js';
 
 const BLOCK_BYTES = 64 * 1024;
 const MAX_LINE_MIB = 256;
+/**
+ * A file that was truncated under its writer, or lost blocks in a crash, has a run of NUL bytes. A few
+ * may be part of a message.
+ */
+const HOLE = Buffer.alloc(16);
 const BYTE_ORDER_MARK = '\xef\xbb\xbf';
 
 export const toByteText = (text: string): string => Buffer.from(text).toString('latin1');
 export const fromByteText = (text: string): string => Buffer.from(text, 'latin1').toString();
 
-/** The lines of each block of the file, without their ends, and where each begins. */
-function* blocksOf(file: LogFile): Generator<{ texts: string[]; starts: number[] }> {
+/** What came before a line, if not the end of the line above. */
+export const Before = { lineEnd: 0, nuls: 1, textAndNuls: 2 } as const;
+
+interface Block {
+  /** Without their ends. */
+  readonly texts: string[];
+  readonly starts: number[];
+  /** Of the first line. */
+  readonly before: number;
+}
+
+/** Where the NUL bytes that begin at `at` end. */
+function afterNuls(file: LogFile, at: number): number {
+  const [block, nuls] = [Buffer.allocUnsafeSlow(BLOCK_BYTES), Buffer.alloc(BLOCK_BYTES)];
+  for (; at < file.bytes; at += BLOCK_BYTES) {
+    const bytes = block.subarray(0, file.bytes - at);
+    file.read(bytes, at);
+    if (!bytes.equals(nuls.subarray(0, bytes.length))) return at + bytes.findIndex(Boolean);
+  }
+  return file.bytes;
+}
+
+function* blocksOf(file: LogFile): Generator<Block> {
   let block = Buffer.allocUnsafeSlow(BLOCK_BYTES);
+  let before: number = Before.lineEnd;
   for (let at = 0; at < file.bytes;) {
     const bytes = block.subarray(0, file.bytes - at);
     file.read(bytes, at);
-    const text = bytes.toString('latin1');
-    const isLast = at + text.length === file.bytes;
+    const hole = bytes.indexOf(HOLE);
+    const text = bytes.toString('latin1', 0, hole < 0 ? bytes.length : hole);
+    const isLast = hole >= 0 || at + text.length === file.bytes;
     // A carriage return alone ends lines only where nothing else does.
     const end = text.includes('\n') || !/\r./.test(text) ? '\n' : '\r';
     const whole = isLast ? text.length : text.lastIndexOf(end) + 1;
-    const lines = { texts: [] as string[], starts: [] as number[] };
+    const lines: Block = { texts: [], starts: [], before };
     for (let from = 0, to; from < whole; from = to + 1) {
       if ((to = text.indexOf(end, from)) < 0) to = whole;
       if (text.startsWith(BYTE_ORDER_MARK, from)) from += BYTE_ORDER_MARK.length;
@@ -33,7 +61,16 @@ function* blocksOf(file: LogFile): Generator<{ texts: string[]; starts: number[]
     }
     yield lines;
     at += whole;
-    if (whole > 0) continue;
+    if (hole >= 0) {
+      before = text === '' || text.endsWith(end) ? Before.nuls : Before.textAndNuls;
+      at = afterNuls(file, at);
+      block = block.subarray(0, BLOCK_BYTES);
+      continue;
+    }
+    if (whole > 0) {
+      before = Before.lineEnd;
+      continue;
+    }
     if (block.length >= MAX_LINE_MIB * MIB) {
       const advice =
         'if it is a JSON document, export a shorter stretch of time or one entry a line';
@@ -48,10 +85,12 @@ function* blocksOf(file: LogFile): Generator<{ texts: string[]; starts: number[]
 /** Calls `take` with each line and where it begins. Stops if that returns false. */
 export function forEachLine(
   file: LogFile,
-  take: (text: string, at: number) => boolean | void,
+  take: (text: string, at: number, before: number) => boolean | void,
 ): void {
-  for (const { texts, starts } of blocksOf(file))
-    for (let i = 0; i < texts.length; i++) if (take(texts[i], starts[i]) === false) return;
+  for (const { texts, starts, before } of blocksOf(file)) {
+    for (let i = 0; i < texts.length; i++)
+      if (take(texts[i], starts[i], i === 0 ? before : Before.lineEnd) === false) return;
+  }
 }
 
 /** The same as an iterator, which is slower. */
@@ -60,8 +99,8 @@ export function* linesOf(file: LogFile): Generator<[text: string, at: number]> {
     for (let i = 0; i < texts.length; i++) yield [texts[i], starts[i]];
 }
 
-// eslint-disable-next-line no-control-regex -- colours are escape sequences
-const BEFORE_JSON = /^(?:\x1b?\[[\d;]*m|\s)*(?:\d{4}-\S+\s*)?$/;
+/** Nothing, or a date. */
+const BEFORE_JSON = /^\s*(?:\d{4}-\S+\s*)?$/;
 
 export interface Parsed {
   /** Where the line's JSON object begins, or -1. */
@@ -70,15 +109,14 @@ export interface Parsed {
   readonly fields: Record<string, unknown> | undefined;
   /** Whether free text comes before the object. */
   readonly inText: boolean;
-  /** Set if `fields` is only a container runtime's wrapper, around a line that is not JSON. */
+  /** Set if the line is not JSON, and `fields` is a container runtime's wrapper or a row of CSV. */
   readonly isWrapped?: boolean;
 }
 
 /** @param text A line without its prefix. */
 export function parseLogLine(text: string): Parsed {
   const start = text[0] === '{' ? 0 : text.search(/\{\s*"/);
-  const value =
-    start >= 0 && /\}\s*$/.test(text.slice(-64)) ? tryJson(text.slice(start)) : undefined;
+  const value = start >= 0 && text.trimEnd().endsWith('}') ? tryJson(text.slice(start)) : undefined;
   const inText = start > 200 || (start > 0 && !BEFORE_JSON.test(text.slice(0, start)));
   return { start, fields: isRecord(value) ? value : undefined, inText };
 }

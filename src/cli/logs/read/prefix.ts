@@ -2,10 +2,8 @@
 import { isRecord, tryJson } from '../../input/json-text.js';
 import { mayHaveStamp } from '../stamps.js';
 
-/* eslint-disable no-control-regex -- colours are escape sequences */
-/** A sender as kubectl names it, in brackets, or as Compose and PM2 do, before a bar and perhaps in colour. */
-const NAMED =
-  /^(?:\[(pod\/[^\]\s]+)\]|(?:\x1b\[[\d;]*m)?((?:\d+\|)?[\w.-]+)(?: +|(?<=\|\S+))\|(?: ?\x1b\[[\d;]*m)?)(?: |$|(?<=m))/;
+/** A sender as kubectl names it, in brackets, or as Compose and PM2 do, before a bar. */
+const NAMED = /^(?:\[(pod\/[^\]\s]+)\]|(\d+\|[\w.-]+) *\||([\w.-]+) +\|)(?: |$)/;
 const TIME =
   /\d{4}-\d\d-\d\d[T ]\d\d:\d\d:\d\d[\d.,:Z+-]*(?: [+-]\d\d:?\d\d:?)?|[A-Z][a-z]{2} [ \d]\d \d\d:\d\d:\d\d[\d.,:]*/;
 /** A time, and then what a CRI runtime adds: the stream, and P for a part or F for the final part. */
@@ -13,7 +11,7 @@ const TIMED = new RegExp(`^(${TIME.source})(?:[ \\t]|$)(?:(stdout|stderr) ([PF])
 /** A word that is a date, a time of day or an epoch. */
 const TIME_WORD = /\d\d:\d\d:\d\d|^\W*(?:\d{4}[-/]\d\d[-/]\d\d|\d{10,19}(?:\.\d+)?)\W*$/;
 /** Where what was logged begins, if it is not JSON: at a logfmt pair, or at an indented field. */
-const TEXT_START = /(?<=^|[ \t])[\w.]+=|[ \t]{2,}\w+: /;
+const TEXT_START = /(?<=^|[ \t])[\w.]+=|(?<![ \t])[ \t]{2,}\w+: /;
 const MOST_PREFIX_CHARACTERS = 200;
 const MOST_PREFIXES = 100_000;
 /** Docker cuts a line at 16 KiB. */
@@ -26,6 +24,7 @@ export interface Unwrapped {
   readonly time: string;
   /** What the process wrote. */
   readonly body: string;
+  readonly hasPrefix: boolean;
   /** The parts of a line are on the same stream. */
   readonly stream: string;
   /** Whether the rest of this line is on the next one. For `'maybe'`, that depends on the JSON in it. */
@@ -34,13 +33,24 @@ export interface Unwrapped {
   readonly wrapper?: Record<string, unknown>;
 }
 
+/** A line with nothing around it. */
+export const bare = (body: string): Unwrapped => ({
+  sender: '',
+  time: '',
+  body,
+  hasPrefix: false,
+  stream: '',
+  isPart: false,
+});
+
 function fromDocker(text: string): Unwrapped | undefined {
   const wrapper = tryJson(text);
   if (!isRecord(wrapper) || typeof wrapper.log !== 'string' || typeof wrapper.stream !== 'string')
     return undefined;
   const { log, stream } = wrapper;
   const isPart = !log.endsWith('\n') && (log.length >= DOCKER_PART || 'maybe');
-  return { sender: '', time: '', body: log.replace(/\r?\n$/, ''), stream, isPart, wrapper };
+  const body = log.replace(/\r?\n$/, '');
+  return { sender: '', time: '', body, hasPrefix: true, stream, isPart, wrapper };
 }
 
 /**
@@ -65,10 +75,11 @@ export class Prefixes {
     this.#known = known && new Set(known);
   }
 
+  /** @param text A line as it is seen, without its file's margin. */
   unwrap(text: string): Unwrapped {
     if (text.startsWith('{"')) {
       const docker = text.startsWith('{"log":"') ? fromDocker(text) : undefined;
-      return docker ?? { sender: '', time: '', body: text, stream: '', isPart: false };
+      return docker ?? bare(text);
     }
     const match = NAMED.exec(text);
     // No prefix has a stamp in it.
@@ -77,11 +88,19 @@ export class Prefixes {
     const [before = '', time = '', stream = '', tag = ''] = TIMED.exec(afterName) ?? [];
     const rest = afterName.slice(before.length);
     const [sender, start] = named
-      ? [named[1] ?? named[2], 0]
+      ? [named[1] ?? named[2] ?? named[3], 0]
       : this.#known && stream === ''
         ? this.#cut(rest, this.#known)
         : ['', 0];
-    return { sender, time, body: rest.slice(start), stream, isPart: tag === 'P' };
+    const body = rest.slice(start);
+    return {
+      sender,
+      time,
+      body,
+      hasPrefix: body.length < text.length,
+      stream,
+      isPart: tag === 'P',
+    };
   }
 
   #cut(text: string, known: Set<string>): [sender: string | undefined, rest: number] {

@@ -1,14 +1,15 @@
 /** The first pass: every entry is read once, and noted in the log's columns. */
 import { murmur3, type Stamp } from '../../../index.js';
-import type { OnProgress } from '../../input/faults.js';
-import { Kind, Log, NONE } from '../log.js';
-import { authorOf, forEachNode, type Found, keyOf } from '../stamps.js';
+import type { OnProgress, Warn } from '../../input/faults.js';
+import { Kind, Log, NAMELESS, NONE, Tally } from '../log.js';
+import { authorOf, forEachNode, type Found, keyOf, RECOMMENDED_FIELD } from '../stamps.js';
 import { type Entry, linesIn, type Written } from './entries.js';
-import type { StampFields } from './fields.js';
+import { type Candidate, isField, StampFields } from './fields.js';
 import type { LogFile } from './file.js';
 import { layoutOf } from './layout.js';
-import { processIn, Processes } from './processes.js';
-import { Source } from './sources.js';
+import { Origins } from './origin.js';
+import { ownershipOf } from './own.js';
+import { type Source, Stream } from './sources.js';
 import { walkEntries } from './walk.js';
 
 /**
@@ -30,46 +31,55 @@ function kindWithoutStamp({ first: { body }, parsed }: Entry): number {
 }
 
 class Scanner {
-  readonly processes = new Processes();
+  /** Entries with two stamps of their own. */
+  readonly doubled = new Tally();
+  /** Entries with stamps, but none of their own. */
+  readonly quoting = new Tally();
   readonly #log: Log;
   readonly #fields: StampFields;
+  readonly #origins: Origins;
   readonly #clusters = new Map<string, number>();
   #latestCluster: { stamp: Stamp; index: number } | undefined;
-  /** The sources in the file that is being read. */
-  readonly #sources = new Map<string | undefined, Source>();
+  /** Those of the file that is being read, by sender. */
+  readonly #streams = new Map<string | undefined, Stream>();
   #previous: Source | undefined;
 
-  constructor(log: Log, fields: StampFields) {
+  constructor(log: Log, fields: StampFields, origins: Origins) {
     this.#log = log;
     this.#fields = fields;
+    this.#origins = origins;
   }
 
   /** Returns whether the entry has a stamp. */
   add(entry: Entry, file: LogFile): boolean {
     const log = this.#log;
-    const { first, parsed } = entry;
+    const { sender, first, parsed } = entry;
     const [number] = first.numbers;
-    let source = this.#sources.get(entry.source);
-    if (!source) this.#sources.set(entry.source, (source = new Source(log)));
+    const stream = this.#streams.get(sender) ?? this.#newStream(file, sender);
+    const parsedStamp = parsed.fields && this.#fields.stampOf(parsed.fields);
+    const inField = parsedStamp === 'damaged' ? undefined : parsedStamp;
+    const { source: named, process, logged } = this.#origins.of(entry, inField?.owner);
+    let source = stream.of(named);
 
-    const inField = parsed.fields && this.#fields.stampOf(parsed.fields);
-    const found = inField ?? this.#fields.stampInText(entry, file, source.hasStampFields);
-    const isStamped = typeof found === 'object';
-    if (isStamped) {
-      this.#noteStamp(entry, found);
-      source.hasStampFields ||= inField !== undefined;
-      if (log.hasAuthor(number)) {
-        const process =
-          (parsed.fields && processIn(parsed.fields)) || (found.owner && processIn(found.owner));
-        this.processes.note(log.nodeOf(number), process ?? '', number);
-      }
-      // Nothing says that an entry from no known sender has anything to do with the next such entry.
-      if (entry.source !== undefined) source.addStamped(number);
-      source.tail = number;
+    const { own, hasOthers } = ownershipOf(entry, inField, {
+      ofSender: stream.all.field,
+      ofProcess: named === NAMELESS ? undefined : source.field,
+      namesProcess: named !== NAMELESS,
+      logged,
+      given: this.#fields.given,
+    });
+    if (own && parsedStamp !== 'damaged') {
+      if (hasOthers) this.doubled.add(number);
+      this.#noteStamp(entry, own);
+      log.processOf[number] = process;
+      log.processes[process].usesOtherField ||= own.name !== RECOMMENDED_FIELD;
+      this.#addStamped(source, entry, own);
+      if (source !== stream.all) this.#addStamped(stream.all, entry, own);
     } else {
-      log.kinds[number] = found ? Kind.damaged : kindWithoutStamp(entry);
+      if (hasOthers && parsedStamp !== 'damaged') this.quoting.add(number);
+      log.kinds[number] = parsedStamp === 'damaged' ? Kind.damaged : kindWithoutStamp(entry);
       source.addUnstamped(number);
-      if (entry.source === undefined && this.#previous) source = this.#previous;
+      if (sender === undefined && this.#previous) source = this.#previous;
       if (source.tail === NONE) log.leading.push((source.tail = number));
       else this.#follow(source, number);
     }
@@ -77,21 +87,38 @@ class Scanner {
     log.hashes[number] = murmur3(isJson ? first.body.slice(parsed.start) : first.body);
     if (first.numbers.length > 1) this.#addRest(source, first, 1, Kind.part);
     // A text logger prints an entry's fields on the lines below it.
-    const kind = isStamped && !inField ? Kind.part : Kind.indented;
+    const kind = own && !own.isParsed ? Kind.part : Kind.indented;
     for (const line of entry.below)
       this.#addRest(source, line, 0, line.body.trim() === '' ? Kind.blank : kind);
     this.#previous = source;
-    return isStamped;
+    return log.isStamped(number);
   }
 
-  finishFile(file: LogFile): void {
-    for (const source of this.#sources.values()) source.finish(file.lists !== undefined);
-    this.#sources.clear();
+  finishFile(): void {
+    for (const stream of this.#streams.values()) stream.finish();
+    this.#streams.clear();
     this.#previous = undefined;
   }
 
+  #newStream(file: LogFile, sender: string | undefined): Stream {
+    const stream = new Stream(this.#log, (process) => this.#fields.usualIn(file, sender, process));
+    this.#streams.set(sender, stream);
+    return stream;
+  }
+
+  #addStamped(source: Source, { sender, first }: Entry, own: Candidate): void {
+    const { name, isParsed } = own;
+    const isBetter = !source.field || (name === RECOMMENDED_FIELD && source.field.name !== name);
+    if (isBetter && isField(own)) source.field = { name, isParsed };
+    // Nothing says that an entry from no known sender has anything to do with the next such entry.
+    if (sender !== undefined) source.addStamped(first.numbers[0]);
+    source.tail = first.numbers[0];
+  }
+
   #follow(source: Source, line: number): void {
-    this.#log.followers[source.tail] = line;
+    const { followers } = this.#log;
+    while (followers[source.tail] !== NONE) source.tail = followers[source.tail];
+    followers[source.tail] = line;
     source.tail = line;
   }
 
@@ -146,38 +173,49 @@ class Scanner {
 export interface Scanned {
   readonly log: Log;
   readonly filesWithoutStamps: readonly LogFile[];
-  /** Lines that seem to have another process's stamp. */
-  readonly strangers: { readonly count: number; readonly first: number };
+  /** Entries with two stamps of their own. */
+  readonly doubled: Tally;
+  /** Entries with stamps, but none of their own. */
+  readonly quoting: Tally;
+  /** Lines that come after a run of NUL bytes. */
+  readonly holes: Tally;
 }
 
-/** @param inspect Shown every entry, since its text is not kept. */
-export function scanLogs(
-  files: readonly LogFile[],
-  fields: StampFields,
-  inspect: (entry: Entry) => void,
-  onProgress: OnProgress,
-): Scanned {
+export interface ScanOptions {
+  /** The path of the stamp's field, if the user gave it. */
+  readonly field: string | undefined;
+  /** Shown every entry, since its text is not kept. */
+  readonly inspect: (entry: Entry) => void;
+  readonly warn: Warn;
+  readonly onProgress: OnProgress;
+}
+
+export function scanLogs(files: readonly LogFile[], options: ScanOptions): Scanned {
+  const { field, inspect, warn, onProgress } = options;
   const log = new Log(files);
-  const scanner = new Scanner(log, fields);
+  const layouts = new Map(files.map((file) => [file, layoutOf(file)]));
+  const origins = new Origins(log);
+  const scanner = new Scanner(log, new StampFields(field, layouts, origins, warn), origins);
   const filesWithoutStamps: LogFile[] = [];
+  const holes = new Tally();
   const total = files.reduce((sum, { bytes }) => sum + bytes, 0);
   let before = 0;
   const number = (offset: number, length: number): number => {
     if (log.length % 4096 === 0) onProgress((before + offset) / total);
     return log.add(offset, length, (before + offset) / total);
   };
-  for (const file of files) {
+  for (const [file, layout] of layouts) {
     log.firstLines.push(log.length);
-    const layout = layoutOf(file);
     log.layouts.push(layout);
     let stamped = 0;
-    walkEntries(log, file, layout, number, (entry) => {
+    const take = (entry: Entry): void => {
       if (scanner.add(entry, file)) stamped++;
       inspect(entry);
-    });
-    scanner.finishFile(file);
+    };
+    walkEntries(log, file, layout, { number, take, holes });
+    scanner.finishFile();
     if (stamped === 0) filesWithoutStamps.push(file);
     before += file.bytes;
   }
-  return { log, filesWithoutStamps, strangers: scanner.processes.strangers(log) };
+  return { log, filesWithoutStamps, holes, doubled: scanner.doubled, quoting: scanner.quoting };
 }

@@ -2,6 +2,7 @@
 import { replaceStamps } from '../stamps.js';
 import { type Entry, linesIn } from './entries.js';
 import { fromByteText, toByteText } from './lines.js';
+import { asSeen } from './seen.js';
 
 /** Text shorter than this may be inside a stamp by chance, so it is not looked for there. */
 const SHORTEST_IN_STAMP = 12;
@@ -15,13 +16,18 @@ function unescaped(text: string): string {
   );
 }
 
-/** Returns a test of whether an entry contains `wanted`, as it stands or in any of JSON's escapes. */
-export function searchFor(wanted: string): (entry: Entry) => boolean {
+/**
+ * Returns a test of whether an entry contains `given`, as it stands or in any of JSON's escapes. Colour
+ * codes count on neither side.
+ */
+export function searchFor(given: string): (entry: Entry) => boolean {
+  const wanted = asSeen(given) || given;
   const bytes = toByteText(wanted);
   const couldBeInStamp = wanted.length < SHORTEST_IN_STAMP && /^[\w-]+$/.test(wanted);
   // No writer escapes letters or digits, so most lines are ruled out without undoing any escape.
   const word = wanted.split(/[^A-Za-z\d]+/).reduce((a, b) => (b.length > a.length ? b : a));
-  function isIn(text: string): boolean {
+  function isIn(line: string): boolean {
+    const text = asSeen(line);
     if (!text.includes(word)) return false;
     if (couldBeInStamp) return replaceStamps(text, ' ').includes(bytes);
     if (text.includes(bytes)) return true;

@@ -1,60 +1,108 @@
 /** Chains each entry without a stamp to the stamped entry before it, and notes the gap that it lies in. */
-import { type Gap, type Log, NONE } from '../log.js';
+import { type Gap, type Log, NAMELESS, NONE } from '../log.js';
+import type { StampField } from './fields.js';
 
-/** The entries of one file that have one prefix, or the elements of one array in a JSON document. */
+/** Entries of one file that are taken for one process's, or for those of one process after another. */
 export class Source {
-  /** Whether any of its stamps was in a field of a JSON line. */
-  hasStampFields = false;
-  /** The line that the next entry without a stamp is printed after. */
+  /** Where its lines have their stamps, once that is known. */
+  field: StampField | undefined;
+  /** The next entry without a stamp is printed after this line, and after those that follow it already. */
   tail = NONE;
   readonly #log: Log;
   #latest = NONE;
   #gap = NONE;
   readonly #gaps: Gap[] = [];
-  readonly #nodes = new Set<number>();
-  #node: number | undefined;
+  /** The processes that another has taken over from. */
+  #finished: Set<number> | undefined;
   #takesTurns = false;
   readonly #steps = { forward: 0, back: 0 };
 
-  constructor(log: Log) {
+  constructor(log: Log, field: StampField | undefined) {
     this.#log = log;
+    this.field = field;
   }
 
   addStamped(entry: number): void {
     const log = this.#log;
-    const isForward = this.#latest === NONE || log.keys[entry] >= log.keys[this.#latest];
-    if (this.#gap !== NONE && isForward) log.gaps[this.#gap].later = entry;
+    const latest = this.#latest;
+    const isForward = latest === NONE || log.keys[entry] >= log.keys[latest];
+    const isSameNode =
+      latest !== NONE &&
+      log.hasAuthor(latest) &&
+      log.hasAuthor(entry) &&
+      log.nodeOf(latest) === log.nodeOf(entry);
+    const isSameProcess = latest === NONE || isSameNode || this.#isSameProcess(latest, entry);
+    if (this.#gap !== NONE) {
+      if (!isSameProcess) log.gaps[this.#gap].isBetweenProcesses = true;
+      else if (isForward) log.gaps[this.#gap].later = entry;
+    }
     this.#gap = NONE;
     this.#latest = entry;
-    if (!log.hasAuthor(entry)) return;
-    const node = log.nodeOf(entry);
-    if (node === this.#node) return void this.#steps[isForward ? 'forward' : 'back']++;
-    this.#takesTurns ||= this.#nodes.has(node);
-    this.#nodes.add((this.#node = node));
+    if (isSameNode) this.#steps[isForward ? 'forward' : 'back']++;
+    if (isSameProcess || this.#takesTurns) return;
+    this.#finished ??= new Set();
+    this.#takesTurns = this.#finished.has(this.#writerOf(entry));
+    this.#finished.add(this.#writerOf(latest));
   }
 
   addUnstamped(entry: number): void {
     if (this.#gap === NONE) {
-      const gap = { earlier: this.#latest, later: NONE, isMixed: false };
+      const gap = { earlier: this.#latest, later: NONE, isMixed: false, isBetweenProcesses: false };
       this.#gaps.push(gap);
       this.#gap = this.#log.gaps.push(gap) - 1;
     }
     this.#log.gapIndexes[entry] = this.#gap;
   }
 
+  /** Neighbours say nothing of an entry if processes take turns, or if their lines are out of order. */
+  finish(): void {
+    if (!this.#takesTurns && 10 * this.#steps.back <= this.#steps.forward) return;
+    for (const gap of this.#gaps) Object.assign(gap, { earlier: NONE, later: NONE, isMixed: true });
+  }
+
+  #isSameProcess(a: number, b: number): boolean {
+    const log = this.#log;
+    return log.hasAuthor(a) && log.hasAuthor(b)
+      ? this.#writerOf(a) === this.#writerOf(b)
+      : log.processOf[a] === log.processOf[b];
+  }
+
   /**
-   * Neighbours show where an entry lies only if they are its own process's, and in order. One process
-   * after another is taken for a restart, except in a document, which may well be sorted by process.
+   * A number for the process. One with a process id may have any number of forks. Without one, two
+   * clocks may just as well be two replicas. Nodes are whole numbers, so the two kinds cannot meet.
    */
-  finish(isInDocument: boolean): void {
-    const hasSeveral = this.#nodes.size > 1;
-    const isShuffled = 10 * this.#steps.back > this.#steps.forward;
-    const isMixed = this.#takesTurns || isShuffled || (hasSeveral && isInDocument);
-    for (const gap of this.#gaps) {
-      // A line that comes before the lines of several processes, such as a heading, belongs to none
-      // of them.
-      if (isMixed || (hasSeveral && gap.earlier === NONE))
-        Object.assign(gap, { earlier: NONE, later: NONE, isMixed: true });
-    }
+  #writerOf(entry: number): number {
+    const log = this.#log;
+    const process = log.processOf[entry];
+    return log.processes[process].hasPid || !log.hasAuthor(entry)
+      ? process + 0.5
+      : log.nodeOf(entry);
+  }
+}
+
+/**
+ * The entries of one file that have one prefix, or the elements of one array in a JSON document. An
+ * entry that names no process lies among them all. One that does lies among that process's.
+ */
+export class Stream {
+  readonly all: Source;
+  readonly #log: Log;
+  readonly #named = new Map<number, Source>();
+  readonly #fieldOf: (process: number) => StampField | undefined;
+
+  constructor(log: Log, fieldOf: (process: number) => StampField | undefined) {
+    this.#log = log;
+    this.#fieldOf = fieldOf;
+    this.all = new Source(log, fieldOf(NAMELESS));
+  }
+
+  of(process: number): Source {
+    let source = process === NAMELESS ? this.all : this.#named.get(process);
+    if (!source) this.#named.set(process, (source = new Source(this.#log, this.#fieldOf(process))));
+    return source;
+  }
+
+  finish(): void {
+    for (const source of [this.all, ...this.#named.values()]) source.finish();
   }
 }

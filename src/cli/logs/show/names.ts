@@ -1,55 +1,129 @@
-/** A short name for each process, and no two alike. */
-import { type Description, describeEntries } from '../describe.js';
-import type { Log } from '../log.js';
+/** A short name for each process, from what its lines say, and no two alike. */
+import { type Description, describeEntries } from '../describe/describe.js';
+import { type Log, NONE } from '../log.js';
+import { processKey } from '../read/origin.js';
 
 const SUFFIX_CHARACTERS = 5;
+/** A logged field may replace a process's name on one line, so its first few lines vote. */
+const VOTING_LINES = 7;
 
 /** The name that the entry itself gives, cut to `most` characters. */
-export function givenName({ service, host, sender }: Description, most: number): string {
-  const name = (service ?? host ?? sender.replace(/^pod\/|^\d+\|/, '').split(/[/ ]/)[0]).replace(
+function givenName({ service, host, sender }: Description, most: number): string {
+  const name = (service || host || sender.replace(/^pod\/|^\d+\|/, '').split(/[/ ]/)[0]).replace(
     /[^\p{L}\p{N}_.-]+/gu,
     '_',
   );
   if (name.length <= most) return name || 'process';
   // A host's name differs from its neighbours' at the end, and a service's at the start.
-  return service === undefined
+  return service === ''
     ? `${name.slice(0, most - SUFFIX_CHARACTERS - 1)}-${name.slice(-SUFFIX_CHARACTERS)}`
     : name.slice(0, most);
 }
 
-/** The names of the nodes that made these entries, by `log.nodeOf`. */
-export function nameNodes(log: Log, entries: Iterable<number>, most: number): Map<number, string> {
-  const firstEntries = new Map<number, number>();
-  for (const entry of entries)
-    if (log.hasAuthor(entry) && !firstEntries.has(log.nodeOf(entry)))
-      firstEntries.set(log.nodeOf(entry), entry);
-  const groups = new Map<string, [entry: number, Description][]>();
-  for (const described of describeEntries(log, firstEntries.values())) {
-    const name = givenName(described[1], most);
-    if (!groups.get(name)?.push(described)) groups.set(name, [described]);
-  }
+const joined = (name: string, suffix: string, most: number): string =>
+  name.slice(0, most - suffix.length) + suffix;
 
-  const names = new Map<number, string>();
+/** Gives a function that returns each name as it is the first time, and then with `~2`, `~3` and so on. */
+export function uniqueNames(most: number): (name: string) => string {
   const taken = new Set<string>();
-  const joined = (name: string, suffix: string): string =>
-    name.slice(0, most - suffix.length) + suffix;
+  const counts = new Map<string, number>();
+  return (name) => {
+    let [unique, count] = [name, counts.get(name) ?? 1];
+    // ShiViz keeps hosts as the keys of plain objects.
+    while (taken.has(unique) || unique in {}) unique = joined(name, `~${++count}`, most);
+    taken.add(unique);
+    counts.set(name, count);
+    return unique;
+  };
+}
+
+const endOf = (text: string): string =>
+  /[A-Za-z\d]*$/.exec(text.slice(-SUFFIX_CHARACTERS))?.[0] ?? '';
+
+/** Replicas of a service are told apart by the first of these that differs for them all. */
+const ENDINGS: readonly ((process: Description) => string)[] = [
+  ({ host }) => endOf(host),
+  ({ pid }) => endOf(pid),
+  ({ sender }) => endOf(sender),
+  ({ host, pid }) => [endOf(host), endOf(pid)].filter(Boolean).join('-'),
+];
+
+function commonest(votes: readonly Description[]): Description {
+  const countOf = ({ service }: Description): number =>
+    votes.filter((vote) => vote.service === service).length;
+  return votes.reduce((a, b) => (countOf(b) > countOf(a) ? b : a));
+}
+
+function namesFor(processes: readonly Description[], most: number): string[] {
+  const groups = new Map<string, number[]>();
+  processes.forEach((process, i) => {
+    const name = givenName(process, most);
+    if (!groups.get(name)?.push(i)) groups.set(name, [i]);
+  });
+  const unique = uniqueNames(most);
+  const names = processes.map(() => '');
   for (const [name, group] of groups) {
-    // Replicas of a service are told apart by the end of their host's name, or by their process id.
-    const endings = (['host', 'pid', 'sender'] as const)
-      .map((field) =>
-        group.map(
-          ([, each]) => /[A-Za-z\d]*$/.exec(each[field]?.slice(-SUFFIX_CHARACTERS) ?? '')?.[0],
-        ),
-      )
-      .find((all) => group.length > 1 && new Set(all).size === group.length && !all.includes(''));
-    let count = 1;
-    for (const [i, [entry]] of group.entries()) {
-      let unique = endings ? joined(name, `-${endings[i]}`) : name;
-      // ShiViz keeps hosts as the keys of plain objects.
-      while (taken.has(unique) || unique in {}) unique = joined(name, `~${++count}`);
-      taken.add(unique);
-      names.set(log.nodeOf(entry), unique);
-    }
+    const endings = ENDINGS.map((ending) => group.map((i) => ending(processes[i]))).find(
+      (all) => group.length > 1 && new Set(all).size === group.length && !all.includes(''),
+    );
+    group.forEach((i, place) => {
+      names[i] = unique(endings ? joined(name, `-${endings[place]}`, most) : name);
+    });
   }
   return names;
+}
+
+export interface Named {
+  readonly name: string;
+  /** What most of its lines call their service. */
+  readonly service: string;
+}
+
+/** Gives the process of each of `entries`. An entry without a stamp has that of its neighbour. */
+export function nameProcesses(
+  log: Log,
+  entries: Int32Array,
+  most: number,
+): { all: readonly Named[]; of: (entry: number) => Named } {
+  // A process id and a host are enough to know a process by, so few of its lines need reading.
+  const isKnown = (line: number): boolean => {
+    const { hasPid, hasHost } = log.processes[log.processOf[line]];
+    return hasPid && hasHost;
+  };
+  const speakerOf = (entry: number): number => {
+    const { earlier, later } = log.gapOf(entry);
+    return earlier !== NONE ? earlier : later !== NONE ? later : entry;
+  };
+  const votesLeft = new Uint8Array(log.processes.length);
+  const isRead = new Uint8Array(log.length);
+  for (const speaker of entries.map(speakerOf)) {
+    if (isKnown(speaker)) votesLeft[log.processOf[speaker]] = VOTING_LINES;
+    else isRead[speaker] = 1;
+  }
+  const lines = function* (): Generator<number> {
+    for (let line = 0; line < log.length; line++) {
+      const votes = votesLeft[log.processOf[line]] > 0;
+      if (votes) votesLeft[log.processOf[line]]--;
+      if (votes || isRead[line]) yield line;
+    }
+  };
+
+  const indexes = new Map<string, number>();
+  const votes: Description[][] = [];
+  const [byLine, byProcess] = [new Int32Array(log.length), new Int32Array(log.processes.length)];
+  for (const [line, description] of describeEntries(log, lines())) {
+    const { host, sender } = description;
+    const key = `${processKey(description)}\n${host === '' ? sender : ''}`;
+    const index = indexes.get(key) ?? votes.push([]) - 1;
+    indexes.set(key, index);
+    if (votes[index].length < VOTING_LINES) votes[index].push(description);
+    byLine[line] = byProcess[log.processOf[line]] = index;
+  }
+  const processes = votes.map(commonest);
+  const all = namesFor(processes, most).map((name, i) => ({ name, service: processes[i].service }));
+  const of = (entry: number): Named => {
+    const speaker = speakerOf(entry);
+    return all[isKnown(speaker) ? byProcess[log.processOf[speaker]] : byLine[speaker]];
+  };
+  return { all, of };
 }

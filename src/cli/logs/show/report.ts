@@ -1,6 +1,9 @@
 /** What standard error says about the input. */
+import { count } from '../../format.js';
 import { several } from '../../input/faults.js';
-import { Kind, NONE } from '../log.js';
+import type { Ordered } from '../answer/order.js';
+import { Kind, NONE, Tally } from '../log.js';
+import { checkNodes } from '../nodes.js';
 import type { Scanned } from '../read/scan.js';
 import { RECOMMENDED_FIELD } from '../stamps.js';
 
@@ -13,25 +16,52 @@ const ODD_LINES: readonly (readonly [kinds: readonly number[], words: string])[]
 ];
 
 export function* warningsAbout(
-  { log, filesWithoutStamps, strangers }: Scanned,
-  originals: Int32Array,
+  { log, filesWithoutStamps, doubled, quoting, holes }: Scanned,
+  { stamped, originals }: Ordered,
 ): Generator<string> {
-  const counted = (lines: number, what: string, first: number): string =>
-    `${several(lines, 'line')} ${what} (first: ${log.placeOf(first)})`;
-  function tally(what: string, has: (line: number) => boolean): string[] {
-    let [lines, first] = [0, 0];
-    for (let line = log.length - 1; line >= 0; line--)
-      if (has(line)) [lines, first] = [lines + 1, line];
-    return lines > 0 ? [counted(lines, what, first)] : [];
+  const counted = ({ count, first }: Tally, what: string, advice = ''): string[] =>
+    count > 0 ? [`${several(count, 'line')} ${what} (first: ${log.placeOf(first)})${advice}`] : [];
+  function tally(has: (line: number) => boolean): Tally {
+    const lines = new Tally();
+    for (let line = 0; line < log.length; line++) if (has(line)) lines.add(line);
+    return lines;
   }
   for (const { name } of filesWithoutStamps) yield `${name}: no stamp was found in this file`;
-  yield* tally('left out, as copies of other lines', (line) => originals[line] !== NONE);
-  for (const [kinds, what] of ODD_LINES)
-    yield* tally(what, (line) => kinds.includes(log.kinds[line]) && originals[line] === NONE);
-  if (strangers.count > 0) {
-    const advice = `A logged object's own field may have replaced the logger's, and then answers about such a line are wrong; log the stamp as "${RECOMMENDED_FIELD}"`;
-    yield `${counted(strangers.count, "with what seems to be another process's stamp", strangers.first)}. ${advice}`;
+  if (log.pieces.length > 0) {
+    const split = new Tally();
+    split.add(log.pieces[0], log.pieces.length);
+    yield* counted(split, 'split from the end of another, which was cut short');
   }
+  yield* counted(holes, 'after a run of NUL bytes, which was skipped');
+  yield* counted(
+    tally((line) => originals[line] !== NONE),
+    'left out, as copies of other lines',
+  );
+  for (const [kinds, what] of ODD_LINES)
+    yield* counted(
+      tally((line) => kinds.includes(log.kinds[line]) && originals[line] === NONE),
+      what,
+    );
+  yield* counted(
+    quoting,
+    'with a stamp that is only quoted, since it is not in the field that the lines around it use',
+    '. If these lines are from another logger, give them a file of their own',
+  );
+  yield* counted(
+    doubled,
+    'with two stamps of its own, of which only one was used',
+    '. It may be two entries; put each on a line of its own',
+  );
+
+  const { crowds, strangers } = checkNodes(log, stamped);
+  yield* counted(
+    strangers,
+    "with what seems to be another process's stamp",
+    `. A logged object's own field may have replaced the logger's, and then answers about such a line are wrong; log the stamp as "${RECOMMENDED_FIELD}"`,
+  );
+  for (const { ids, size, chance } of crowds)
+    yield `${count(ids)} ids are too many for size ${size}: 1 in ${count(Number((1 / chance).toPrecision(2)))} is taken for another, and answers about its lines may be wrong. Read a shorter stretch of time, or raise size; forks need { recent: 64 }, whose size is 256`;
+
   if (log.clusters.length < 2) return;
   const shown = log.clusters
     .slice(0, 4)

@@ -3,11 +3,11 @@
  * only events in the log and are exactly the maximum of those they follow.
  */
 import { printable } from '../../../base/errors.js';
-import { type Description, describeEntries } from '../describe.js';
+import { type Description, describeEntries } from '../describe/describe.js';
 import type { Log } from '../log.js';
 import { stampsOf } from '../reread.js';
 import { forEachNode } from '../stamps.js';
-import { nameNodes } from './names.js';
+import { nameProcesses, uniqueNames } from './names.js';
 
 /** The first two lines of an upload: how to parse it, and no delimiter. */
 const HEADER = '(?<host>\\S*) (?<clock>{.*})\\n(?<event>.*)\n';
@@ -49,19 +49,22 @@ function eventText(text: string): string {
 
 /** @param entries Events with tables, in causal order. */
 export function* shivizLog(log: Log, entries: Int32Array): Generator<string> {
-  const names = nameNodes(log, entries, NAME_CHARACTERS);
-  if (names.size * entries.length > MOST_COUNTS) {
+  // A host's events must form one chain, so each fork of a process is a host of its own.
+  const nodes = new Set(Float64Array.from(entries, (entry) => log.nodeOf(entry))).size;
+  if (nodes * entries.length > MOST_COUNTS) {
     throw new Error(
-      `${entries.length} lines on ${names.size} hosts are too many for ShiViz; give fewer, or narrow them with --past-of`,
+      `${entries.length} lines on ${nodes} hosts are too many for ShiViz; give fewer, or narrow them with --past-of`,
     );
   }
+  const processes = nameProcesses(log, entries, NAME_CHARACTERS);
+  const unique = uniqueNames(NAME_CHARACTERS);
   const hosts = new Map<number, Host>();
   const descriptions = describeEntries(log, entries);
   yield HEADER;
   for (const [entry, stamp] of stampsOf(log, entries)) {
     const node = log.nodeOf(entry);
     const own = hosts.get(node) ?? {
-      name: names.get(node) as string,
+      name: unique(processes.of(entry).name),
       index: hosts.size,
       times: [],
       vectors: [],

@@ -1,0 +1,71 @@
+/** Two checks on the nodes of a whole log: whether their ids can be told apart, and whose they are. */
+import { keepEntries } from './answer/select.js';
+import { type Log, NONE, type Tally } from './log.js';
+import { stampsOf } from './reread.js';
+import { strangersAmong } from './strangers.js';
+
+/** A cluster is crowded if one node in an answer is taken for another with more than this chance. */
+const MOST_MISTAKEN = 2e-6;
+const SAMPLED_STAMPS = 256;
+
+export interface Crowd {
+  /** An index into `log.clusters`. */
+  readonly cluster: number;
+  readonly ids: number;
+  readonly size: number;
+  /** The chance that a node is taken for another. */
+  readonly chance: number;
+}
+
+/**
+ * For each of `entries` that has an author, the first of them with that author. It is a hash table in
+ * a typed array, because a Map of a million forks takes ten times the memory.
+ */
+function firstsOfNodes(log: Log, entries: Int32Array): Int32Array {
+  const bits = Math.ceil(Math.log2(1.5 * entries.length + 2));
+  const slots = new Int32Array(2 ** bits).fill(NONE);
+  const firsts = new Int32Array(log.length).fill(NONE);
+  for (const entry of entries) {
+    if (!log.hasAuthor(entry)) continue;
+    let slot = Math.imul(log.ties[entry], 0x9e3779b1) >>> (32 - bits);
+    while (slots[slot] !== NONE && log.nodeOf(slots[slot]) !== log.nodeOf(entry))
+      slot = (slot + 1) & (slots.length - 1);
+    if (slots[slot] === NONE) slots[slot] = entry;
+    firsts[entry] = slots[slot];
+  }
+  return firsts;
+}
+
+/**
+ * Two nodes that share a fingerprint are mistaken only if the counters agree too. They may share their
+ * first cell as well, so the chance of that is the share of filled cells, once for each further hash.
+ */
+function crowdsIn(log: Log, entries: Int32Array, firsts: Int32Array): Crowd[] {
+  const counts = log.clusters.map(() => 0);
+  for (const entry of entries) if (firsts[entry] === entry) counts[log.clusterOf[entry]]++;
+  return counts.flatMap((ids, cluster) => {
+    const shared = ids / 2 ** 32;
+    if (shared <= MOST_MISTAKEN) return [];
+    const step = Math.ceil(log.clusters[cluster].lines / SAMPLED_STAMPS);
+    let seen = 0;
+    const sample = entries.filter(
+      (entry) => log.clusterOf[entry] === cluster && seen++ % step === 0,
+    );
+    let [agreement, size] = [0, 0];
+    for (const [, stamp] of stampsOf(log, sample)) {
+      size = stamp.size;
+      agreement += (stamp.counters().filter(Boolean).length / size) ** (stamp.hashes - 1);
+    }
+    const chance = (shared * agreement) / sample.length;
+    return chance > MOST_MISTAKEN ? { cluster, ids, size, chance } : [];
+  });
+}
+
+/** @param entries The stamped entries. */
+export function checkNodes(log: Log, entries: Int32Array): { crowds: Crowd[]; strangers: Tally } {
+  const firsts = firstsOfNodes(log, entries);
+  const crowds = crowdsIn(log, entries, firsts);
+  const isClear = (entry: number): boolean =>
+    firsts[entry] !== NONE && crowds.every(({ cluster }) => cluster !== log.clusterOf[entry]);
+  return { crowds, strangers: strangersAmong(log, keepEntries(entries, isClear), firsts) };
+}
