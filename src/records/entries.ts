@@ -60,9 +60,40 @@ export function pinnedIn(table: readonly Entry[], siblings: readonly Sibling<unk
   return pinned;
 }
 
+/** For each entry, how far its `at` is below the nearest sibling's time. A pinned entry has age 0. */
+function agesOf(table: readonly Entry[], byTime: readonly Sibling<unknown>[]): number[] {
+  let nearest = 0;
+  return table.map(({ at }) => {
+    while (nearest + 1 < byTime.length && byTime[nearest + 1].time >= at) nearest++;
+    return byTime[nearest].time - at;
+  });
+}
+
+/**
+ * The entries past the first `recent` that are pinned, or among the `recent` of least age. A branch that
+ * is behind in logical time has low values of `at`, and would otherwise forget its own replacements first.
+ */
+function sparedIn(
+  table: readonly Entry[],
+  byTime: readonly Sibling<unknown>[],
+  recent: number,
+): Entry[] {
+  const ages = agesOf(table, byTime);
+  let [oldestKept, youngestPast] = [0, Infinity];
+  for (let i = 0; i < ages.length; i++) {
+    if (i < recent) oldestKept = Math.max(oldestKept, ages[i]);
+    else youngestPast = Math.min(youngestPast, ages[i]);
+  }
+  // The usual case, which needs no sorting: the first entries are the youngest too.
+  if (youngestPast > 0 && youngestPast >= oldestKept) return [];
+  const youngest = new Set([...ages.keys()].sort((a, b) => ages[a] - ages[b]).slice(0, recent));
+  return table.filter((_, i) => i >= recent && (ages[i] === 0 || youngest.has(i)));
+}
+
 /**
  * What a record with these siblings keeps of `table`: the `recent` entries that were replaced last, and
- * any pinned ones. The latest sibling alone sets `recent`, so that all replicas which hold it trim alike.
+ * those that are spared. The latest sibling alone sets `recent`, so that all replicas which hold it trim
+ * alike.
  */
 export function trimmed(table: readonly Entry[], siblings: readonly Sibling<unknown>[]): Entry[] {
   const byTime = sorted(siblings, latestFirst);
@@ -81,9 +112,9 @@ export function trimmed(table: readonly Entry[], siblings: readonly Sibling<unkn
   }
   while (kept.length > length) kept.pop();
   if (kept.length > recent) {
-    for (const entry of pinnedIn(kept.splice(recent), byTime)) {
-      if (kept.length < MAX_ENTRIES) kept.push(entry);
-    }
+    const spared = sparedIn(kept, byTime, recent);
+    while (kept.length > recent) kept.pop();
+    for (const entry of spared) if (kept.length < MAX_ENTRIES) kept.push(entry);
   }
   return kept;
 }

@@ -7,7 +7,8 @@
  *    no entry is ever added on a guess.
  * 2. A lineage appears once in a record: as a sibling or as an entry.
  * 3. An entry's `at` is above its `time`, and no later than the latest sibling's time.
- * 4. Entries past the first `recent` are pinned: some sibling's time equals their `at`.
+ * 4. Entries past the first `recent` are pinned, or are among the `recent` of least age. An entry's age
+ *    is how far its `at` is below the nearest sibling's time, and a pinned entry has age 0.
  */
 import type { Dot } from './dots.js';
 import { LineageMap } from './lineage-map.js';

@@ -1,5 +1,6 @@
 // The invariants that src/records/state.ts states.
 import { readContext } from './reference-context.js';
+import { keptOf } from './reference-records.js';
 
 /**
  * Throws unless they all hold.
@@ -17,5 +18,5 @@ export function checkInvariants({ context }, wasReplaced) {
   require(claims.every(([lineage, time]) => wasReplaced(lineage, time)), 1);
   require(new Set(claims.map(([lineage]) => lineage)).size === claims.length, 2);
   require(table.every(([, time, at]) => time < at && at <= latest.dot[1]), 3);
-  require(table.slice(latest?.recent).every(([, , at]) => dots.some((dot) => dot[1] === at)), 4);
+  require(keptOf(table, siblings, latest?.recent).length === table.length, 4);
 }

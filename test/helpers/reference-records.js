@@ -1,6 +1,14 @@
 // A record's write and merge, written naively from docs/formats.md, on what `readContext` gives.
 const latestFirst = ({ dot: a }, { dot: b }) => b[1] - a[1] || a[0] - b[0];
 
+/** Those of a sorted table that are among the first `recent`, pinned, or among the `recent` of least age. */
+export function keptOf(table, siblings, recent) {
+  const ageOf = ([, , at]) =>
+    Math.min(...siblings.map(({ dot }) => dot[1] - at).filter((age) => age >= 0));
+  const youngest = table.toSorted((a, b) => ageOf(a) - ageOf(b)).slice(0, recent);
+  return table.filter((entry, i) => i < recent || ageOf(entry) === 0 || youngest.includes(entry));
+}
+
 function trim(siblings, entries) {
   const greatest = new Map();
   for (const [lineage, time, at] of entries) {
@@ -11,9 +19,8 @@ function trim(siblings, entries) {
   const table = [...greatest.values()]
     .filter(([lineage, time]) => !siblings.some(({ dot }) => dot[0] === lineage && dot[1] > time))
     .filter(([, , at]) => at <= latest.dot[1])
-    .sort((a, b) => b[2] - a[2] || a[0] - b[0])
-    .filter(([, , at], i) => i < latest.recent || siblings.some(({ dot }) => dot[1] === at));
-  return { siblings, table };
+    .sort((a, b) => b[2] - a[2] || a[0] - b[0]);
+  return { siblings, table: keptOf(table, siblings, latest.recent) };
 }
 
 export function write({ siblings, table }, { lineage, wall, recent }) {

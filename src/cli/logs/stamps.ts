@@ -16,8 +16,9 @@ const LIKE_STAMP = /s(?<=(?:^|[^\w-]|\\[nrt]|\\u00\w\w|\[[\d;]{1,12}m)s)[Q-Za-v]
 /** The key before a value, in JSON, logfmt or a list of `{ key, value }`. */
 const KEY = /([\w.@-]+)(?:\W+(?:string)?value)*[\\"' ]*[:=][\\"' [{]*$/i;
 const KEY_REACH = 80;
-/** A stamp's text, perhaps with a MAC. */
-const WHOLE_STAMP = /^(s[Q-Za-v][\w-]{20,})(?:\.[\w-]*)?$/;
+/** Decoding checks the rest of a stamp, several times faster than a pattern does. */
+const STAMP_START = /^s[Q-Za-v][\w-]{20}/;
+const MAC = /^\.[\w-]*$/;
 
 export interface Found {
   readonly stamp: Stamp;
@@ -39,11 +40,13 @@ export function tryStamp(text: string): Found | undefined {
   }
 }
 
-/** The stamp that a field's value is. Some exports put every value in an array. */
+/** The stamp that a field's value is, perhaps with a MAC. Some exports put every value in an array. */
 export function stampIn(value: unknown): Found | undefined {
   const only: unknown = Array.isArray(value) && value.length === 1 ? value[0] : value;
-  const text = typeof only === 'string' ? WHOLE_STAMP.exec(only)?.[1] : undefined;
-  return text === undefined ? undefined : tryStamp(text);
+  if (typeof only !== 'string' || !STAMP_START.test(only)) return undefined;
+  const dot = only.indexOf('.');
+  if (dot < 0) return tryStamp(only);
+  return MAC.test(only.slice(dot)) ? tryStamp(only.slice(0, dot)) : undefined;
 }
 
 export const mayHaveStamp = (text: string): boolean => text.search(LIKE_STAMP) >= 0;

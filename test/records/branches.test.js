@@ -1,0 +1,136 @@
+// A branch that is behind in logical time, alone and beside replicas that trim as release 01d3899 does.
+import { spawnSync } from 'node:child_process';
+import { createRequire } from 'node:module';
+import { join } from 'node:path';
+
+import * as today from 'bloom-clock/records';
+import { buildSync } from 'esbuild';
+import { beforeEach, describe, expect, test } from 'vitest';
+
+import { randomFrom } from '../helpers/arbitraries.js';
+import { root, scratchFolder } from '../helpers/support.js';
+
+const RELEASE = '01d3899';
+const hasRelease = spawnSync('git', ['cat-file', '-e', RELEASE], { cwd: root }).status === 0;
+
+/** A note that was edited over 70 page loads, and then gained a sibling from a device that was away. */
+function awayRecord({ RecordClock, Versioned }) {
+  const first = new RecordClock({ now: () => 0 }).write('first');
+  let record = Versioned.from(first);
+  for (let load = 1; load <= 70; load++)
+    record = record.merge(new RecordClock({ now: () => load }).edit(record).save(`load ${load}`));
+  return record.merge(new RecordClock({ now: () => 100 }).edit(first).save('away'));
+}
+
+/** Each session saves the latest sibling a few times, and then syncs with a server that lagged. */
+function afterSessions(library, sessions, saves, sendsWrite = false) {
+  let server = awayRecord(library);
+  for (let session = 1; session <= sessions; session++) {
+    const draft = new library.RecordClock({ now: () => 100 + session }).edit(server.pick(-1));
+    let [local, write] = [server];
+    for (let i = 0; i < saves; i++) local = local.merge((write = draft.save(`session ${session}`)));
+    server = server.merge(local.toJSON()).merge(sendsWrite ? write.toJSON() : undefined);
+  }
+  return server;
+}
+
+test.each([2, 3, 10])('a replaced sibling stays replaced after %i saves', (saves) => {
+  expect(afterSessions(today, 5, saves).values).toEqual(['load 70', 'session 5']);
+});
+
+test('a long run of saves with no sync brings it back, unless the last save is sent too', () => {
+  expect(afterSessions(today, 1, 33).values).toEqual(['load 70', 'session 1']);
+  expect(afterSessions(today, 1, 40).values).toEqual(['load 70', 'away', 'session 1']);
+  expect(afterSessions(today, 5, 400, true).values).toEqual(['load 70', 'session 5']);
+});
+
+test('two branches keep at most two tables', () => {
+  let record = afterSessions(today, 100, 1);
+  for (let load = 0; load < 300; load++)
+    record = record.merge(
+      new today.RecordClock({ now: () => 0 }).edit(record.pick(0)).save('main'),
+    );
+  expect(record.values).toHaveLength(2);
+  expect(record.context.length).toBeLessThan(1400);
+});
+
+describe.skipIf(!hasRelease)(
+  `beside release ${RELEASE}${hasRelease ? '' : ' (needs the git history)'}`,
+  () => {
+    let released;
+    beforeEach(() => {
+      const folder = scratchFolder();
+      const archive = spawnSync('git', ['archive', RELEASE, 'src'], {
+        cwd: root,
+        maxBuffer: 2 ** 26,
+      });
+      spawnSync('tar', ['-x'], { cwd: folder, input: archive.stdout });
+      const outfile = join(folder, 'records.cjs');
+      const entryPoints = [join(folder, 'src/records.ts')];
+      buildSync({
+        entryPoints,
+        outfile,
+        bundle: true,
+        format: 'cjs',
+        define: { CHECKED: 'false' },
+      });
+      released = createRequire(import.meta.url)(outfile);
+    });
+
+    test('it is the release with the fault, and opens what this one writes', () => {
+      expect(afterSessions(released, 3, 2).values.length).toBeGreaterThan(2);
+      const [ours, theirs] = [today, released].map((each) => afterSessions(each, 3, 2).toJSON());
+      expect(released.Versioned.from(ours).toJSON()).toEqual(ours);
+      expect(today.Versioned.from(theirs).toJSON()).toEqual(theirs);
+    });
+
+    test('the same siblings under two contexts are no news to either', () => {
+      const start = awayRecord(today).toJSON();
+      const draft = new today.RecordClock().edit(today.Versioned.from(start).pick(-1));
+      const write = ['one', 'two'].map((value) => draft.save(value))[1].toJSON();
+      const [ours, theirs] = [today, released].map((each) =>
+        each.Versioned.from(start).merge(write),
+      );
+      expect(ours.context).not.toBe(theirs.context);
+      expect(ours.merge(theirs.toJSON())).toBe(ours);
+      expect(theirs.merge(ours.toJSON())).toBe(theirs);
+    });
+
+    test('mixed replicas lose no write, agree, and then have nothing to exchange', () => {
+      const start = awayRecord(today).toJSON();
+      for (let seed = 1; seed <= 300; seed++) {
+        const random = randomFrom(seed);
+        const replicas = [today, released, today, released].map((library) => ({
+          library,
+          record: library.Versioned.from(start),
+        }));
+        /** Returns whether `to` would store a new version. */
+        const send = (from, to) =>
+          to.record !== (to.record = to.record.merge(from.record.toJSON()));
+        const unreplaced = new Set();
+        for (let step = 0; step < 120; step++) {
+          const replica = replicas[Math.max(0, random(7) - 3)];
+          const { library, record } = replica;
+          if (random(4) === 0) {
+            send(replica, replicas[random(4)]);
+            continue;
+          }
+          const count = record.values.length;
+          const seen = count > 1 && random(8) > 0 ? record.pick(random(count)) : record;
+          replica.record = record.merge(
+            new library.RecordClock({ recent: 3 }).edit(seen).save(step),
+          );
+          for (const value of seen.values) unreplaced.delete(value);
+          unreplaced.add(step);
+        }
+        const round = () =>
+          replicas.flatMap((from) => replicas.filter((to) => send(from, to))).length;
+        let rounds = 0;
+        while (round() > 0) expect(++rounds, `seed ${seed}`).toBeLessThan(6);
+        const [{ values }] = replicas.map(({ record }) => record);
+        for (const { record } of replicas) expect(record.values).toEqual(values);
+        expect(values).toEqual(expect.arrayContaining([...unreplaced]));
+      }
+    });
+  },
+);
