@@ -49,25 +49,47 @@ const files = {
   '/offline.js': ['text/javascript', bundle('offline.js')],
 };
 
+// A client asks only for what changed since its cursor. After a restart, it gets everything once.
+const run = crypto.randomUUID();
+/** @type {Map<string, number>} For each note that was sent during this run, the number of its latest change. */
+const changes = new Map();
+let latest = 0;
+
+/**
+ * @param {string | null} cursor
+ * @param {import('node:http').ServerResponse} response
+ */
+function notesSince(cursor, response) {
+  const [ofRun, seen] = (cursor ?? '').split('.');
+  response.setHeader('cursor', `${run}.${latest}`).setHeader('cache-control', 'no-store');
+  if (ofRun !== run) response.setHeader('all-notes', 'true');
+  const keys =
+    ofRun === run
+      ? [...changes].filter(([, change]) => change > Number(seen)).map(([key]) => key)
+      : [...db.getKeys()];
+  return keys.map((key) => [key, db.get(key)]);
+}
+
 /**
  * @param {import('node:http').IncomingMessage} request
+ * @param {import('node:http').ServerResponse} response
  * @returns {Promise<[type: string, body: string] | undefined>}
  */
-async function answer(request) {
-  const { method, url = '' } = request;
-  const key = /^\/notes\/([\w-]{1,64})$/.exec(url)?.[1];
-  if (method === 'PUT' && key) {
-    await mergeInto(row(key), /** @type {Note} */ (await json(request)));
+async function answer(request, response) {
+  const { pathname, searchParams } = new URL(request.url ?? '', 'http://localhost');
+  const key = /^\/notes\/([\w-]{1,64})$/.exec(pathname)?.[1];
+  if (request.method === 'PUT' && key) {
+    const { values } = await mergeInto(row(key), /** @type {Note} */ (await json(request)));
+    if (values.length > 0) changes.set(key, ++latest);
     return ['text/plain', 'stored'];
   }
-  if (url !== '/notes') return files[url];
-  const notes = db.getRange().map(({ key, value }) => [key, value]);
-  return ['application/json', JSON.stringify([...notes])];
+  if (pathname !== '/notes') return files[pathname];
+  return ['application/json', JSON.stringify(notesSince(searchParams.get('since'), response))];
 }
 
 const server = createServer(async (request, response) => {
   try {
-    const [type, body] = (await answer(request)) ?? [];
+    const [type, body] = (await answer(request, response)) ?? [];
     response.writeHead(type ? 200 : 404, { 'content-type': type ?? 'text/plain' }).end(body);
   } catch (error) {
     const isBusy = error instanceof BloomClockError && error.code === 'CONTENDED';

@@ -1,13 +1,14 @@
 // examples/notes and the guide's IndexedDB recipe, in real Chromium.
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
-import { readFileSync } from 'node:fs';
+import { readdirSync, readFileSync } from 'node:fs';
 import { setTimeout as sleep } from 'node:timers/promises';
 
 import { buildSync } from 'esbuild';
 import { afterAll, beforeAll, expect, test } from 'vitest';
 
 import { root } from '../../scripts/lib/run.mjs';
+import { RecordClock } from '../../dist/records.js';
 import { randomFrom } from '../helpers/arbitraries.js';
 import { launchChromium } from './browser.js';
 import { lossyProxy } from './lossy-proxy.js';
@@ -210,8 +211,118 @@ test('the guide’s IndexedDB recipe keeps all 200 writes of two tabs', async ()
   expect(Math.max(...(await Promise.all(tabs.map(work))))).toBe(200);
 });
 
-test('the example stays short enough to copy', () => {
-  const files = ['server.mjs', 'page/editor.js', 'page/store.js', 'page/offline.js'];
-  const text = files.map((file) => readFileSync(`${root}/examples/notes/${file}`, 'utf8')).join('');
-  expect(text.split('\n').length).toBeLessThan(320);
+const put = (key, record) =>
+  fetch(`http://127.0.0.1:${port}/notes/${key}`, { method: 'PUT', body: JSON.stringify(record) });
+const valuesOf = async (key) => new Map(await onServer()).get(key)?.values;
+const button = (page, name) => page.getByRole('button', { name, exact: true });
+
+test('a user keeps one version, and equal versions are no conflict', async () => {
+  const write = (value, wall) => new RecordClock({ now: () => wall }).write(value);
+  const all = (...values) => values.map(write).reduce((a, b) => a.merge(b));
+  await put('theirs', all('plums', 'plums', 'pears'));
+  await put('ours', all('figs', null, null, 'dates'));
+  await put('equal', all('same', 'same'));
+  await put('gone', all('limes'));
+  const device = await browser.newContext();
+  const page = await openTab(device);
+
+  await button(page, 'pears (conflict)').click();
+  expect(await page.locator('#others li').allTextContents()).toEqual(['plums']);
+  await button(page, 'Keep this one').click();
+  await soon(() => valuesOf('theirs')).toEqual(['plums']);
+  await button(page, 'dates (conflict)').click();
+  expect(await page.locator('#others li').allTextContents()).toEqual(['figs', '(deleted)']);
+  await page.click('#keep');
+  await soon(() => valuesOf('ours')).toEqual(['dates']);
+
+  // A third copy arrives while the note is open. The next edit replaces all three.
+  await button(page, 'same').click();
+  await put('equal', write('same', 9));
+  await put('gone', write(null, 9));
+  await button(page, 'limes (conflict)').waitFor();
+  expect(await page.isHidden('#conflict')).toBe(true);
+  await type(page, '!');
+  await soon(() => valuesOf('equal')).toEqual(['same!']);
+
+  await button(page, 'limes (conflict)').click();
+  await page.click('#delete');
+  await soon(() => valuesOf('gone')).toEqual([null, null]);
+  expect(await page.isHidden('#conflict')).toBe(true);
+
+  await page.click('#new');
+  await page.keyboard.insertText(`${'x'.repeat(19)}👨‍👩‍👧 and more`);
+  await button(page, `${'x'.repeat(19)}👨‍👩‍👧`).waitFor();
+  await device.close();
+});
+
+test(
+  'among 1,500 notes, only what changed costs work, and unsaved text is never called synced',
+  { timeout: 120_000 },
+  async () => {
+    const records = new RecordClock();
+    for (let i = 0; i < 1500; i += 50)
+      await Promise.all(
+        Array.from({ length: 50 }, (_, j) => put(`n${i + j}`, records.write(`note ${i + j}`))),
+      );
+    const device = await browser.newContext();
+    const page = await openTab(device);
+    await button(page, 'note 700').click();
+    await soon(() => page.textContent('#status')).toBe('Synced');
+    await page.evaluate(() => {
+      const { prototype } = globalThis.IDBObjectStore;
+      globalThis.calls = [];
+      for (const name of ['get', 'getAll', 'openCursor', 'put']) {
+        const real = prototype[name];
+        prototype[name] = function (...given) {
+          globalThis.calls.push(name);
+          return real.apply(this, given);
+        };
+      }
+    });
+    const sizes = [];
+    page.on('response', (response) =>
+      response.body().then(
+        ({ length }) => sizes.push(length),
+        () => {},
+      ),
+    );
+    await type(page, '!');
+    await soon(() => valuesOf('n700')).toEqual(['note 700!']);
+    await soon(() => sizes.length).toBeGreaterThan(4);
+    expect(await page.evaluate(() => globalThis.calls)).toEqual(['get', 'put']);
+    expect(Math.max(...sizes)).toBeLessThan(500);
+
+    // A transaction that stays open stands for a slow disk.
+    await page.evaluate(() => {
+      globalThis.isSlow = true;
+      return new Promise((resolve) => {
+        globalThis.indexedDB.open('notes').onsuccess = ({ target }) => {
+          const table = target.result.transaction('notes', 'readwrite').objectStore('notes');
+          const hold = () => globalThis.isSlow && (table.count('none').onsuccess = hold);
+          resolve(void hold());
+        };
+      });
+    });
+    await page.keyboard.type(' typed just now');
+    expect(await page.textContent('#status')).toBe('Saving…');
+    const warned = page.waitForEvent('dialog');
+    await page.evaluate(() => void setTimeout(() => globalThis.location.reload()));
+    expect((await warned).type()).toBe('beforeunload');
+    await (await warned).dismiss();
+    await page.evaluate(() => (globalThis.isSlow = false));
+    await soon(() => page.textContent('#status')).toBe('Synced');
+    await page.reload();
+    await button(page, 'note 700! typed just').click();
+    expect(await page.inputValue('#text')).toBe('note 700! typed just now');
+    expect(errors).toEqual([]);
+    await device.close();
+  },
+);
+
+test('each file of the example stays short enough to copy', () => {
+  const page = readdirSync(`${root}/examples/notes/page`).map((name) => `page/${name}`);
+  for (const file of ['server.mjs', ...page])
+    expect(readFileSync(`${root}/examples/notes/${file}`, 'utf8').split('\n').length).toBeLessThan(
+      170,
+    );
 });

@@ -1,7 +1,9 @@
 // The page. Only the user's own actions write; showing a note or a conflict never does.
 import { RecordClock, Versioned } from 'bloom-clock/records';
 
-import { loadAll, mergeLocally, sync } from './store.js';
+import { mergeLocally, notes, watchers } from './store.js';
+import { sync, unsent } from './sync.js';
+import { latestOf, siblingsOf, textOf, titleOf, versionsOf } from './versions.js';
 
 /** @typedef {import('./store.js').Note} Note */
 
@@ -15,6 +17,12 @@ const text = element('text');
  * @type {{ key: string, draft: import('bloom-clock/records').Draft<string | null>, shown: Note, others: Note[] } | undefined}
  */
 let editor;
+/** @type {Map<string, Note>} Writes that are not stored yet. They stay here until they are. */
+const unsaved = new Map();
+/** @type {Map<string, HTMLButtonElement>} */
+const buttons = new Map();
+/** Why the latest sync failed or did not run. */
+let trouble = '';
 
 /**
  * The text box and its draft always change together.
@@ -23,91 +31,117 @@ let editor;
  */
 function open(key, shown) {
   editor = { key, draft: records.edit(shown), shown, others: [] };
-  text.value = shown.values.filter((value) => value !== null).join('\n');
+  if (text.value !== textOf(shown)) text.value = textOf(shown);
   text.disabled = false;
   element('conflict').hidden = true;
 }
 
-/** @param {string | null} value */
-async function save(value) {
-  if (!editor) return;
-  editor.shown = editor.draft.save(value);
+function showStatus() {
+  const ofSync = trouble || (unsent.size > 0 ? 'Syncing…' : 'Synced');
+  element('status').value = unsaved.size > 0 ? 'Saving…' : ofSync;
+}
+
+async function storeUnsaved() {
+  const writes = [...unsaved];
+  showStatus();
   try {
-    await mergeLocally(editor.key, editor.shown);
+    await mergeLocally(writes);
+    for (const [key, write] of writes) if (unsaved.get(key) === write) unsaved.delete(key);
     element('unsaved').textContent = '';
   } catch (error) {
     element('unsaved').textContent = `Not saved: ${error}`;
   }
-  await render();
+  showStatus();
 }
 
-const versionsOf = (/** @type {Note} */ note) => note.values.map((_, index) => note.pick(index));
-const latestOf = (/** @type {Note} */ note) =>
-  note.pick(note.values.findLastIndex((value) => value !== null));
+/** @param {string | null} value */
+function save(value) {
+  if (!editor) return;
+  editor.shown = editor.draft.save(value);
+  unsaved.set(editor.key, editor.shown.merge(unsaved.get(editor.key)));
+  void storeUnsaved();
+}
 
 /**
- * @param {string} tag
- * @param {string} textContent
+ * Replaces every version on the screen.
+ * @param {Note} [kept] The one to keep. Without it, they are combined.
  */
-const make = (tag, textContent) => Object.assign(document.createElement(tag), { textContent });
+function resolve(kept) {
+  if (!editor) return;
+  const all = editor.others.reduce((merged, other) => merged.merge(other), editor.shown);
+  open(editor.key, all);
+  text.value = textOf(kept ?? all);
+  save(kept ? kept.values[0] : text.value);
+}
 
-async function render() {
-  const notes = await loadAll();
-  const buttons = [...notes]
-    .filter(([, note]) => note.values.some((value) => value !== null))
-    .map(([key, note]) => {
-      const title = latestOf(note).values[0]?.slice(0, 20) || 'Untitled';
-      const button = make('button', note.values.length > 1 ? `${title} (conflict)` : title);
-      button.dataset.key = key;
-      return button;
-    });
-  // Replacing the buttons needlessly would swallow a click that is under way.
-  if (buttons.map((button) => button.outerHTML).join('') !== element('list').innerHTML)
-    element('list').replaceChildren(...buttons);
+/** @param {Note} version */
+function itemFor(version) {
+  const item = document.createElement('li');
+  const keep = Object.assign(document.createElement('input'), {
+    type: 'button',
+    value: 'Keep this one',
+  });
+  keep.onclick = () => resolve(version);
+  item.append(version.values[0] ?? '(deleted)', keep);
+  return item;
+}
 
+function showOpenNote() {
   const note = editor && notes.get(editor.key);
   // Until the latest keystroke is stored, there is nothing to compare the text box with.
   if (!editor || !note?.includes(editor.shown.context)) return;
-  const isShown = (/** @type {Note} */ version) => editor?.shown.includes(version.context);
-  // Someone who saw our version has replaced it, so follow their edit.
-  if (!versionsOf(note).some(isShown)) open(editor.key, latestOf(note));
-  editor.others = versionsOf(note).filter((version) => !isShown(version));
-  element('others').replaceChildren(
-    ...editor.others.map(({ values }) => make('li', values[0] ?? '(deleted)')),
-  );
+  const { key, shown } = editor;
+  const versions = versionsOf(note);
+  const equal = versions.find(({ values }) => values[0] === shown.values[0]);
+  // If someone who saw our version has replaced it, follow their edit.
+  if (!siblingsOf(note).some(({ context }) => shown.includes(context))) open(key, latestOf(note));
+  // A sibling with the text that is in the box has been seen too.
+  else if (equal && !shown.includes(equal.context)) open(key, shown.merge(equal));
+  const [value] = editor.shown.values;
+  editor.others = versions.filter(({ values }) => values[0] !== value);
+  element('others').replaceChildren(...editor.others.map(itemFor));
   element('conflict').hidden = editor.others.length === 0;
 }
 
+/** @param {string} key */
+function show(key) {
+  const note = Versioned.from(notes.get(key));
+  const button = buttons.get(key) ?? document.createElement('button');
+  buttons.set(key, button);
+  button.textContent = titleOf(note);
+  button.onclick = () => {
+    open(key, latestOf(note.merge(unsaved.get(key))));
+    showOpenNote();
+  };
+  if (note.values.every((value) => value === null)) button.remove();
+  else if (!button.isConnected) element('list').append(button);
+  if (key === editor?.key) showOpenNote();
+}
+
 text.oninput = () => save(text.value);
-element('new').onclick = () => open(crypto.randomUUID(), Versioned.from());
+element('new').onclick = () => {
+  open(crypto.randomUUID(), Versioned.from());
+  text.focus();
+};
 element('delete').onclick = () => {
   text.value = '';
-  return save(null);
+  save(null);
 };
-element('combine').onclick = () => {
-  if (!editor) return;
-  open(
-    editor.key,
-    editor.others.reduce((all, other) => all.merge(other), editor.shown),
-  );
-  return save(text.value);
-};
-element('list').onclick = async ({ target }) => {
-  const { key = '' } = /** @type {HTMLElement} */ (target).dataset;
-  const note = (await loadAll()).get(key);
-  if (note) open(key, latestOf(note));
-  await render();
-};
+element('combine').onclick = () => resolve();
+element('keep').onclick = () => resolve(editor?.shown);
+addEventListener('beforeunload', (event) => unsaved.size > 0 && event.preventDefault());
 
 void navigator.serviceWorker?.register('offline.js', { type: 'module' });
-await render();
+watchers.push(show);
+for (const key of notes.keys()) show(key);
 for (;;) {
-  element('status').value = element('offline').checked
+  if (unsaved.size > 0) await storeUnsaved();
+  trouble = element('offline').checked
     ? 'Offline'
     : await sync().then(
-        () => 'Synced',
+        () => '',
         (error) => `Not synced: ${error.message}`,
       );
-  await render();
-  await new Promise((resolve) => setTimeout(resolve, 500));
+  showStatus();
+  await new Promise((wake) => setTimeout(wake, 500));
 }

@@ -1,70 +1,68 @@
-// The notes in IndexedDB, and their exchange with the server. A deleted note has the value null.
+// The notes in IndexedDB, with a copy in memory. A deleted note has the value null.
 import { Versioned } from 'bloom-clock/records';
 
 /** @typedef {Versioned<string | null>} Note */
 /** @typedef {import('bloom-clock/records').StoredRecord<string | null>} StoredNote */
 
-/** @type {IDBDatabase} */
-const db = await new Promise((resolve, reject) => {
-  const request = indexedDB.open('notes');
-  request.onupgradeneeded = () => request.result.createObjectStore('notes', { keyPath: 'key' });
-  request.onsuccess = () => resolve(request.result);
-  request.onerror = () => reject(request.error);
-});
+/** @type {Map<string, Note>} What is known to be stored on this device. */
+export const notes = new Map();
+/** @type {((key: string) => void)[]} Each is told of every change to `notes`. */
+export const watchers = [];
 
-/** @returns {Promise<Map<string, Note>>} */
-export function loadAll() {
-  return new Promise((resolve, reject) => {
-    const request = db.transaction('notes').objectStore('notes').getAll();
-    request.onsuccess = () =>
-      resolve(new Map(request.result.map((row) => [row.key, Versioned.from(row)])));
+/** @param {Iterable<[key: string, note: StoredNote]>} stored */
+function learn(stored) {
+  for (const [key, note] of stored) {
+    const known = Versioned.from(notes.get(key));
+    const next = known.merge(note);
+    if (next === known) continue;
+    notes.set(key, next);
+    for (const watcher of watchers) watcher(key);
+  }
+}
+
+/**
+ * @template T
+ * @param {IDBRequest<T>} request
+ * @returns {Promise<T>}
+ */
+const resultOf = (request) =>
+  new Promise((resolve, reject) => {
+    request.onsuccess = () => resolve(request.result);
     request.onerror = () => reject(request.error);
   });
-}
+
+// Other tabs say what they store, so that the database is read whole only once.
+const tabs = new BroadcastChannel('notes');
+tabs.onmessage = (/** @type {{ data: [string, StoredNote][] }} */ { data }) => learn(data);
+const opening = indexedDB.open('notes');
+opening.onupgradeneeded = () => opening.result.createObjectStore('notes', { keyPath: 'key' });
+const db = await resultOf(opening);
+const rows = await resultOf(db.transaction('notes').objectStore('notes').getAll());
+learn(rows.map((row) => [row.key, row]));
 
 /**
  * Loads, merges and saves in one transaction, so that another tab cannot come in between.
- * @param {string} key
- * @param {StoredNote} incoming
- * @returns {Promise<unknown>}
+ * @param {[key: string, note: StoredNote][]} incoming
  */
-export function mergeLocally(key, incoming) {
-  return new Promise((resolve, reject) => {
-    const transaction = db.transaction('notes', 'readwrite');
-    const notes = transaction.objectStore('notes');
-    const request = notes.get(key);
+export async function mergeLocally(incoming) {
+  const transaction = db.transaction('notes', 'readwrite');
+  const table = transaction.objectStore('notes');
+  /** @type {[string, StoredNote][]} */
+  const merged = [];
+  for (const [key, note] of incoming) {
+    const request = table.get(key);
     request.onsuccess = () => {
+      /** @type {Note} */
       const stored = Versioned.from(request.result);
-      const next = stored.merge(incoming);
-      if (next !== stored) notes.put({ key, ...next.toJSON() });
+      const next = stored.merge(note);
+      if (next !== stored) table.put({ key, ...next.toJSON() });
+      merged.push([key, next.toJSON()]);
     };
+  }
+  await new Promise((resolve, reject) => {
     transaction.oncomplete = resolve;
     transaction.onabort = () => reject(transaction.error);
   });
-}
-
-/**
- * @param {string} path
- * @param {RequestInit} [options]
- */
-async function call(path, options) {
-  const response = await fetch(path, { ...options, signal: AbortSignal.timeout(10_000) });
-  if (!response.ok) throw new Error(await response.text());
-  return response;
-}
-
-/** Takes what the server has, and sends what it lacks. Repeating any part of this is harmless. */
-export async function sync() {
-  /** @type {Map<string, StoredNote>} */
-  const remote = new Map(await (await call('/notes')).json());
-  const local = await loadAll();
-  const pulls = [...remote].map(([key, note]) => mergeLocally(key, note));
-  const pushes = [...local].map(async ([key, note]) => {
-    const theirs = Versioned.from(remote.get(key));
-    if (theirs.merge(note) !== theirs)
-      await call(`/notes/${key}`, { method: 'PUT', body: JSON.stringify(note) });
-  });
-  // A note that fails does not hold up the others.
-  for (const result of await Promise.allSettled([...pulls, ...pushes]))
-    if (result.status === 'rejected') throw result.reason;
+  tabs.postMessage(merged);
+  learn(merged);
 }

@@ -1,0 +1,41 @@
+// What to show of a note. Nothing here writes.
+
+/** @typedef {import('./store.js').Note} Note */
+
+const TITLE_CHARACTERS = 20;
+const segmenter = new Intl.Segmenter();
+
+export const siblingsOf = (/** @type {Note} */ note) =>
+  note.values.map((_, index) => note.pick(index));
+
+/**
+ * A record for each distinct value, oldest first. Equal siblings, such as two deletes, are one version.
+ * @param {Note} note
+ */
+export function versionsOf(note) {
+  /** @type {Map<string | null, Note>} */
+  const versions = new Map();
+  for (const sibling of siblingsOf(note))
+    versions.set(sibling.values[0], sibling.merge(versions.get(sibling.values[0])));
+  return [...versions.values()];
+}
+
+/** The latest version that is not a delete, if there is one. */
+export const latestOf = (/** @type {Note} */ note) =>
+  versionsOf(note).findLast(({ values }) => values[0] !== null) ?? note;
+
+export const textOf = (/** @type {Note} */ note) =>
+  [...new Set(note.values)].filter((value) => value !== null).join('\n');
+
+/**
+ * Counts characters as a reader does, so that no emoji is cut in half.
+ * @param {Note} note
+ */
+export function titleOf(note) {
+  let [title, length] = ['', 0];
+  for (const { segment } of segmenter.segment(textOf(latestOf(note)))) {
+    if (length++ === TITLE_CHARACTERS) break;
+    title += segment;
+  }
+  return `${title || 'Untitled'}${new Set(note.values).size > 1 ? ' (conflict)' : ''}`;
+}
