@@ -9,6 +9,7 @@ import { judgeWrites } from '../../examples/store/trial/oracle.mjs';
 import { randomFrom } from '../helpers/arbitraries.js';
 import { lossyProxy } from './lossy-proxy.js';
 import { startPostgres } from './postgres.js';
+import { PROXIES, startProxy } from './proxies.js';
 import { importSample, sampleIn } from './samples.js';
 
 const GUIDE = 'guides/records.md';
@@ -29,7 +30,7 @@ const recipe = () => importSample(GUIDE, 'SELECT siblings');
 
 /** Each server has its own copy of the guide's code, and so its own RecordClock. */
 async function startServers(pool, drops) {
-  const copies = await Promise.all([1, 2, 3].map(() => importSample(GUIDE, 'if-match')));
+  const copies = await Promise.all([1, 2, 3].map(() => importSample(GUIDE, 'function serve')));
   let turn = 0;
   const http = createServer((request, response) =>
     copies[turn++ % copies.length].serve(pool, request.url.slice(1), request, response),
@@ -68,18 +69,14 @@ test.each(['read committed', 'repeatable read', 'serializable'])(
     // The guide's four steps. A cart holds the number of its write.
     async function client(_, index) {
       const key = `key${index % 2}`;
-      let [shown, etag] = [[], undefined];
+      let [shown, context] = [[], ''];
       for (let i = 0; i < 40; i++) {
-        if (random(4) === 0) {
-          const response = await call(key);
-          [shown, etag] = [await response.json(), response.headers.get('etag')];
-        }
-        const value = writes.push({ read: shown.flat(), acknowledged: true }) - 1;
-        const headers = { 'idempotency-key': crypto.randomUUID() };
-        if (etag) headers['if-match'] = (random(2) ? 'W/' : '') + etag;
-        const response = await call(key, { method: 'PUT', headers, body: `[${value}]` });
-        expect(response.status).toBe(204);
-        [shown, etag] = [[[value]], response.headers.get('etag')];
+        if (random(4) === 0) ({ values: shown, context } = await (await call(key)).json());
+        const value = [writes.push({ read: shown.flat(), acknowledged: true }) - 1];
+        const body = JSON.stringify({ value, context, id: crypto.randomUUID() });
+        const response = await call(key, { method: 'PUT', body });
+        expect(response.status).toBe(200);
+        [shown, { context }] = [[value], await response.json()];
       }
     }
     await Promise.all(Array.from({ length: 10 }, client));
@@ -95,28 +92,58 @@ test.each(['read committed', 'repeatable read', 'serializable'])(
   },
 );
 
+async function save(url, body) {
+  const text = typeof body === 'string' ? body : JSON.stringify(body);
+  const response = await fetch(url, { method: 'PUT', body: text });
+  return { status: response.status, ...(await response.json()) };
+}
+const read = async (url) => (await fetch(url)).json();
+
 test('a late retry does not undo a delete, and a refused request stores nothing', async () => {
-  const { url } = await startServers(db, () => false);
-  const put = (body, id, etag = '""') =>
-    fetch(`${url}/late`, {
-      method: 'PUT',
-      body,
-      headers: { 'idempotency-key': id, 'if-match': etag },
-    });
-  const etag = (await put('["tea"]', 'first')).headers.get('etag');
-  await put('null', 'second', etag);
-  await put('["tea"]', 'first');
-  for (const request of [
-    ['["\\u0000"]', 'a'],
-    ['["\\ud800"]', 'b'],
-    ['[', 'c'],
-    ['[]', 'd', '"4gE"'],
-    ['[]', ''],
+  const url = `${(await startServers(db, () => false)).url}/late`;
+  const first = { value: ['tea'], context: '', id: 'first' };
+  const { context } = await save(url, first);
+  await save(url, { value: null, context, id: 'second' });
+  await save(url, first);
+  for (const [body, code] of [
+    [{ ...first, id: 'a', value: ['\0'] }, 'INVALID_VALUE'],
+    [{ ...first, id: 'b', value: ['\ud800'] }, 'INVALID_VALUE'],
+    ...['4gE', '!', 'AAAAAAAAAAAAAAAA', `${context}-gzip`, context.slice(0, -2)].map((damaged) => [
+      { ...first, context: damaged },
+      'INVALID_CONTEXT',
+    ]),
+    ...['value', 'context', 'id'].map((key) => [{ ...first, [key]: undefined }, 'INVALID_REQUEST']),
+    [{ ...first, id: '' }, 'INVALID_REQUEST'],
+    ['[', 'INVALID_REQUEST'],
+    ['null', 'INVALID_REQUEST'],
   ])
-    expect((await put(...request)).status).toBe(400);
-  expect(await (await fetch(`${url}/late`)).json()).toEqual([null]);
+    expect(await save(url, body), JSON.stringify(body)).toEqual({ status: 400, code });
+  expect((await read(url)).values).toEqual([null]);
+  // What the guide says to do after INVALID_CONTEXT.
+  await save(url, { value: ['rice'], context: '', id: 'third' });
+  expect((await read(url)).values).toEqual([null, ['rice']]);
   await db.query('SELECT $1::json', ['["\\u0000", "\\ud800"]']);
 });
+
+test.each(Object.keys(PROXIES))(
+  'through %s, with compression, 300 siblings are read and resolved',
+  async (name) => {
+    const { url: behind } = await startServers(db, () => false);
+    const url = `${await startProxy(name, behind)}/${name}`;
+    for (let i = 0; i < 300; i++) await save(url, { value: [`${i}`], context: '', id: `${i}` });
+    const response = await fetch(url);
+    expect(response.headers.get('content-encoding')).toBe('gzip');
+    const { values, context } = await response.json();
+    expect(values).toHaveLength(300);
+    const resolved = await save(url, { value: ['all'], context, id: 'resolve' });
+    await save(url, { value: ['all', 'more'], context: resolved.context, id: 'next' });
+    expect((await read(url)).values).toEqual([['all', 'more']]);
+    expect(await save(url, { value: [], context: 'x', id: 'bad' })).toEqual({
+      status: 400,
+      code: 'INVALID_CONTEXT',
+    });
+  },
+);
 
 test('a write gets in although its row is removed meanwhile', async () => {
   const { get, put } = await recipe();
