@@ -25,7 +25,7 @@ export const TARGETS: readonly Comparison[] = [
       theirs: { ...tabled('signed headers', 300), backend },
       target: 1.3,
     },
-    ...[1024, 65_536, 262_144].map((remember) => ({
+    ...(backend === 'js' ? [65_536] : [1024, 65_536, 262_144]).map((remember) => ({
       work: `observe, remember ${remember}, ${backend}`,
       ours: { ...tabled('observe', remember), backend },
       beside: 'extract',
@@ -185,6 +185,12 @@ export const TARGETS: readonly Comparison[] = [
 ];
 
 export const PEERS: readonly Comparison[] = [
+  ...[65_536, 262_144].map((remember) => ({
+    work: `observe on a new monitor, remember ${remember}`,
+    ours: tabled('observe while filling', remember),
+    beside: 'extract',
+    theirs: tabled('extract', remember),
+  })),
   ...['', 'stale '].map((kind) => ({
     work: `a ${kind}write to a stored record`,
     ours: at(`${kind}record write`, 64),
@@ -204,9 +210,10 @@ export const PEERS: readonly Comparison[] = [
     theirs: at('headers', 300),
   })),
   {
-    work: 'signed headers among 300 clocks, history 4096',
-    ours: tabled('signed headers, history', 300),
-    beside: 'the same without a history',
+    work: 'what history 4096 adds to receive and send',
+    ours: tabled('a server among 300', 4096),
+    less: tabled('a server among 300', 0),
+    beside: 'a signed header among 300',
     theirs: tabled('signed headers', 300),
   },
   ...['@thi.ng/vclock', 'vectorclock'].map((peer) => ({

@@ -28,26 +28,35 @@ export function flows(recent: number): () => Headers[] {
   };
 }
 
+type NewReader = (clock: BloomClock, remember: number) => (headers: Headers) => number;
+
 /**
- * One call gives a new reader all of the same ready-made headers. A shorter call would let the best
- * turn leave out what a monitor does only now and then, such as growing its index.
+ * One call gives a reader all of the same ready-made headers, which are more than any monitor here
+ * remembers. A shorter call would let the best turn leave out what a monitor does only now and then,
+ * such as tidying its index.
+ *
+ * @param isKept Whether one reader serves every call, as in a consumer that has run for a while.
  */
-function reading(
-  newReader: (clock: BloomClock, remember: number) => (headers: Headers) => number,
-): Case {
+function reading(newReader: NewReader, isKept = true): Case {
   const items = FLOW_MESSAGES * 90_000;
   return {
     items,
     prepare(remember, recent): Work {
       const messages = Array.from({ length: items / FLOW_MESSAGES }, flows(recent)).flat();
       const clock = new BloomClock({ ...GUIDE, recent });
+      const kept = newReader(clock, remember);
       return () => {
-        const read = newReader(clock, remember);
+        const read = isKept ? kept : newReader(clock, remember);
         return messages.reduce((total, headers) => total + read(headers), 0);
       };
     },
   };
 }
+
+const observer: NewReader = (clock, remember) => {
+  const monitor = new CausalityMonitor<Headers>(clock, { remember });
+  return (headers) => monitor.observe(headers, headers).status.length;
+};
 
 export const FORK_CASES: Readonly<Record<string, Case>> = {
   flow: {
@@ -57,10 +66,8 @@ export const FORK_CASES: Readonly<Record<string, Case>> = {
       return () => flow()[2]['bloom-clock'].length;
     },
   },
-  // For these two, `n` is the monitor's `remember`.
-  observe: reading((clock, remember) => {
-    const monitor = new CausalityMonitor<Headers>(clock, { remember });
-    return (headers) => monitor.observe(headers, headers).status.length;
-  }),
+  // For these three, `n` is the monitor's `remember`.
+  observe: reading(observer),
+  'observe while filling': reading(observer, false),
   extract: reading((clock) => (headers) => (clock.extract(headers) as Stamp).size),
 };

@@ -1,7 +1,7 @@
 /** Messages through headers among a cluster's clocks, and the hashing that signing them must do. */
 import { createHash } from 'node:crypto';
 
-import type { ClockOptions } from 'bloom-clock';
+import { BloomClock, type ClockOptions } from 'bloom-clock';
 
 import {
   aged,
@@ -28,15 +28,31 @@ function messages(nodes: number, options: ClockOptions): Work {
   }, nodes);
 }
 
+/**
+ * One clock receives from a peer and answers it, with a history that is full. A process has one clock,
+ * and 300 histories in one process would measure the CPU's cache instead.
+ */
+function serverAmong(history: number, recent: number): Work {
+  const peers = cluster(300, { ...GUIDE, recent });
+  const server = new BloomClock({ ...GUIDE, recent, history });
+  const ends = route(peers.length);
+  return aged((i) => {
+    const peer = peers[ends[hopAt(i)]];
+    server.receive(peer.send(newHeaders()));
+    const headers = server.send(newHeaders());
+    peer.receive(headers);
+    return headers['bloom-clock'].length;
+  }, peers.length);
+}
+
 export const HEADER_CASES: Readonly<Record<string, Case>> = {
   headers: { prepare: (nodes, recent) => messages(nodes, { recent }) },
   'unsigned headers': {
     prepare: (nodes, recent) => messages(nodes, { recent, maxDrift: GUIDE.maxDrift }),
   },
   'signed headers': { prepare: (nodes, recent) => messages(nodes, { ...GUIDE, recent }) },
-  'signed headers, history': {
-    prepare: (nodes, recent) => messages(nodes, { ...GUIDE, recent, history: 4096 }),
-  },
+  // For this one, `n` is the server's `history`.
+  'a server among 300': { prepare: serverAmong },
   // Sender and receiver each hash the text and two pad blocks. Here a whole batch is one call.
   'their bytes hashed': {
     items: BATCH,
