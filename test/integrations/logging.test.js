@@ -1,14 +1,15 @@
-// The logs guide's two recipes, in processes whose wall clocks disagree by an hour.
+// The logs guide's recipes, in real processes.
 import { execFile, execFileSync, spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { readFileSync } from 'node:fs';
-import { join } from 'node:path';
+import { dirname, join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { promisify } from 'node:util';
 
 import { expect, onTestFinished, test } from 'vitest';
 
-import { folderWith, sampleIn } from './samples.js';
+import { Stamp } from '../../dist/index.js';
+import { folderWith, sampleFile, sampleIn } from './samples.js';
 
 const LIBRARY = new URL('../../dist/index.js', import.meta.url);
 const path = (name) => fileURLToPath(new URL(name, import.meta.url));
@@ -108,4 +109,78 @@ test.each([[[]], [['--singleLine']], [['--colorize']]])('pino-pretty %j', (flags
       'shop  card declined',
     ]);
   }
+});
+
+test('with the guide’s forks in Fastify, a line’s past is its own request, from its sender on', async () => {
+  const folder = dirname(sampleFile('guides/logs.md', 'childLoggerFactory'));
+  const start = (name, body) =>
+    spawn(process.execPath, ['--input-type=module', '-e', body], {
+      cwd: folder,
+      env: { SERVICE: name },
+    });
+  const server = start(
+    'ledger',
+    `import { app } from './fastify.js';
+    import { log } from './requests.js';
+    app.post('/:n', async (request) => {
+      await new Promise((resolve) => setTimeout(resolve, request.body.wait));
+      request.log.info('charging');
+      log.error('declined <' + request.params.n + '>');
+      return 'x'.repeat(request.body.wait * 20_000);
+    });
+    await app.listen({ port: 0 });
+    console.error(JSON.stringify(app.addresses()));
+    process.stdin.resume().on('end', () => app.close());`,
+  );
+  onTestFinished(() => server.kill());
+  const served = server.stdout.toArray();
+  const urls = JSON.parse((await once(server.stderr, 'data'))[0]).map(
+    ({ address, family, port }) => `http://${family === 'IPv6' ? `[${address}]` : address}:${port}`,
+  );
+  // Eight connections are each used many times, and a body takes several packets.
+  const client = start(
+    'shop',
+    `import { clock, current, log, requests } from './requests.js';
+    const urls = ${JSON.stringify(urls)};
+    async function order(n) {
+      log.info('ordered <' + n + '>');
+      const headers = { 'content-type': 'application/json', ...current().send() };
+      if (n === 0) headers['bloom-clock'] = 'damaged';
+      const body = JSON.stringify({ wait: (n * 7) % 20, pad: 'x'.repeat(200_000) });
+      await (await fetch(urls[n % urls.length] + '/' + n, { method: 'POST', headers, body })).text();
+    }
+    await Promise.all([0, 1, 2, 3, 4, 5, 6, 7].map(async (first) => {
+      for (let n = first; n < 64; n += 8) await requests.run(clock.fork(), order, n);
+    }));`,
+  );
+  const called = await client.stdout.toArray();
+  server.stdin.end();
+  const input = Buffer.concat([...(await served), ...called]);
+
+  const messages = (...args) => logs(input, ...args).map((line) => JSON.parse(line).msg);
+  for (const n of [1, 30, 63]) {
+    const past = [`ordered <${n}>`, 'incoming request', 'charging', `declined <${n}>`];
+    expect(messages('--past-of', past[3])).toEqual(past);
+    expect(messages('--future-of', past[0])).toEqual([...past, 'request completed']);
+  }
+  expect(messages('--past-of', 'declined <0>')).toEqual([
+    'stamp refused',
+    'incoming request',
+    'charging',
+    'declined <0>',
+  ]);
+  // An event adds 3 to the sum, and the sender made two. So each request's lines are of its own fork.
+  const sums = Object.values(
+    logs(input)
+      .map((line) => JSON.parse(line))
+      .filter(({ reqId }) => reqId)
+      .reduce(
+        (all, { reqId, bloomStamp }) => ({
+          ...all,
+          [reqId]: `${all[reqId] ?? ''} ${Stamp.from(bloomStamp).sum}`,
+        }),
+        {},
+      ),
+  );
+  expect(sums.toSorted()).toEqual([' 6 9 15', ...Array(63).fill(' 9 12 18')]);
 });
