@@ -185,11 +185,11 @@ export const TARGETS: readonly Comparison[] = [
 ];
 
 export const PEERS: readonly Comparison[] = [
-  ...[65_536, 262_144].map((remember) => ({
-    work: `observe on a new monitor, remember ${remember}`,
-    ours: tabled('observe while filling', remember),
+  ...['while filling', 'with repeats'].map((kind) => ({
+    work: `observe ${kind}, remember 262144`,
+    ours: tabled(`observe ${kind}`, 262_144),
     beside: 'extract',
-    theirs: tabled('extract', remember),
+    theirs: tabled('extract'),
   })),
   ...['', 'stale '].map((kind) => ({
     work: `a ${kind}write to a stored record`,

@@ -66,8 +66,13 @@ export const FORK_CASES: Readonly<Record<string, Case>> = {
       return () => flow()[2]['bloom-clock'].length;
     },
   },
-  // For these three, `n` is the monitor's `remember`.
+  // For these, `n` is the monitor's `remember`.
   observe: reading(observer),
   'observe while filling': reading(observer, false),
+  'observe with repeats': reading((clock, remember) => {
+    const observe = observer(clock, remember);
+    let count = 0;
+    return (headers) => observe(headers) + (++count % 100 === 0 ? observe(headers) : 0);
+  }),
   extract: reading((clock) => (headers) => (clock.extract(headers) as Stamp).size),
 };

@@ -32,6 +32,9 @@ const residentMb = Array.from({ length: 5 }, () => {
   for (let i = 0; i < fifth; i++) for (const headers of flow()) monitor.observe(headers, i);
   return process.memoryUsage.rss() / 1e6;
 });
+// A repeat makes the monitor index every message by its hash, which is the most that it holds.
+const [last] = flow();
+for (const headers of [last, last]) monitor.observe(headers, 0);
 const run: MonitorRun = {
   residentMb,
   bytesPerMessage: (heldBytes() - before) / REMEMBER,

@@ -117,17 +117,21 @@ export class CausalityMonitor<Label = unknown> {
     const stamp = decodeWire(bytes, scratch());
     state.check(stamp, wall);
 
-    if (!this.#remembered.begin(wireBytes(bytes))) return { status: 'repeat' };
-    const observation = this.#judge(stamp);
-    this.#remembered.finish(stamp, label);
+    const remembered = this.#remembered;
+    remembered.begin(wireBytes(bytes));
+    const witnesses = stamp.isEvent ? remembered.witnessesOf(stamp, MOST_WITNESSES) : [];
+    // An event's own table confirms it, so an event with no witness is no repeat.
+    const mayRepeat = !stamp.isEvent || witnesses.length > 0;
+    if (mayRepeat && remembered.isRepeat()) return { status: 'repeat' };
+    const observation = this.#judge(stamp, witnesses);
+    remembered.finish(stamp, label);
     this.#horizon = Math.max(this.#horizon, horizonOf(stamp));
     return observation;
   }
 
-  #judge(stamp: Row): Observation<Label> {
+  #judge(stamp: Row, witnesses: readonly number[]): Observation<Label> {
     if (!stamp.isEvent) return { status: 'open' };
     const remembered = this.#remembered;
-    const witnesses = remembered.witnessesOf(stamp, MOST_WITNESSES);
     for (const witness of witnesses) {
       // Two nodes may share a fingerprint. They hardly ever share their counters too.
       const effect = decodeWire(bytesToWire(remembered.bytesOf(witness)), spare());

@@ -2,7 +2,7 @@
 import { hashSpan } from '../../backend/js/hashing.js';
 import type { Row } from '../../backend/rows.js';
 import { latestOf } from '../../backend/table-layout.js';
-import { keyHashes, wireView } from '../../backend/workspace.js';
+import { keyHashes } from '../../backend/workspace.js';
 import { authorOf, forEachEntry } from '../table/queries.js';
 import { IndexOfMessages, NOT_FOUND } from './index-of-messages.js';
 
@@ -28,6 +28,9 @@ export class Remembered<Label> {
   #used = 0;
   readonly #byEntry = new IndexOfMessages();
   readonly #byHash = new IndexOfMessages();
+  /** The messages before this one are in `#byHash`. */
+  #hashed = 0;
+  #view: DataView = new DataView(this.#chunk.buffer);
   readonly #seed = (Math.random() * 2 ** 32) | 0;
 
   constructor(limit: number) {
@@ -48,33 +51,44 @@ export class Remembered<Label> {
     return this.#labels[this.#slotOf(message)];
   }
 
-  /**
-   * Begins the next message with its bytes, which are on the wire. Call `finish` next, unless this
-   * returns false because a remembered message has the same bytes.
-   */
-  begin(bytes: Uint8Array): boolean {
-    const { length } = bytes;
-    hashSpan(wireView, 0, length, this.#seed, 1);
-    const hash = keyHashes[0] | 0;
-    const index = this.#byHash;
-    for (let item = NOT_FOUND; (item = index.find(hash, -Infinity, item)) !== NOT_FOUND;) {
-      const other = this.bytesOf(index.messageOf(item));
-      if (other.length === length && other.every((byte, i) => byte === bytes[i])) return false;
-    }
-    // The times fall, so that no message takes the place of another with the same hash.
-    index.add(hash, -this.#end, this.#end);
+  #hashOf(bytes: Uint8Array): number {
+    if (this.#view.buffer !== bytes.buffer) this.#view = new DataView(bytes.buffer);
+    hashSpan(this.#view, bytes.byteOffset, bytes.byteOffset + bytes.length, this.#seed, 1);
+    return keyHashes[0] | 0;
+  }
 
-    if (this.#used + length > this.#chunk.length) {
-      this.#chunk = new Uint8Array(Math.max(CHUNK_BYTES, length));
+  /**
+   * Whether a finished message has the bytes of the one that was begun. Messages are hashed only when
+   * this is asked, since most need no asking, and a batch waits less for memory than one at a time does.
+   */
+  isRepeat(): boolean {
+    const index = this.#byHash;
+    for (
+      this.#hashed = Math.max(this.#hashed, this.#first);
+      this.#hashed < this.#end;
+      this.#hashed++
+    )
+      index.append(this.#hashOf(this.bytesOf(this.#hashed)), 0, this.#hashed);
+    const bytes = this.bytesOf(this.#end);
+    const hash = this.#hashOf(bytes);
+    for (let item = NOT_FOUND; (item = index.find(hash, 0, item)) !== NOT_FOUND;) {
+      const other = this.bytesOf(index.messageOf(item));
+      if (other.length === bytes.length && other.every((byte, i) => byte === bytes[i])) return true;
+    }
+    return false;
+  }
+
+  /** Copies the next message's bytes. They are kept only if `finish` is called. */
+  begin(bytes: Uint8Array): void {
+    if (this.#used + bytes.length > this.#chunk.length) {
+      this.#chunk = new Uint8Array(Math.max(CHUNK_BYTES, bytes.length));
       this.#used = 0;
     }
     this.#chunk.set(bytes, this.#used);
     const slot = this.#slotOf(this.#end);
     this.#chunks[slot] = this.#chunk;
     this.#starts[slot] = this.#used;
-    this.#lengths[slot] = length;
-    this.#used += length;
-    return true;
+    this.#lengths[slot] = bytes.length;
   }
 
   /** The finished messages whose tables confirm the own entry of `event`, or enough of them. */
@@ -91,6 +105,7 @@ export class Remembered<Label> {
   finish(stamp: Row, label: Label | undefined): void {
     const message = this.#end++;
     const slot = this.#slotOf(message);
+    this.#used += this.#lengths[slot];
     this.#times[slot] = latestOf(stamp);
     this.#labels[slot] = label;
     forEachEntry(stamp, (print, time) => this.#byEntry.add(print | 0, time, message));
