@@ -185,9 +185,9 @@ export const TARGETS: readonly Comparison[] = [
 ];
 
 export const PEERS: readonly Comparison[] = [
-  ...['while filling', 'with repeats'].map((kind) => ({
-    work: `observe ${kind}, remember 262144`,
-    ours: tabled(`observe ${kind}`, 262_144),
+  ...[65_536, 262_144].map((remember) => ({
+    work: `observe with 1% of repeats, remember ${remember}`,
+    ours: tabled('observe with repeats', remember),
     beside: 'extract',
     theirs: tabled('extract'),
   })),

@@ -31,22 +31,19 @@ export function flows(recent: number): () => Headers[] {
 type NewReader = (clock: BloomClock, remember: number) => (headers: Headers) => number;
 
 /**
- * One call gives a reader all of the same ready-made headers, which are more than any monitor here
- * remembers. A shorter call would let the best turn leave out what a monitor does only now and then,
- * such as tidying its index.
- *
- * @param isKept Whether one reader serves every call, as in a consumer that has run for a while.
+ * One call gives a new reader all of the same ready-made headers. So every monitor here first fills, and
+ * then forgets as it goes. A shorter call would let the best turn leave out what a monitor does only now
+ * and then, such as growing its index.
  */
-function reading(newReader: NewReader, isKept = true): Case {
-  const items = FLOW_MESSAGES * 90_000;
+function reading(newReader: NewReader): Case {
+  const items = FLOW_MESSAGES * 150_000;
   return {
     items,
     prepare(remember, recent): Work {
       const messages = Array.from({ length: items / FLOW_MESSAGES }, flows(recent)).flat();
       const clock = new BloomClock({ ...GUIDE, recent });
-      const kept = newReader(clock, remember);
       return () => {
-        const read = isKept ? kept : newReader(clock, remember);
+        const read = newReader(clock, remember);
         return messages.reduce((total, headers) => total + read(headers), 0);
       };
     },
@@ -68,7 +65,6 @@ export const FORK_CASES: Readonly<Record<string, Case>> = {
   },
   // For these, `n` is the monitor's `remember`.
   observe: reading(observer),
-  'observe while filling': reading(observer, false),
   'observe with repeats': reading((clock, remember) => {
     const observe = observer(clock, remember);
     let count = 0;

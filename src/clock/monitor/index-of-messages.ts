@@ -6,7 +6,7 @@
  * answer nothing that the newer cannot, and it is unlinked when the newer is added. That leaves nearly
  * every key with one message, and a search takes the same time however many are remembered.
  *
- * It is a hash table with chains, whose items lie in the order in which they were added. Forgetting
+ * It is a hash table with chains, whose items lie in a ring, in the order in which they were added. Forgetting
  * only moves `#first`, and a chain ends at the first item below that. A `Map` would also delete each
  * key, and would take several times the memory.
  *
@@ -22,6 +22,10 @@ const [HEAD_WORDS, NEWEST, KEY_BITS] = [2, 0, 1];
 /** Item 0 is never used, so zeroed memory is an empty table. */
 const FIRST_ITEM = 1;
 const FIRST_CAPACITY = 64;
+/** Items are numbered anew before their numbers outgrow a word. */
+const LAST_ITEM = 2 ** 30;
+/** A full ring grows if more of it is linked. Flows of three link half, and should not keep filling it. */
+const MOST_LINKED = 0.4;
 /** In place of the time of an item that is in no chain. */
 const UNLINKED = -Infinity;
 
@@ -44,21 +48,37 @@ export class IndexOfMessages {
     return HEAD_WORDS * (Math.imul(key, this.#multiplier) >>> (Math.clz32(this.#capacity) + 1));
   }
 
+  /** Where an item's fields begin in `#words`. */
+  #wordsOf(item: number): number {
+    return ITEM_WORDS * (item & (this.#capacity - 1));
+  }
+
+  /** The same in `#doubles`. */
+  #doublesOf(item: number): number {
+    return ITEM_DOUBLES * (item & (this.#capacity - 1));
+  }
+
+  #mayHave(key: number): boolean {
+    return (this.#heads[this.#headOf(key) + KEY_BITS] & bitOf(key)) !== 0;
+  }
+
   /** The newest item with `key` at `time` or later. To go on searching, give that item as `after`. */
   find(key: number, time: number, after = NOT_FOUND): number {
+    if (!this.#mayHave(key)) return NOT_FOUND;
     const words = this.#words;
-    const head = this.#headOf(key);
-    if ((this.#heads[head + KEY_BITS] & bitOf(key)) === 0) return NOT_FOUND;
-    let item = after === NOT_FOUND ? this.#heads[head + NEWEST] : words[ITEM_WORDS * after + OLDER];
-    for (; item >= this.#first; item = words[ITEM_WORDS * item + OLDER]) {
-      const hasKey = words[ITEM_WORDS * item + KEY] === key;
-      if (hasKey && this.#doubles[ITEM_DOUBLES * item + TIME] >= time) return item;
+    let item =
+      after === NOT_FOUND
+        ? this.#heads[this.#headOf(key) + NEWEST]
+        : words[this.#wordsOf(after) + OLDER];
+    for (; item >= this.#first; item = words[this.#wordsOf(item) + OLDER]) {
+      const hasKey = words[this.#wordsOf(item) + KEY] === key;
+      if (hasKey && this.#doubles[this.#doublesOf(item) + TIME] >= time) return item;
     }
     return NOT_FOUND;
   }
 
   messageOf(item: number): number {
-    return this.#doubles[ITEM_DOUBLES * item + MESSAGE];
+    return this.#doubles[this.#doublesOf(item) + MESSAGE];
   }
 
   /**
@@ -67,26 +87,27 @@ export class IndexOfMessages {
    * @param message Its number, which is at least that of every message so far.
    */
   append(key: number, time: number, message: number): void {
-    if (this.#end === this.#capacity) this.#makeRoom();
+    if (this.#end - this.#first === this.#capacity || this.#end >= LAST_ITEM) this.#makeRoom();
     this.#link(key, time, message);
   }
 
   /** As `append`, but unlinks the older messages that this one can answer for. */
   add(key: number, time: number, message: number): void {
-    const mayHaveKey = (this.#heads[this.#headOf(key) + KEY_BITS] & bitOf(key)) !== 0;
+    const mayHaveKey = this.#mayHave(key);
     this.append(key, time, message);
     if (!mayHaveKey) return;
     const [words, doubles] = [this.#words, this.#doubles];
-    let newer = this.#end - 1;
-    for (let item; (item = words[ITEM_WORDS * newer + OLDER]) >= this.#first;) {
-      if (words[ITEM_WORDS * item + KEY] !== key) {
-        newer = item;
+    let newer = this.#wordsOf(this.#end - 1);
+    for (let item; (item = words[newer + OLDER]) >= this.#first;) {
+      const at = this.#wordsOf(item);
+      if (words[at + KEY] !== key) {
+        newer = at;
         continue;
       }
       // A key's times rise along its chain, so all its older items stay too.
-      if (doubles[ITEM_DOUBLES * item + TIME] > time) return;
-      doubles[ITEM_DOUBLES * item + TIME] = UNLINKED;
-      words[ITEM_WORDS * newer + OLDER] = words[ITEM_WORDS * item + OLDER];
+      if (doubles[this.#doublesOf(item) + TIME] > time) return;
+      doubles[this.#doublesOf(item) + TIME] = UNLINKED;
+      words[newer + OLDER] = words[at + OLDER];
     }
   }
 
@@ -98,33 +119,36 @@ export class IndexOfMessages {
     const item = this.#end++;
     const heads = this.#heads;
     const head = this.#headOf(key);
-    this.#doubles[ITEM_DOUBLES * item + TIME] = time;
-    this.#doubles[ITEM_DOUBLES * item + MESSAGE] = message;
-    this.#words[ITEM_WORDS * item + KEY] = key;
-    this.#words[ITEM_WORDS * item + OLDER] = heads[head + NEWEST];
+    const older = heads[head + NEWEST];
+    this.#doubles[this.#doublesOf(item) + TIME] = time;
+    this.#doubles[this.#doublesOf(item) + MESSAGE] = message;
+    this.#words[this.#wordsOf(item) + KEY] = key;
+    this.#words[this.#wordsOf(item) + OLDER] = older;
     heads[head + NEWEST] = item;
-    heads[head + KEY_BITS] |= bitOf(key);
+    heads[head + KEY_BITS] = (older < this.#first ? 0 : heads[head + KEY_BITS]) | bitOf(key);
   }
 
-  /** Moves the items that are still linked to the front, and doubles the room if that frees little. */
+  /** Closes the gaps that unlinked items left, and doubles the room if that frees little. */
   #makeRoom(): void {
     const [words, doubles, first, end] = [this.#words, this.#doubles, this.#first, this.#end];
+    const mask = this.#capacity - 1;
     let linked = 0;
     for (let item = first; item < end; item++)
-      if (doubles[ITEM_DOUBLES * item + TIME] !== UNLINKED) linked++;
-    if (linked > 0.6 * end) {
-      this.#doubles = new Float64Array(2 * doubles.length);
-      this.#words = new Int32Array(this.#doubles.buffer);
+      if (doubles[this.#doublesOf(item) + TIME] !== UNLINKED) linked++;
+    if (end - first === this.#capacity && linked > MOST_LINKED * this.#capacity) {
       this.#capacity *= 2;
+      this.#doubles = new Float64Array(ITEM_DOUBLES * this.#capacity);
+      this.#words = new Int32Array(this.#doubles.buffer);
       this.#heads = new Int32Array(HEAD_WORDS * this.#capacity);
     } else {
       this.#heads.fill(0);
     }
-    this.#first = this.#end = FIRST_ITEM;
+    // A low number for the same place, so that no item is overwritten before it is read.
+    this.#first = this.#end = ((first - FIRST_ITEM) & mask) + FIRST_ITEM;
     for (let item = first; item < end; item++) {
-      const time = doubles[ITEM_DOUBLES * item + TIME];
-      if (time !== UNLINKED)
-        this.#link(words[ITEM_WORDS * item + KEY], time, doubles[ITEM_DOUBLES * item + MESSAGE]);
+      const [key, at] = [words[ITEM_WORDS * (item & mask) + KEY], ITEM_DOUBLES * (item & mask)];
+      if (doubles[at + TIME] !== UNLINKED)
+        this.#link(key, doubles[at + TIME], doubles[at + MESSAGE]);
     }
   }
 }

@@ -9,6 +9,16 @@ import { IndexOfMessages, NOT_FOUND } from './index-of-messages.js';
 /** Stamps are kept side by side in buffers of this size. A buffer is freed with its last stamp. */
 const CHUNK_BYTES = 64 * 1024;
 
+interface Chunk {
+  readonly bytes: Uint8Array;
+  readonly view: DataView;
+}
+
+function newChunk(length: number): Chunk {
+  const bytes = new Uint8Array(length);
+  return { bytes, view: new DataView(bytes.buffer) };
+}
+
 export class Remembered<Label> {
   /** The greatest time of any message that has been forgotten. */
   forgottenTime = -1;
@@ -18,19 +28,18 @@ export class Remembered<Label> {
   readonly #limit: number;
 
   // These grow on demand, and are then used as rings. They have a slot for one message too many.
-  readonly #chunks: Uint8Array[] = [];
+  readonly #chunks: Chunk[] = [];
   readonly #starts: number[] = [];
   readonly #lengths: number[] = [];
   readonly #times: number[] = [];
   readonly #labels: (Label | undefined)[] = [];
 
-  #chunk = new Uint8Array(0);
+  #chunk = newChunk(0);
   #used = 0;
   readonly #byEntry = new IndexOfMessages();
   readonly #byHash = new IndexOfMessages();
   /** The messages before this one are in `#byHash`. */
   #hashed = 0;
-  #view: DataView = new DataView(this.#chunk.buffer);
   readonly #seed = (Math.random() * 2 ** 32) | 0;
 
   constructor(limit: number) {
@@ -44,16 +53,17 @@ export class Remembered<Label> {
   bytesOf(message: number): Uint8Array {
     const slot = this.#slotOf(message);
     const start = this.#starts[slot];
-    return this.#chunks[slot].subarray(start, start + this.#lengths[slot]);
+    return this.#chunks[slot].bytes.subarray(start, start + this.#lengths[slot]);
   }
 
   labelOf(message: number): Label | undefined {
     return this.#labels[this.#slotOf(message)];
   }
 
-  #hashOf(bytes: Uint8Array): number {
-    if (this.#view.buffer !== bytes.buffer) this.#view = new DataView(bytes.buffer);
-    hashSpan(this.#view, bytes.byteOffset, bytes.byteOffset + bytes.length, this.#seed, 1);
+  #hashOf(message: number): number {
+    const slot = this.#slotOf(message);
+    const start = this.#starts[slot];
+    hashSpan(this.#chunks[slot].view, start, start + this.#lengths[slot], this.#seed, 1);
     return keyHashes[0] | 0;
   }
 
@@ -68,9 +78,9 @@ export class Remembered<Label> {
       this.#hashed < this.#end;
       this.#hashed++
     )
-      index.append(this.#hashOf(this.bytesOf(this.#hashed)), 0, this.#hashed);
+      index.append(this.#hashOf(this.#hashed), 0, this.#hashed);
     const bytes = this.bytesOf(this.#end);
-    const hash = this.#hashOf(bytes);
+    const hash = this.#hashOf(this.#end);
     for (let item = NOT_FOUND; (item = index.find(hash, 0, item)) !== NOT_FOUND;) {
       const other = this.bytesOf(index.messageOf(item));
       if (other.length === bytes.length && other.every((byte, i) => byte === bytes[i])) return true;
@@ -80,11 +90,11 @@ export class Remembered<Label> {
 
   /** Copies the next message's bytes. They are kept only if `finish` is called. */
   begin(bytes: Uint8Array): void {
-    if (this.#used + bytes.length > this.#chunk.length) {
-      this.#chunk = new Uint8Array(Math.max(CHUNK_BYTES, bytes.length));
+    if (this.#used + bytes.length > this.#chunk.bytes.length) {
+      this.#chunk = newChunk(Math.max(CHUNK_BYTES, bytes.length));
       this.#used = 0;
     }
-    this.#chunk.set(bytes, this.#used);
+    this.#chunk.bytes.set(bytes, this.#used);
     const slot = this.#slotOf(this.#end);
     this.#chunks[slot] = this.#chunk;
     this.#starts[slot] = this.#used;
