@@ -166,11 +166,13 @@ export class Log {
       : this.gaps[this.gapIndexes[entry]];
   }
 
-  /** The first line of each file that has a header there. Of equal headers, only the first counts. */
+  /** The line of each file's header. Of equal headers, only the first counts. */
   headers(): number[] {
     const texts = this.layouts.map(({ csv }) => csv?.header?.text);
-    return this.firstLines.filter(
-      (_, i) => texts[i] !== undefined && texts.indexOf(texts[i]) === i,
+    return this.firstLines.flatMap((first, i) =>
+      texts[i] !== undefined && texts.indexOf(texts[i]) === i
+        ? this.kinds.indexOf(Kind.header, first)
+        : [],
     );
   }
 

@@ -14,7 +14,7 @@ export const RECOMMENDED_FIELD = 'bloomStamp';
  */
 const LIKE_STAMP = /s(?<=(?:^|[^\w-]|\\[nrt]|\\u00\w\w|\[[\d;]{1,12}m)s)[Q-Za-v][\w-]{20,}/g;
 /** The key before a value, in JSON, logfmt or a list of `{ key, value }`. */
-const KEY = /([\w.@-]+)(?:\W+(?:string)?value)*[\\"' ]*[:=][\\"' [{]*$/i;
+const KEY = /(?<![\w.@-])([\w.@-]+)(?:\W+(?:string)?value)*[\\"' ]*[:=][\\"' [{]*$/i;
 const KEY_REACH = 80;
 /** Decoding checks the rest of a stamp, several times faster than a pattern does. */
 const STAMP_START = /^s[Q-Za-v][\w-]{20}/;
@@ -57,7 +57,7 @@ export function* stampsInText(text: string): Generator<FoundInText> {
     const found = tryStamp(word);
     if (!found) continue;
     const key = KEY.exec(text.slice(Math.max(0, at - KEY_REACH), at))?.[1] ?? '';
-    if (!/bloom-clock$/i.test(key)) yield { ...found, at, key };
+    if (!/bloom-clock$/i.test(key)) yield { stamp: found.stamp, text: word, at, key };
   }
 }
 

@@ -1,5 +1,5 @@
 // The four rules of reading: what is certain, whose a stamp is, where an entry ends, and what is shown.
-import { readdirSync } from 'node:fs';
+import { readdirSync, readFileSync } from 'node:fs';
 
 import { BloomClock } from 'bloom-clock';
 import { describe, expect, test } from 'vitest';
@@ -176,6 +176,19 @@ describe('an entry’s bounds come before its stamp', () => {
     expect(lines.map((line) => line.slice(0, 6))).toEqual(['2026-1', '2026-1', 'reason', '2026-1']);
     expect(stderr).toMatch(/^[^\n]*2 lines certainly came after it; 0 left open\n$/);
     expect(logs(named('cell')).lines).toEqual(['time,service,message,bloomStamp', ...lines]);
+  });
+
+  test.each([
+    ['a title above the header', (text) => `Export of today\n\n${text}`],
+    ['spaces after the commas', (text) => text.replaceAll(',', ', ')],
+    ['a comma after each row', (text) => text.replaceAll('\r', ',\r')],
+    ['tabs', (text) => text.replaceAll(',', '\t')],
+    ['no header', (text) => text.slice(text.indexOf('\n') + 1)],
+  ])('rows are whole with %s', (_, change) => {
+    const input = change(readFileSync(named('cell')[0], 'utf8'));
+    const { lines, stderr } = logs(['-', '--future-of', 'card declined'], input);
+    expect(lines.map((line) => line.slice(0, 6))).toEqual(['2026-1', 'reason', '2026-1']);
+    expect(stderr).toMatch(/1 line certainly came after it; \d left open/);
   });
 
   test('a row that is cut off in a cell leaves the rows below it alone', () => {

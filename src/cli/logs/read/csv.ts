@@ -23,7 +23,7 @@ function endsInCell(text: string, separator: string, startsInCell: boolean): boo
   let at = startsInCell ? endOfCell(text, 0) : -1;
   if (startsInCell && at < 0) return true;
   while ((at = text.indexOf('"', at + 1)) >= 0) {
-    const opens = at === 0 || text[at - 1] === separator;
+    const opens = at === 0 || text[at - (text[at - 1] === ' ' ? 2 : 1)] === separator;
     if (opens && (at = endOfCell(text, at + 1)) < 0) return true;
   }
   return false;
@@ -32,6 +32,7 @@ function endsInCell(text: string, separator: string, startsInCell: boolean): boo
 function cellsOf(row: string, separator: string): string[] {
   const cells: string[] = [];
   for (let from = 0, to; from <= row.length; from = to + 1) {
+    while (row[from] === ' ') from++;
     const close = row[from] === '"' ? endOfCell(row, from + 1) : -1;
     if ((to = row.indexOf(separator, Math.max(from, close))) < 0) to = row.length;
     const cell = close < 0 ? row.slice(from, to) : row.slice(from + 1, close).replaceAll('""', '"');
@@ -67,28 +68,48 @@ export function rowJoiner({ separator, width }: Omit<Csv, 'header'>): (text: str
   };
 }
 
-function csvWith(separator: string, top: readonly string[]): Csv | undefined {
+/** The line that names the columns. A title may stand above it, and a column may have no name. */
+function headerOf(separator: string, top: readonly string[]): Csv['header'] {
+  const above = top.slice(0, Math.max(0, top.findIndex(mayHaveStamp)));
+  const headers = above.flatMap((text) => {
+    const names = cellsOf(text, separator).map((name) => name.trim());
+    const given = names.filter((name) => name !== '');
+    return given.length > 1 && given.every((name) => COLUMN_NAME.test(name))
+      ? { text, names, given }
+      : [];
+  });
+  const [best] = headers.sort((a, b) => b.given.length - a.given.length);
+  return headers.length > 0 ? { text: best.text, names: best.names } : undefined;
+}
+
+function csvWith(
+  separator: string,
+  top: readonly string[],
+  header: Csv['header'],
+): Csv | undefined {
   const rows: string[] = [];
-  const continues = rowJoiner({ separator, width: cellsOf(top.at(0) ?? '', separator).length });
+  const continues = rowJoiner({ separator, width: header?.names.length ?? 0 });
   for (const text of top) rows.push(continues(text) ? `${rows.pop()}\n${text}` : text);
   const stamped = rows.filter(mayHaveStamp).map((row) => cellsOf(row, separator));
   if (stamped.length === 0) return undefined;
-  const names = cellsOf(rows[0], separator);
-  const hasHeader = !mayHaveStamp(rows[0]) && names.every((name) => COLUMN_NAME.test(name));
-  const width = (hasHeader ? names : stamped[0]).length;
-  // Without a header, only a stamp that fills a cell shows that the separators are not just text.
+  const width = (header?.names ?? stamped[0]).length;
+  // Only a stamp that fills a cell, or a header on the first line, shows that the separators are not just text.
+  const isHeaded = header?.text === top[0] && !top[0].includes(`${separator} `);
   const fitting = stamped.filter(
-    (cells) => cells.length === width && (hasHeader || cells.some(stampIn)),
+    (cells) => cells.length === width && (isHeaded || cells.some(stampIn)),
   );
   if (width < 2 || 2 * fitting.length <= stamped.length) return undefined;
-  return { separator, width, header: hasHeader ? { text: rows[0], names } : undefined };
+  // A row without a stamp may look like a header, but for that empty cell.
+  const isNamed = header?.names[fitting[0].findIndex(stampIn)] !== '';
+  return { separator, width, header: isNamed ? header : undefined };
 }
 
 /** @param top The first lines of a file. */
 export function csvOf(top: readonly string[]): Csv | undefined {
   if (top.find(mayHaveStamp)?.startsWith('{')) return undefined;
   for (const separator of SEPARATORS) {
-    const csv = csvWith(separator, top);
+    const csv =
+      csvWith(separator, top, headerOf(separator, top)) ?? csvWith(separator, top, undefined);
     if (csv) return csv;
   }
   return undefined;

@@ -1,5 +1,6 @@
 /** The fields of a line that is not JSON. */
 import { tryJson } from '../../input/json-text.js';
+import { meaningOf } from '../roles.js';
 
 const PAIR = /(?<=^|\s)([\w.@-]+)=("(?:[^"\\]|\\.){0,10000}"|\S*)/g;
 /** How a text logger may begin a line: `[12:00:00.000] INFO (service/pid on host): `. */
@@ -7,10 +8,13 @@ const HEADING = /^\[[^\]]{8,40}\] [A-Z]+ \((?:([^/()]*)\/)?(\d+)(?: on ([^()]*))
 
 /** The `key=value` pairs anywhere in the text. */
 export function pairsIn(text: string): [key: string, value: string][] {
-  return Array.from(text.matchAll(PAIR), ([, key, value]) => [
-    key,
-    (value[0] === '"' ? (tryJson(value) as string | undefined) : value) ?? value,
-  ]);
+  const pairs: [string, string][] = [];
+  PAIR.lastIndex = 0;
+  for (let match; (match = PAIR.exec(text));) {
+    const [, key, value] = match;
+    pairs.push([key, (value[0] === '"' ? (tryJson(value) as string | undefined) : value) ?? value]);
+  }
+  return pairs;
 }
 
 /** What the line's heading says, with `''` for what it leaves out, and the text after it. */
@@ -19,8 +23,14 @@ export function headingIn(text: string): Record<'service' | 'pid' | 'host' | 'me
   return { service, pid, host, message: text.slice(heading.length) };
 }
 
-/** `undefined` unless the line begins with a heading or a pair. In free text, a pair is only quoted. */
+/**
+ * Those that have a role. `undefined` unless the line begins with a heading or a pair, since in free text
+ * a pair is only quoted.
+ */
 export function fieldsOfText(text: string): Record<string, string> | undefined {
   if (HEADING.test(text)) return headingIn(text);
-  return /^[\w.@-]+=/.test(text) ? Object.fromEntries(pairsIn(text).reverse()) : undefined;
+  if (!/^[\w.@-]+=/.test(text)) return undefined;
+  const fields: Record<string, string> = {};
+  for (const [key, value] of pairsIn(text)) if (meaningOf(key)) fields[key] ??= value;
+  return fields;
 }

@@ -9,10 +9,11 @@ const VOTING_LINES = 7;
 
 /** The name that the entry itself gives, cut to `most` characters. */
 function givenName({ service, host, sender }: Description, most: number): string {
-  const name = (service || host || sender.replace(/^pod\/|^\d+\|/, '').split(/[/ ]/)[0]).replace(
-    /[^\p{L}\p{N}_.-]+/gu,
-    '_',
-  );
+  const name = (
+    service.trim() ||
+    host ||
+    sender.replace(/^pod\/|^\d+\|/, '').split(/[/ ]/)[0]
+  ).replace(/[^\p{L}\p{M}\p{N}_.-]+/gu, '_');
   if (name.length <= most) return name || 'process';
   // A host's name differs from its neighbours' at the end, and a service's at the start.
   return service === ''
