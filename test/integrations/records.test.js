@@ -88,7 +88,7 @@ test('the guide’s recipes type-check, and a value of the wrong type does not',
   const { stdout, status } = spawnSync(join(root, 'node_modules/.bin/tsc'), ['-p', folder], {
     encoding: 'utf8',
   });
-  expect([recipes.length, stdout, status]).toEqual([4, '', 0]);
+  expect([recipes.length, stdout, status]).toEqual([5, '', 0]);
 });
 
 test('in NATS, a record over max_payload is reported and the others are copied', async () => {
