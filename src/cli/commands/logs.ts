@@ -130,13 +130,13 @@ function ask(
 ): { entries: Int32Array; summary: string } {
   const { withOpen, where, query } = request;
   const { asked, words } = query as NonNullable<typeof query>;
-  const { earlier, later } = log.gapOf(chosen);
-  if (!log.hasTable(earlier === NONE ? later : earlier)) {
+  if (!log.hasTable(log.stampedNear(chosen))) {
     if (asked !== NEITHER && !withOpen)
       throw new Error(`${NO_TABLE}, or give --open for the lines that may be in that order`);
     caution(NO_TABLE);
   }
   if (!log.isStamped(chosen)) {
+    const { earlier, later } = log.gapOf(chosen);
     const bounds = Object.entries({ after: earlier, before: later }).flatMap(([side, end]) =>
       end === NONE ? [] : `${side} ${log.placeOf(end)}`,
     );

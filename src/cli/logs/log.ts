@@ -166,6 +166,12 @@ export class Log {
       : this.gaps[this.gapIndexes[entry]];
   }
 
+  /** The entry itself if it has a stamp, or else its earlier neighbour, its later one, or `NONE`. */
+  stampedNear(entry: number): number {
+    const { earlier, later } = this.gapOf(entry);
+    return earlier === NONE ? later : earlier;
+  }
+
   /** The line of each file's header. Of equal headers, only the first counts. */
   headers(): number[] {
     const texts = this.layouts.map(({ csv }) => csv?.header?.text);

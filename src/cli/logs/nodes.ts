@@ -48,7 +48,8 @@ function crowdsIn(log: Log, entries: Int32Array, firsts: Int32Array): Crowd[] {
     if (shared <= MOST_MISTAKEN) return [];
     const step = Math.ceil(log.clusters[cluster].lines / SAMPLED_STAMPS);
     let seen = 0;
-    const sample = entries.filter(
+    const sample = keepEntries(
+      entries,
       (entry) => log.clusterOf[entry] === cluster && seen++ % step === 0,
     );
     let [agreement, size] = [0, 0];

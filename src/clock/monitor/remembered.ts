@@ -22,8 +22,7 @@ function newChunk(length: number): Chunk {
 export class Remembered<Label> {
   /** The greatest time of any message that has been forgotten. */
   forgottenTime = -1;
-  /** The numbers of the oldest message, and of the next. */
-  #first = 0;
+  /** The number of the next message. The `#limit` before it are remembered. */
   #end = 0;
   readonly #limit: number;
 
@@ -73,12 +72,10 @@ export class Remembered<Label> {
    */
   isRepeat(): boolean {
     const index = this.#byHash;
-    for (
-      this.#hashed = Math.max(this.#hashed, this.#first);
-      this.#hashed < this.#end;
-      this.#hashed++
-    )
-      index.append(this.#hashOf(this.#hashed), 0, this.#hashed);
+    const from = Math.max(this.#hashed, this.#end - this.#limit);
+    for (let message = from; message < this.#end; message++)
+      index.append(this.#hashOf(message), 0, message);
+    this.#hashed = this.#end;
     const bytes = this.bytesOf(this.#end);
     const hash = this.#hashOf(this.#end);
     for (let item = NOT_FOUND; (item = index.find(hash, 0, item)) !== NOT_FOUND;) {
@@ -119,11 +116,10 @@ export class Remembered<Label> {
     this.#times[slot] = latestOf(stamp);
     this.#labels[slot] = label;
     forEachEntry(stamp, (print, time) => this.#byEntry.add(print | 0, time, message));
-    if (this.#end - this.#first > this.#limit) this.#forgetOldest();
+    if (message >= this.#limit) this.#forget(message - this.#limit);
   }
 
-  #forgetOldest(): void {
-    const message = this.#first++;
+  #forget(message: number): void {
     const slot = this.#slotOf(message);
     this.forgottenTime = Math.max(this.forgottenTime, this.#times[slot]);
     this.#labels[slot] = undefined;

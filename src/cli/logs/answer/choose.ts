@@ -95,9 +95,8 @@ export function chooseEntry(
       candidates(log, found.slice(0, SHOWN)),
     );
   }
-  const { earlier, later, isMixed } = log.gapOf(found[0]);
-  if (earlier !== NONE || later !== NONE) return found[0];
-  const cause = isMixed
+  if (log.stampedNear(found[0]) !== NONE) return found[0];
+  const cause = log.gapOf(found[0]).isMixed
     ? "the lines around it are several processes', or are out of order"
     : 'no line from the same file, prefix and process has one';
   throw new ChoiceError(

@@ -108,8 +108,8 @@ function csvWith(
 export function csvOf(top: readonly string[]): Csv | undefined {
   if (top.find(mayHaveStamp)?.startsWith('{')) return undefined;
   for (const separator of SEPARATORS) {
-    const csv =
-      csvWith(separator, top, headerOf(separator, top)) ?? csvWith(separator, top, undefined);
+    const header = headerOf(separator, top);
+    const csv = (header && csvWith(separator, top, header)) ?? csvWith(separator, top, undefined);
     if (csv) return csv;
   }
   return undefined;

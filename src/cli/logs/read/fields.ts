@@ -5,7 +5,7 @@ import { isRecord, tryJson } from '../../input/json-text.js';
 import { NAMELESS } from '../log.js';
 import { hasMessage } from '../roles.js';
 import { type Found, keyOf, RECOMMENDED_FIELD, stampIn, stampsInText } from '../stamps.js';
-import { type Entry, linesIn } from './entries.js';
+import { linesIn, type Written } from './entries.js';
 import type { LogFile } from './file.js';
 import type { Layout } from './layout.js';
 import { fromByteText, toByteText } from './lines.js';
@@ -157,7 +157,7 @@ export class StampFields {
         );
         if (paths.length > 1) together.set(paths.join('\n'), paths);
         const inFields = stamps.flatMap(([path, found]) => (IN_HEADERS.test(path) ? [] : found));
-        const fields = inFields.length > 0 ? inFields : candidatesInText(entry);
+        const fields = inFields.length > 0 ? inFields : candidatesInText(linesIn(entry));
         const { source, logged } = this.#origins.of(entry, fields.at(0)?.owner);
         // A printed row may have a name too, but it has no message.
         const sources = [NAMELESS, hasMessage(logged) ? source : NAMELESS];
@@ -201,9 +201,9 @@ export class StampFields {
   }
 }
 
-/** The stamps anywhere in an entry's text. The one under the recommended key is first, and then the latest. */
-export function candidatesInText(entry: Entry): Candidate[] {
-  return linesIn(entry)
+/** The stamps anywhere in these lines. The one under the recommended key is first, and then the latest. */
+export function candidatesInText(lines: readonly Written[]): Candidate[] {
+  return lines
     .flatMap(({ body }) => [...stampsInText(body)])
     .map(({ stamp, text, key }) => ({ stamp, text, name: lastNameIn(key), isParsed: false }))
     .sort(

@@ -5,7 +5,7 @@
 import { findValues } from '../../input/json-text.js';
 import { hasMessage } from '../roles.js';
 import { mayHaveStamp, RECOMMENDED_FIELD } from '../stamps.js';
-import type { Entry } from './entries.js';
+import { type Entry, linesIn } from './entries.js';
 import {
   type Candidate,
   candidatesInText,
@@ -45,14 +45,9 @@ function expectedField({ first, parsed }: Entry, setting: Setting): StampField |
   return mayBeAnotherLoggers ? undefined : ofSender;
 }
 
-function hasSecondStamp(entry: Entry, { name, text }: Candidate): boolean {
-  const { first, parsed, below } = entry;
+function hasSecondStamp({ first, parsed, below }: Entry, { name, text }: Candidate): boolean {
   const differs = (other: Candidate): boolean => other.name === name && other.text !== text;
-  if (
-    below.length > 0 &&
-    candidatesInText({ ...entry, first: { ...first, body: '' } }).some(differs)
-  )
-    return true;
+  if (below.length > 0 && candidatesInText(below).some(differs)) return true;
   // The parsed object keeps only the last of two fields with one name.
   const { body } = first;
   if (parsed.start < 0 || !body.includes(name, body.indexOf(name) + name.length)) return false;
@@ -81,7 +76,7 @@ export function ownershipOf(
       : { own: undefined, hasOthers: true };
   }
 
-  const all = candidatesInText(entry);
+  const all = candidatesInText(linesIn(entry));
   if (all.length === 0) return { own: undefined, hasOthers: false };
   const expected = expectedField(entry, setting);
   const { first, parsed } = entry;

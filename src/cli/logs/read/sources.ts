@@ -87,22 +87,23 @@ export class Source {
 export class Stream {
   readonly all: Source;
   readonly #log: Log;
-  readonly #named = new Map<number, Source>();
+  readonly #sources = new Map<number, Source>();
   readonly #fieldOf: (process: number) => StampField | undefined;
 
   constructor(log: Log, fieldOf: (process: number) => StampField | undefined) {
     this.#log = log;
     this.#fieldOf = fieldOf;
-    this.all = new Source(log, fieldOf(NAMELESS));
+    this.all = this.of(NAMELESS);
   }
 
   of(process: number): Source {
-    let source = process === NAMELESS ? this.all : this.#named.get(process);
-    if (!source) this.#named.set(process, (source = new Source(this.#log, this.#fieldOf(process))));
+    let source = this.#sources.get(process);
+    if (!source)
+      this.#sources.set(process, (source = new Source(this.#log, this.#fieldOf(process))));
     return source;
   }
 
   finish(): void {
-    for (const source of [this.all, ...this.#named.values()]) source.finish();
+    for (const source of this.#sources.values()) source.finish();
   }
 }

@@ -92,8 +92,8 @@ export function nameProcesses(
     return hasPid && hasHost;
   };
   const speakerOf = (entry: number): number => {
-    const { earlier, later } = log.gapOf(entry);
-    return earlier !== NONE ? earlier : later !== NONE ? later : entry;
+    const near = log.stampedNear(entry);
+    return near === NONE ? entry : near;
   };
   const votesLeft = new Uint8Array(log.processes.length);
   const isRead = new Uint8Array(log.length);

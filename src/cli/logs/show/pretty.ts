@@ -26,9 +26,8 @@ function marksOf(log: Log, order: Int32Array, entries: Int32Array): Uint8Array {
   let next = 0;
   return steps.map((step, i) => {
     const isCertain = log.isStamped(entries[i]) && stampedSteps[next++] === AFTER;
-    const { earlier, later } = log.gapOf(entries[i]);
     if (step === NEITHER) return MARKS.indexOf('concurrent');
-    if (step !== AFTER || (earlier === NONE && later === NONE)) return MARKS.indexOf('open');
+    if (step !== AFTER || log.stampedNear(entries[i]) === NONE) return MARKS.indexOf('open');
     return MARKS.indexOf(isCertain ? '' : 'assumed');
   });
 }

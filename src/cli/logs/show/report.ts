@@ -19,7 +19,7 @@ export function* warningsAbout(
   { log, filesWithoutStamps, doubled, quoting, holes }: Scanned,
   { stamped, originals }: Ordered,
 ): Generator<string> {
-  const counted = ({ count, first }: Tally, what: string, advice = ''): string[] =>
+  const counted = ({ count, first }: Omit<Tally, 'add'>, what: string, advice = ''): string[] =>
     count > 0 ? [`${several(count, 'line')} ${what} (first: ${log.placeOf(first)})${advice}`] : [];
   function tally(has: (line: number) => boolean): Tally {
     const lines = new Tally();
@@ -27,11 +27,8 @@ export function* warningsAbout(
     return lines;
   }
   for (const { name } of filesWithoutStamps) yield `${name}: no stamp was found in this file`;
-  if (log.pieces.length > 0) {
-    const split = new Tally();
-    split.add(log.pieces[0], log.pieces.length);
-    yield* counted(split, 'split from the end of another, which was cut short');
-  }
+  const split = { count: log.pieces.length, first: log.pieces[0] };
+  yield* counted(split, 'split from the end of another, which was cut short');
   yield* counted(holes, 'after a run of NUL bytes, which was skipped');
   yield* counted(
     tally((line) => originals[line] !== NONE),
