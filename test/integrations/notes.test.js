@@ -303,8 +303,12 @@ test(
         };
       });
     });
+    await page.evaluate(() => (globalThis.calls = []));
     await page.keyboard.type(' typed just now');
     expect(await page.textContent('#status')).toBe('Saving…');
+    // Syncing goes on, and nothing queues up behind the write that waits for the disk.
+    for (let i = 0; i < 2; i++) await page.waitForResponse(/since=/);
+    expect(await page.evaluate(() => globalThis.calls)).toEqual(['get']);
     const warned = page.waitForEvent('dialog');
     await page.evaluate(() => void setTimeout(() => globalThis.location.reload()));
     expect((await warned).type()).toBe('beforeunload');
@@ -318,6 +322,29 @@ test(
     await device.close();
   },
 );
+
+test('a write that the disk refuses is reported, and stored once the disk takes it', async () => {
+  await put('refused', new RecordClock().write('quinces'));
+  const device = await browser.newContext();
+  const page = await openTab(device);
+  await button(page, 'quinces').click();
+  await page.evaluate(() => {
+    const { prototype } = globalThis.IDBObjectStore;
+    const real = prototype.put;
+    globalThis.isFull = true;
+    prototype.put = function (row) {
+      return globalThis.isFull ? this.transaction.abort() : real.call(this, row);
+    };
+  });
+  await type(page, ' and figs');
+  await soon(() => page.textContent('#unsaved')).toMatch(/^Not saved/);
+  expect(await page.textContent('#status')).toBe('Saving…');
+  await page.evaluate(() => (globalThis.isFull = false));
+  await soon(() => valuesOf('refused')).toEqual(['quinces and figs']);
+  await soon(() => page.textContent('#status')).toBe('Synced');
+  expect([await page.textContent('#unsaved'), errors]).toEqual(['', []]);
+  await device.close();
+});
 
 test('each file of the example stays short enough to copy', () => {
   const page = readdirSync(`${root}/examples/notes/page`).map((name) => `page/${name}`);

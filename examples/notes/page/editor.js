@@ -23,6 +23,7 @@ const unsaved = new Map();
 const buttons = new Map();
 /** Why the latest sync failed or did not run. */
 let trouble = '';
+let isStoring = false;
 
 /**
  * The text box and its draft always change together.
@@ -41,16 +42,22 @@ function showStatus() {
   element('status').value = unsaved.size > 0 ? 'Saving…' : ofSync;
 }
 
+/** One transaction at a time. What is typed meanwhile goes into the next. */
 async function storeUnsaved() {
-  const writes = [...unsaved];
   showStatus();
+  if (isStoring) return;
+  isStoring = true;
   try {
-    await mergeLocally(writes);
-    for (const [key, write] of writes) if (unsaved.get(key) === write) unsaved.delete(key);
+    while (unsaved.size > 0) {
+      const writes = [...unsaved];
+      await mergeLocally(writes);
+      for (const [key, write] of writes) if (unsaved.get(key) === write) unsaved.delete(key);
+    }
     element('unsaved').textContent = '';
   } catch (error) {
     element('unsaved').textContent = `Not saved: ${error}`;
   }
+  isStoring = false;
   showStatus();
 }
 
@@ -135,7 +142,8 @@ void navigator.serviceWorker?.register('offline.js', { type: 'module' });
 watchers.push(show);
 for (const key of notes.keys()) show(key);
 for (;;) {
-  if (unsaved.size > 0) await storeUnsaved();
+  // A write that the disk refused is tried again.
+  if (unsaved.size > 0) void storeUnsaved();
   trouble = element('offline').checked
     ? 'Offline'
     : await sync().then(
