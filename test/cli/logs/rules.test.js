@@ -248,3 +248,16 @@ describe('what a person sees is matched and shown', () => {
     ]);
   });
 });
+
+test('the lines below a damaged stamp are counted, although one of them has a stamp', () => {
+  const clock = newClock();
+  const input = [
+    JSON.stringify({ msg: 'a', stamp: String(clock.tick()).slice(0, -6) }),
+    '    at charge (kiosk.js:4:9)',
+    `    stamp=${clock.tick()}`,
+    `b stamp=${clock.tick()}`,
+  ];
+  const { lines, stderr } = logs(['-', '--field', 'stamp'], input);
+  expect(lines).toEqual(input);
+  expect(stderr).toMatch(/1 line with something else[^]*2 lines of other text/);
+});

@@ -20,6 +20,8 @@ export interface Ownership {
   readonly hasOthers: boolean;
 }
 
+export const NO_STAMPS: Ownership = { own: undefined, hasOthers: false };
+
 /** What is known of the lines around an entry. */
 export interface Setting {
   /** The field of the lines with the entry's prefix. */
@@ -77,7 +79,7 @@ export function ownershipOf(
   }
 
   const all = candidatesInText(linesIn(entry));
-  if (all.length === 0) return { own: undefined, hasOthers: false };
+  if (all.length === 0) return NO_STAMPS;
   const expected = expectedField(entry, setting);
   const { first, parsed } = entry;
   const isJson = parsed.fields !== undefined && !parsed.isWrapped;

@@ -8,7 +8,7 @@ import { type Candidate, isField, StampFields } from './fields.js';
 import type { LogFile } from './file.js';
 import { layoutOf } from './layout.js';
 import { Origins } from './origin.js';
-import { ownershipOf } from './own.js';
+import { NO_STAMPS, ownershipOf } from './own.js';
 import { type Source, Stream } from './sources.js';
 import { walkEntries } from './walk.js';
 
@@ -57,18 +57,21 @@ class Scanner {
     const [number] = first.numbers;
     const stream = this.#streams.get(sender) ?? this.#newStream(file, sender);
     const parsedStamp = parsed.fields && this.#fields.stampOf(parsed.fields);
-    const inField = parsedStamp === 'damaged' ? undefined : parsedStamp;
+    const isDamaged = parsedStamp === 'damaged';
+    const inField = isDamaged ? undefined : parsedStamp;
     const { source: named, process, logged } = this.#origins.of(entry, inField?.owner);
     let source = stream.of(named);
 
-    const { own, hasOthers } = ownershipOf(entry, inField, {
-      ofSender: stream.all.field,
-      ofProcess: named === NAMELESS ? undefined : source.field,
-      namesProcess: named !== NAMELESS,
-      logged,
-      given: this.#fields.given,
-    });
-    if (own && parsedStamp !== 'damaged') {
+    const { own, hasOthers } = isDamaged
+      ? NO_STAMPS
+      : ownershipOf(entry, inField, {
+          ofSender: stream.all.field,
+          ofProcess: named === NAMELESS ? undefined : source.field,
+          namesProcess: named !== NAMELESS,
+          logged,
+          given: this.#fields.given,
+        });
+    if (own) {
       if (hasOthers) this.doubled.add(number);
       this.#noteStamp(entry, own);
       log.processOf[number] = process;
@@ -76,8 +79,8 @@ class Scanner {
       this.#addStamped(source, entry, own);
       if (source !== stream.all) this.#addStamped(stream.all, entry, own);
     } else {
-      if (hasOthers && parsedStamp !== 'damaged') this.quoting.add(number);
-      log.kinds[number] = parsedStamp === 'damaged' ? Kind.damaged : kindWithoutStamp(entry);
+      if (hasOthers) this.quoting.add(number);
+      log.kinds[number] = isDamaged ? Kind.damaged : kindWithoutStamp(entry);
       source.addUnstamped(number);
       if (sender === undefined && this.#previous) source = this.#previous;
       if (source.tail === NONE) log.leading.push((source.tail = number));
