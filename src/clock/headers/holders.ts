@@ -1,5 +1,5 @@
 /**
- * The objects that hold headers themselves: plain objects ("bags"), tables with `get` and `set`,
+ * The objects that hold headers themselves: plain objects ("bags"), maps with `get` and `set`,
  * lists, and Node's outgoing messages.
  */
 import { latin1 } from '../../base/encodings.js';
@@ -22,7 +22,7 @@ export interface Outgoing {
   setHeader(name: string, value: string): unknown;
 }
 
-interface Table {
+interface MapLike {
   get(name: string): unknown;
   set(name: string, value: string): unknown;
   keys?(): Iterable<unknown>;
@@ -128,15 +128,15 @@ export const OUTGOING: Access<Outgoing> = {
   write: (message, text) => message.setHeader(HEADER, text),
 };
 
-function isFetchHeaders(table: object): boolean {
-  return (table as Record<symbol, unknown>)[Symbol.toStringTag] === 'Headers';
+function isFetchHeaders(map: object): boolean {
+  return (map as Record<symbol, unknown>)[Symbol.toStringTag] === 'Headers';
 }
 
 /**
  * fetch's `Headers` may refuse a write silently, or with only the word "immutable". Both get a
  * clear error here.
  */
-function setFetchHeader(headers: Table, text: string): void {
+function setFetchHeader(headers: MapLike, text: string): void {
   let cause: unknown;
   try {
     headers.set(HEADER, text);
@@ -151,20 +151,20 @@ function setFetchHeader(headers: Table, text: string): void {
   );
 }
 
-const TABLE: Access<Table> = {
-  read(table) {
-    if (typeof table.keys !== 'function' || isFetchHeaders(table)) return table.get(HEADER);
-    return [...table.keys()].filter(isOurs).map((name) => {
+const MAP: Access<MapLike> = {
+  read(map) {
+    if (typeof map.keys !== 'function' || isFetchHeaders(map)) return map.get(HEADER);
+    return [...map.keys()].filter(isOurs).map((name) => {
       // In NATS headers `get` gives only the first value, and `values(name)` all of them.
-      const all = table.values?.(name as string);
-      return Array.isArray(all) ? (all as unknown[]) : table.get(name as string);
+      const all = map.values?.(name as string);
+      return Array.isArray(all) ? (all as unknown[]) : map.get(name as string);
     });
   },
-  write(table, text) {
-    if (isFetchHeaders(table)) return setFetchHeader(table, text);
-    table.set(HEADER, text);
-    for (const name of [...(table.keys?.() ?? [])])
-      if (name !== HEADER && isOurs(name)) table.delete?.(name as string);
+  write(map, text) {
+    if (isFetchHeaders(map)) return setFetchHeader(map, text);
+    map.set(HEADER, text);
+    for (const name of [...(map.keys?.() ?? [])])
+      if (name !== HEADER && isOurs(name)) map.delete?.(name as string);
   },
 };
 
@@ -240,7 +240,7 @@ function kindOfHolder(holder: Bag): Access {
   const access = isOutgoing(holder)
     ? OUTGOING
     : hasGetAndSet(holder)
-      ? TABLE
+      ? MAP
       : Array.isArray(holder)
         ? LIST
         : BAG;
