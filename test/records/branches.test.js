@@ -38,10 +38,31 @@ test.each([2, 3, 10])('a replaced sibling stays replaced after %i saves', (saves
   expect(afterSessions(today, 5, saves).values).toEqual(['load 70', 'session 5']);
 });
 
-test('a long run of saves with no sync brings it back, unless the last save is sent too', () => {
+test('a replica that misses a long run of saves brings it back', () => {
   expect(afterSessions(today, 1, 33).values).toEqual(['load 70', 'session 1']);
   expect(afterSessions(today, 1, 40).values).toEqual(['load 70', 'away', 'session 1']);
+});
+
+test('sending the last save too helps the server, but not a replica that only syncs with it', () => {
   expect(afterSessions(today, 5, 400, true).values).toEqual(['load 70', 'session 5']);
+  const third = awayRecord(today);
+  const draft = new today.RecordClock().edit(third.pick(-1));
+  const lastSave = Array.from({ length: 40 }, () => draft.save('typed')).at(-1);
+  const server = third.merge(lastSave);
+  expect(server.values).toEqual(['load 70', 'typed']);
+  expect(third.merge(server.toJSON()).values).toEqual(['load 70', 'away', 'typed']);
+});
+
+test('with one save for each sync, it stays replaced at a replica that syncs now and then', () => {
+  let server = awayRecord(today);
+  let [local, third] = [server, server];
+  const draft = new today.RecordClock().edit(local.pick(-1));
+  for (let sync = 1; sync <= 400; sync++) {
+    local = local.merge(server.toJSON()).merge(draft.save(`save ${sync}`));
+    server = server.merge(local.toJSON());
+    if (sync % 20 === 0) server = server.merge((third = third.merge(server.toJSON())).toJSON());
+  }
+  expect([server.values, third.values]).toEqual(Array(2).fill(['load 70', 'save 400']));
 });
 
 test('two branches keep at most two tables', () => {
