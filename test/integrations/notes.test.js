@@ -209,6 +209,7 @@ test('the guide’s IndexedDB recipe keeps all 200 writes of two tabs', async ()
     }, index);
   };
   expect(Math.max(...(await Promise.all(tabs.map(work))))).toBe(200);
+  await device.close();
 });
 
 const put = (key, record) =>

@@ -63,7 +63,7 @@ function shareInOrder(forks, aheadMs) {
     let headers = {};
     for (let step = 0; step < 3; step++) {
       const own = processes[random(300)];
-      const clock = forks ? own.fork() : own;
+      const clock = forks ? own.fork({ nodeId: `${flow} ${step}` }) : own;
       clock.receive(headers);
       monitor.observe((headers = clock.send()));
     }

@@ -159,7 +159,8 @@ test('it stays exact while its index grows and is compacted many times', () => {
   const monitor = new CausalityMonitor(clock, { remember: 700 });
   const waiting = [];
   for (let i = 0; i < 6000; i++) {
-    const [order, request] = [clock.fork().send(), clock.fork()];
+    const order = clock.fork({ nodeId: `order ${i}` }).send();
+    const request = clock.fork({ nodeId: `charge ${i}` });
     request.receive(order);
     const charge = request.send();
     expect(monitor.observe(charge, i).status).toBe('in-order');
