@@ -142,7 +142,8 @@ test(
         if (action < 29) await type(tab, `w${words++} `);
         else if (action < 32) await click(tab, '#list button', random(9));
         else if (action < 35) await click(tab, '#combine');
-        else if (action < 37) await click(tab, '#delete');
+        // A delete near the end would leave few words to look for.
+        else if (action < 37) await click(tab, step < 120 ? '#delete' : '#combine');
         else if (index > 0) await tab.context().setOffline(action === 37);
         if (await tab.isVisible('#conflict')) conflicts++;
         await sleep(random(120));
@@ -176,7 +177,9 @@ test(
       ),
       errors,
     }).toEqual({ typed: words, lost: [], duplicates: [], errors: [] });
-    expect(Math.min(conflicts, proxy.counts.dropped, deleted.size, kept.size)).toBeGreaterThan(10);
+    const { dropped } = proxy.counts;
+    const exercised = { conflicts, dropped, deleted: deleted.size, kept: kept.size };
+    for (const [name, count] of Object.entries(exercised)) expect(count, name).toBeGreaterThan(10);
     await Promise.all(devices.map((device) => device.close()));
   },
 );
