@@ -11,6 +11,7 @@ import { resolve } from 'node:path';
 import { randomFrom } from '../helpers/arbitraries.js';
 import { cli, digest, errorOf, keyed, library, root, seeded, telemetry } from './build.js';
 import { recordEditing } from './record-editing.js';
+import { recordForks } from './record-forks.js';
 import { recordJobs } from './record-jobs.js';
 import { recordTables } from './record-tables.js';
 
@@ -141,5 +142,6 @@ const recording = {
   tables: 'send' in BloomClock.prototype ? recordTables() : undefined,
   jobs: 'RecordClock' in library ? recordJobs() : undefined,
   editing: 'mergeInto' in library ? await recordEditing() : undefined,
+  forks: 'CausalityMonitor' in library ? recordForks() : undefined,
 };
 console.log(JSON.stringify(recording, null, 1));
