@@ -26,10 +26,11 @@ const PARTS = {
     ['state/'],
     ['stamp'],
     ['stamp-list', 'headers/'],
-    ['options'],
+    ['options', 'publish'],
     ['assess', 'vector-clock'],
     ['bloom-clock'],
-    ['monitor/'],
+    ['intake'],
+    ['monitor/', 'gate/'],
   ],
   cli: [['input/'], ['logs/', 'trace/'], ['commands/']],
 };

@@ -3,6 +3,16 @@ export type { Backend } from './backend/select.js';
 export type { HeaderCarrier } from './clock/headers/carriers.js';
 export { BloomClock } from './clock/bloom-clock.js';
 export { backend } from './backend/engine.js';
+export {
+  type Arrival,
+  CausalityGate,
+  type GateOptions,
+  type GateStatus,
+  type HandleOptions,
+} from './clock/gate/gate.js';
+export type { GateStore, Mark } from './clock/gate/marks.js';
+export { memoryStore, type MemoryStoreOptions } from './clock/gate/memory-store.js';
+export { redisStore, type RedisStoreOptions } from './clock/gate/redis-store.js';
 export { extract, inject } from './clock/headers/headers.js';
 export type { Key } from './clock/headers/signing.js';
 export { type EventId, murmur3 } from './clock/filter/keys.js';

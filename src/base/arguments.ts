@@ -46,6 +46,17 @@ export function checkLimit(name: string, value: unknown): number {
   return value === Infinity ? value : checkInteger(name, value, 0, Number.MAX_SAFE_INTEGER);
 }
 
+/** Any text will do but the empty string, which usually stands for a setting that is missing. */
+export function checkName(name: string, value: unknown): string {
+  if (typeof value !== 'string') throw wrongType(name, 'a string', value);
+  if (value === '') throw outOfRange(`${name} must not be empty`);
+  return value;
+}
+
+export function isThenable(value: unknown): value is PromiseLike<unknown> {
+  return typeof (value as Partial<PromiseLike<unknown>> | null | undefined)?.then === 'function';
+}
+
 /** Checks an options bag for misspelled names. An absent one is empty. */
 export function checkOptions<Name extends string>(
   options: unknown,

@@ -9,7 +9,8 @@ export type BloomClockErrorCode =
   | 'UNAUTHENTICATED'
   | 'COUNTER_OVERFLOW'
   | 'BACKEND_UNAVAILABLE'
-  | 'CONTENDED';
+  | 'CONTENDED'
+  | 'STORE_UNAVAILABLE';
 
 /** Data that cannot be used. A mistake in an argument is a `TypeError` or `RangeError` instead. */
 export class BloomClockError extends Error {
@@ -48,6 +49,16 @@ function describe(value: unknown): string {
   if (typeof value !== 'object') return `a ${typeof value}`;
   const tag = Object.prototype.toString.call(value).slice('[object '.length, -1);
   return tag === 'Object' ? 'an object' : `an object of type ${quote(tag)}`;
+}
+
+/** Whatever was thrown, as an error. Some values cannot be made text, or even be asked their class. */
+export function asError(thrown: unknown): Error {
+  try {
+    if (thrown instanceof Error && typeof thrown.message === 'string') return thrown;
+    return new Error(String(thrown), { cause: thrown });
+  } catch {
+    return new Error('A value that has no text was thrown', { cause: thrown });
+  }
 }
 
 export function invalidType(message: string, cause?: unknown): TypeError {

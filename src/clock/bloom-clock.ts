@@ -26,7 +26,8 @@ import {
   thresholdOf,
 } from './options.js';
 import { type Order, ORDERS } from './order.js';
-import { ownedRow, rowOf, type Stamp, type StampLike, toWire, wrapRow } from './stamp.js';
+import { publishOn } from './publish.js';
+import { mergeFrom, rowOf, type Stamp, type StampLike, wrapRow } from './stamp.js';
 import { keyedBatch, keylessBatch, mergeBatch, tickBatch } from './state/batch.js';
 import { ClockState } from './state/clock-state.js';
 import { scratch } from './storage/scratch.js';
@@ -57,8 +58,8 @@ function partsFrom(options: unknown): ClockParts {
   return new ClockParts(state, rules);
 }
 
-/** @internal The parts of a clock of this copy of the package. Any other value gives `undefined`. */
-export let partsOf: (value: unknown) => ClockParts | undefined;
+/** @internal The key of the one member that is for the rest of the library, and not for users. */
+export const INTERNAL = Symbol('internal');
 
 /**
  * One node's Bloom clock, which orders messages and events. It knows what this process has heard of,
@@ -73,12 +74,11 @@ export class BloomClock {
   readonly #state: ClockState;
   readonly #rules: HeaderRules;
 
-  // Only the class body can read the fields. React Native's Babel preset refuses a static block here.
-  // eslint-disable-next-line no-unused-private-class-members
-  static readonly #definePartsOf = (partsOf = (value) =>
-    typeof value === 'object' && value !== null && #state in value
-      ? new ClockParts(value.#state, value.#rules)
-      : undefined);
+  /** @internal The parts of a clock of this copy of the package. Any other value gives `undefined`. */
+  static [INTERNAL](value: unknown): ClockParts | undefined {
+    const isClock = typeof value === 'object' && value !== null && #state in value;
+    return isClock ? new ClockParts(value.#state, value.#rules) : undefined;
+  }
 
   static #stateOf(clock: BloomClock): ClockState {
     try {
@@ -200,6 +200,24 @@ export class BloomClock {
   }
 
   /**
+   * Runs `work`, whose `send` stamps one new message on `channel` each time that it is called. This
+   * clock merges those messages only when `work` succeeds, so a failed publish leaves no cause for a
+   * `CausalityGate` to wait for. The messages of one `work` are concurrent.
+   *
+   * @returns What `work` does, or a promise if that is a thenable.
+   * @throws RangeError unless this clock has a `recent` of 2 or more. Or whatever `work` throws.
+   * @example
+   * await request.publish('charges', (send) =>
+   *   producer.send({ topic: 'charges', messages: [{ value, headers: send() }] }),
+   * );
+   */
+  publish<T>(channel: string, work: (send: BloomClock['send']) => PromiseLike<T>): Promise<T>;
+  publish<T>(channel: string, work: (send: BloomClock['send']) => T): T;
+  publish(channel: string, work: (send: BloomClock['send']) => unknown): unknown {
+    return publishOn(channel, work, BloomClock.#stateOf(this), this.#rules);
+  }
+
+  /**
    * Merges the stamp in the carrier's header, having checked its MAC if there is a `secret`.
    *
    * @returns As `merge` does, or `undefined` if there is no header.
@@ -207,7 +225,8 @@ export class BloomClock {
    * @throws TypeError if `carrier` cannot carry the header.
    */
   receive(carrier: HeaderCarrier): Order | undefined {
-    return receiveFrom(carrier, BloomClock.#stateOf(this), this.#rules);
+    const order = receiveFrom(carrier, BloomClock.#stateOf(this), this.#rules);
+    return order === undefined ? undefined : ORDERS[order];
   }
 
   /**
@@ -271,10 +290,7 @@ export class BloomClock {
    * @throws BloomClockError if the stamp is malformed, incompatible or past `maxAdvance` or `maxDrift`.
    */
   merge(stamp: StampLike): Order {
-    const state = BloomClock.#stateOf(this);
-    const wall = state.beforeMerge();
-    const owned = ownedRow(stamp);
-    return ORDERS[owned ? state.merge(owned, wall) : state.mergeWire(toWire(stamp), wall)];
+    return ORDERS[mergeFrom(stamp, BloomClock.#stateOf(this))];
   }
 
   /** The current counters. The stamp is an event only if nothing was merged since the last tick. */

@@ -11,6 +11,7 @@ import { lostState, wrongType } from '../base/errors.js';
 import { counterAt, countersOf, rowFromCounters, sumOf } from './filter/counters.js';
 import { type EventId, pickOne } from './filter/keys.js';
 import { type Order, ORDERS } from './order.js';
+import type { Merger } from './state/clock-state.js';
 import { sortOrderOf } from './table/sort-order.js';
 import { orderOf } from './table/queries.js';
 import { pooledCopy } from './storage/byte-pool.js';
@@ -86,6 +87,13 @@ export function settled(value: unknown): Settled {
 export function toWire(value: unknown): Wired {
   if (typeof value === 'string') return textToWire(value);
   return bytesToWire(isBytes(value) ? value : foreignBytes(value));
+}
+
+/** @internal The work of `BloomClock.merge`. */
+export function mergeFrom<T>(stamp: unknown, merger: Merger<T>): T {
+  const wall = merger.beforeMerge();
+  const owned = ownedRow(stamp);
+  return owned ? merger.merge(owned, wall) : merger.mergeWire(toWire(stamp), wall);
 }
 
 function decoded(value: unknown, room: Room): Row {

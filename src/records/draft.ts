@@ -1,3 +1,4 @@
+import { isThenable } from '../base/arguments.js';
 import { invalidType } from '../base/errors.js';
 import type { Versioned } from './versioned.js';
 
@@ -36,7 +37,7 @@ export class OpenDraft<T> implements Draft<T> {
     if (!(WRITE in Object(this))) throw invalidType('Call save as a method: draft.save(value)');
     if (value === undefined)
       throw invalidType('A draft cannot save undefined; to delete, save a tombstone such as null');
-    if (typeof (value as { then?: unknown } | null)?.then === 'function')
+    if (isThenable(value))
       throw invalidType('A draft cannot save a promise; await the value first');
     const write = this[WRITE](value, this[SEEN].context);
     this[SEEN] = write;

@@ -1,5 +1,6 @@
 import { checkInteger, checkOptions } from '../base/arguments.js';
 import { BloomClockError, wrongType } from '../base/errors.js';
+import { checkSignal, type Signal, stopIfAborted } from '../base/signals.js';
 import { type StoredRecord, Versioned } from './versioned.js';
 
 /** One row of a store that can compare and set. Both callbacks may be async. */
@@ -11,14 +12,6 @@ export interface RecordStore<T, Row extends StoredRecord<T> = StoredRecord<T>> {
     next: { values: T[]; context: string },
     loaded: Row | null | undefined,
   ): boolean | PromiseLike<boolean>;
-}
-
-/** The part of an `AbortSignal` that is used, so that the types need neither the DOM's nor Node's. */
-interface Signal {
-  readonly aborted: boolean;
-  readonly reason?: unknown;
-  addEventListener(type: 'abort', listener: () => void): void;
-  removeEventListener(type: 'abort', listener: () => void): void;
 }
 
 export interface MergeIntoOptions {
@@ -44,15 +37,6 @@ function pauseAfter(attempt: number, signal: Signal | undefined): Promise<void> 
   });
 }
 
-function stopIfAborted(signal: Signal | undefined): void {
-  // React Native's signals have no reason.
-  if (signal?.aborted)
-    throw (
-      (signal.reason as Error | undefined) ??
-      Object.assign(new Error('Aborted'), { name: 'AbortError' })
-    );
-}
-
 /**
  * Merges a write, or another replica's record, into a stored row. It saves only if something is new,
  * and tries again if another writer changed the row meanwhile.
@@ -70,9 +54,7 @@ export async function mergeInto<T, Row extends StoredRecord<T> = StoredRecord<T>
   const { attempts = 30, signal: given } = checkOptions(options, ['attempts', 'signal']);
   const limit =
     attempts === Infinity ? attempts : checkInteger('attempts', attempts, 1, 2 ** 53 - 1);
-  const signal = given as Signal | undefined;
-  if (signal !== undefined && typeof signal?.addEventListener !== 'function')
-    throw wrongType('signal', 'an AbortSignal', signal);
+  const signal = checkSignal(given);
   if (typeof store?.load !== 'function' || typeof store.save !== 'function')
     throw wrongType('store', 'an object with the functions load and save', store);
   // A request body that was never parsed is undefined, and must not pass for a stored write.

@@ -18,7 +18,8 @@ import { recordTables } from './record-tables.js';
 const { assess, BloomClock, Stamp, StampList, VectorClock } = library;
 
 function membersOf(owner) {
-  const names = Reflect.ownKeys(owner).filter((name) => !/^(arguments|caller)$/.test(String(name)));
+  const hidden = /^(arguments|caller|Symbol\(internal\))$/;
+  const names = Reflect.ownKeys(owner).filter((name) => !hidden.test(String(name)));
   return keyed(names, (name) => {
     const { get, value } = Object.getOwnPropertyDescriptor(owner, name);
     return get ? 'getter' : typeof value;

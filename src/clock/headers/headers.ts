@@ -5,11 +5,10 @@ import type { Row } from '../../backend/rows.js';
 import { checkCompatible } from '../shape.js';
 import { decodeWire, encodeWire } from '../codec/stamp.js';
 import { tryTextToWire, wireText } from '../codec/text.js';
-import { type Order, ORDERS } from '../order.js';
 import { differenceOf } from '../table/sort-order.js';
 import { confirms } from '../table/queries.js';
 import { rowOf, settledRow, type Stamp, toWire, wrapRow } from '../stamp.js';
-import type { ClockState } from '../state/clock-state.js';
+import type { ClockState, Merger } from '../state/clock-state.js';
 import { scratch, spare } from '../storage/scratch.js';
 import { assignRow, keepRow } from '../storage/slabs.js';
 import { type HeaderCarrier, readHeader, writeHeader } from './carriers.js';
@@ -54,7 +53,7 @@ function combine(stamps: readonly Encoded[]): Row {
  *
  * @throws BloomClockError for a header that must be refused.
  */
-export function headerToWire(value: unknown, { signer }: HeaderRules): Wired | undefined {
+function headerToWire(value: unknown, { signer }: HeaderRules): Wired | undefined {
   // Nearly every header is the text of one stamp, with a valid MAC if one is needed.
   if (typeof value === 'string' && value !== '') {
     const bytes = signer === undefined ? tryTextToWire(value) : signer.tryWire(value);
@@ -83,17 +82,17 @@ export function sendIn(carrier: unknown, state: ClockState, rules: HeaderRules):
   else writeHeader(carrier, headerFor(state.tickWire(wall), rules), rules.strict);
 }
 
-/** The work of `BloomClock.receive`. */
-export function receiveFrom(
+/** The work of `BloomClock.receive`. It gives `undefined` if the carrier has no header. */
+export function receiveFrom<T>(
   carrier: unknown,
-  state: ClockState,
+  merger: Merger<T>,
   rules: HeaderRules,
-): Order | undefined {
+): T | undefined {
   const value = readHeader(carrier, rules.strict);
   if (value === undefined) return undefined;
-  const wall = state.beforeMerge();
+  const wall = merger.beforeMerge();
   const bytes = headerToWire(value, rules);
-  return bytes === undefined ? undefined : ORDERS[state.mergeWire(bytes, wall)];
+  return bytes === undefined ? undefined : merger.mergeWire(bytes, wall);
 }
 
 export function injectIn(stamp: unknown, carrier: unknown, rules: HeaderRules): void {

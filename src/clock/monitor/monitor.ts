@@ -1,16 +1,15 @@
 import { kernels } from '../../backend/engine.js';
 import { ABOVE } from '../../backend/kernels.js';
-import type { Wired } from '../../backend/lease.js';
 import type { Row } from '../../backend/rows.js';
 import { horizonOf, latestOf } from '../../backend/table-layout.js';
 import { checkInteger, checkOptions } from '../../base/arguments.js';
-import { lostState, outOfRange, wrongType } from '../../base/errors.js';
-import { type BloomClock, type ClockParts, partsOf } from '../bloom-clock.js';
-import { bytesToWire, decodeWire, encodeWire, wireBytes } from '../codec/stamp.js';
-import { type HeaderCarrier, readHeader } from '../headers/carriers.js';
-import { headerToWire } from '../headers/headers.js';
-import { isStampLike, ownedRow, type StampLike, toWire } from '../stamp.js';
-import { scratch, spare } from '../storage/scratch.js';
+import { lostState, outOfRange } from '../../base/errors.js';
+import type { BloomClock } from '../bloom-clock.js';
+import { bytesToWire, decodeWire, wireBytes } from '../codec/stamp.js';
+import type { HeaderCarrier } from '../headers/carriers.js';
+import { Intake } from '../intake.js';
+import type { StampLike } from '../stamp.js';
+import { spare } from '../storage/scratch.js';
 import { Remembered } from './remembered.js';
 
 /**
@@ -37,11 +36,6 @@ const MAX_REMEMBERED = 2 ** 24;
  */
 const MOST_WITNESSES = 4;
 
-function stampToWire(stamp: unknown): Wired {
-  const row = ownedRow(stamp);
-  return row ? encodeWire(row) : toWire(stamp);
-}
-
 /**
  * Finds messages that are handled after one of their own effects. Give it each message that a
  * consumer handles, in that order. It holds no message back, and never changes the clock.
@@ -52,7 +46,7 @@ function stampToWire(stamp: unknown): Wired {
  * if (status === 'late') console.warn(`${overtakenBy} overtook its cause, ${message.id}`);
  */
 export class CausalityMonitor<Label = unknown> {
-  readonly #clock: ClockParts;
+  readonly #intake: Intake;
   readonly #remembered: Remembered<Label>;
   /** The greatest horizon of any observed stamp. */
   #horizon = 0;
@@ -66,7 +60,7 @@ export class CausalityMonitor<Label = unknown> {
   };
 
   static #own<Label>(monitor: CausalityMonitor<Label>): CausalityMonitor<Label> {
-    if (typeof monitor === 'object' && monitor !== null && #clock in monitor) return monitor;
+    if (typeof monitor === 'object' && monitor !== null && #intake in monitor) return monitor;
     throw lostState('CausalityMonitor', 'keep the monitor itself');
   }
 
@@ -75,16 +69,13 @@ export class CausalityMonitor<Label = unknown> {
    * @throws TypeError or RangeError for a clock or an option that is invalid.
    */
   constructor(clock: BloomClock, options?: MonitorOptions) {
-    const parts = partsOf(clock);
-    if (!parts)
-      throw wrongType('clock', 'a BloomClock of this copy of the package, with no Proxy', clock);
-    if (parts.state.row.shape.recent === 0) {
+    this.#intake = new Intake(clock);
+    if (this.#intake.shape.recent === 0) {
       throw outOfRange(
         'A monitor needs a clock with a table, since only a table makes an order certain. Set recent, as in { recent: 64 }',
       );
     }
     const { remember = 65_536 } = checkOptions(options, ['remember']);
-    this.#clock = parts;
     this.#remembered = new Remembered(checkInteger('remember', remember, 1, MAX_REMEMBERED));
   }
 
@@ -107,16 +98,9 @@ export class CausalityMonitor<Label = unknown> {
   }
 
   #observe(message: unknown, label: Label | undefined): Observation<Label> {
-    const { state, rules } = this.#clock;
-    const isStamp = isStampLike(message);
-    const value = isStamp ? message : readHeader(message, rules.strict);
-    if (value === undefined) return { status: 'unstamped' };
-    const wall = state.beforeMerge();
-    const bytes = isStamp ? stampToWire(value) : headerToWire(value, rules);
-    if (bytes === undefined) return { status: 'unstamped' };
-    const stamp = decodeWire(bytes, scratch());
-    state.check(stamp, wall);
-
+    const checked = this.#intake.take(message, this.#intake.checker);
+    if (checked === undefined) return { status: 'unstamped' };
+    const { stamp, bytes } = checked;
     const remembered = this.#remembered;
     remembered.begin(wireBytes(bytes));
     const witnesses = stamp.isEvent ? remembered.witnessesOf(stamp, MOST_WITNESSES) : [];

@@ -14,6 +14,7 @@ import { pickOne } from '../filter/keys.js';
 import { Rotation } from '../filter/rotation.js';
 import type { History } from '../history/history.js';
 import { Author, earliestAt, nextTime } from '../table/author.js';
+import { addLabel } from '../table/labels.js';
 import { SYSTEM_CLOCK, WallClock } from '../table/wall-clock.js';
 import { scratch } from '../storage/scratch.js';
 import { assignRow, ownRow } from '../storage/slabs.js';
@@ -28,7 +29,15 @@ export interface StateSettings {
   readonly now: (() => unknown) | undefined;
 }
 
-export class ClockState {
+/** What a stamp is given to. A clock's state is one, and gives the stamp's order to the clock. */
+export interface Merger<T> {
+  /** Gives the wall clock, if a merge needs it. This may run the user's code. */
+  beforeMerge(): number;
+  merge(stamp: Row, wall: number): T;
+  mergeWire(bytes: Wired, wall: number): T;
+}
+
+export class ClockState implements Merger<number> {
   /**
    * These two depend on the node's id, and `beforeTick` makes them. A clock without a table has no
    * author.
@@ -95,7 +104,6 @@ export class ClockState {
     this.#life = life();
   }
 
-  /** Gives the wall clock, if a merge needs it. */
   beforeMerge(): number {
     return this.limits.maxDrift === Infinity ? 0 : this.#wall.read();
   }
@@ -116,6 +124,12 @@ export class ClockState {
     const bytes = this.#countOnWire(this.edit(), wall);
     this.#ticked();
     return bytes;
+  }
+
+  /** As `tickWire`, for a message on the channel with this hash. */
+  tickLabelled(wall: number, hash: number): Wired {
+    addLabel(this.edit(), this.#print, hash, wall);
+    return this.tickWire(wall);
   }
 
   /**
@@ -175,13 +189,20 @@ export class ClockState {
   /** Returns the order of `message` to the clock beforehand. */
   merge(message: Row, wall: number): number {
     this.check(message, wall);
+    return this.mergeOwn(message);
+  }
+
+  /** As `merge`, for a stamp that this clock published, which is not held to its limits. */
+  mergeOwn(message: Row): number {
     const row = this.edit();
     return this.#merged(row, message, kernels.join(row, message, row));
   }
 
-  /** As `merge`, for the bytes on the wire. Where it can, it makes only one call into C++. */
-  mergeWire(bytes: Wired, wall: number): number {
-    const message = scratch();
+  /**
+   * As `merge`, for the bytes on the wire, which it decodes into `message`. Where it can, it makes only
+   * one call into C++.
+   */
+  mergeWire(bytes: Wired, wall: number, message: WritableRow = scratch()): number {
     const row = this.edit();
     const order = kernels.receive(row, message, lengthOnWire(bytes), this.limits, wall);
     return order === REFUSED

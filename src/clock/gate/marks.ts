@@ -1,0 +1,108 @@
+/** What a gate and its store say to each other. */
+import { STEPS_PER_MS } from '../../backend/table-layout.js';
+import { checkInteger, checkName, MAX_UINT32 } from '../../base/arguments.js';
+import { invalidType, outOfRange, wrongType } from '../../base/errors.js';
+import { END_OF_TIME_MS } from '../table/wall-clock.js';
+
+/** Names one published message. A store holds the mark of each message that has been handled. */
+export interface Mark {
+  channel: string;
+  /** The fingerprint of the message's node, from 0 to 2^32 - 1. Many messages share one. */
+  id: number;
+  /** The `time` of the message's stamp, in ms with a fraction. */
+  time: number;
+}
+
+export type Verdict = 'handled' | 'absent' | 'forgotten';
+
+/**
+ * The marks of one consumer group. For each channel, a store keeps some number of the marks with the
+ * greatest times, and the greatest time that it has dropped.
+ */
+export interface GateStore {
+  /** Resolves once every replica's `find` would see the marks. A mark may be added more than once. */
+  add(marks: readonly Mark[]): Promise<void>;
+  /**
+   * An answer for each mark, in the same order. A mark that the store lacks is `forgotten` if its time
+   * is at or before the greatest that its channel has dropped, and otherwise `absent`.
+   */
+  find(marks: readonly Mark[]): Promise<Array<'handled' | 'absent' | 'forgotten'>>;
+}
+
+/** The most that any store may be asked to remember for one channel. */
+const MAX_REMEMBERED = 2 ** 24;
+
+export function checkRemember(remember: unknown): number {
+  return checkInteger('remember', remember, 1, MAX_REMEMBERED);
+}
+
+export function checkStore(store: unknown): GateStore {
+  const { add, find } = (store ?? {}) as Partial<Record<keyof GateStore, unknown>>;
+  if (typeof add === 'function' && typeof find === 'function') return store as GateStore;
+  const expected = 'an object with add and find, such as memoryStore() or redisStore(…) gives';
+  throw wrongType('store', expected, store);
+}
+
+/** For the stores, which users may call too. */
+export function checkMarks(marks: unknown): asserts marks is readonly Mark[] {
+  if (!Array.isArray(marks)) throw wrongType('marks', 'an array', marks);
+  for (const mark of marks as unknown[]) {
+    if (typeof mark !== 'object' || mark === null) throw wrongType('A mark', 'an object', mark);
+    const { channel, id, time } = mark as Record<keyof Mark, unknown>;
+    checkName("A mark's channel", channel);
+    checkInteger("A mark's id", id, 0, MAX_UINT32);
+    if (typeof time !== 'number') throw wrongType("A mark's time", 'a number', time);
+    if (!(time >= 0 && time < END_OF_TIME_MS))
+      throw outOfRange(`A mark's time must be from 0 to 2^43 ms, but got ${time}`);
+  }
+}
+
+/** For the gate, which must not take a faulty store's answer for a mark. */
+export function checkVerdicts(answer: unknown, count: number): readonly Verdict[] {
+  if (!Array.isArray(answer)) throw wrongType("The result of the store's find", 'an array', answer);
+  if (answer.length !== count)
+    throw invalidType(`The store's find gave ${answer.length} answers for ${count} marks`);
+  for (const verdict of answer as unknown[]) {
+    if (verdict !== 'handled' && verdict !== 'absent' && verdict !== 'forgotten')
+      throw wrongType("An answer of the store's find", 'handled, absent or forgotten', verdict);
+  }
+  return answer as Verdict[];
+}
+
+/** 32 bits that nearly always differ for two marks of one channel. */
+export function keyOf(id: number, time: number): number {
+  return id ^ (time * STEPS_PER_MS);
+}
+
+/** Items, each found by its mark. It makes no string for a key, which would cost more than the lookup. */
+export class MarkMap<Item extends { readonly mark: Mark }> {
+  readonly #items = new Map<number, Item[]>();
+
+  get size(): number {
+    return this.#items.size;
+  }
+
+  get({ channel, id, time }: Mark): Item | undefined {
+    if (this.#items.size === 0) return undefined;
+    return this.#items
+      .get(keyOf(id, time))
+      ?.find(({ mark }) => mark.id === id && mark.time === time && mark.channel === channel);
+  }
+
+  add(item: Item): Item {
+    const key = keyOf(item.mark.id, item.mark.time);
+    const others = this.#items.get(key);
+    if (others) others.push(item);
+    else this.#items.set(key, [item]);
+    return item;
+  }
+
+  delete(item: Item): void {
+    const key = keyOf(item.mark.id, item.mark.time);
+    const items = this.#items.get(key);
+    const index = items?.indexOf(item) ?? -1;
+    if (items === undefined || index < 0) return;
+    if (items.length === 1) this.#items.delete(key);
+    else items.splice(index, 1);
+  }
+}

@@ -1,0 +1,115 @@
+/** Marks in Redis, with one sorted set for each channel. docs/formats.md has the layout. */
+import { STEPS_PER_MS } from '../../backend/table-layout.js';
+import { checkName, checkOptions } from '../../base/arguments.js';
+import { invalidType, wrongType } from '../../base/errors.js';
+import { checkMarks, checkRemember, type GateStore, type Mark, type Verdict } from './marks.js';
+import { commandsOf, type RedisClient } from './redis-clients.js';
+
+export interface RedisStoreOptions {
+  /** The name of the consumer group. Its replicas use the same name, and no other consumer does. */
+  group: string;
+  /** How many marks to keep for each channel: 1 to 2^24. Default 250,000. */
+  remember?: number | undefined;
+}
+
+const PREFIX = 'bloom-clock:marks:1';
+/** The member whose score is the greatest time that has been dropped. */
+const DROPPED = 'dropped';
+/** The most marks in one command, which keeps Redis from pausing for long. */
+const MOST_MARKS = 1000;
+
+/**
+ * Its arguments are `remember`, and then a score and a member for each mark. It lets a few marks too
+ * many gather, because dropping them together takes no more commands than dropping one. It drops a
+ * limited number, in case `remember` has been lowered.
+ */
+const ADD = `local key, keep = KEYS[1], tonumber(ARGV[1])
+redis.call('ZADD', key, unpack(ARGV, 2))
+local extra = redis.call('ZCARD', key) - keep
+if extra <= math.min(keep / 16, 256) then return 0 end
+local old = redis.call('ZSCORE', key, '${DROPPED}')
+if old then extra = extra - 1 end
+if extra == 0 then return 0 end
+local last = math.min(extra, ${2 * MOST_MARKS}) - 1
+redis.call('ZREM', key, '${DROPPED}')
+local new = redis.call('ZRANGE', key, last, last, 'WITHSCORES')[2]
+redis.call('ZREMRANGEBYRANK', key, 0, last)
+if old and tonumber(old) > tonumber(new) then new = old end
+return redis.call('ZADD', key, new, '${DROPPED}')`;
+
+/** No two names give the same text, and none has a character that means something to Redis. */
+function escaped(name: string): string {
+  return name.replace(/[^\w.-]/g, (unit) => `%${unit.charCodeAt(0).toString(16).padStart(4, '0')}`);
+}
+
+const scoreOf = ({ time }: Mark): number => time * STEPS_PER_MS;
+const memberOf = (mark: Mark): string => `${scoreOf(mark)}:${mark.id}`;
+
+/** The marks of one command, by their places among all the marks of a call. */
+interface Portion {
+  readonly channel: string;
+  readonly places: number[];
+}
+
+function portionsOf(marks: readonly Mark[]): Portion[] {
+  const portions: Portion[] = [];
+  const filling = new Map<string, Portion>();
+  marks.forEach(({ channel }, place) => {
+    let portion = filling.get(channel);
+    if (portion === undefined || portion.places.length === MOST_MARKS) {
+      portions.push((portion = { channel, places: [] }));
+      filling.set(channel, portion);
+    }
+    portion.places.push(place);
+  });
+  return portions;
+}
+
+/**
+ * A store that the replicas of a consumer share. It needs Redis 6.2 or later, and uses your client,
+ * which you connect and close.
+ *
+ * @throws TypeError or RangeError for a client or an option that is invalid or missing.
+ * @example redisStore(await createClient({ url }).connect(), { group: 'projection' })
+ */
+export function redisStore(client: RedisClient, options: RedisStoreOptions): GateStore {
+  const commands = commandsOf(client);
+  const { group, remember = 250_000 } = checkOptions(options, ['group', 'remember']);
+  const prefix = `${PREFIX}:${escaped(checkName('group', group))}:`;
+  const keep = String(checkRemember(remember));
+
+  async function add(marks: readonly Mark[], { channel, places }: Portion): Promise<void> {
+    const args = [keep];
+    for (const place of places) args.push(String(scoreOf(marks[place])), memberOf(marks[place]));
+    const reply = await commands.run(ADD, prefix + escaped(channel), args);
+    // A client in a legacy mode wants a callback, and would leave a failure unseen.
+    if (reply === undefined) throw invalidType('The Redis client gave no reply to EVAL');
+  }
+
+  async function find(marks: readonly Mark[], portion: Portion, out: Verdict[]): Promise<void> {
+    const { channel, places } = portion;
+    const members = [...places.map((place) => memberOf(marks[place])), DROPPED];
+    const scores = await commands.scores(prefix + escaped(channel), members);
+    if (!Array.isArray(scores) || scores.length !== members.length)
+      throw wrongType("The Redis client's reply to ZMSCORE", 'a score for each member', scores);
+    const dropped = Number(scores[places.length] ?? -1);
+    places.forEach((place, i) => {
+      const score = scoreOf(marks[place]);
+      if (Number(scores[i] ?? -1) === score) out[place] = 'handled';
+      else out[place] = score <= dropped ? 'forgotten' : 'absent';
+    });
+  }
+
+  return {
+    async add(marks) {
+      checkMarks(marks);
+      await Promise.all(portionsOf(marks).map((portion) => add(marks, portion)));
+    },
+    async find(marks) {
+      checkMarks(marks);
+      const verdicts = new Array<Verdict>(marks.length);
+      await Promise.all(portionsOf(marks).map((portion) => find(marks, portion, verdicts)));
+      return verdicts;
+    },
+  };
+}

@@ -1,0 +1,96 @@
+/** How the monitor and the gate take in a message: exactly as their clock's `receive` or `merge` would. */
+import type { Wired } from '../backend/lease.js';
+import type { Row, Shape } from '../backend/rows.js';
+import { wrongType } from '../base/errors.js';
+import { BloomClock, ClockParts, INTERNAL } from './bloom-clock.js';
+import { decodeWire, encodeWire } from './codec/stamp.js';
+import type { ClockOptions } from './options.js';
+import { type HeaderRules, receiveFrom } from './headers/headers.js';
+import { isStampLike, mergeFrom } from './stamp.js';
+import type { ClockState, Merger } from './state/clock-state.js';
+import { forkId } from './state/node-id.js';
+import { scratch } from './storage/scratch.js';
+
+/** A stamp in both of its forms. They may be in scratch memory, so use them before any other call. */
+export interface Checked {
+  readonly stamp: Row;
+  readonly bytes: Wired;
+}
+
+/** Refuses what the clock would refuse, and merges nothing. */
+class Checker implements Merger<Checked> {
+  constructor(private readonly state: ClockState) {}
+
+  beforeMerge(): number {
+    return this.state.beforeMerge();
+  }
+
+  merge(stamp: Row, wall: number): Checked {
+    this.state.check(stamp, wall);
+    return { stamp, bytes: encodeWire(stamp) };
+  }
+
+  mergeWire(bytes: Wired, wall: number): Checked {
+    const stamp = decodeWire(bytes, scratch());
+    this.state.check(stamp, wall);
+    return { stamp, bytes };
+  }
+}
+
+/** A new fork for one message. It gives the stamp that it merged, which may be in scratch memory. */
+export class Receiver implements Merger<Row> {
+  readonly fork: BloomClock;
+
+  constructor(
+    private readonly state: ClockState,
+    rules: HeaderRules,
+  ) {
+    this.fork = new BloomClock(new ClockParts(state, rules) as ClockOptions);
+  }
+
+  beforeMerge(): number {
+    return this.state.beforeMerge();
+  }
+
+  merge(stamp: Row, wall: number): Row {
+    this.state.merge(stamp, wall);
+    return stamp;
+  }
+
+  mergeWire(bytes: Wired, wall: number): Row {
+    const stamp = scratch();
+    this.state.mergeWire(bytes, wall, stamp);
+    return stamp;
+  }
+}
+
+export class Intake {
+  readonly shape: Shape;
+  readonly #clock: ClockParts;
+  readonly checker: Merger<Checked>;
+
+  /** @throws TypeError unless `clock` is a working clock of this copy of the package. */
+  constructor(clock: unknown) {
+    const parts = BloomClock[INTERNAL](clock);
+    if (!parts)
+      throw wrongType('clock', 'a BloomClock of this copy of the package, with no Proxy', clock);
+    this.#clock = parts;
+    this.shape = parts.state.row.shape;
+    this.checker = new Checker(parts.state);
+  }
+
+  newReceiver(): Receiver {
+    return new Receiver(this.#clock.state.fork(forkId()), this.#clock.rules);
+  }
+
+  /**
+   * Gives `merger` the stamp of a carrier, or a stamp in any form.
+   *
+   * @returns What `merger` does, or `undefined` for a carrier with no header.
+   */
+  take<T>(message: unknown, merger: Merger<T>): T | undefined {
+    return isStampLike(message)
+      ? mergeFrom(message, merger)
+      : receiveFrom(message, merger, this.#clock.rules);
+  }
+}
