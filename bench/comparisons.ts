@@ -17,22 +17,15 @@ const at = (name: string, n = 256, backend = 'native'): Contender => ({ name, n,
 const tabled = (name: string, n = 256, recent = 64): Contender => ({ ...at(name, n), recent });
 
 export const TARGETS: readonly Comparison[] = [
-  ...['native', 'js'].flatMap((backend) => [
-    {
-      work: `fork, receive and send in a flow of three, ${backend}`,
-      ours: { ...tabled('flow'), backend },
-      beside: 'receive and send among 300',
-      theirs: { ...tabled('signed headers', 300), backend },
-      target: 1.3,
-    },
-    ...(backend === 'js' ? [65_536] : [1024, 65_536, 262_144]).map((remember) => ({
+  ...['native', 'js'].flatMap((backend) =>
+    (backend === 'js' ? [200_000] : [1024, 65_536]).map((remember) => ({
       work: `observe, remember ${remember}, ${backend}`,
       ours: { ...tabled('observe', remember), backend },
       beside: 'extract',
       theirs: { ...tabled('extract', remember), backend },
-      target: 1 / 1.5,
+      target: 1 / 1.8,
     })),
-  ]),
+  ),
   {
     work: 'hop with maxDrift and maxAdvance, 300 clocks',
     ours: tabled('hop with limits', 300),
@@ -40,26 +33,19 @@ export const TARGETS: readonly Comparison[] = [
     theirs: tabled('hop', 300),
     target: 1 / 1.1,
   },
-  ...['', 'stale '].map((kind) => ({
-    work: `a ${kind}write to a stored record`,
-    ours: at(`${kind}record write`, 64),
+  {
+    work: 'a stale write to a stored record',
+    ours: at('stale record write', 64),
     beside: 'a JSON version vector, 64 UUIDs',
-    theirs: at(`${kind}JSON version vector`, 64),
+    theirs: at('stale JSON version vector', 64),
     target: 1.5,
-  })),
+  },
   {
     work: 'hop, 1,000 clocks',
     ours: at('hop', 1000),
     beside: 'the typed-array vector clock',
     theirs: at('typed-array hop', 1000),
     target: 3.5,
-  },
-  {
-    work: 'hop, 1,000 clocks, recent 64',
-    ours: tabled('hop', 1000),
-    beside: 'the typed-array vector clock',
-    theirs: at('typed-array hop', 1000),
-    target: 1.3,
   },
   ...Object.entries({ avx2: 1.4, js: 0.22 }).map(([backend, target]) => ({
     work: `hop, 1,000 clocks, recent 64, on ${backend}`,
@@ -185,12 +171,12 @@ export const TARGETS: readonly Comparison[] = [
 ];
 
 export const PEERS: readonly Comparison[] = [
-  ...[65_536, 262_144].map((remember) => ({
-    work: `observe with 1% of repeats, remember ${remember}`,
-    ours: tabled('observe with repeats', remember),
+  {
+    work: 'observe with 1% of repeats, remember 200000',
+    ours: tabled('observe with repeats', 200_000),
     beside: 'extract',
     theirs: tabled('extract'),
-  })),
+  },
   ...['', 'stale '].map((kind) => ({
     work: `a ${kind}write to a stored record`,
     ours: at(`${kind}record write`, 64),

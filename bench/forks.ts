@@ -3,28 +3,43 @@ import { BloomClock, CausalityMonitor, type Stamp } from 'bloom-clock';
 
 import { type Case, GUIDE, newHeaders, type Work } from './workload.js';
 
-type Headers = Record<string, string>;
+export type Headers = Record<string, string>;
 
-export const FLOW_MESSAGES = 3;
+export const CHANNELS = ['orders', 'charges', 'receipts'];
+export const FLOW_MESSAGES = CHANNELS.length;
 
 /**
  * Gives a function that runs one flow and returns its headers. A request passes through two services,
  * and the last one answers the first. So each message costs one `fork`, one `send` and one `receive`.
  */
-export function flows(recent: number): () => Headers[] {
+export function flows(recent: number, how: 'send' | 'publish' = 'send'): () => Headers[] {
   const [shop, stock, ledger] = [0, 1, 2].map(() => new BloomClock({ ...GUIDE, recent }));
-  const relay = (service: BloomClock, headers: Headers): Headers => {
+  const stamp = (request: BloomClock, step: number): Headers =>
+    how === 'send'
+      ? request.send(newHeaders())
+      : request.publish(CHANNELS[step], (send) => send(newHeaders()));
+  const relay = (service: BloomClock, headers: Headers, step: number): Headers => {
     const request = service.fork();
     request.receive(headers);
-    return request.send(newHeaders());
+    return stamp(request, step);
   };
   return () => {
     const request = shop.fork();
-    const order = request.send(newHeaders());
-    const charge = relay(stock, order);
-    const receipt = relay(ledger, charge);
+    const order = stamp(request, 0);
+    const charge = relay(stock, order, 1);
+    const receipt = relay(ledger, charge, 2);
     request.receive(receipt);
     return [order, charge, receipt];
+  };
+}
+
+function flowing(how: 'send' | 'publish'): Case {
+  return {
+    items: FLOW_MESSAGES,
+    prepare(_, recent) {
+      const flow = flows(recent, how);
+      return () => flow()[2]['bloom-clock'].length;
+    },
   };
 }
 
@@ -56,13 +71,8 @@ const observer: NewReader = (clock, remember) => {
 };
 
 export const FORK_CASES: Readonly<Record<string, Case>> = {
-  flow: {
-    items: FLOW_MESSAGES,
-    prepare(_, recent) {
-      const flow = flows(recent);
-      return () => flow()[2]['bloom-clock'].length;
-    },
-  },
+  flow: flowing('send'),
+  'published flow': flowing('publish'),
   // For these, `n` is the monitor's `remember`.
   observe: reading(observer),
   'observe with repeats': reading((clock, remember) => {

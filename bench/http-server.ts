@@ -1,52 +1,71 @@
-/** A server that answers each request with two bytes: http-server.js SERVER AS JSON */
-import { createServer } from 'node:http';
+/** A server that answers each request with two bytes: http-server.js HEADER */
+import { createServer, type RequestListener, type ServerResponse } from 'node:http';
 import type { AddressInfo } from 'node:net';
 
-import { BloomClock, type ClockOptions } from 'bloom-clock';
+import { BloomClock } from 'bloom-clock';
 
-import { agedClocks } from './workload.js';
+import { flows } from './forks.js';
+import { childOf, newTraceparent, propagator } from './traceparent.js';
+import { agedClocks, GUIDE } from './workload.js';
+
+export type Header = 'fork' | 'process' | 'traceparent' | 'none';
 
 export interface Listening {
   readonly port: number;
-  /** Stamped headers for the requests, from many clients. Empty for a server without a clock. */
-  readonly stamps: readonly string[];
+  /** The header lines for the requests, as from many clients. */
+  readonly lines: readonly string[];
 }
 
-export interface Setting {
-  /** The clock's options. Without them the server has no clock. */
-  readonly options?: ClockOptions;
-  /** Sends each request's header back unread, which shows what Node charges for carrying one. */
-  readonly echoes?: boolean;
-  /** Gives each request a fork, in the clients too. */
-  readonly forks?: boolean;
+interface Server {
+  readonly lines: string[];
+  readonly carry: RequestListener;
 }
 
-const { options, echoes, forks } = JSON.parse(process.argv[2]) as Setting;
+const RECOMMENDED = { ...GUIDE, recent: 64 };
+const CLIENTS = 100;
 
-function clocks(): BloomClock[] {
-  if (!options) return [];
-  return forks
-    ? Array.from({ length: 100 }, () => new BloomClock(options))
-    : agedClocks(256, options);
+function stamping(sent: Record<string, string>[], ownClock: () => BloomClock): Server {
+  return {
+    lines: sent.map((headers) => `bloom-clock: ${headers['bloom-clock']}\r\n`),
+    carry(request, response) {
+      const own = ownClock();
+      if (own.receive(request) === undefined) throw new Error('A request had no stamp');
+      own.send(response);
+    },
+  };
 }
 
-const [clock, ...clients] = clocks();
+const SERVERS: Readonly<Record<Header, () => Server>> = {
+  // It is the second or the third service of a flow of three.
+  fork() {
+    const [clock, flow] = [new BloomClock(RECOMMENDED), flows(RECOMMENDED.recent)];
+    const sent = Array.from({ length: CLIENTS }, (_, i) => flow()[i % 2]);
+    return stamping(sent, () => clock.fork());
+  },
+  process() {
+    const [clock, ...clients] = agedClocks(256, RECOMMENDED);
+    const sent = clients.map((client) => client.send());
+    return stamping(sent, () => clock);
+  },
+  traceparent() {
+    const setter = {
+      set: (to: ServerResponse, name: string, value: string) => to.setHeader(name, value),
+    };
+    return {
+      lines: Array.from({ length: CLIENTS }, () => `traceparent: ${newTraceparent()}\r\n`),
+      carry: (request, response) => propagator.inject(childOf(request.headers), response, setter),
+    };
+  },
+  none: () => ({ lines: [''], carry() {} }),
+};
+
+const { lines, carry } = SERVERS[process.argv[2] as Header]();
 
 const server = createServer((request, response) => {
-  if (echoes) {
-    response.setHeader('bloom-clock', request.headers['bloom-clock'] as string);
-  } else if (options) {
-    const own = forks ? clock.fork() : clock;
-    if (own.receive(request) === undefined) throw new Error('A request had no stamp');
-    own.send(response);
-  }
+  carry(request, response);
   response.end('ok');
 }).listen(0, '127.0.0.1', () => {
-  const { port } = server.address() as AddressInfo;
-  const listening: Listening = {
-    port,
-    stamps: clients.map((client) => client.send()['bloom-clock']),
-  };
+  const listening: Listening = { port: (server.address() as AddressInfo).port, lines };
   process.send?.(listening);
 });
 // The process's own time on any CPU, in µs, whatever its client and the machine do meanwhile.

@@ -4,31 +4,25 @@ import { once } from 'node:events';
 import { connect } from 'node:net';
 
 import { count } from '../src/cli/format.js';
-import type { Listening, Setting } from './http-server.js';
+import type { Header, Listening } from './http-server.js';
 import { environmentFor, fileOf, reply } from './measure.js';
 import { figure, type Outcome } from './suites.js';
-import { GUIDE } from './workload.js';
 
 const CONNECTIONS = 32;
-const TURN_MS = 200;
-const WARM_UP_TURNS = 6;
-const RECOMMENDED = { ...GUIDE, recent: 64 };
+const TURN_MS = 150;
+const WARM_UP_TURNS = 8;
 
-/** Each is measured beside a server that only echoes the same headers. */
-const SETTINGS: readonly (Setting & { name: string; target?: number })[] = [
-  { name: 'a fork for each request, signed', options: RECOMMENDED, forks: true },
-  { name: 'recent 64, signed', options: RECOMMENDED, target: 0.85 },
-  { name: 'recent 64', options: { recent: 64 } },
-  { name: 'no table', options: {} },
-];
+interface Setting {
+  readonly header: Header;
+  readonly backend?: string;
+}
 
 /**
  * Sends ready-made bytes on bare sockets, so that the server is the slower side. Each socket has
  * one request at a time.
  */
-async function turn({ port, stamps }: Listening): Promise<number> {
-  const headers = stamps.length === 0 ? [''] : stamps.map((text) => `bloom-clock: ${text}\r\n`);
-  const requests = headers.map((header) =>
+async function turn({ port, lines }: Listening): Promise<number> {
+  const requests = lines.map((header) =>
     Buffer.from(
       `GET / HTTP/1.1\r\nhost: localhost\r\nuser-agent: node\r\naccept: */*\r\n${header}\r\n`,
     ),
@@ -64,59 +58,53 @@ function cpuTime(child: ChildProcess): Promise<number> {
   return reply(child) as Promise<number>;
 }
 
-/** For each server, the requests that it answered for each second of its CPU, turn by turn. */
-async function ratesOf(settings: readonly Setting[], rounds: number): Promise<number[][]> {
-  const children = settings.map((setting) =>
-    fork(fileOf('http-server'), [JSON.stringify(setting)], { env: environmentFor('native') }),
+/**
+ * For each server, the requests that it answered for each second of its CPU. They are all from one round,
+ * so that they agree. That is the round in which the first server had its median share of the second's rate.
+ */
+export async function serverRates(settings: readonly Setting[], rounds: number): Promise<number[]> {
+  const children = settings.map(({ header, backend = 'native' }) =>
+    fork(fileOf('http-server'), [header], { env: environmentFor(backend) }),
   );
   try {
     const servers = (await Promise.all(children.map(reply))) as Listening[];
-    const rates = servers.map((): number[] => []);
+    const results: number[][] = [];
     for (let round = -WARM_UP_TURNS; round < rounds; round++) {
+      const rates = [];
       for (const [i, server] of servers.entries()) {
         const before = await cpuTime(children[i]);
         const answered = await turn(server);
-        const used = (await cpuTime(children[i])) - before;
-        if (round >= 0) rates[i].push((answered * 1e6) / used);
+        rates.push((answered * 1e6) / ((await cpuTime(children[i])) - before));
       }
+      if (round >= 0) results.push(rates);
     }
-    return rates;
+    return results.sort((a, b) => a[0] / a[1] - b[0] / b[1])[rounds >> 1];
   } finally {
     for (const child of children) child.kill();
   }
 }
 
+const SERVERS: readonly (Setting & { name: string })[] = [
+  { name: 'a fork for each request, signed', header: 'fork' },
+  { name: 'one clock for the process, signed', header: 'process' },
+  { name: 'traceparent', header: 'traceparent' },
+];
+
+/** What each way of carrying a header costs a server that does nothing else. */
 export async function http(
   rounds: number,
   wanted: (name: string) => boolean,
 ): Promise<Outcome<object>> {
   const data = [];
-  for (const { name, target, ...setting } of SETTINGS.filter((each) => wanted(each.name))) {
-    const [ours, echo, bare] = await ratesOf([setting, { ...setting, echoes: true }, {}], rounds);
-    const turns = ours.map((rate, i) => ({
-      ours: rate,
-      echo: echo[i],
-      bare: bare[i],
-      ratio: rate / echo[i],
-    }));
-    // All of a row is from the round with the median share, so that its figures agree.
-    data.push({ name, ...turns.sort((a, b) => a.ratio - b.ratio)[rounds >> 1], target });
+  for (const { name, header } of SERVERS.filter((each) => wanted(each.name))) {
+    const [rate, bare] = await serverRates([{ header }, { header: 'none' }], rounds);
+    data.push({ name, rate, bare });
   }
-  const rows = data.map(({ name, ours, echo, bare, ratio, target }) => [
+  const rows = data.map(({ name, rate, bare }) => [
     name,
-    ...[ours, echo, bare].map(count),
-    figure(ours / bare),
-    figure(ratio),
-    target === undefined ? '' : `${target}${ratio < target ? ' (missed)' : ''}`,
+    count(rate),
+    count(bare),
+    figure(rate / bare),
   ]);
-  const heading = [
-    'Clock',
-    'Requests a CPU second',
-    'Header echoed',
-    'No header',
-    'Share of no header',
-    'Share of the echo',
-    'Target',
-  ];
-  return { data, rows: [heading, ...rows] };
+  return { data, rows: [['Header', 'Requests a CPU second', 'With no header', 'Share'], ...rows] };
 }

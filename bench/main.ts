@@ -6,6 +6,7 @@ import { clearProgress } from '../src/cli/output.js';
 import { chart } from './chart.js';
 import { PEERS, TARGETS } from './comparisons.js';
 import { http } from './http.js';
+import { jobs } from './jobs.js';
 import { OPERATIONS } from './operations.js';
 import { sizes } from './sizes.js';
 import { start } from './start.js';
@@ -23,14 +24,15 @@ import {
 
 const HELP = `Usage: npm run bench -- [SUITE...] [options]
 
-Suites: targets, native, start, growth, sizes, peers, http, threads, memory, monitor.
-Without one, all run.
+Without a suite it runs "jobs", which takes about three minutes. The others are
+targets, native, start, growth, sizes, peers, http, threads, memory and monitor.
 
+  --all             every suite, which takes up to an hour
   --grid            instead, every operation at every size on every backend (slow)
   --json            print JSON instead of tables
   --chart FILE      where the growth suite draws its chart (docs/speed.svg)
   --rounds N        turns for each contender
-  --only TEXT       targets, peers, http and the grid: only work whose name has TEXT
+  --only TEXT       jobs, targets, peers, http and the grid: only work whose name has TEXT
   --sizes M,M,...   the grid's sizes (64,256,1024,4096)
   --recent N        the grid's table (0)
   --events N        sizes, memory and monitor: the length of each loop (100000000)`;
@@ -46,7 +48,7 @@ async function main(argv: string[]): Promise<void> {
   const args = new Arguments(
     argv,
     ['chart', 'rounds', 'only', 'sizes', 'recent', 'events'],
-    ['grid', 'json', 'help'],
+    ['all', 'grid', 'json', 'help'],
   );
   if (args.has('help')) return console.log(HELP);
   const rounds = args.integer('rounds', 1, 99);
@@ -55,6 +57,7 @@ async function main(argv: string[]): Promise<void> {
   const wanted = (name: string): boolean => name.includes(args.text('only') ?? '');
 
   const suites: Readonly<Record<string, () => Outcome<object> | Promise<Outcome<object>>>> = {
+    jobs: () => jobs(rounds ?? 18, wanted),
     targets: () =>
       ratios(
         TARGETS.filter(({ work }) => wanted(work)),
@@ -85,8 +88,12 @@ async function main(argv: string[]): Promise<void> {
         rounds ?? 12,
       ),
   };
-  const asked = [...args.operands, ...(args.has('grid') ? ['backends'] : [])];
-  const names = asked.length > 0 ? asked : Object.keys(suites).slice(0, -1);
+  const asked = [
+    ...(args.has('all') ? Object.keys(suites).filter((name) => name !== 'backends') : []),
+    ...args.operands,
+    ...(args.has('grid') ? ['backends'] : []),
+  ];
+  const names = asked.length > 0 ? [...new Set(asked)] : ['jobs'];
   const unknown = names.find((name) => !Object.hasOwn(suites, name));
   if (unknown !== undefined) throw new Error(`There is no suite called ${unknown}\n\n${HELP}`);
 

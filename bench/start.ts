@@ -5,9 +5,8 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 
 import { checksumOf, platformTarget } from '../src/backend/native/binary.js';
-import { goalOf, type Outcome } from './suites.js';
+import type { Outcome } from './suites.js';
 
-const TARGET = 0.35;
 const PROGRAM = `
 const cpu = () => { const { user, system } = process.cpuUsage(); return (user + system) / 1000; };
 const started = cpu();
@@ -50,8 +49,8 @@ export function start(rounds: number): Outcome<Start> {
     return {
       data: [median],
       rows: [
-        ['Work', 'CPU ms', "Node's own start, CPU ms", 'Share', 'At most'],
-        ['require, make a clock and send', ...figures, goalOf(TARGET, ratio > TARGET)],
+        ['Work', 'CPU ms', "Node's own start, CPU ms", 'Share'],
+        ['require, make a clock and send', ...figures],
       ],
     };
   } finally {

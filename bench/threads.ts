@@ -3,6 +3,7 @@ import { once } from 'node:events';
 import { isMainThread, parentPort, Worker, workerData } from 'node:worker_threads';
 
 import { CASES } from './cases.js';
+import type { Case } from './workload.js';
 
 const TURN_MS = 100;
 
@@ -28,7 +29,7 @@ if (isMainThread) {
   await Promise.all(workers.map((worker) => worker.terminate()));
 } else {
   const [name, n, recent] = workerData as string[];
-  const { items = 1, prepare } = CASES[name];
+  const { items = 1, prepare } = CASES[name] as Case;
   const work = prepare(Number(n), Number(recent));
   parentPort?.on('message', () => {
     const started = performance.now();

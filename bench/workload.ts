@@ -13,6 +13,12 @@ export interface Case {
   readonly prepare: (n: number, recent: number) => Work;
 }
 
+/** Work that is awaited. Each turn first makes its inputs, which is not timed. */
+export interface AsyncCase {
+  /** Gives what makes a turn. A turn resolves to the number of items that it handled. */
+  readonly prepareTurns: (n: number) => Promise<() => () => Promise<number>>;
+}
+
 export const AGE = 50_000;
 export const BATCH = 1000;
 export const LARGE_BATCH = 200_000;
