@@ -55,6 +55,8 @@ async function asyncTimerOf({ prepareTurns }: AsyncCase): Promise<() => Promise<
   const newTurn = await prepareTurns(Number(n));
   const time = async (): Promise<Timing> => {
     const turn = newTurn();
+    // Two collections move the inputs out of the young generation, or the turn would pay for that.
+    for (let i = 0; i < 2; i++) (gc as (options: object) => void)({ type: 'minor' });
     const began = performance.now();
     const items = await turn();
     return { ns: ((performance.now() - began) * 1e6) / items, result: items };

@@ -71,11 +71,13 @@ function linkedFlow(): Linked[] {
   return ids.map((id, i) => ({ id, parent: ids[i - 1] }));
 }
 
-/** A flow's first message has no parent, so it is spared its `EXISTS`. */
-function parentIds(redis: Redis): Consume<Linked> {
+/** @param skipsFirst Whether a flow's first message, which has no parent, is spared its `EXISTS`. */
+function parentIds(redis: Redis, skipsFirst: boolean): Consume<Linked> {
   return async ({ id, parent }) => {
-    if (parent !== undefined && !(await redis.exists(`handled:${parent}`)))
-      throw new Error('A parent was missing');
+    if (parent !== undefined || !skipsFirst) {
+      const isHandled = await redis.exists(`handled:${parent}`);
+      if (parent !== undefined && !isHandled) throw new Error('A parent was missing');
+    }
     await redis.set(`handled:${id}`, '1');
   };
 }
@@ -88,14 +90,14 @@ const onRedis = (client: string): [string, AsyncCase][] => [
       return gates(CHANNELS.map(() => redisStore(redis, { group })));
     }),
   ],
-  [
-    `parent ids on ${client}`,
+  ...['parent ids', 'lean parent ids'].map((name, isLean): [string, AsyncCase] => [
+    `${name} on ${client}`,
     consuming(
       300,
       () => linkedFlow,
-      async () => parentIds(await connectRedis(client)),
+      async () => parentIds(await connectRedis(client), isLean === 1),
     ),
-  ],
+  ]),
 ];
 
 export const GATE_CASES: Readonly<Record<string, AsyncCase>> = {

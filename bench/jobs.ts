@@ -40,12 +40,12 @@ const beside =
 
 /** node-redis sends the commands of one turn of the event loop together, which makes it the harder peer. */
 const onRedis =
-  (atOnce: number): Job['measure'] =>
+  (atOnce: number, peer = 'parent ids', client = 'node-redis'): Job['measure'] =>
   async (rounds) => {
     if (!hasRedis()) return 'not run: it needs redis-server';
     return withRedis((env) => {
-      const on = (name: string): Work => ({ ...work(`${name} on node-redis`, atOnce), env });
-      return timesOf(on('handle'), on('parent ids'), rounds);
+      const on = (name: string): Work => ({ ...work(`${name} on ${client}`, atOnce), env });
+      return timesOf(on('handle'), on(peer), rounds);
     });
   };
 
@@ -57,7 +57,7 @@ async function server(rounds: number): Promise<Times> {
   return { native: 1e9 / native, js: 1e9 / js, peer: 1e9 / peer };
 }
 
-const PARENT_IDS = 'parent ids, with EXISTS and SET';
+const PARENT_IDS = 'parent ids, with an EXISTS and a SET for each';
 
 const JOBS: readonly Job[] = [
   {
@@ -78,6 +78,11 @@ const JOBS: readonly Job[] = [
     measure: beside(work('published flow'), work('traceparent')),
   },
   { job: 'handle on Redis, 64 at once', peer: PARENT_IDS, target: 0.8, measure: onRedis(64) },
+  {
+    job: 'handle on Redis, 64 at once',
+    peer: "the same, with no EXISTS for a flow's first",
+    measure: onRedis(64, 'lean parent ids'),
+  },
   { job: 'handle on Redis, one at a time', peer: PARENT_IDS, target: 0.6, measure: onRedis(1) },
   {
     job: 'handle in memory',

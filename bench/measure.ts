@@ -63,6 +63,7 @@ async function heat(contenders: readonly Contender[], rounds: number): Promise<T
   const children = contenders.map(({ name, n, recent = 0, backend, env }) =>
     fork(fileOf('contender'), [name, n, recent].map(String), {
       env: { ...environmentFor(backend), ...env },
+      execArgv: ['--expose-gc'],
     }),
   );
   try {

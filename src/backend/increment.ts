@@ -1,5 +1,5 @@
 import type { Kernels } from './kernels.js';
-import { MAX_HASHES, MAX_OFFSET, type Row, type WritableRow } from './rows.js';
+import { type Cells, MAX_HASHES, MAX_OFFSET, type Row, type WritableRow } from './rows.js';
 
 const values = new Uint32Array(MAX_HASHES);
 
@@ -7,7 +7,7 @@ const values = new Uint32Array(MAX_HASHES);
  * The highest value that any of an event's cells would reach. It leaves each cell's new value in
  * `values`.
  */
-export function peakAfter(row: Row, cellsOfEvent: Uint16Array, from: number): number {
+export function peakAfter(row: Row, cellsOfEvent: Cells, from: number): number {
   const { hashes } = row.shape;
   let peak = 0;
   for (let i = 0; i < hashes; i++) {
@@ -27,7 +27,7 @@ export function peakAfter(row: Row, cellsOfEvent: Uint16Array, from: number): nu
 export function increment(
   kernels: Kernels,
   row: WritableRow,
-  cellsOfEvent: Uint16Array,
+  cellsOfEvent: Cells,
   from: number,
 ): void {
   const { cells } = row.region;

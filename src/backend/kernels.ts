@@ -1,4 +1,4 @@
-import type { Region, Row, Run, Shape, WholeRun, WritableRow } from './rows.js';
+import type { Cells, Region, Row, Run, Shape, WholeRun, WritableRow } from './rows.js';
 
 /** An order is a set of these bits: neither is "equal" and both is "concurrent". */
 export const BELOW = 1;
@@ -99,7 +99,7 @@ export interface Kernels {
    * the latest, and puts the whole stamp on the wire. Returns its length, or changes nothing and
    * returns {@link DECLINED}.
    */
-  send(state: WritableRow, cells: Uint16Array, author: number, earliest: number): number;
+  send(state: WritableRow, cells: Cells, author: number, earliest: number): number;
   /**
    * A shortcut: decodes the stamp on the wire into `message` and joins that into `state`. Returns the
    * order, or leaves `state` alone and returns {@link REFUSED}, as it must for a stamp that is bad,

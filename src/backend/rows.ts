@@ -18,6 +18,9 @@ export interface Shape {
   readonly stride: number;
 }
 
+/** The indexes of the cells that events raise. */
+export type Cells = ArrayLike<number>;
+
 /** Cells in a private ArrayBuffer. */
 export interface Region {
   readonly cells: Uint16Array;
@@ -56,8 +59,8 @@ export class Row {
     readonly shape: Shape,
     readonly isEvent: boolean,
     /**
-     * Only a clock's state has this view of exactly its own memory. One `set` copies it faster than
-     * a call into C++ could.
+     * A view of exactly this row's memory, which one `set` copies faster than a call into C++ could.
+     * Making it takes as long as a few copies, so only the state of a clock that is no fork has one.
      */
     readonly own?: Uint16Array,
   ) {}

@@ -5,6 +5,11 @@ import { keyEnds, keyHashes, keysView, picks } from '../workspace.js';
 
 const SEED_STEP = 0x9e3779b9 | 0;
 
+/** The seed of an event's hash number `index`. */
+export function seedAt(seed: number, index: number): number {
+  return ((seed | 0) + Math.imul(index, SEED_STEP)) | 0;
+}
+
 /** Hashes `key[start..end)` under `count` seeds into `keyHashes`. */
 export function hashSpan(
   key: DataView,
@@ -21,7 +26,7 @@ export function hashSpan(
   let i = 0;
   // Three seeds at a time share each block's scramble and fill the CPU's pipeline.
   for (; i + 3 <= count; i += 3) {
-    let first = ((seed | 0) + Math.imul(i, SEED_STEP)) | 0;
+    let first = seedAt(seed, i);
     let second = (first + SEED_STEP) | 0;
     let third = (second + SEED_STEP) | 0;
     for (let at = start; at < tailAt; at += 4) {
@@ -35,7 +40,7 @@ export function hashSpan(
     keyHashes[i + 2] = avalanche(third ^ ending);
   }
   for (; i < count; i++) {
-    let hash = ((seed | 0) + Math.imul(i, SEED_STEP)) | 0;
+    let hash = seedAt(seed, i);
     for (let at = start; at < tailAt; at += 4)
       hash = absorb(hash, scramble(key.getInt32(at, true)));
     keyHashes[i] = avalanche(hash ^ ending);
@@ -47,7 +52,7 @@ export function hashKey(length: number, seed: number, count: number): void {
 }
 
 /** Scales `keyHashes` to cells. The product stays under 2^48, so a double holds it exactly. */
-export function scaleHashes(shape: Shape, out: Uint16Array, at: number): void {
+export function scaleHashes(shape: Shape, out: Uint16Array | number[], at: number): void {
   const scale = shape.size / 2 ** 32;
   for (let i = 0; i < shape.hashes; i++) out[at + i] = (keyHashes[i] * scale) | 0;
 }

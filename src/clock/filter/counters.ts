@@ -2,6 +2,7 @@
 import { kernels } from '../../backend/engine.js';
 import { increment, peakAfter } from '../../backend/increment.js';
 import {
+  type Cells,
   MAX_HASHES,
   MAX_OFFSET,
   MAX_SIZE,
@@ -22,12 +23,12 @@ export function farFromLimit(row: Row, ticks: number): boolean {
   return fitsLimit(row.origin, MAX_OFFSET + ticks * MAX_HASHES);
 }
 
-export function canTick(row: Row, cells: Uint16Array): boolean {
+export function canTick(row: Row, cells: Cells): boolean {
   return farFromLimit(row, 1) || fitsLimit(row.origin, peakAfter(row, cells, 0));
 }
 
 /** Counts one event in `row`, or throws and leaves it alone. */
-export function tickRow(row: WritableRow, cells: Uint16Array): void {
+export function tickRow(row: WritableRow, cells: Cells): void {
   if (!canTick(row, cells)) {
     const message = 'Cannot tick: a counter would pass the largest safe integer, 2^53 - 1';
     throw new BloomClockError('COUNTER_OVERFLOW', message);

@@ -66,8 +66,9 @@ function hashKey(key: EventId, seed: number, count: number): void {
   }
 }
 
-/** Writes an event's cells at the start of `out`, and returns `out`. */
-export function pickOne(event: unknown, shape: Shape, out: Uint16Array = holdPicks()): Uint16Array {
+/** Writes an event's cells at the start of `picks`, and returns that. */
+export function pickOne(event: unknown, shape: Shape): Uint16Array {
+  const out = holdPicks();
   if (!isEventId(event)) throw notEventId('event', event);
   hashKey(event, shape.seed, shape.hashes);
   scaleHashes(shape, out, 0);

@@ -1,6 +1,6 @@
-import type { Shape } from '../../backend/rows.js';
+import { hashSpan, scaleHashes } from '../../backend/js/hashing.js';
+import type { Cells, Shape } from '../../backend/rows.js';
 import { holdPicks } from '../../backend/workspace.js';
-import { pickOne } from './keys.js';
 
 export const MAX_ROTATE_EVERY = 4096;
 export const EPOCH_BYTES = 8;
@@ -8,38 +8,45 @@ export const EPOCH_BYTES = 8;
 /** A node's id in UTF-8, and the same memory with room for an epoch after it. */
 export interface NodeKey {
   readonly name: Uint8Array;
-  readonly withEpoch: Uint8Array;
+  readonly withEpoch: DataView;
+}
+
+/** Writes into `cells` those that a node raises in one epoch. */
+export function pickForEpoch(key: NodeKey, epoch: number, shape: Shape, cells: number[]): void {
+  const { withEpoch } = key;
+  const at = key.name.length;
+  withEpoch.setUint32(at, epoch, true);
+  withEpoch.setUint32(at + 4, epoch / 2 ** 32, true);
+  hashSpan(withEpoch, 0, at + EPOCH_BYTES, shape.seed, shape.hashes);
+  scaleHashes(shape, cells, 0);
 }
 
 /**
- * The cells of a node's keyless ticks. A node keeps its cells for `every` ticks, because one that
- * chose anew each time would soon cover all cells and seem to follow everybody.
+ * The cells of a node's keyless ticks. A node keeps its cells for `every` ticks, which are an **epoch**,
+ * because one that chose anew each time would soon cover all cells and seem to follow everybody.
  */
 export class Rotation {
-  readonly #shape: Shape;
-  readonly #every: number;
-  readonly #node: { key(): NodeKey };
-  readonly #cells: Uint16Array;
-  /** `#cells` is right for the ticks from `#from` up to, but not including, `#until`. */
+  /** `cells` is right for `every` ticks from this one on. */
   #from = 0;
-  #until = 0;
 
-  constructor(node: { key(): NodeKey }, every: number, shape: Shape) {
-    this.#shape = shape;
-    this.#every = every;
-    this.#node = node;
-    this.#cells = new Uint16Array(shape.hashes);
-  }
+  /** @param cells Those of epoch 0. It is a plain array, since a typed one is too slow to make for each fork. */
+  constructor(
+    private readonly node: { key(): NodeKey },
+    private readonly every: number,
+    private readonly shape: Shape,
+    private readonly cells: number[],
+  ) {}
 
   /** The cells of keyless tick number `tick`, valid until the next call. */
-  cellsAt(tick: number): Uint16Array {
-    if (tick >= this.#until || tick < this.#from) this.#enterEpoch(Math.floor(tick / this.#every));
-    return this.#cells;
+  cellsAt(tick: number): Cells {
+    const since = tick - this.#from;
+    if (since >= this.every || since < 0) this.#enterEpoch(Math.floor(tick / this.every));
+    return this.cells;
   }
 
   /** Puts in `picks` the cells of `count` ticks from number `first` on. */
   pickMany(first: number, count: number): void {
-    const { hashes } = this.#shape;
+    const { hashes } = this.shape;
     const picks = holdPicks();
     for (let tick = 0, at = 0; tick < count; tick++) {
       const cells = this.cellsAt(first + tick);
@@ -48,15 +55,7 @@ export class Rotation {
   }
 
   #enterEpoch(epoch: number): void {
-    const key = this.#node.key().withEpoch;
-    const at = key.length - EPOCH_BYTES;
-    const high = Math.floor(epoch / 2 ** 32);
-    for (let i = 0; i < 4; i++) {
-      key[at + i] = epoch >>> (8 * i);
-      key[at + 4 + i] = high >>> (8 * i);
-    }
-    pickOne(key, this.#shape, this.#cells);
-    this.#from = epoch * this.#every;
-    this.#until = this.#from + this.#every;
+    pickForEpoch(this.node.key(), epoch, this.shape, this.cells);
+    this.#from = epoch * this.every;
   }
 }

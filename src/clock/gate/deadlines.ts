@@ -1,11 +1,11 @@
 /** The deadlines of the causes that a gate has missed lately. */
-import { type Mark, MarkMap } from './marks.js';
+import { type Marked, MarkMap } from './mark-map.js';
+import type { Mark } from './marks.js';
 
 /** At least this many are kept. Forgetting one only makes its next effect wait anew. */
 const GENERATION = 32_768;
 
-interface Missed {
-  readonly mark: Mark;
+interface Missed extends Marked<Missed> {
   readonly deadline: number;
 }
 
@@ -20,8 +20,8 @@ export class Deadlines {
     if (this.wait === 0 || this.wait === Infinity) return now + this.wait;
     const known = this.#newer.get(mark);
     if (known) return known.deadline;
-    const missed = this.#older.get(mark) ?? { mark, deadline: now + this.wait };
+    const deadline = this.#older.get(mark)?.deadline ?? now + this.wait;
     if (this.#newer.size >= GENERATION) [this.#older, this.#newer] = [this.#newer, new MarkMap()];
-    return this.#newer.add(missed).deadline;
+    return this.#newer.add({ mark, deadline, next: undefined }).deadline;
   }
 }

@@ -163,7 +163,7 @@ export class CausalityGate {
     stopIfAborted(signal);
 
     if (reading) {
-      const causes = reading.causes.filter((cause) => !this.#writer.has(cause));
+      const causes = reading.causes.filter((cause) => !this.#writer.knows(cause));
       let release: Release | undefined;
       if (causes.length > 0) {
         const began = elapsedMs();
@@ -182,7 +182,8 @@ export class CausalityGate {
     const result = (isThenable(returned) ? await returned : returned) as Awaited<T>;
     if (reading?.mark) {
       this.#room.wake(reading.mark);
-      await this.#writer.write(reading.mark);
+      const writing = this.#writer.write(reading.mark);
+      if (writing) await writing;
     }
     return result;
   }

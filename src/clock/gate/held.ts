@@ -1,6 +1,7 @@
 /** The messages that a gate holds, and the causes that they wait for. */
 import type { Signal } from '../../base/signals.js';
-import { type Mark, MarkMap } from './marks.js';
+import { MarkMap } from './mark-map.js';
+import type { Mark } from './marks.js';
 
 /** Why a message was let go. */
 export interface Release {
@@ -16,18 +17,31 @@ export class Cause {
   /** It is set when the store first says `absent`. */
   deadline: number | undefined = undefined;
   /** How many held messages wait for it. At 0 it is done with, and a new message gets a new `Cause`. */
-  waiterCount = 0;
+  waiterCount = 1;
   /** These may include messages that have gone. */
-  waiters: Held[] = [];
+  waiters: Held[];
   /** The latest lookup that asked about it. */
   askedIn = 0;
+  next: Cause | undefined = undefined;
 
-  constructor(readonly mark: Mark) {}
+  constructor(
+    readonly mark: Mark,
+    first: Held,
+  ) {
+    this.waiters = [first];
+  }
+
+  addWaiter(held: Held): this {
+    if (this.waiters.length > 2 * this.waiterCount++)
+      this.waiters = this.waiters.filter(({ isGone }) => !isGone);
+    this.waiters.push(held);
+    return this;
+  }
 }
 
 export class Held {
   /** The causes that it still waits for. */
-  readonly causes: Cause[] = [];
+  causes: Cause[] = [];
   isTooOld = false;
   isGone = false;
 
@@ -48,14 +62,10 @@ export class HeldMessages {
   add(held: Held, marks: readonly Mark[]): void {
     if (held.signal) this.#listen(held.signal).add(held);
     this.count++;
-    for (const mark of marks) {
-      const cause = this.#causes.get(mark) ?? this.#causes.add(new Cause(mark));
-      if (cause.waiters.length > 2 * cause.waiterCount)
-        cause.waiters = cause.waiters.filter(({ isGone }) => !isGone);
-      cause.waiters.push(held);
-      cause.waiterCount++;
-      held.causes.push(cause);
-    }
+    const causes = this.#causes;
+    held.causes = marks.map(
+      (mark) => causes.get(mark)?.addWaiter(held) ?? causes.add(new Cause(mark, held)),
+    );
   }
 
   causeFor(mark: Mark): Cause | undefined {

@@ -2,7 +2,8 @@
  * The marks of one channel with the greatest times. A hash table finds a mark, and a heap finds the
  * earliest. Both are typed arrays, so that the garbage collector has no object to trace for a mark.
  */
-import { keyOf, type Verdict } from './marks.js';
+import { MarkHash } from './mark-map.js';
+import type { Verdict } from './marks.js';
 
 const FIRST_SLOTS = 64;
 /** In place of the id in a slot that is free. */
@@ -16,8 +17,7 @@ export class LatestMarks {
   #slots = new Float64Array(2 * FIRST_SLOTS).fill(FREE);
   /** The same pairs, each with a time at or before those of its two children. It has half the room. */
   #heap = new Float64Array(FIRST_SLOTS);
-  /** It is random, so that a sender cannot choose marks which share a home. */
-  readonly #multiplier = (Math.random() * 2 ** 32) | 1;
+  readonly #hash = new MarkHash();
 
   constructor(private readonly remember: number) {}
 
@@ -42,8 +42,7 @@ export class LatestMarks {
   }
 
   #homeOf(id: number, time: number): number {
-    const hash = Math.imul(keyOf(id, time), this.#multiplier);
-    return 2 * (hash >>> (Math.clz32(this.#slots.length) + 2));
+    return 2 * this.#hash.placeOf(id, time, this.#slots.length >> 1);
   }
 
   /** Where the mark is, or else the free slot where it would go. */

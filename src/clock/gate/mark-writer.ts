@@ -2,7 +2,9 @@
 import { BloomClockError } from '../../base/errors.js';
 import type { Health } from './health.js';
 import { Lane, type Traffic } from './lane.js';
-import { type GateStore, type Mark, MarkMap } from './marks.js';
+import { type Marked, MarkMap } from './mark-map.js';
+import type { GateStore, Mark } from './marks.js';
+import { marksInMemory } from './memory-store.js';
 import { Alarm } from './timers.js';
 
 /** The most marks that wait for a store which is down. */
@@ -12,8 +14,7 @@ const PORTION = 1000;
 const FIRST_PAUSE_MS = 50;
 const LONGEST_PAUSE_MS = 500;
 
-interface Unstored {
-  readonly mark: Mark;
+interface Unstored extends Marked<Unstored> {
   isStored: boolean;
 }
 
@@ -42,17 +43,33 @@ export class MarkWriter implements Traffic<Batch> {
     this.#lane = new Lane('add', health, this);
   }
 
-  /** Whether this gate has handled the message, though the store may not know that yet. */
-  has(mark: Mark): boolean {
-    return this.#unstored.get(mark) !== undefined;
+  /** Whether the message is known to be handled without a call to the store. */
+  knows(mark: Mark): boolean {
+    if (this.#unstored.size > 0 && this.#unstored.get(mark)) return true;
+    return marksInMemory(this.store)?.find(mark) === 'handled';
   }
 
-  /** Resolves once the mark is stored, or has been left for a retry. It never rejects. */
-  write(mark: Mark): Promise<void> {
+  /**
+   * Stores a mark. If that takes time, it gives a promise, which resolves once the mark is stored or has
+   * been left for a retry. It never fails.
+   */
+  write(mark: Mark): Promise<void> | undefined {
+    if (this.#wroteInMemory(mark)) return undefined;
     const batch = (this.#next ??= new Batch());
-    batch.items.push(this.#unstored.add({ mark, isStored: false }));
+    batch.items.push(this.#unstored.add({ mark, isStored: false, next: undefined }));
     this.#lane.request();
     return batch.ended;
+  }
+
+  #wroteInMemory(mark: Mark): boolean {
+    try {
+      const marks = marksInMemory(this.store);
+      marks?.add(mark);
+      return marks !== undefined;
+    } catch {
+      // Memory ran out. The longer way reports that, and tries again.
+      return false;
+    }
   }
 
   take(): Batch | undefined {

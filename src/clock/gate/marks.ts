@@ -1,5 +1,4 @@
 /** What a gate and its store say to each other. */
-import { STEPS_PER_MS } from '../../backend/table-layout.js';
 import { checkInteger, checkName, MAX_UINT32 } from '../../base/arguments.js';
 import { invalidType, outOfRange, wrongType } from '../../base/errors.js';
 import { END_OF_TIME_MS } from '../table/wall-clock.js';
@@ -67,42 +66,4 @@ export function checkVerdicts(answer: unknown, count: number): readonly Verdict[
       throw wrongType("An answer of the store's find", 'handled, absent or forgotten', verdict);
   }
   return answer as Verdict[];
-}
-
-/** 32 bits that nearly always differ for two marks of one channel. */
-export function keyOf(id: number, time: number): number {
-  return id ^ (time * STEPS_PER_MS);
-}
-
-/** Items, each found by its mark. It makes no string for a key, which would cost more than the lookup. */
-export class MarkMap<Item extends { readonly mark: Mark }> {
-  readonly #items = new Map<number, Item[]>();
-
-  get size(): number {
-    return this.#items.size;
-  }
-
-  get({ channel, id, time }: Mark): Item | undefined {
-    if (this.#items.size === 0) return undefined;
-    return this.#items
-      .get(keyOf(id, time))
-      ?.find(({ mark }) => mark.id === id && mark.time === time && mark.channel === channel);
-  }
-
-  add(item: Item): Item {
-    const key = keyOf(item.mark.id, item.mark.time);
-    const others = this.#items.get(key);
-    if (others) others.push(item);
-    else this.#items.set(key, [item]);
-    return item;
-  }
-
-  delete(item: Item): void {
-    const key = keyOf(item.mark.id, item.mark.time);
-    const items = this.#items.get(key);
-    const index = items?.indexOf(item) ?? -1;
-    if (items === undefined || index < 0) return;
-    if (items.length === 1) this.#items.delete(key);
-    else items.splice(index, 1);
-  }
 }

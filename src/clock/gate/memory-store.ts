@@ -1,10 +1,40 @@
 import { checkOptions } from '../../base/arguments.js';
 import { LatestMarks } from './latest-marks.js';
-import { checkMarks, checkRemember, type GateStore } from './marks.js';
+import { checkMarks, checkRemember, type GateStore, type Mark, type Verdict } from './marks.js';
 
 export interface MemoryStoreOptions {
   /** How many marks to keep for each channel: 1 to 2^24. Default 65,536. Memory grows on demand. */
   remember?: number | undefined;
+}
+
+/** @internal What a memory store holds. */
+export class MarksInMemory {
+  readonly #channels = new Map<string, LatestMarks>();
+
+  constructor(private readonly remember: number) {}
+
+  add({ channel, id, time }: Mark): void {
+    let latest = this.#channels.get(channel);
+    if (!latest) this.#channels.set(channel, (latest = new LatestMarks(this.remember)));
+    latest.add(id, time);
+  }
+
+  find({ channel, id, time }: Mark): Verdict {
+    return this.#channels.get(channel)?.find(id, time) ?? 'absent';
+  }
+}
+
+const made = /* @__PURE__ */ new WeakMap<GateStore, GateStore & { marks: MarksInMemory }>();
+
+/**
+ * @internal A shortcut past the promises of a memory store, which would be a third of a gate's time. It
+ * gives `undefined` for any other store, and for one whose methods have been replaced.
+ */
+export function marksInMemory(store: GateStore): MarksInMemory | undefined {
+  const original = made.get(store);
+  const isIntact =
+    original !== undefined && original.add === store.add && original.find === store.find;
+  return isIntact ? original.marks : undefined;
 }
 
 /**
@@ -15,23 +45,18 @@ export interface MemoryStoreOptions {
  */
 export function memoryStore(options?: MemoryStoreOptions): GateStore {
   const { remember = 65_536 } = checkOptions(options, ['remember']);
-  const limit = checkRemember(remember);
-  const channels = new Map<string, LatestMarks>();
+  const marks = new MarksInMemory(checkRemember(remember));
   /* eslint-disable @typescript-eslint/require-await -- a bad argument rejects, as with any store */
-  return {
-    async add(marks) {
-      checkMarks(marks);
-      for (const { channel, id, time } of marks) {
-        let latest = channels.get(channel);
-        if (latest === undefined) channels.set(channel, (latest = new LatestMarks(limit)));
-        latest.add(id, time);
-      }
+  const store: GateStore = {
+    async add(given) {
+      checkMarks(given);
+      for (const mark of given) marks.add(mark);
     },
-    async find(marks) {
-      checkMarks(marks);
-      return marks.map(
-        ({ channel, id, time }) => channels.get(channel)?.find(id, time) ?? 'absent',
-      );
+    async find(given) {
+      checkMarks(given);
+      return given.map((mark) => marks.find(mark));
     },
   };
+  made.set(store, { ...store, marks });
+  return store;
 }

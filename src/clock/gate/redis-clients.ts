@@ -1,13 +1,15 @@
-/** The two Redis commands that a store needs, on node-redis or ioredis, alone or as a cluster. */
+/** The three Redis commands that a store needs, on node-redis or ioredis, alone or as a cluster. */
 import { isThenable } from '../../base/arguments.js';
 import { invalidType, wrongType } from '../../base/errors.js';
 
 interface NodeRedis {
+  zAdd(key: string, members: { score: number; value: string }[]): Promise<unknown>;
   zmScore(key: string, members: string[]): Promise<unknown>;
   eval(script: string, options: { keys: string[]; arguments: string[] }): Promise<unknown>;
 }
 
 interface IoRedis {
+  zadd(key: string, ...scoresAndMembers: (number | string)[]): Promise<unknown>;
   zmscore(key: string, members: string[]): Promise<unknown>;
   eval(script: string, keyCount: number, ...keysAndArguments: string[]): Promise<unknown>;
 }
@@ -16,6 +18,7 @@ interface IoRedis {
 export type RedisClient = { zmScore: unknown; eval: unknown } | { zmscore: unknown; eval: unknown };
 
 export interface Commands {
+  add(key: string, members: { score: number; value: string }[]): Promise<unknown>;
   scores(key: string, members: string[]): Promise<unknown>;
   run(script: string, key: string, args: string[]): Promise<unknown>;
 }
@@ -29,6 +32,7 @@ export function commandsOf(client: unknown): Commands {
   if (typeof given.eval === 'function' && typeof given.zmScore === 'function') {
     const redis = client as NodeRedis;
     return {
+      add: (key, members) => redis.zAdd(key, members),
       scores: (key, members) => redis.zmScore(key, members),
       run: (script, key, args) => redis.eval(script, { keys: [key], arguments: args }),
     };
@@ -36,6 +40,8 @@ export function commandsOf(client: unknown): Commands {
   if (typeof given.eval === 'function' && typeof given.zmscore === 'function') {
     const redis = client as IoRedis;
     return {
+      add: (key, members) =>
+        redis.zadd(key, ...members.flatMap(({ score, value }) => [score, value])),
       scores: (key, members) => redis.zmscore(key, members),
       run: (script, key, args) => redis.eval(script, 1, key, ...args),
     };

@@ -19,18 +19,14 @@ const DROPPED = 'dropped';
 const MOST_MARKS = 1000;
 
 /**
- * Its arguments are `remember`, and then a score and a member for each mark. It lets a few marks too
- * many gather, because dropping them together takes no more commands than dropping one. It drops a
- * limited number, in case `remember` has been lowered.
+ * Drops a channel's earliest marks down to `remember`, which is its argument, and notes the greatest
+ * time among them. It drops a limited number, in case `remember` has been lowered.
  */
-const ADD = `local key, keep = KEYS[1], tonumber(ARGV[1])
-redis.call('ZADD', key, unpack(ARGV, 2))
-local extra = redis.call('ZCARD', key) - keep
-if extra <= math.min(keep / 16, 256) then return 0 end
+const TRIM = `local key = KEYS[1]
 local old = redis.call('ZSCORE', key, '${DROPPED}')
-if old then extra = extra - 1 end
-if extra == 0 then return 0 end
-local last = math.min(extra, ${2 * MOST_MARKS}) - 1
+local extra = redis.call('ZCARD', key) - tonumber(ARGV[1]) - (old and 1 or 0)
+if extra <= 0 then return 0 end
+local last = math.min(extra, ${4 * MOST_MARKS}) - 1
 redis.call('ZREM', key, '${DROPPED}')
 local new = redis.call('ZRANGE', key, last, last, 'WITHSCORES')[2]
 redis.call('ZREMRANGEBYRANK', key, 0, last)
@@ -76,14 +72,21 @@ export function redisStore(client: RedisClient, options: RedisStoreOptions): Gat
   const commands = commandsOf(client);
   const { group, remember = 250_000 } = checkOptions(options, ['group', 'remember']);
   const prefix = `${PREFIX}:${escaped(checkName('group', group))}:`;
-  const keep = String(checkRemember(remember));
+  const keep = checkRemember(remember);
+  /** A script costs Redis more than a plain command does, so a trim is shared among many marks. */
+  const trimEvery = Math.min(Math.ceil(keep / 64), MOST_MARKS);
+  /** For each channel, how many more marks this store may add before it trims. It trims at its first. */
+  const untilTrim = new Map<string, number>();
 
   async function add(marks: readonly Mark[], { channel, places }: Portion): Promise<void> {
-    const args = [keep];
-    for (const place of places) args.push(String(scoreOf(marks[place])), memberOf(marks[place]));
-    const reply = await commands.run(ADD, prefix + escaped(channel), args);
+    const key = prefix + escaped(channel);
+    const members = places.map((at) => ({ score: scoreOf(marks[at]), value: memberOf(marks[at]) }));
+    const reply = await commands.add(key, members);
     // A client in a legacy mode wants a callback, and would leave a failure unseen.
-    if (reply === undefined) throw invalidType('The Redis client gave no reply to EVAL');
+    if (reply === undefined) throw invalidType('The Redis client gave no reply to ZADD');
+    const left = (untilTrim.get(channel) ?? 0) - places.length;
+    untilTrim.set(channel, left > 0 ? left : trimEvery);
+    if (left <= 0) await commands.run(TRIM, key, [String(keep)]);
   }
 
   async function find(marks: readonly Mark[], portion: Portion, out: Verdict[]): Promise<void> {

@@ -2,6 +2,7 @@
 import { kernels } from '../../backend/engine.js';
 import { userCodeRuns } from '../../base/user-code.js';
 import {
+  type Cells,
   type Row,
   rowIn,
   type Shape,
@@ -30,7 +31,7 @@ export interface Batch {
   readonly length: number;
   readonly keyless: boolean;
   /** The cells of one event. */
-  pickOne(index: number): Uint16Array;
+  pickOne(index: number): Cells;
   /** Puts in `picks` the cells of between one and `most` events, and returns how many. */
   pickMany(from: number, most: number): number;
 }
@@ -90,7 +91,7 @@ export function tickBatch(state: ClockState, batch: Batch, out: RowStore): void 
     const { page, first, count } = out.run(out.length, batch.length - out.length);
     const run = { page, first, count: batch.pickMany(out.length, count) };
     kernels.tickRun(row, holdPicks(), run);
-    if (author) kernels.tickTableRun(row, author.print, time + out.length, run);
+    if (author) kernels.tickTableRun(row, author.print >>> 0, time + out.length, run);
     markRun(run, true);
     history?.addTicks(makeWhole(run, row.shape));
     out.length += run.count;

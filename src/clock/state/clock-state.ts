@@ -6,7 +6,7 @@ import { kernels } from '../../backend/engine.js';
 import { DECLINED, type Limits, REFUSED } from '../../backend/kernels.js';
 import { lengthOnWire, type Wired, wired } from '../../backend/lease.js';
 import { life } from '../../base/life.js';
-import type { Row, Shape, WritableRow } from '../../backend/rows.js';
+import type { Cells, Row, Shape, WritableRow } from '../../backend/rows.js';
 import { checkCompatible } from '../shape.js';
 import { decodeWire, encodeWire } from '../codec/stamp.js';
 import { tickRow } from '../filter/counters.js';
@@ -52,16 +52,18 @@ export class ClockState implements Merger<number> {
   readonly #wall: WallClock;
   #life = -1;
   #draft: WritableRow | undefined;
+  /** A clock and its forks pass one idle row around for their drafts, so a fork needs only one row. */
+  readonly #idle: { row: WritableRow | undefined };
   /** It repeats the author's fingerprint, so that a message touches one cache line less. */
   #print = 0;
 
   constructor(
     readonly settings: StateSettings,
     readonly nodeId: NodeId,
-    /** A clock and its forks pass one idle row around for their drafts, so a fork needs only one row. */
-    private readonly idle: { row: WritableRow | undefined } = { row: undefined },
+    parent?: ClockState,
   ) {
-    this.#row = ownRow(settings.shape);
+    this.#row = ownRow(settings.shape, parent === undefined);
+    this.#idle = parent ? parent.#idle : { row: undefined };
     this.limits = settings.limits;
     this.#wall = settings.now ? new WallClock(settings.now) : SYSTEM_CLOCK;
   }
@@ -84,7 +86,7 @@ export class ClockState implements Merger<number> {
 
   /** A new state that has merged this one, and has no history. */
   fork(nodeId: NodeId): ClockState {
-    const fork = new ClockState(this.settings, nodeId, this.idle);
+    const fork = new ClockState(this.settings, nodeId, this);
     if (this.#changes > 0) assignRow(fork.edit(), this.row).isEvent = false;
     return fork;
   }
@@ -97,10 +99,10 @@ export class ClockState implements Merger<number> {
 
   #identify(): void {
     const { shape, rotateEvery } = this.settings;
-    const { name } = this.nodeId.key();
-    if (shape.recent > 0) this.author = new Author(name, shape);
-    this.rotation = new Rotation(this.nodeId, rotateEvery, shape);
-    this.#print = (this.author?.print ?? 0) | 0;
+    const cells = new Array<number>(shape.hashes);
+    this.#print = this.nodeId.identify(shape, cells);
+    if (shape.recent > 0) this.author = new Author(this.#print);
+    this.rotation = new Rotation(this.nodeId, rotateEvery, shape, cells);
     this.#life = life();
   }
 
@@ -139,14 +141,14 @@ export class ClockState implements Merger<number> {
   draftTick(wall: number): Wired {
     const row = this.edit();
     if (this.#draft === undefined) {
-      this.#draft = this.idle.row ?? ownRow(row.shape);
-      this.idle.row = undefined;
+      this.#draft = this.#idle.row ?? ownRow(row.shape, row.own !== undefined);
+      this.#idle.row = undefined;
     }
     return this.#countOnWire(assignRow(this.#draft, row), wall);
   }
 
   commitDraft(): void {
-    this.idle.row = this.edit();
+    this.#idle.row = this.edit();
     this.#row = this.#draft as WritableRow;
     this.#draft = undefined;
     this.#ticked();
@@ -160,7 +162,7 @@ export class ClockState implements Merger<number> {
     return wired(length);
   }
 
-  #countAndEncode(row: WritableRow, wall: number, cells: Uint16Array): Wired {
+  #countAndEncode(row: WritableRow, wall: number, cells: Cells): Wired {
     this.#count(row, wall, cells);
     return encodeWire(row);
   }
@@ -170,7 +172,7 @@ export class ClockState implements Merger<number> {
     this.history?.addTick(this.row);
   }
 
-  #count(row: WritableRow, wall: number, cells: Uint16Array): void {
+  #count(row: WritableRow, wall: number, cells: Cells): void {
     const { author } = this;
     if (author === undefined) return tickRow(row, cells);
     const time = nextTime(row, wall, 1);

@@ -22,7 +22,7 @@ const states = { slab: plainRegion(0), used: 0 };
  * A row of zeros for a clock's state. States share slabs too. The addon checks that a region is
  * alive, and for a region that it seldom sees, that check costs several cache misses.
  */
-export function ownRow(shape: Shape): WritableRow {
+export function ownRow(shape: Shape, hasView: boolean): WritableRow {
   const line = CACHE_LINE_BYTES / 2;
   const room = Math.ceil(shape.stride / line) * line;
   if (states.used + room > states.slab.cells.length) {
@@ -31,14 +31,8 @@ export function ownRow(shape: Shape): WritableRow {
   }
   const { slab, used: at } = states;
   states.used += room;
-  return new Row(
-    slab,
-    at,
-    0,
-    shape,
-    false,
-    slab.cells.subarray(at, at + shape.stride),
-  ) as WritableRow;
+  const own = hasView ? slab.cells.subarray(at, at + shape.stride) : undefined;
+  return new Row(slab, at, 0, shape, false, own) as WritableRow;
 }
 
 /** A row for a new stamp. */

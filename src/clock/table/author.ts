@@ -1,6 +1,6 @@
 /** A node's own entry in the table, and the hybrid logical clock that times it. */
 import { kernels } from '../../backend/engine.js';
-import type { Row, Shape, WritableRow } from '../../backend/rows.js';
+import type { Row, WritableRow } from '../../backend/rows.js';
 import {
   COUNT,
   headOf,
@@ -13,7 +13,6 @@ import {
   writeTime,
 } from '../../backend/table-layout.js';
 import { BloomClockError } from '../../base/errors.js';
-import { murmur3 } from '../filter/keys.js';
 
 /** The earliest time that a tick may have when the wall clock shows `wall` ms. */
 export function earliestAt(wall: number): number {
@@ -33,27 +32,26 @@ export function nextTime(state: Row, wall: number, ticks: number): number {
 }
 
 export class Author {
-  readonly print: number;
   /**
    * The index that this node's entry last had. While the table lists the same nodes, a tick needs
    * no search.
    */
   #index = 0;
 
-  constructor(nodeId: Uint8Array, { seed }: Shape) {
-    this.print = murmur3(nodeId, seed);
-  }
+  /** @param print It is signed, so that V8 holds it as a small integer. */
+  constructor(readonly print: number) {}
 
   /** Updates the table of `state` for an event of this node at `time`. */
   tick(state: WritableRow, time: number): void {
     const words = wordsOf(state.region);
     const head = headOf(state);
     const index = this.#index;
-    if (index < words[head + COUNT] && words[head + PRINTS + index] === this.print) {
+    const print = this.print >>> 0;
+    if (index < words[head + COUNT] && words[head + PRINTS + index] === print) {
       writeTime(words, timesAt(head, state.shape.recent) + 2 * index, time);
-      setAuthor(words, head, this.print, time);
+      setAuthor(words, head, print, time);
     } else {
-      this.#index = kernels.tickTable(state, this.print, time);
+      this.#index = kernels.tickTable(state, print, time);
     }
   }
 }
