@@ -5,7 +5,7 @@ import { connect } from 'node:net';
 
 import { count } from '../src/cli/format.js';
 import type { Header, Listening } from './http-server.js';
-import { environmentFor, fileOf, reply } from './measure.js';
+import { environmentFor, fileOf, medianRound, reply } from './measure.js';
 import { figure, type Outcome } from './suites.js';
 
 const CONNECTIONS = 32;
@@ -58,10 +58,7 @@ function cpuTime(child: ChildProcess): Promise<number> {
   return reply(child) as Promise<number>;
 }
 
-/**
- * For each server, the requests that it answered for each second of its CPU. They are all from one round,
- * so that they agree. That is the round in which the first server had its median share of the second's rate.
- */
+/** For each server, the requests that it answered for each second of its CPU, in the median round. */
 export async function serverRates(settings: readonly Setting[], rounds: number): Promise<number[]> {
   const children = settings.map(({ header, backend = 'native' }) =>
     fork(fileOf('http-server'), [header], { env: environmentFor(backend) }),
@@ -78,7 +75,7 @@ export async function serverRates(settings: readonly Setting[], rounds: number):
       }
       if (round >= 0) results.push(rates);
     }
-    return results.sort((a, b) => a[0] / a[1] - b[0] / b[1])[rounds >> 1];
+    return medianRound(results);
   } finally {
     for (const child of children) child.kill();
   }

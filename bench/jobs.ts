@@ -1,6 +1,6 @@
 /** The jobs that users do, each on both backends and beside what they would use otherwise. */
 import { serverRates } from './http.js';
-import { type Contender, sideBySide } from './measure.js';
+import { type Contender, paired } from './measure.js';
 import { hasRedis, withRedis } from './redis.js';
 import { figure, goalOf, type Outcome } from './suites.js';
 
@@ -26,10 +26,10 @@ const work = (name: string, n = 256): Work => ({ name, n, recent: 64 });
 async function timesOf(ours: Work, theirs: Work, rounds: number): Promise<Times> {
   const contenders = [
     { ...ours, backend: 'native' },
-    { ...ours, backend: 'js' },
     { ...theirs, backend: 'native' },
+    { ...ours, backend: 'js' },
   ];
-  const [native, js, peer] = (await sideBySide(contenders, rounds)).map(({ ns }) => ns);
+  const [native, peer, js] = await paired(contenders, rounds);
   return { native, js, peer };
 }
 

@@ -58,8 +58,8 @@ export function reply(child: ChildProcess): Promise<unknown> {
   });
 }
 
-/** Starts a process for each contender, and gives each one's best of `rounds` alternating turns. */
-async function heat(contenders: readonly Contender[], rounds: number): Promise<Timing[]> {
+/** Starts a process for each contender, and gives their timings in each of `rounds` rounds. */
+async function heat(contenders: readonly Contender[], rounds: number): Promise<Timing[][]> {
   const children = contenders.map(({ name, n, recent = 0, backend, env }) =>
     fork(fileOf('contender'), [name, n, recent].map(String), {
       env: { ...environmentFor(backend), ...env },
@@ -68,34 +68,53 @@ async function heat(contenders: readonly Contender[], rounds: number): Promise<T
   );
   try {
     await Promise.all(children.map(reply));
-    const best = children.map((): Timing => ({ ns: Infinity, result: 0 }));
-    for (let round = 0; round < rounds; round++) {
-      for (const [i, child] of children.entries()) {
+    const results: Timing[][] = [];
+    while (results.length < rounds) {
+      const timings: Timing[] = [];
+      for (const child of children) {
         child.send('turn');
-        best[i] = faster(best[i], (await reply(child)) as Timing);
+        timings.push((await reply(child)) as Timing);
       }
+      results.push(timings);
     }
-    return best;
+    return results;
   } finally {
     for (const child of children) child.kill();
   }
 }
 
 /**
- * Each contender's best of `rounds` short turns. A shared machine's speed
- * drifts from second to second, so turns alternate quickly, and the best is the least disturbed.
- *
- * The turns are shared among several fresh processes, because one with an unlucky heap layout stays
- * slow for life, whichever contender it runs.
+ * A shared machine's speed drifts from second to second, so contenders take short turns. The turns are
+ * shared among several fresh processes, because one with an unlucky heap layout stays slow for life,
+ * whichever contender it runs.
  */
+async function allRounds(contenders: readonly Contender[], rounds: number): Promise<Timing[][]> {
+  showProgress(() => `${contenders[0].name} ${contenders[0].n}`);
+  const results: Timing[][] = [];
+  for (let i = 0; i < Math.min(HEATS, rounds); i++)
+    results.push(...(await heat(contenders, Math.ceil((rounds - i) / HEATS))));
+  return results;
+}
+
+/** Each contender's best turn, which is the least disturbed. */
 export async function sideBySide(
   contenders: readonly Contender[],
   rounds: number,
 ): Promise<Timing[]> {
-  showProgress(() => `${contenders[0].name} ${contenders[0].n}`);
-  const heats: Timing[][] = [];
-  for (let i = 0; i < Math.min(HEATS, rounds); i++) {
-    heats.push(await heat(contenders, Math.ceil((rounds - i) / HEATS)));
-  }
-  return contenders.map((_, i) => heats.map((times) => times[i]).reduce(faster));
+  const results = await allRounds(contenders, rounds);
+  return contenders.map((_, i) => results.map((timings) => timings[i]).reduce(faster));
+}
+
+/**
+ * The round in which the first figure had its median ratio to the second. Its figures are from one
+ * moment, so they agree even if the machine was seldom undisturbed.
+ */
+export function medianRound(rounds: readonly number[][]): number[] {
+  return rounds.toSorted((a, b) => a[0] / a[1] - b[0] / b[1])[rounds.length >> 1];
+}
+
+/** Each contender's ns in the median round. */
+export async function paired(contenders: readonly Contender[], rounds: number): Promise<number[]> {
+  const results = await allRounds(contenders, rounds);
+  return medianRound(results.map((timings) => timings.map(({ ns }) => ns)));
 }

@@ -1,154 +1,197 @@
 /**
- * Finds remembered messages by a 32-bit key. A message has a time for each of its keys, and a search
- * asks for the messages that have a key at some time or later.
+ * Finds remembered messages by a 32-bit key. An **item** says which message was the latest to have a key
+ * at some time. A key keeps a few times, and its earliest gives way to a new one.
  *
- * Of two messages with one key, the older is forgotten first. So unless its time is greater, it can
- * answer nothing that the newer cannot, and it is unlinked when the newer is added. That leaves nearly
- * every key with one message, and a search takes the same time however many are remembered.
+ * It is a hash table with chains. The number of chains never changes, and items lie in pages in the order
+ * in which they were added, so nothing is ever rebuilt. A chain ends at the first item that has been
+ * dropped. When an item's turn to be dropped comes and a later message has renewed it, it is added again.
  *
- * It is a hash table with chains, whose items lie in a ring, in the order in which they were added. Forgetting
- * only moves `#first`, and a chain ends at the first item below that. A `Map` would also delete each
- * key, and would take several times the memory.
+ * Only `prepare` allocates, and it changes no answer. So a failed allocation leaves the index as it was.
  *
- * Most keys are new, and in a large index each item that is visited is a miss of the CPU's cache. So a
- * chain's head has a word with one bit set for each of its keys, and most new keys visit no item.
+ * Items and messages are numbered modulo 2^32. Only differences between their numbers are used.
  */
+import { readTime, writeTime } from '../../backend/table-layout.js';
 
-/** An item takes three doubles. Its last two fields are the halves of the third. */
-const [ITEM_DOUBLES, TIME, MESSAGE] = [3, 0, 1];
-const [ITEM_WORDS, KEY, OLDER] = [6, 4, 5];
-/** A head takes two words. */
-const [HEAD_WORDS, NEWEST, KEY_BITS] = [2, 0, 1];
-/** Item 0 is never used, so zeroed memory is an empty table. */
-const FIRST_ITEM = 1;
-const FIRST_CAPACITY = 64;
-/** Items are numbered anew before their numbers outgrow a word. */
-const LAST_ITEM = 2 ** 30;
-/** A full ring grows if more of it is linked. Flows of three link half, and should not keep filling it. */
-const MOST_LINKED = 0.4;
-/** In place of the time of an item that is in no chain. */
-const UNLINKED = -Infinity;
+/** The words of an item. Its time takes two. */
+const [ITEM, KEY, OLDER, MESSAGE, ADDED_BY, TIME] = [6, 0, 1, 2, 3, 4];
+/**
+ * The words of a chain's head. Most keys are new, and each item that is visited may miss the CPU's cache.
+ * So a head has a bit set for each key of its chain, and most new keys visit no item.
+ */
+const [HEAD, NEWEST, KEY_BITS] = [2, 0, 1];
 
-export const NOT_FOUND = 0;
+/** The tests make these small enough to reach. */
+export interface IndexLimits {
+  /** There are 2^chainBits chains. It is at least 1. */
+  readonly chainBits: number;
+  /** A page has 2^pageBits items. */
+  readonly pageBits: number;
+  /** The most times that one key keeps. */
+  readonly mostTimes: number;
+  readonly firstItem: number;
+}
+
+export interface Listing {
+  readonly time: number;
+  readonly message: number;
+}
+
+/** Limits that suit about this many keys. With more, a search takes longer. */
+export function limitsFor(keys: number): IndexLimits {
+  const chainBits = Math.min(23, Math.max(10, Math.floor(Math.log2(keys))));
+  return { chainBits, pageBits: 10, mostTimes: 8, firstItem: 1 };
+}
 
 const bitOf = (key: number): number => 1 << (key & 31);
 
 export class IndexOfMessages {
-  #doubles = new Float64Array(ITEM_DOUBLES * FIRST_CAPACITY);
-  #words = new Int32Array(this.#doubles.buffer);
-  /** There are as many chains as there is room for items. */
-  #capacity = FIRST_CAPACITY;
-  #heads = new Int32Array(HEAD_WORDS * FIRST_CAPACITY);
-  #first = FIRST_ITEM;
-  #end = FIRST_ITEM;
+  readonly #heads: Int32Array;
+  readonly #pages: Uint32Array[] = [];
+  /** The number of the item with which the first page begins. */
+  #base: number;
+  /** Items are kept from `#base + #start` up to, but not including, `#base + #end`. */
+  #start = 0;
+  #end = 0;
+  /** The number of the message that is being added, and of the oldest that is remembered. */
+  #message = 0;
+  #oldest = 0;
   /** It is random, so that a sender cannot choose keys which fall in one chain. */
   readonly #multiplier = (Math.random() * 2 ** 32) | 1;
 
-  #headOf(key: number): number {
-    return HEAD_WORDS * (Math.imul(key, this.#multiplier) >>> (Math.clz32(this.#capacity) + 1));
+  constructor(private readonly limits: IndexLimits) {
+    this.#heads = new Int32Array(HEAD << limits.chainBits);
+    this.#base = limits.firstItem | 0;
   }
 
-  /** Where an item's fields begin in `#words`. */
-  #wordsOf(item: number): number {
-    return ITEM_WORDS * (item & (this.#capacity - 1));
+  /** Call this before the other methods, for each message. It makes room for `count` calls of `add`. */
+  prepare(message: number, oldest: number, count: number): void {
+    this.#message = message;
+    this.#oldest = oldest;
+    // This drops items faster than any messages can add them.
+    for (let left = 2 * count + 16; left > 0 && this.#start < this.#end; left--)
+      if (!this.#dropOne()) break;
+    this.#makeRoom(count);
   }
 
-  /** The same in `#doubles`. */
-  #doublesOf(item: number): number {
-    return ITEM_DOUBLES * (item & (this.#capacity - 1));
-  }
-
-  #mayHave(key: number): boolean {
-    return (this.#heads[this.#headOf(key) + KEY_BITS] & bitOf(key)) !== 0;
-  }
-
-  /** The newest item with `key` at `time` or later. To go on searching, give that item as `after`. */
-  find(key: number, time: number, after = NOT_FOUND): number {
-    if (!this.#mayHave(key)) return NOT_FOUND;
-    const words = this.#words;
-    let item =
-      after === NOT_FOUND
-        ? this.#heads[this.#headOf(key) + NEWEST]
-        : words[this.#wordsOf(after) + OLDER];
-    for (; item >= this.#first; item = words[this.#wordsOf(item) + OLDER]) {
-      const hasKey = words[this.#wordsOf(item) + KEY] === key;
-      if (hasKey && this.#doubles[this.#doublesOf(item) + TIME] >= time) return item;
-    }
-    return NOT_FOUND;
-  }
-
-  messageOf(item: number): number {
-    return this.#doubles[this.#doublesOf(item) + MESSAGE];
-  }
-
-  /**
-   * Adds a key, and unlinks nothing.
-   *
-   * @param message Its number, which is at least that of every message so far.
-   */
-  append(key: number, time: number, message: number): void {
-    if (this.#end - this.#first === this.#capacity || this.#end >= LAST_ITEM) this.#makeRoom();
-    this.#link(key, time, message);
-  }
-
-  /** As `append`, but unlinks the older messages that this one can answer for. */
-  add(key: number, time: number, message: number): void {
-    const mayHaveKey = this.#mayHave(key);
-    this.append(key, time, message);
-    if (!mayHaveKey) return;
-    const [words, doubles] = [this.#words, this.#doubles];
-    let newer = this.#wordsOf(this.#end - 1);
-    for (let item; (item = words[newer + OLDER]) >= this.#first;) {
-      const at = this.#wordsOf(item);
-      if (words[at + KEY] !== key) {
-        newer = at;
-        continue;
+  /** What is kept for `key`, in no order, or `undefined` if that is nothing. */
+  find(key: number): Listing[] | undefined {
+    let found: Listing[] | undefined;
+    for (let place = this.#newestFor(key); this.#isKept(place);) {
+      const page = this.#pageOf(place);
+      const at = this.#wordsOf(place);
+      if ((page[at + KEY] | 0) === key && this.#isRemembered(page[at + MESSAGE])) {
+        const message = this.#message - ((this.#message - page[at + MESSAGE]) | 0);
+        (found ??= []).push({ time: readTime(page, at + TIME), message });
       }
-      // A key's times rise along its chain, so all its older items stay too.
-      if (doubles[this.#doublesOf(item) + TIME] > time) return;
-      doubles[this.#doublesOf(item) + TIME] = UNLINKED;
-      words[newer + OLDER] = words[at + OLDER];
+      place = (page[at + OLDER] - this.#base) | 0;
     }
+    return found;
   }
 
-  forgetUpTo(message: number): void {
-    while (this.#first < this.#end && this.messageOf(this.#first) <= message) this.#first++;
+  /** Notes that the message has `key` at `time`. Returns whether no remembered message had that key. */
+  add(key: number, time: number): boolean {
+    let count = 0;
+    let isNew = true;
+    // The item that would give way. One whose message is forgotten counts as having the time -1.
+    let weakest = -1;
+    let weakestTime = Infinity;
+    for (let place = this.#newestFor(key); this.#isKept(place);) {
+      const page = this.#pageOf(place);
+      const at = this.#wordsOf(place);
+      if ((page[at + KEY] | 0) === key) {
+        const listed = this.#isRemembered(page[at + MESSAGE]) ? readTime(page, at + TIME) : -1;
+        if (listed === time) {
+          page[at + MESSAGE] = this.#message;
+          return false;
+        }
+        count++;
+        isNew &&= listed < 0;
+        if (listed < weakestTime) {
+          weakest = place;
+          weakestTime = listed;
+        }
+      }
+      place = (page[at + OLDER] - this.#base) | 0;
+    }
+    if (count < this.limits.mostTimes) weakest = this.#append(key);
+    this.#write(weakest, time, this.#message);
+    return isNew;
   }
 
-  #link(key: number, time: number, message: number): void {
-    const item = this.#end++;
+  /** An item's place is its number less `#base`. */
+  #isKept(place: number): boolean {
+    return place >= this.#start && place < this.#end;
+  }
+
+  #isRemembered(message: number): boolean {
+    return ((message - this.#oldest) | 0) >= 0;
+  }
+
+  #pageOf(place: number): Uint32Array {
+    return this.#pages[place >> this.limits.pageBits];
+  }
+
+  #wordsOf(place: number): number {
+    return ITEM * (place & ((1 << this.limits.pageBits) - 1));
+  }
+
+  #headOf(key: number): number {
+    return HEAD * (Math.imul(key, this.#multiplier) >>> (32 - this.limits.chainBits));
+  }
+
+  /** The place of the newest item in the key's chain, or -1 if no item there has the key. */
+  #newestFor(key: number): number {
+    const head = this.#headOf(key);
+    if ((this.#heads[head + KEY_BITS] & bitOf(key)) === 0) return -1;
+    return (this.#heads[head + NEWEST] - this.#base) | 0;
+  }
+
+  #makeRoom(count: number): void {
+    const { pageBits } = this.limits;
+    while (this.#end + count > this.#pages.length << pageBits)
+      this.#pages.push(new Uint32Array(ITEM << pageBits));
+  }
+
+  /** Links a new item, and returns its place. */
+  #append(key: number): number {
     const heads = this.#heads;
     const head = this.#headOf(key);
-    const older = heads[head + NEWEST];
-    this.#doubles[this.#doublesOf(item) + TIME] = time;
-    this.#doubles[this.#doublesOf(item) + MESSAGE] = message;
-    this.#words[this.#wordsOf(item) + KEY] = key;
-    this.#words[this.#wordsOf(item) + OLDER] = older;
-    heads[head + NEWEST] = item;
-    heads[head + KEY_BITS] = (older < this.#first ? 0 : heads[head + KEY_BITS]) | bitOf(key);
+    const hasOlder = this.#isKept((heads[head + NEWEST] - this.#base) | 0);
+    const place = this.#end++;
+    const page = this.#pageOf(place);
+    const at = this.#wordsOf(place);
+    page[at + KEY] = key;
+    page[at + OLDER] = hasOlder ? heads[head + NEWEST] : this.#base - 1;
+    page[at + ADDED_BY] = this.#message;
+    heads[head + NEWEST] = this.#base + place;
+    heads[head + KEY_BITS] = (hasOlder ? heads[head + KEY_BITS] : 0) | bitOf(key);
+    return place;
   }
 
-  /** Closes the gaps that unlinked items left, and doubles the room if that frees little. */
-  #makeRoom(): void {
-    const [words, doubles, first, end] = [this.#words, this.#doubles, this.#first, this.#end];
-    const mask = this.#capacity - 1;
-    let linked = 0;
-    for (let item = first; item < end; item++)
-      if (doubles[this.#doublesOf(item) + TIME] !== UNLINKED) linked++;
-    if (end - first === this.#capacity && linked > MOST_LINKED * this.#capacity) {
-      this.#capacity *= 2;
-      this.#doubles = new Float64Array(ITEM_DOUBLES * this.#capacity);
-      this.#words = new Int32Array(this.#doubles.buffer);
-      this.#heads = new Int32Array(HEAD_WORDS * this.#capacity);
-    } else {
-      this.#heads.fill(0);
+  #write(place: number, time: number, message: number): void {
+    const page = this.#pageOf(place);
+    const at = this.#wordsOf(place);
+    page[at + MESSAGE] = message;
+    writeTime(page, at + TIME, time);
+  }
+
+  /** Drops the first item, if the message that added it is forgotten. Returns whether it did. */
+  #dropOne(): boolean {
+    const page = this.#pages[0];
+    const at = ITEM * this.#start;
+    if (this.#isRemembered(page[at + ADDED_BY])) return false;
+    if (this.#isRemembered(page[at + MESSAGE])) {
+      this.#makeRoom(1);
+      this.#write(this.#append(page[at + KEY] | 0), readTime(page, at + TIME), page[at + MESSAGE]);
     }
-    // A low number for the same place, so that no item is overwritten before it is read.
-    this.#first = this.#end = ((first - FIRST_ITEM) & mask) + FIRST_ITEM;
-    for (let item = first; item < end; item++) {
-      const [key, at] = [words[ITEM_WORDS * (item & mask) + KEY], ITEM_DOUBLES * (item & mask)];
-      if (doubles[at + TIME] !== UNLINKED)
-        this.#link(key, doubles[at + TIME], doubles[at + MESSAGE]);
-    }
+    const length = 1 << this.limits.pageBits;
+    if (++this.#start < length) return true;
+    this.#pages.shift();
+    this.#base = (this.#base + length) | 0;
+    this.#start = 0;
+    this.#end -= length;
+    // One page is kept for reuse, so a full index allocates nothing.
+    if (this.#pages.length * length - this.#end <= length) this.#pages.push(page);
+    return true;
   }
 }

@@ -10,6 +10,10 @@ import type { HeaderCarrier } from '../headers/carriers.js';
 import { Intake } from '../intake.js';
 import type { StampLike } from '../stamp.js';
 import { spare } from '../storage/scratch.js';
+import { coverChanceOf, FEW_IDS, isUnlikely } from '../table/accidents.js';
+import { authorOf, entryCountOf, forEachEntry, hashOfTable } from '../table/queries.js';
+import { IndexOfMessages, limitsFor, type Listing } from './index-of-messages.js';
+import { NewIds } from './new-ids.js';
 import { Remembered } from './remembered.js';
 
 /**
@@ -30,15 +34,10 @@ export interface MonitorOptions {
 }
 
 const MAX_REMEMBERED = 2 ** 24;
-/**
- * The first table that confirms a message nearly always settles it. Only a shared fingerprint calls
- * for another, and this limit keeps forged ones from costing much.
- */
-const MOST_WITNESSES = 4;
 
 /**
- * Finds messages that are handled after one of their own effects. Give it each message that a
- * consumer handles, in that order. It holds no message back, and never changes the clock.
+ * Finds messages that are handled after one of their own effects. Give it each message once its
+ * handler has succeeded. It holds no message back, as a `CausalityGate` does, and never changes the clock.
  *
  * @example
  * const monitor = new CausalityMonitor<string>(clock);
@@ -48,6 +47,9 @@ const MOST_WITNESSES = 4;
 export class CausalityMonitor<Label = unknown> {
   readonly #intake: Intake;
   readonly #remembered: Remembered<Label>;
+  /** The entries of the remembered messages' tables, by fingerprint. */
+  readonly #entries: IndexOfMessages;
+  readonly #newIds = new NewIds();
   /** The greatest horizon of any observed stamp. */
   #horizon = 0;
   readonly #counts: Record<Status, number> = {
@@ -76,7 +78,9 @@ export class CausalityMonitor<Label = unknown> {
       );
     }
     const { remember = 65_536 } = checkOptions(options, ['remember']);
-    this.#remembered = new Remembered(checkInteger('remember', remember, 1, MAX_REMEMBERED));
+    const limit = checkInteger('remember', remember, 1, MAX_REMEMBERED);
+    this.#remembered = new Remembered(limit);
+    this.#entries = new IndexOfMessages(limitsFor(2 * limit));
   }
 
   /** How many messages have had each status so far. Each read gives a new copy. */
@@ -102,30 +106,50 @@ export class CausalityMonitor<Label = unknown> {
     if (checked === undefined) return { status: 'unstamped' };
     const { stamp, bytes } = checked;
     const remembered = this.#remembered;
-    remembered.begin(wireBytes(bytes));
-    const witnesses = stamp.isEvent ? remembered.witnessesOf(stamp, MOST_WITNESSES) : [];
-    // An event's own table confirms it, so an event with no witness is no repeat.
-    const mayRepeat = !stamp.isEvent || witnesses.length > 0;
-    if (mayRepeat && remembered.isRepeat()) return { status: 'repeat' };
-    const observation = this.#judge(stamp, witnesses);
-    remembered.finish(stamp, label);
+    remembered.begin(wireBytes(bytes), hashOfTable(stamp));
+    if (remembered.isRepeat()) return { status: 'repeat' };
+    const { next, oldest } = remembered;
+    this.#entries.prepare(next, oldest, entryCountOf(stamp));
+    this.#newIds.prepare(next, oldest, entryCountOf(stamp));
+    const time = latestOf(stamp);
+    const observation = this.#judge(stamp, time);
+
+    // No answer has changed so far, and nothing from here on needs a new buffer.
+    forEachEntry(stamp, this.#addEntry);
+    remembered.finish(time, label);
     this.#horizon = Math.max(this.#horizon, horizonOf(stamp));
     return observation;
   }
 
-  #judge(stamp: Row, witnesses: readonly number[]): Observation<Label> {
+  readonly #addEntry = (print: number, time: number): void => {
+    if (this.#entries.add(print | 0, time)) this.#newIds.add(time);
+  };
+
+  #judge(stamp: Row, time: number): Observation<Label> {
     if (!stamp.isEvent) return { status: 'open' };
     const remembered = this.#remembered;
+    // The messages whose tables list this event's node at its time or later, the nearest first.
+    const witnesses =
+      this.#entries
+        .find(authorOf(stamp) | 0)
+        ?.filter((listing) => listing.time >= time)
+        .sort((a, b) => a.time - b.time) ?? [];
     for (const witness of witnesses) {
-      // Two nodes may share a fingerprint. They hardly ever share their counters too.
-      const effect = decodeWire(bytesToWire(remembered.bytesOf(witness)), spare());
-      if (!(kernels.compare(stamp, effect, 0) & ABOVE))
-        return { status: 'late', overtakenBy: remembered.labelOf(witness) as Label };
+      if (this.#isEffect(witness, stamp, time))
+        return { status: 'late', overtakenBy: remembered.labelOf(witness.message) as Label };
     }
     // An effect's time is never below its cause's, and its table lists the cause unless that is at
     // or below its horizon. So only these three things can hide an effect.
-    const time = latestOf(stamp);
     if (time <= remembered.forgottenTime) return { status: 'too-old' };
     return { status: time <= this.#horizon || witnesses.length > 0 ? 'open' : 'in-order' };
+  }
+
+  /** Whether a message that lists the event's fingerprint follows that event, and not a stranger. */
+  #isEffect(witness: Listing, event: Row, time: number): boolean {
+    const effect = decodeWire(bytesToWire(this.#remembered.bytesOf(witness.message)), spare());
+    if (kernels.compare(event, effect, 0) & ABOVE) return false;
+    const newIds = this.#newIds;
+    if (witness.time === time || newIds.total <= FEW_IDS) return true;
+    return isUnlikely(newIds.between(time, witness.time), coverChanceOf(effect));
   }
 }

@@ -11,6 +11,7 @@ import {
   timesAt,
   wordsOf,
 } from '../../backend/table-layout.js';
+import { absorb, scramble } from '../../base/murmur.js';
 
 export interface Entry {
   readonly print: number;
@@ -24,6 +25,21 @@ export function forEachEntry(row: Row, visit: (print: number, time: number) => v
   const times = timesAt(head, row.shape.recent);
   for (let i = 0; i < words[head + COUNT]; i++)
     visit(words[head + PRINTS + i], readTime(words, times + 2 * i));
+}
+
+export function entryCountOf(row: Row): number {
+  return wordsOf(row.region)[headOf(row) + COUNT] | 0;
+}
+
+/** Two messages have the same table only if they have the same past, so this hash serves for the stamp. */
+export function hashOfTable(row: Row): number {
+  const words = wordsOf(row.region);
+  const head = headOf(row);
+  const times = timesAt(head, row.shape.recent);
+  let hash = 0;
+  for (let i = 0; i < words[head + COUNT]; i++)
+    hash = absorb(hash, words[head + PRINTS + i] ^ scramble(words[times + 2 * i]));
+  return hash;
 }
 
 export function entriesOf(row: Row): Entry[] {
