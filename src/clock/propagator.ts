@@ -10,8 +10,9 @@ import {
 } from '@opentelemetry/api';
 
 import { checkOptions } from '../base/arguments.js';
-import { invalidType, wrongType } from '../base/errors.js';
+import { asError, invalidType, wrongType } from '../base/errors.js';
 import { type BloomClock, extract, type Stamp } from '../index.js';
+import { HOLDER, isObject } from './headers/holders.js';
 import { HEADER, stampsIn } from './headers/values.js';
 
 export interface PropagatorOptions {
@@ -43,6 +44,8 @@ const REPORTING = createContextKey('bloom-clock reporting');
 /** The SDK sets this key around its own traffic, such as an exporter's requests. */
 const SUPPRESSED = createContextKey('OpenTelemetry SDK Context Key SUPPRESS_TRACING');
 
+const SHAPE = ['size', 'hashes', 'seed', 'recent'] as const;
+
 function warn(error: Error): void {
   diag.warn(`bloom-clock: ${error.message}`);
 }
@@ -62,8 +65,31 @@ export function requestClock(context: Context): BloomClock | undefined {
 }
 
 /**
+ * Whether the carrier has a valid stamp that `clock` has not merged, which a new header would lose. It may
+ * be from an outbox, from `publish` or from another fork.
+ */
+function holdsNews(carrier: unknown, clock: BloomClock, context: Context): boolean {
+  let stamp: Stamp | undefined;
+  try {
+    const value = isObject(carrier) ? HOLDER.read(carrier) : undefined;
+    stamp = value === undefined ? undefined : clock.extract({ [HEADER]: value });
+  } catch {
+    return false;
+  }
+  if (stamp === undefined) return false;
+  // A proxy passes on the header that it got. The table may have moved on since that was merged.
+  if (String(stamp) === String(receivedStamp(context))) return false;
+  if (!SHAPE.every((field) => stamp[field] === clock[field])) return true;
+  const { order, certain } = clock.verify(stamp);
+  // A full table's estimate may be false. Without tables, a stamp that covers another loses no order.
+  const isMerged = (order === 'before' || order === 'equal') && (certain || clock.recent === 0);
+  return !isMerged;
+}
+
+/**
  * Ticks a clock for everything that instrumented code sends, and merges everything it receives. It
- * signs and checks headers if the clock has a `secret`.
+ * signs and checks headers if the clock has a `secret`. It never replaces a valid header that its clock
+ * has not merged.
  *
  * @example
  * new CompositePropagator({
@@ -117,7 +143,9 @@ export class BloomClockPropagator implements TextMapPropagator {
       const wanted = this.#shouldSend(context, carrier);
       if (typeof wanted !== 'boolean')
         throw wrongType('The result of shouldSend', 'a boolean', wanted);
-      if (wanted) setter.set(carrier, HEADER, this.#senderIn(context).send()[HEADER]);
+      if (!wanted) return;
+      const sender = this.#senderIn(context);
+      if (!holdsNews(carrier, sender, context)) setter.set(carrier, HEADER, sender.send()[HEADER]);
     } catch (error) {
       this.#report(error, context);
     }
@@ -151,7 +179,7 @@ export class BloomClockPropagator implements TextMapPropagator {
 
   /** Never throws, even when the handler does. What goes wrong in the handler's own sends is only logged. */
   #report(thrown: unknown, context: Context): void {
-    const error = thrown instanceof Error ? thrown : new Error(String(thrown));
+    const error = asError(thrown);
     if (this.#reporting || context.getValue(REPORTING) === true) return warn(error);
     const log = (failure: unknown): void => diag.error('bloom-clock: onError threw', failure);
     this.#reporting = true;

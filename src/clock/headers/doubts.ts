@@ -7,7 +7,7 @@ import { warn } from '../../base/host.js';
 import { isBytes } from '../../base/arguments.js';
 import { invalidType, quote } from '../../base/errors.js';
 import { type Bag, isObject, spellingsIn } from './holders.js';
-import { HEADER } from './values.js';
+import { checkList, HEADER } from './values.js';
 
 /**
  * Why an object seems not to be headers, or `undefined` if it looks right. The test is looser for
@@ -44,7 +44,10 @@ const isAttribute = (value: Bag): boolean =>
 
 function isHeaderValue(value: unknown, writing: boolean): boolean {
   if (Array.isArray(value))
-    return !writing || value.every((each) => Array.isArray(each) || isHeaderValue(each, writing));
+    return (
+      !writing ||
+      checkList(value).every((each) => Array.isArray(each) || isHeaderValue(each, writing))
+    );
   if (typeof value === 'boolean') return !writing;
   if (typeof value !== 'object' || value === null || isBytes(value))
     return typeof value !== 'function';

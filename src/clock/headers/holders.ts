@@ -5,7 +5,7 @@
 import { latin1 } from '../../base/encodings.js';
 import { isBytes, lengthOf } from '../../base/arguments.js';
 import { invalidType, outOfRange, wrongType } from '../../base/errors.js';
-import { HEADER } from './values.js';
+import { checkList, HEADER } from './values.js';
 
 export type Bag = Record<string, unknown>;
 
@@ -183,7 +183,7 @@ export const fieldsOf = (entry: Bag): string[] | undefined =>
 /** Names and values in turn, as in undici and Node's `rawHeaders`. */
 function isFlat(list: unknown[]): boolean {
   return (
-    list.length > 0 &&
+    checkList(list).length > 0 &&
     list.length % 2 === 0 &&
     list.every((item, i) => i % 2 === 1 || typeof item === 'string' || isBytes(item))
   );

@@ -1,7 +1,7 @@
 /** Tells a list of messages from a list of headers, where the list is all that was given. */
 import { type Doubt, PAYLOAD_FIELDS } from './doubts.js';
 import { type Bag, fieldsOf, isObject } from './holders.js';
-import { HEADER } from './values.js';
+import { checkList, HEADER } from './values.js';
 
 /** What HAR files and Postman keep beside a header's name and value. */
 const NOTES = ['comment', 'description', 'disabled', 'type'];
@@ -21,7 +21,7 @@ function isMessageEntry(entry: unknown): boolean {
 }
 
 export function isMessageList(carrier: Bag): boolean {
-  return Array.isArray(carrier) && carrier.some(isMessageEntry);
+  return Array.isArray(carrier) && checkList(carrier).some(isMessageEntry);
 }
 
 /**

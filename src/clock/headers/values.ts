@@ -1,7 +1,7 @@
 /** The `bloom-clock` header's name, and the many forms in which clients give its value. */
 import { latin1 } from '../../base/encodings.js';
-import { copyOf, isBytes } from '../../base/arguments.js';
-import { malformed } from '../../base/errors.js';
+import { copyOf, isBytes, lengthOf } from '../../base/arguments.js';
+import { invalidType, malformed } from '../../base/errors.js';
 
 export const HEADER = 'bloom-clock';
 
@@ -12,6 +12,17 @@ export type Encoded = string | Uint8Array;
 const FIELDS = ['StringValue', 'stringValue', 'BinaryValue', 'Value', 'value', 'data'];
 /** No client nests a value this deeply. The limit stops a value that contains itself. */
 const MAX_DEPTH = 6;
+
+/** No client has a list this long. A sparse array can claim billions of items in no memory at all. */
+const MAX_ITEMS = 2 ** 20;
+/** An item of a value counts as this many characters, and a value may have `MAX_ITEMS` of them in all. */
+const ITEM_CHARACTERS = 64;
+
+/** For a list in a carrier, before any loop over it. */
+export function checkList(list: readonly unknown[]): readonly unknown[] {
+  if (list.length <= MAX_ITEMS) return list;
+  throw invalidType(`A list of ${list.length} items is too long to hold headers`);
+}
 
 function isByteList(list: unknown[]): list is number[] {
   // Java's bytes, which Lambda's Kafka events show, are signed.
@@ -36,7 +47,16 @@ function fromBytes(bytes: Uint8Array): Encoded[] {
 }
 
 /** The stamps in a header's value or values. They do not depend on the source afterwards. */
-export function stampsIn(value: unknown, depth = 0): Encoded[] {
+export function stampsIn(value: unknown): Encoded[] {
+  return stampsWithin(value, 0, { left: MAX_ITEMS * ITEM_CHARACTERS });
+}
+
+/** @param room It is shared by the whole value, since nested lists may hold one list many times over. */
+function stampsWithin(value: unknown, depth: number, room: { left: number }): Encoded[] {
+  if (typeof value === 'string') room.left -= value.length;
+  else if (isBytes(value)) room.left -= lengthOf(value);
+  else if (Array.isArray(value)) room.left -= ITEM_CHARACTERS * value.length;
+  if (room.left < 0) throw malformed(`${HEADER} header`, 'its value is far too long');
   if (value === undefined || value === null) return [];
   if (typeof value === 'string') return fromText(value);
   if (isBytes(value)) return fromBytes(value);
@@ -44,11 +64,11 @@ export function stampsIn(value: unknown, depth = 0): Encoded[] {
     if (Array.isArray(value)) {
       return isByteList(value)
         ? fromBytes(Uint8Array.from(value))
-        : value.flatMap((each) => stampsIn(each, depth + 1));
+        : value.flatMap((each) => stampsWithin(each, depth + 1, room));
     }
     const fields = FIELDS.map((name) => (value as Record<string, unknown>)[name]);
     const inner = fields.find((each) => each !== undefined && each !== null);
-    if (inner !== undefined) return stampsIn(inner, depth + 1);
+    if (inner !== undefined) return stampsWithin(inner, depth + 1, room);
   }
   const kind = typeof value === 'object' ? 'an object' : `a ${typeof value}`;
   throw malformed(`${HEADER} header`, `its value is ${kind}, not text or bytes`);

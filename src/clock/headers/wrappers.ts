@@ -13,7 +13,7 @@ import {
   writeBag,
 } from './holders.js';
 import { NOT_PLAIN, readPlain, writePlain } from './plain.js';
-import { HEADER } from './values.js';
+import { checkList, HEADER } from './values.js';
 
 export function inside(field: string, access: Access): Access {
   return {
@@ -96,7 +96,7 @@ export const GRPC_CALL = refuse('This gRPC call', 'a Metadata');
 export function isBatch(carrier: Bag): boolean {
   const allHave = (list: unknown, ...names: string[]): boolean =>
     Array.isArray(list) &&
-    list.length > 0 &&
+    checkList(list).length > 0 &&
     list.every((each) => isObject(each) && names.some((name) => name in each));
   return (
     ('topic' in carrier && allHave(carrier.messages, 'value')) ||
