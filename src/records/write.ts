@@ -17,9 +17,12 @@ export function timeAfter({ siblings }: State<unknown>): number {
 export function stateAfter<T>(seen: State<unknown>, write: Sibling<T>): State<T> {
   const replaced = seen.siblings.map(({ lineage, time }) => ({ lineage, time, at: write.time }));
   // The replaced siblings had pinned these entries. Moving the entries up keeps them from being
-  // forgotten as soon as they lose their pins.
+  // forgotten as soon as they lose their pins. A write that only continues a lineage takes the pins over,
+  // so a long run of saves counts as one write.
+  const isContinued = seen.siblings.length === 1 && seen.siblings[0].lineage === write.lineage;
+  const at = isContinued ? write.time : write.time - 1;
   for (const { lineage, time } of pinnedIn(seen.table, seen.siblings))
-    replaced.push({ lineage, time, at: write.time - 1 });
+    replaced.push({ lineage, time, at });
   const siblings = [write];
   return { siblings, table: trimmed(joined(seen.table, replaced), siblings) };
 }

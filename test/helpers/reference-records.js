@@ -26,7 +26,9 @@ function trim(siblings, entries) {
 export function write({ siblings, table }, { lineage, wall, recent }) {
   const times = siblings.map(({ dot }) => dot[1]);
   const now = Math.max(0, ...times) + 1;
-  const moved = table.map(([id, time, at]) => [id, time, times.includes(at) ? now - 1 : at]);
+  const continues = siblings.length === 1 && siblings[0].dot[0] === lineage;
+  const pinnedAt = continues ? now : now - 1;
+  const moved = table.map(([id, time, at]) => [id, time, times.includes(at) ? pinnedAt : at]);
   const replaced = siblings.map(({ dot }) => [...dot, now]);
   return trim([{ dot: [lineage, now], wall, recent }], [...moved, ...replaced]);
 }

@@ -1,17 +1,9 @@
-// A branch that is behind in logical time, alone and beside replicas that trim as release 01d3899 does.
-import { spawnSync } from 'node:child_process';
-import { createRequire } from 'node:module';
-import { join } from 'node:path';
-
+// A branch that is behind in logical time, alone and beside replicas of earlier releases.
 import * as today from 'bloom-clock/records';
-import { buildSync } from 'esbuild';
-import { beforeEach, describe, expect, test } from 'vitest';
+import { beforeAll, describe, expect, test } from 'vitest';
 
 import { randomFrom } from '../helpers/arbitraries.js';
-import { root, scratchFolder } from '../helpers/support.js';
-
-const RELEASE = '01d3899';
-const hasRelease = spawnSync('git', ['cat-file', '-e', RELEASE], { cwd: root }).status === 0;
+import { besideRelease, hasRelease, release } from '../helpers/releases.js';
 
 /** A note that was edited over 70 page loads, and then gained a sibling from a device that was away. */
 function awayRecord({ RecordClock, Versioned }) {
@@ -23,34 +15,32 @@ function awayRecord({ RecordClock, Versioned }) {
 }
 
 /** Each session saves the latest sibling a few times, and then syncs with a server that lagged. */
-function afterSessions(library, sessions, saves, sendsWrite = false) {
+function afterSessions(library, sessions, saves) {
   let server = awayRecord(library);
   for (let session = 1; session <= sessions; session++) {
     const draft = new library.RecordClock({ now: () => 100 + session }).edit(server.pick(-1));
-    let [local, write] = [server];
-    for (let i = 0; i < saves; i++) local = local.merge((write = draft.save(`session ${session}`)));
-    server = server.merge(local.toJSON()).merge(sendsWrite ? write.toJSON() : undefined);
+    let local = server;
+    for (let i = 0; i < saves; i++) local = local.merge(draft.save(`session ${session}`));
+    server = server.merge(local.toJSON());
   }
   return server;
 }
 
-test.each([2, 3, 10])('a replaced sibling stays replaced after %i saves', (saves) => {
+test.each([2, 3, 10, 35, 64, 2000])('a replaced sibling stays replaced after %i saves', (saves) => {
   expect(afterSessions(today, 5, saves).values).toEqual(['load 70', 'session 5']);
 });
 
-test('a replica that misses a long run of saves brings it back', () => {
-  expect(afterSessions(today, 1, 33).values).toEqual(['load 70', 'session 1']);
-  expect(afterSessions(today, 1, 40).values).toEqual(['load 70', 'away', 'session 1']);
-});
-
-test('sending the last save too helps the server, but not a replica that only syncs with it', () => {
-  expect(afterSessions(today, 5, 400, true).values).toEqual(['load 70', 'session 5']);
+test('it stays replaced at a third replica, which missed the whole run of saves', () => {
   const third = awayRecord(today);
   const draft = new today.RecordClock().edit(third.pick(-1));
-  const lastSave = Array.from({ length: 40 }, () => draft.save('typed')).at(-1);
+  const lastSave = Array.from({ length: 400 }, () => draft.save('typed')).at(-1);
   const server = third.merge(lastSave);
-  expect(server.values).toEqual(['load 70', 'typed']);
-  expect(third.merge(server.toJSON()).values).toEqual(['load 70', 'away', 'typed']);
+  expect(third.merge(server.toJSON()).values).toEqual(['load 70', 'typed']);
+});
+
+test('a run of saves does not make the context grow', () => {
+  const [short, long] = [2, 2000].map((saves) => afterSessions(today, 1, saves).context.length);
+  expect(long).toBeLessThanOrEqual(short + 8);
 });
 
 test('with one save for each sync, it stays replaced at a replica that syncs now and then', () => {
@@ -75,44 +65,41 @@ test('two branches keep at most two tables', () => {
   expect(record.context.length).toBeLessThan(1400);
 });
 
-describe.skipIf(!hasRelease)(
-  `beside release ${RELEASE}${hasRelease ? '' : ' (needs the git history)'}`,
-  () => {
+// Each release, with the fewest saves after which it brings a replaced sibling back.
+describe.each([
+  ['01d3899', 2],
+  ['888230b', 35],
+])('earlier releases', (commit, saves) =>
+  describe.skipIf(!hasRelease(commit))(besideRelease(commit), () => {
     let released;
-    beforeEach(() => {
-      const folder = scratchFolder();
-      const archive = spawnSync('git', ['archive', RELEASE, 'src'], {
-        cwd: root,
-        maxBuffer: 2 ** 26,
-      });
-      spawnSync('tar', ['-x'], { cwd: folder, input: archive.stdout });
-      const outfile = join(folder, 'records.cjs');
-      const entryPoints = [join(folder, 'src/records.ts')];
-      buildSync({
-        entryPoints,
-        outfile,
-        bundle: true,
-        format: 'cjs',
-        define: { CHECKED: 'false' },
-      });
-      released = createRequire(import.meta.url)(outfile);
-    });
+    beforeAll(() => void (released = release(commit)));
 
-    test('it is the release with the fault, and opens what this one writes', () => {
-      expect(afterSessions(released, 3, 2).values.length).toBeGreaterThan(2);
-      const [ours, theirs] = [today, released].map((each) => afterSessions(each, 3, 2).toJSON());
+    test('it is a release with the fault, and opens what this one writes', () => {
+      expect(afterSessions(released, 3, saves).values.length).toBeGreaterThan(2);
+      const [ours, theirs] = [today, released].map((each) =>
+        afterSessions(each, 3, saves).toJSON(),
+      );
       expect(released.Versioned.from(ours).toJSON()).toEqual(ours);
       expect(today.Versioned.from(theirs).toJSON()).toEqual(theirs);
     });
 
+    test('its server keeps a sibling replaced after a long run of today’s saves', () => {
+      const start = awayRecord(today).toJSON();
+      let local = today.Versioned.from(start);
+      const draft = new today.RecordClock().edit(local.pick(-1));
+      for (let i = 0; i < 500; i++) local = local.merge(draft.save('typed'));
+      const server = released.Versioned.from(start).merge(local.toJSON());
+      expect(server.values).toEqual(['load 70', 'typed']);
+    });
+
     test('the same siblings under two contexts are no news to either', () => {
       const start = awayRecord(today).toJSON();
-      const draft = new today.RecordClock().edit(today.Versioned.from(start).pick(-1));
+      const draft = new released.RecordClock().edit(released.Versioned.from(start).pick(-1));
       const write = ['one', 'two'].map((value) => draft.save(value))[1].toJSON();
       const [ours, theirs] = [today, released].map((each) =>
         each.Versioned.from(start).merge(write),
       );
-      expect(ours.context).not.toBe(theirs.context);
+      expect(ours.context === theirs.context).toBe(commit === '888230b');
       expect(ours.merge(theirs.toJSON())).toBe(ours);
       expect(theirs.merge(ours.toJSON())).toBe(theirs);
     });
@@ -138,9 +125,9 @@ describe.skipIf(!hasRelease)(
           }
           const count = record.values.length;
           const seen = count > 1 && random(8) > 0 ? record.pick(random(count)) : record;
-          replica.record = record.merge(
-            new library.RecordClock({ recent: 3 }).edit(seen).save(step),
-          );
+          const draft = new library.RecordClock({ recent: 3 }).edit(seen);
+          for (let left = random(4); left >= 0; left--)
+            replica.record = replica.record.merge(draft.save(step));
           for (const value of seen.values) unreplaced.delete(value);
           unreplaced.add(step);
         }
@@ -153,5 +140,5 @@ describe.skipIf(!hasRelease)(
         expect(values).toEqual(expect.arrayContaining([...unreplaced]));
       }
     });
-  },
+  }),
 );
