@@ -3,11 +3,13 @@ import { createServer, request as forward } from 'node:http';
 
 /**
  * Stands before a loopback server. Where `drops(request)` says so, the server still gets the request,
- * and the connection is cut in place of the reply.
+ * and the connection is cut in place of the reply. If `intercepts(response)` gives a true value,
+ * the server gets nothing.
  */
-export async function lossyProxy(portOf, drops) {
+export async function lossyProxy(portOf, drops, intercepts) {
   const counts = { puts: 0, dropped: 0 };
   const server = createServer((request, response) => {
+    if (intercepts?.(response)) return;
     const { method, url: path, headers } = request;
     if (method === 'PUT') counts.puts++;
     const onward = forward({

@@ -5,7 +5,7 @@ import { readdirSync, readFileSync } from 'node:fs';
 import { setTimeout as sleep } from 'node:timers/promises';
 
 import { buildSync } from 'esbuild';
-import { afterAll, beforeAll, expect, test } from 'vitest';
+import { afterAll, beforeAll, expect, onTestFinished, test } from 'vitest';
 
 import { root } from '../../scripts/lib/run.mjs';
 import { RecordClock } from '../../dist/records.js';
@@ -19,6 +19,8 @@ const data = folderWith([]);
 const errors = [];
 let browser, server, port, proxy;
 let lossy = false;
+/** If set, it answers in place of the server. */
+let breakServer;
 
 async function startServer() {
   server = spawn(process.execPath, ['examples/notes/server.mjs', '0', data], {
@@ -33,6 +35,7 @@ beforeAll(async () => {
   proxy = await lossyProxy(
     () => port,
     ({ url }) => lossy && url.startsWith('/notes') && random(3) === 0,
+    (response) => breakServer?.(response),
   );
   browser = await launchChromium();
 }, 60_000);
@@ -64,6 +67,7 @@ const edits = [];
 async function openTab(device) {
   const page = await device.newPage();
   page.on('pageerror', (error) => errors.push(error.message));
+  page.on('dialog', (dialog) => dialog.type() === 'confirm' && dialog[page.answer ?? 'accept']());
   await page.exposeFunction('noteEdit', (seen, value) => edits.push({ seen, value }));
   await page.addInitScript(watchUser);
   await page.goto(proxy.url);
@@ -139,7 +143,8 @@ test(
     async function user(tab, index) {
       for (let step = 0; step < 150; step++) {
         const action = random(40);
-        if (action < 29) await type(tab, `w${words++} `);
+        if (await tab.isDisabled('#text')) await click(tab, step % 2 ? '#list button' : '#new');
+        else if (action < 29) await type(tab, `w${words++} `);
         else if (action < 32) await click(tab, '#list button', random(9));
         else if (action < 35) await click(tab, '#combine');
         // A delete near the end would leave few words to look for.
@@ -347,6 +352,144 @@ test('a write that the disk refuses is reported, and stored once the disk takes 
   await soon(() => valuesOf('refused')).toEqual(['quinces and figs']);
   await soon(() => page.textContent('#status')).toBe('Synced');
   expect([await page.textContent('#unsaved'), errors]).toEqual(['', []]);
+  await device.close();
+});
+
+test('a delete is asked about, and closes the editor', async () => {
+  await put('doomed', new RecordClock().write('olives'));
+  const device = await browser.newContext();
+  const page = await openTab(device);
+  await button(page, 'olives').click();
+  await type(page, '!');
+  page.answer = 'dismiss';
+  await page.click('#delete');
+  expect(await page.inputValue('#text')).toBe('olives!');
+  page.answer = 'accept';
+  await page.click('#delete');
+  await page.keyboard.press('Control+z');
+  await page.keyboard.type('more');
+  await soon(() => page.textContent('#status')).toBe('Synced');
+  expect([await valuesOf('doomed'), await page.isDisabled('#text')]).toEqual([[null], true]);
+  await device.close();
+});
+
+const LINES = Array.from({ length: 41 }, (_, i) => `line ${i + 1}`).join('\n');
+
+test('a remote edit leaves the caret beside the same words', async () => {
+  const draft = new RecordClock().edit();
+  await put('long', draft.save(`caret ${LINES}`));
+  const device = await browser.newContext();
+  const page = await openTab(device);
+  await page.click('#list [value=long]');
+  await page.locator('#text').evaluate((box) => (box.focus(), box.setSelectionRange(5, 5)));
+  for (const text of [`caret ${LINES} end`, `top\ncaret ${LINES} end`]) {
+    await put('long', draft.save(text));
+    await soon(() => page.inputValue('#text')).toBe(text);
+  }
+  await page.keyboard.type('!');
+  await soon(() => valuesOf('long')).toEqual([`top\ncaret! ${LINES} end`]);
+
+  // The guide's recipe does the same.
+  const contents = sampleIn('guides/records.md', 'function follow').code;
+  const stdin = { contents, loader: 'ts', resolveDir: root };
+  const options = { stdin, bundle: true, globalName: 'guide', write: false, tsconfigRaw: {} };
+  await page.addScriptTag({ content: buildSync(options).outputFiles[0].text });
+  const carets = await page
+    .locator('#text')
+    .evaluate((box) =>
+      [`${box.value} more`, `ab${box.value} more`].map(
+        (text) => (globalThis.guide.show(box, text), box.selectionStart),
+      ),
+    );
+  expect(carets).toEqual([10, 12]);
+  await device.close();
+});
+
+test('working offline holds for every tab, and across a reload', async () => {
+  await put('private', new RecordClock().write('leeks'));
+  const device = await browser.newContext();
+  const [first, second] = [await openTab(device), await openTab(device)];
+  await first.check('#offline');
+  await soon(() => second.isChecked('#offline')).toBe(true);
+  await first.reload();
+  await button(first, 'leeks').click();
+  await type(first, '?');
+  await button(second, 'leeks?').waitFor();
+  await sleep(1500);
+  expect([await first.isChecked('#offline'), await valuesOf('private')]).toEqual([true, ['leeks']]);
+  await second.uncheck('#offline');
+  await soon(() => valuesOf('private')).toEqual(['leeks?']);
+  await device.close();
+});
+
+test.each([
+  ['answers 502', (response) => response.writeHead(502).end('Bad gateway')],
+  ['hangs', () => true],
+  ['stops halfway', (response) => (response.write('<p>'), true)],
+])('the page opens when the server %s', async (_, answer) => {
+  await put('cached', new RecordClock({ now: () => 0 }).write('kale', '', { id: 'once' }));
+  const device = await browser.newContext();
+  const page = await openTab(device);
+  await page.evaluate(() => globalThis.navigator.serviceWorker.ready.then(() => {}));
+  breakServer = answer;
+  onTestFinished(() => (breakServer = undefined));
+  await page.reload();
+  await button(page, 'kale').click();
+  expect(await page.inputValue('#text')).toBe('kale');
+  await device.close();
+});
+
+test.each(['indexedDB', 'localStorage'])('a browser that refuses %s is told so', async (name) => {
+  const device = await browser.newContext();
+  await device.addInitScript((refused) => {
+    const get = () => {
+      throw new DOMException('Access is denied', 'SecurityError');
+    };
+    Object.defineProperty(globalThis, refused, { get });
+  }, name);
+  const page = await device.newPage();
+  await page.goto(proxy.url);
+  await soon(() => page.textContent('#unsaved')).toMatch(/does not let the page store.*denied/);
+  expect(await page.isDisabled('#new')).toBe(true);
+  await device.close();
+});
+
+test('a click on a version survives a remote change to it', async () => {
+  const theirs = new RecordClock({ now: () => 1 }).edit();
+  await put('raced', theirs.save('rye').merge(new RecordClock().write('oats')));
+  const device = await browser.newContext();
+  const page = await openTab(device);
+  await button(page, 'oats (conflict)').click();
+  await button(page, 'Keep this one').hover();
+  await page.mouse.down();
+  // The letters are the same, so the button stays under the mouse.
+  await put('raced', theirs.save('yer'));
+  await soon(() => page.locator('#others li').allTextContents()).toEqual(['yer']);
+  expect(await page.evaluate(() => globalThis.document.activeElement.value)).toBe('Keep this one');
+  await page.mouse.up();
+  await soon(() => valuesOf('raced')).toEqual(['yer']);
+  await device.close();
+});
+
+test('the list keeps its order, marks the open note, and suits a phone and Hebrew', async () => {
+  const device = await browser.newContext({
+    viewport: { width: 360, height: 640 },
+    isMobile: true,
+  });
+  const page = await openTab(device);
+  for (const key of ['z-last', 'a-first']) {
+    await put(key, new RecordClock().write(`שלום ${key}`));
+    await page.click(`#list [value=${key}]`);
+  }
+  expect(await page.locator('[aria-current]').allTextContents()).toEqual(['שלום a-first']);
+  const direction = (box) => globalThis.getComputedStyle(box).direction;
+  expect(await page.locator('#text').evaluate(direction)).toBe('rtl');
+  expect(await page.evaluate(() => globalThis.innerWidth)).toBe(360);
+  const titles = () => page.locator('#list button').allTextContents();
+  const before = await titles();
+  await page.reload();
+  await soon(titles).toEqual(before);
+  expect(errors).toEqual([]);
   await device.close();
 });
 

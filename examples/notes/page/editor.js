@@ -1,15 +1,16 @@
 // The page. Only the user's own actions write; showing a note or a conflict never does.
 import { RecordClock, Versioned } from 'bloom-clock/records';
 
-import { mergeLocally, notes, watchers } from './store.js';
-import { sync, unsent } from './sync.js';
-import { latestOf, siblingsOf, textOf, titleOf, versionsOf } from './versions.js';
+import { replaceText } from './box.js';
+import { element, listNote, listVersions, markOpen } from './lists.js';
+import { keepSyncing, storeUnsaved, unsaved } from './saving.js';
+import { load, notes, watchers } from './store.js';
+import { isOffline, setOffline } from './sync.js';
+import { latestOf, siblingsOf, textOf, versionsOf } from './versions.js';
 
 /** @typedef {import('./store.js').Note} Note */
 
 const records = new RecordClock();
-const element = (/** @type {string} */ id) =>
-  /** @type {HTMLInputElement} */ (document.getElementById(id));
 const text = element('text');
 
 /**
@@ -17,13 +18,6 @@ const text = element('text');
  * @type {{ key: string, draft: import('bloom-clock/records').Draft<string | null>, shown: Note, others: Note[] } | undefined}
  */
 let editor;
-/** @type {Map<string, Note>} Writes that are not stored yet. They stay here until they are. */
-const unsaved = new Map();
-/** @type {Map<string, HTMLButtonElement>} */
-const buttons = new Map();
-/** Why the latest sync failed or did not run. */
-let trouble = '';
-let isStoring = false;
 
 /**
  * The text box and its draft always change together.
@@ -31,34 +25,11 @@ let isStoring = false;
  * @param {Note} shown
  */
 function open(key, shown) {
+  if (key === editor?.key) replaceText(text, textOf(shown));
+  else text.value = textOf(shown);
   editor = { key, draft: records.edit(shown), shown, others: [] };
-  if (text.value !== textOf(shown)) text.value = textOf(shown);
-  text.disabled = false;
-  element('conflict').hidden = true;
-}
-
-function showStatus() {
-  const ofSync = trouble || (unsent.size > 0 ? 'Syncing…' : 'Synced');
-  element('status').value = unsaved.size > 0 ? 'Saving…' : ofSync;
-}
-
-/** One transaction at a time. What is typed meanwhile goes into the next. */
-async function storeUnsaved() {
-  showStatus();
-  if (isStoring) return;
-  isStoring = true;
-  try {
-    while (unsaved.size > 0) {
-      const writes = [...unsaved];
-      await mergeLocally(writes);
-      for (const [key, write] of writes) if (unsaved.get(key) === write) unsaved.delete(key);
-    }
-    element('unsaved').textContent = '';
-  } catch (error) {
-    element('unsaved').textContent = `Not saved: ${error}`;
-  }
-  isStoring = false;
-  showStatus();
+  text.disabled = element('delete').disabled = false;
+  markOpen(key);
 }
 
 /** @param {string | null} value */
@@ -79,18 +50,7 @@ function resolve(kept) {
   open(editor.key, all);
   text.value = textOf(kept ?? all);
   save(kept ? kept.values[0] : text.value);
-}
-
-/** @param {Note} version */
-function itemFor(version) {
-  const item = document.createElement('li');
-  const keep = Object.assign(document.createElement('input'), {
-    type: 'button',
-    value: 'Keep this one',
-  });
-  keep.onclick = () => resolve(version);
-  item.append(version.values[0] ?? '(deleted)', keep);
-  return item;
+  listVersions([], resolve);
 }
 
 function showOpenNote() {
@@ -106,50 +66,56 @@ function showOpenNote() {
   else if (equal && !shown.includes(equal.context)) open(key, shown.merge(equal));
   const [value] = editor.shown.values;
   editor.others = versions.filter(({ values }) => values[0] !== value);
-  element('others').replaceChildren(...editor.others.map(itemFor));
-  element('conflict').hidden = editor.others.length === 0;
+  listVersions(editor.others, resolve);
 }
 
-/** @param {string} key */
-function show(key) {
-  const note = Versioned.from(notes.get(key));
-  const button = buttons.get(key) ?? document.createElement('button');
-  buttons.set(key, button);
-  button.textContent = titleOf(note);
-  button.onclick = () => {
-    open(key, latestOf(note.merge(unsaved.get(key))));
-    showOpenNote();
-  };
-  if (note.values.every((value) => value === null)) button.remove();
-  else if (!button.isConnected) element('list').append(button);
-  if (key === editor?.key) showOpenNote();
+/**
+ * @param {string} key
+ * @param {Note} note
+ */
+function choose(key, note) {
+  open(key, latestOf(note));
+  listVersions([], resolve);
+  showOpenNote();
 }
+
+watchers.push((key) => {
+  const note = Versioned.from(notes.get(key));
+  listNote(key, note, () => choose(key, note.merge(unsaved.get(key))));
+  if (key !== editor?.key) return;
+  markOpen(key);
+  showOpenNote();
+});
 
 text.oninput = () => save(text.value);
 element('new').onclick = () => {
-  open(crypto.randomUUID(), Versioned.from());
+  choose(`${Date.now()}-${crypto.randomUUID()}`, Versioned.from());
   text.focus();
 };
 element('delete').onclick = () => {
-  text.value = '';
+  if (!confirm('Delete this note on all your devices? This cannot be undone.')) return;
   save(null);
+  // An editor that stayed open would write the note again at the next key.
+  editor = undefined;
+  text.value = '';
+  text.disabled = element('delete').disabled = true;
+  markOpen(undefined);
+  listVersions([], resolve);
 };
 element('combine').onclick = () => resolve();
 element('keep').onclick = () => resolve(editor?.shown);
 addEventListener('beforeunload', (event) => unsaved.size > 0 && event.preventDefault());
 
-void navigator.serviceWorker?.register('offline.js', { type: 'module' });
-watchers.push(show);
-for (const key of notes.keys()) show(key);
-for (;;) {
-  // A write that the disk refused is tried again.
-  if (unsaved.size > 0) void storeUnsaved();
-  trouble = element('offline').checked
-    ? 'Offline'
-    : await sync().then(
-        () => '',
-        (error) => `Not synced: ${error.message}`,
-      );
-  showStatus();
-  await new Promise((wake) => setTimeout(wake, 500));
+element('offline').onchange = () => setOffline(element('offline').checked);
+addEventListener('storage', () => (element('offline').checked = isOffline()));
+
+// Without it, the page only needs its server to open.
+navigator.serviceWorker?.register('offline.js', { type: 'module' }).catch(console.warn);
+try {
+  element('offline').checked = isOffline();
+  await load();
+  element('new').disabled = false;
+  void keepSyncing();
+} catch (error) {
+  element('unsaved').textContent = `This browser does not let the page store notes: ${error}`;
 }

@@ -34,11 +34,17 @@ const resultOf = (request) =>
 // Other tabs say what they store, so that the database is read whole only once.
 const tabs = new BroadcastChannel('notes');
 tabs.onmessage = (/** @type {{ data: [string, StoredNote][] }} */ { data }) => learn(data);
-const opening = indexedDB.open('notes');
-opening.onupgradeneeded = () => opening.result.createObjectStore('notes', { keyPath: 'key' });
-const db = await resultOf(opening);
-const rows = await resultOf(db.transaction('notes').objectStore('notes').getAll());
-learn(rows.map((row) => [row.key, row]));
+/** @type {IDBDatabase} */
+let db;
+
+/** It fails if the browser refuses storage. */
+export async function load() {
+  const opening = indexedDB.open('notes');
+  opening.onupgradeneeded = () => opening.result.createObjectStore('notes', { keyPath: 'key' });
+  db = await resultOf(opening);
+  const rows = await resultOf(db.transaction('notes').objectStore('notes').getAll());
+  learn(rows.map((row) => [row.key, row]));
+}
 
 /**
  * Loads, merges and saves in one transaction, so that another tab cannot come in between.

@@ -12,6 +12,10 @@ export const unsent = new Set();
 watchers.push((key) => unsent.add(key));
 let cursor = '';
 
+/** The choice belongs to the device, since any of its tabs would send the edits of all. */
+export const isOffline = () => localStorage.getItem('offline') === 'true';
+export const setOffline = (/** @type {boolean} */ on) => localStorage.setItem('offline', `${on}`);
+
 /**
  * Ask by merging. Two replicas may hold the same values under different contexts.
  * @param {StoredNote | undefined} held
@@ -27,6 +31,7 @@ function lacks(held, other) {
  * @param {RequestInit} [options]
  */
 async function call(path, options) {
+  if (isOffline()) throw new Error('Working offline');
   const response = await fetch(path, { ...options, signal: AbortSignal.timeout(10_000) });
   if (!response.ok) throw new Error(await response.text());
   return response;
