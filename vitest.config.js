@@ -43,7 +43,7 @@ export default defineConfig(({ mode }) => ({
         ...project('checked', ON_EACH_BACKEND, backends[0]),
         resolve: { alias: [{ find: /^bloom-clock$/, replacement: resolve('dist/checked.cjs') }] },
       },
-      project('once', ['test/{base,backend,records,cli,system,released}/**/*.test.js'], ''),
+      project('once', ['test/{parts,backend,records,cli,system,released}/**/*.test.js'], ''),
     ],
   },
 }));

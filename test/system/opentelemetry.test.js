@@ -1,6 +1,7 @@
 import { fork } from 'node:child_process';
 import { once } from 'node:events';
 import { setTimeout } from 'node:timers/promises';
+import { isDeepStrictEqual } from 'node:util';
 
 import {
   context,
@@ -207,3 +208,47 @@ test.each([() => undefined, () => JSON.parse('')])(
     expect([carrier, onError.mock.calls.length]).toEqual([{}, 1]);
   },
 );
+
+test('inject keeps a valid header that its clock has not merged, and replaces any other', () => {
+  const options = { recent: 4, secret: 'sixteen or more bytes' };
+  const clock = new BloomClock(options);
+  const propagator = new BloomClockPropagator(clock, { fork: true });
+  const received = clock.fork().send();
+  const context = propagator.extract(ROOT_CONTEXT, received, defaultTextMapGetter);
+  const request = requestClock(context);
+  const isKept = (carrier, setter = defaultTextMapSetter) => {
+    const before = structuredClone(carrier);
+    propagator.inject(context, carrier, setter);
+    return isDeepStrictEqual(before, carrier);
+  };
+  const onMap = { set: (map, name, value) => map.set(name, value) };
+  expect({
+    outbox: isKept(clock.fork().send()),
+    ofFork: isKept(request.fork().send()),
+    published: request.publish('orders', (send) => isKept(send())),
+    asBytes: isKept({
+      'Bloom-Clock': new Uint8Array(Buffer.from(clock.fork().send()['bloom-clock'])),
+    }),
+    inMap: isKept(clock.fork().send(new Map()), onMap),
+    otherSettings: isKept(new BloomClock({ ...options, recent: 5 }).send()),
+  }).toSatisfy((all) => Object.values(all).every(Boolean));
+  expect(
+    [{ ...received }, request.send(), { 'bloom-clock': 'forged' }].map((each) => isKept(each)),
+  ).toEqual([false, false, false]);
+
+  // Once the table is full, the counters cover an old stranger, which is still not merged.
+  const stranger = new BloomClock({ ...options, now: () => 1 }).send();
+  for (let i = 0; i < 9; i++) request.merge(clock.fork().tick());
+  request.tickMany(Array.from({ length: 3000 }, (_, i) => `${i}`));
+  expect(request.verify(clock.extract(stranger)).order).toBe('before');
+  expect([isKept(stranger), isKept({ ...received })]).toEqual([true, false]);
+});
+
+test('it reports a thrown value that has no text', () => {
+  const onError = vi.fn();
+  const get = () => {
+    throw Object.create(null);
+  };
+  new BloomClockPropagator(new BloomClock(), { onError }).extract(ROOT_CONTEXT, {}, { get });
+  expect(onError.mock.calls).toEqual([[expect.any(Error)]]);
+});

@@ -9,7 +9,7 @@ export class NewIds {
   readonly #blocks: { readonly times: Float64Array; readonly message: number }[] = [];
   #filling = new Float64Array(0);
   #filled = 0;
-  #forgottenTime = -1;
+  #forgottenTime = -Infinity;
 
   /** @param blockLength At least the most entries of one stamp. */
   constructor(private readonly blockLength = 4 * MAX_RECENT) {}

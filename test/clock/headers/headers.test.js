@@ -243,3 +243,14 @@ test('an event does not stand for a stranger below its horizon', () => {
     expect(clock.verify(extract(header)).certain).toBe(false);
   }
 });
+
+test('a list that claims a huge length, or holds itself many times over, is refused', () => {
+  const clock = new BloomClock();
+  const huge = () => new Array(2 ** 32 - 1);
+  let nested = [];
+  for (let depth = 0; depth < 4; depth++) nested = new Array(1000).fill(nested);
+  for (const value of [huge(), [huge()], nested, new Array(1e5).fill('x'.repeat(1e6))])
+    expect(() => clock.receive(new Map([['bloom-clock', value]]))).toThrow(/far too long/);
+  for (const carrier of [huge(), { headers: huge() }, { Records: huge() }, { other: huge() }])
+    expect(() => clock.send(carrier)).toThrow(/too long to hold headers/);
+});

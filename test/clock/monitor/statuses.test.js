@@ -1,21 +1,12 @@
 // The monitor beside a naive reference, and beside exact causality.
-import { BloomClock, CausalityMonitor, murmur3 } from 'bloom-clock';
+import { BloomClock, CausalityMonitor } from 'bloom-clock';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 
 import { randomFrom } from '../../helpers/arbitraries.js';
 import { ReferenceMonitor } from '../../helpers/reference-monitor.js';
+import { twins } from '../../helpers/twins.js';
 
-/** Pairs of ids that have one fingerprint. */
-function twins(wanted) {
-  const [seen, found] = [new Map(), []];
-  for (let i = 0; found.length < 2 * wanted; i++) {
-    const [id, print] = [`twin ${i}`, murmur3(`twin ${i}`)];
-    if (seen.has(print)) found.push(seen.get(print), id);
-    seen.set(print, id);
-  }
-  return found;
-}
 const TWINS = twins(6);
 
 /**
@@ -150,10 +141,14 @@ test('a stranger with an effect’s fingerprint raises no alarm, and hides no ef
   const [effect, stranger] = [relay.send(), at(TWINS[1], 9).send()];
   expect(statusAfter(stranger)).toEqual({ status: 'open' });
   expect(statusAfter(stranger, effect)).toEqual({ status: 'late', overtakenBy: 1 });
-  expect(statusAfter(effect, stranger)).toEqual({ status: 'open' });
+  expect(statusAfter(effect, stranger)).toEqual({ status: 'late', overtakenBy: 0 });
+  // Here the stranger's entry is nearer than the effect's, and neither is at the event's own time.
+  const source = at(TWINS[0], 20);
+  source.receive(cause);
+  expect(statusAfter(source.send(), stranger)).toEqual({ status: 'late', overtakenBy: 0 });
 });
 
-test('it stays exact while its index grows and is compacted many times', () => {
+test('it stays exact while its index fills and drops pages many times', () => {
   let time = 0;
   const clock = new BloomClock({ recent: 64, now: () => ++time });
   const monitor = new CausalityMonitor(clock, { remember: 700 });

@@ -2,8 +2,9 @@ import { BloomClock, BloomClockError, Stamp } from 'bloom-clock';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 
-import { randomFrom } from '../../helpers/arbitraries.js';
+import { randomFrom, shapes } from '../../helpers/arbitraries.js';
 import { clusters, runCluster } from '../../helpers/clusters.js';
+import { ReferenceTableClock, textOf } from '../../helpers/reference-table.js';
 import { expectError } from '../../helpers/support.js';
 
 const secret = 'sixteen or more bytes';
@@ -113,4 +114,19 @@ test('bad options are named', () => {
   expect(() => clock.fork({ history: 9 })).toThrow(/history/);
   expect(() => clock.fork('name')).toThrow(TypeError);
   expect(() => new Proxy(clock, {}).fork()).toThrow(/BloomClock/);
+});
+
+test('a drawn id gives the fingerprint and cells of its text, in every epoch and shape', () => {
+  fc.assert(
+    fc.property(shapes, (shape) => {
+      const options = { ...shape, recent: 2, rotateEvery: 2, now: () => 7 };
+      const parent = new BloomClock(options);
+      for (const clock of [parent.fork(), parent.fork(), parent]) {
+        const stamps = [1, 2, 3].map(() => String(clock.tick()));
+        const reference = new ReferenceTableClock({ ...options, nodeId: clock.nodeId });
+        expect(stamps).toEqual(stamps.map(() => textOf(reference.tick())));
+      }
+    }),
+    { numRuns: 20 },
+  );
 });

@@ -1,0 +1,37 @@
+// The gate's reading of a stamp and its table of statuses, written naively from docs/api.md.
+import { referenceHash } from './reference.js';
+import { decodeWithTable, latestIn } from './reference-table.js';
+
+export const labelOf = (print, channel, seed = 0) =>
+  (print ^ (referenceHash(channel, seed) | 1)) >>> 0;
+
+export const decodeHeader = (headers) =>
+  decodeWithTable(Buffer.from(headers['bloom-clock'].split('.')[0], 'base64url'));
+
+export function readingOf(headers, channels, since = 0) {
+  const { table, isEvent, seed } = decodeHeader(headers);
+  const marks = [...table.entries].flatMap(([id, steps]) =>
+    channels
+      .filter((channel) => table.entries.get(labelOf(id, channel, seed)) === steps - 1)
+      .map((channel) => ({ channel, id, time: steps / 1024 })),
+  );
+  const mark = marks.find(({ time }) => isEvent && time * 1024 === latestIn(table));
+  return {
+    mark,
+    causes: marks.filter((each) => each !== mark && each.time >= since),
+    isOpen: table.horizon > 0 && (table.horizon + 1) / 1024 >= since,
+  };
+}
+
+/** What a gate with `wait: 0` says, given the store's answers about the causes. */
+export function arrivalOf({ mark, causes, isOpen }, verdicts) {
+  const missing = causes.filter((_, i) => verdicts[i] === 'absent');
+  const rows = {
+    early: missing.length > 0,
+    'no-channel': mark === undefined,
+    'too-old': verdicts.includes('forgotten'),
+    open: isOpen,
+    ready: true,
+  };
+  return { status: Object.keys(rows).find((status) => rows[status]), mark, missing };
+}
