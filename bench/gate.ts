@@ -82,26 +82,21 @@ function parentIds(redis: Redis, skipsFirst: boolean): Consume<Linked> {
   };
 }
 
-const onRedis = (client: string): [string, AsyncCase][] => [
-  [
-    `handle on ${client}`,
-    consuming(300, published, async () => {
-      const [redis, group] = [await connectRedis(client), randomUUID()];
-      return gates(CHANNELS.map(() => redisStore(redis, { group })));
-    }),
-  ],
-  ...['parent ids', 'lean parent ids'].map((name, isLean): [string, AsyncCase] => [
-    `${name} on ${client}`,
-    consuming(
-      300,
-      () => linkedFlow,
-      async () => parentIds(await connectRedis(client), isLean === 1),
-    ),
-  ]),
-];
-
 export const GATE_CASES: Readonly<Record<string, AsyncCase>> = {
   'handle in memory': consuming(20_000, published, () => gates([memoryStore()])),
   'fork and receive': consuming(20_000, published, withoutGate),
-  ...Object.fromEntries(['node-redis', 'ioredis'].flatMap(onRedis)),
+  'handle on Redis': consuming(300, published, async () => {
+    const [redis, group] = [await connectRedis(), randomUUID()];
+    return gates(CHANNELS.map(() => redisStore(redis, { group })));
+  }),
+  'parent ids': consuming(
+    300,
+    () => linkedFlow,
+    async () => parentIds(await connectRedis(), false),
+  ),
+  'lean parent ids': consuming(
+    300,
+    () => linkedFlow,
+    async () => parentIds(await connectRedis(), true),
+  ),
 };

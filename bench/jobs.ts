@@ -38,14 +38,13 @@ const beside =
   (rounds) =>
     timesOf(ours, theirs, rounds);
 
-/** node-redis sends the commands of one turn of the event loop together, which makes it the harder peer. */
 const onRedis =
-  (atOnce: number, peer = 'parent ids', client = 'node-redis'): Job['measure'] =>
+  (atOnce: number, peer = 'parent ids'): Job['measure'] =>
   async (rounds) => {
     if (!hasRedis()) return 'not run: it needs redis-server';
     return withRedis((env) => {
-      const on = (name: string): Work => ({ ...work(`${name} on ${client}`, atOnce), env });
-      return timesOf(on('handle'), on(peer), rounds);
+      const on = (name: string): Work => ({ ...work(name, atOnce), env });
+      return timesOf(on('handle on Redis'), on(peer), rounds);
     });
   };
 

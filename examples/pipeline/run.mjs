@@ -1,10 +1,25 @@
-// Prints what overtook what: node examples/pipeline/run.mjs. It needs nats-server.
-import { runPipeline } from './pipeline.mjs';
+// Prints a consumer's disorder without and with waiting: node examples/pipeline/run.mjs [nats|rabbitmq]
+// It needs redis-server, and nats-server or rabbitmq-server.
+import { startsOf } from './journal.mjs';
+import { PROJECTED, runPipeline } from './pipeline.mjs';
 
-/** @type {Record<string, number>} */
-const counts = {};
-for await (const { stream, order, status, overtakenBy } of runPipeline(40)) {
-  counts[status] = (counts[status] ?? 0) + 1;
-  if (overtakenBy) console.log(`Order ${order}: ${overtakenBy.stream} overtook ${stream}`);
+const broker = process.argv[2] ?? 'nats';
+if (broker !== 'nats' && broker !== 'rabbitmq') throw new Error('Name nats or rabbitmq');
+
+const groups = { reporting: 0, waiting: 30_000 };
+const lines = await runPipeline({ broker, orders: 200, groups });
+
+/** @param {{ status?: string | undefined }[]} all */
+const tally = (all) =>
+  [...new Set(all.map(({ status }) => status))]
+    .map((status) => `${all.filter((each) => each.status === status).length} ${status}`)
+    .join(', ');
+
+for (const [group, wait] of Object.entries(groups)) {
+  const starts = startsOf(lines, group, PROJECTED);
+  const disorder = starts.filter(({ lacked }) => lacked.length > 0).length;
+  console.log(
+    `Three replicas, wait ${wait}: ${disorder} started before a cause (${tally(starts)})`,
+  );
 }
-console.log(counts);
+console.log(`One process with a monitor: ${tally(lines.filter(({ by }) => by === 'auditor'))}`);

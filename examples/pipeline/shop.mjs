@@ -1,10 +1,10 @@
 // Places orders: shop.mjs COUNT
 import { setTimeout } from 'node:timers/promises';
 
-import { clock, connection, publish } from './streams.mjs';
+import { broker, clock, publish } from './process.mjs';
 
 for (let order = 1; order <= Number(process.argv[2]); order++) {
-  await publish('orders', clock.fork(), { order });
-  await setTimeout(2);
+  await publish(clock.fork(), { stream: 'orders', order, causes: [] });
+  await setTimeout(5);
 }
-await connection.close();
+await broker.close();

@@ -5,11 +5,13 @@ import { setTimeout } from 'node:timers/promises';
 import { pathToFileURL } from 'node:url';
 
 import express from 'express';
+import PQueue from 'p-queue';
 import pg from 'pg';
 import { describe, expect, onTestFinished, test, vi } from 'vitest';
 
-import { assess, Stamp } from '../../dist/index.js';
+import { assess, BloomClock, Stamp } from '../../dist/index.js';
 import { randomFrom } from '../helpers/arbitraries.js';
+import { flowOn } from '../helpers/gates.js';
 import { startPostgres } from './postgres.js';
 import { sampleFile, sampleIn } from './samples.js';
 import { listen } from './wire.js';
@@ -73,7 +75,8 @@ test.each(Object.keys(SERVERS))('%s keeps overlapping requests apart', async (na
       return !certain || order !== (a.flow === b.flow ? 'before' : 'concurrent');
     }),
   );
-  expect([events.length, wrong, current().now().sum]).toEqual([240, [], 0]);
+  expect([events.length, wrong]).toEqual([240, []]);
+  expect(current).toThrow(/outside any request/);
 
   const refused = await fetch(url, { method: 'POST', headers: { 'bloom-clock': 'forged' } });
   expect([refused.status, await refused.json()]).toEqual([400, { code: 'UNAUTHENTICATED' }]);
@@ -100,7 +103,8 @@ test('the consumer names each cause that was overtaken, and loses no message', a
   ];
   const queue = shuffled([...orders, ...charges, ...orders.slice(0, 50), ...odd], randomFrom(1));
 
-  const handled = queue.map((message) => auditor.consume(message, ({ id }) => id));
+  const handled = [];
+  for (const message of queue) handled.push(await auditor.consume(message, ({ id }) => id));
   expect(handled).toEqual(queue.map(({ id }) => id));
   const late = orders
     .map(({ id }, i) => ({ cause: id, overtakenBy: `charge ${i}` }))
@@ -115,6 +119,69 @@ test('the consumer names each cause that was overtaken, and loses no message', a
     open: 0,
     unstamped: 1,
   });
+});
+
+test('the consumer judges what was committed, and not what was attempted', async () => {
+  const { clock, consume, monitor } = await newProcess('consumer');
+  const warn = vi.spyOn(console, 'warn').mockImplementation(() => {});
+  onTestFinished(() => vi.restoreAllMocks());
+  const flow = (name) =>
+    flowOn(clock, 'orders', 'charges').map((headers, i) => ({ id: `${name} ${i}`, headers }));
+  const [works, fails] = [() => {}, () => Promise.reject(new Error('rolled back'))];
+  const [retried, cured, slow] = ['retried', 'cured', 'slow'].map(flow);
+  const attempts = [
+    [retried[0], fails],
+    [retried[1], works],
+    [retried[0], works],
+  ];
+  attempts.push([cured[1], fails], [cured[0], works], [cured[1], works]);
+  for (const attempt of attempts) await consume(...attempt).catch(() => {});
+  await Promise.all([consume(slow[0], () => setTimeout(20)), consume(slow[1], works)]);
+  expect(warn.mock.calls.flat().map(({ cause }) => cause)).toEqual(['retried 0', 'slow 0']);
+  expect(monitor.counts).toMatchObject({ 'in-order': 4, late: 2, repeat: 0 });
+});
+
+test('a shared queue gives a task another request’s fork, unless the task is bound', async () => {
+  const { clock, requests, current, addTask } = await newProcess('queue');
+  const isOwn = (add) => {
+    const queue = new PQueue({ concurrency: 1 });
+    const request = (own) =>
+      requests.run(own, () => add(queue, async () => (await setTimeout(1), current() === own)));
+    return Promise.all([1, 2, 3].map(() => request(clock.fork())));
+  };
+  expect(await isOwn((queue, task) => queue.add(task))).toEqual([true, false, false]);
+  expect(await isOwn(addTask)).toEqual([true, true, true]);
+});
+
+test('a listener that has lost its context fails loudly', async () => {
+  const { app, current } = await newProcess('express');
+  app.post('/', (request, response) =>
+    request.resume().on('end', () => {
+      try {
+        response.end(current().nodeId);
+      } catch ({ message }) {
+        response.end(message);
+      }
+    }),
+  );
+  const body = 'x'.repeat(500_000);
+  const response = await fetch(await listen(createServer(app)), { method: 'POST', body });
+  expect(await response.text()).toMatch(/lost its context/);
+});
+
+test('a sorted batch has causes first, though the effects’ clock is 5 s behind', async () => {
+  const { clock, causesFirst } = await newProcess('batch');
+  const options = { recent: 64, secret: process.env.CLOCK_SECRET, now: () => Date.now() - 5000 };
+  const behind = new BloomClock(options);
+  const pairs = Array.from({ length: 200 }, () => {
+    const [order, request] = [{ headers: clock.fork().send() }, behind.fork()];
+    request.receive(order);
+    return [order, { headers: request.send() }];
+  });
+  const bare = { headers: {} };
+  const sorted = causesFirst(shuffled([bare, ...pairs.flat()], randomFrom(1)));
+  const broken = pairs.filter(([order, charge]) => sorted.indexOf(order) > sorted.indexOf(charge));
+  expect([broken, new Set(sorted).size, sorted.indexOf(bare)]).toEqual([[], 401, 400]);
 });
 
 describe('stamps in PostgreSQL', () => {
@@ -135,8 +202,8 @@ describe('stamps in PostgreSQL', () => {
     const random = randomFrom(1);
     const updates = await Promise.all(
       Array.from({ length: 900 }, (_, price) => {
-        const { clock, requests, setPrice } = servers[price % 3];
-        return requests.run(clock.fork(), setPrice, pool, `item ${random(5)}`, price);
+        const { clock, setPrice } = servers[price % 3];
+        return setPrice(clock.fork(), pool, `item ${random(5)}`, price);
       }),
     );
     const { rows } = await pool.query('SELECT * FROM writes');
@@ -155,13 +222,12 @@ describe('stamps in PostgreSQL', () => {
 
   test('time sorts causes first, and a stamp that pg quoted is named as such', async () => {
     const pool = await startPool();
-    const { clock, requests, setPrice } = await newProcess('prices');
+    const { clock, setPrice } = await newProcess('prices');
     // All of these writes fall in one millisecond.
     vi.spyOn(Date, 'now').mockReturnValue(Date.now());
     onTestFinished(() => vi.restoreAllMocks());
     const request = clock.fork();
-    for (let price = 0; price < 50; price++)
-      await requests.run(request, setPrice, pool, `${99 - price}`, price);
+    for (let price = 0; price < 50; price++) await setPrice(request, pool, `${99 - price}`, price);
     const { rows } = await pool.query('SELECT * FROM prices ORDER BY time, item');
     expect(rows.map(({ price }) => price)).toEqual([...rows.keys()]);
     expect(rows.map(({ time }) => time)).toEqual(rows.map(({ stamp }) => Stamp.from(stamp).time));

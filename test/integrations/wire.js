@@ -1,11 +1,11 @@
 // Both ends of a message, and loopback servers that stop with their test.
 import { once } from 'node:events';
-import { createServer } from 'node:net';
 
 import { expect, onTestFinished } from 'vitest';
 
 import { BloomClock, extract } from '../../dist/index.js';
 
+export { freePort } from '../../examples/pipeline/servers.mjs';
 export { extract };
 
 /** With a secret, so that any change to the header on its way is noticed, and refusing any doubtful carrier. */
@@ -29,15 +29,6 @@ export function expectRefused(carrier, advice) {
     expect.objectContaining({ code: 'INVALID_TYPE', message: expect.stringMatching(advice) }),
   );
   expect(clock.now().sum).toBe(0);
-}
-
-/** For a server that cannot be told to choose its own. */
-export async function freePort() {
-  const probe = createServer().listen(0, '127.0.0.1');
-  await once(probe, 'listening');
-  const { port } = probe.address();
-  await once(probe.close(), 'close');
-  return port;
 }
 
 export async function listen(server) {

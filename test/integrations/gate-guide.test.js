@@ -1,0 +1,301 @@
+// The gate's guide: its producers and handler on PostgreSQL and Redis, and each mistake beside its cure.
+import { setTimeout } from 'node:timers/promises';
+
+import pg from 'pg';
+import { Registry } from 'prom-client';
+import { afterAll, beforeAll, describe, expect, onTestFinished, test } from 'vitest';
+
+import { BloomClock, CausalityGate, memoryStore, redisStore } from '../../dist/index.js';
+import { randomFrom } from '../helpers/arbitraries.js';
+import { flowOn } from '../helpers/gates.js';
+import { startPostgres } from './postgres.js';
+import { newRedis } from './redis.js';
+import { importSample, sampleIn } from './samples.js';
+
+const GUIDE = 'guides/gate.md';
+const clock = new BloomClock({
+  recent: 64,
+  secret: 'sixteen or more bytes',
+  maxDrift: 60_000,
+  strict: true,
+});
+const channels = ['orders', 'charges'];
+const newGate = (more) =>
+  new CausalityGate(clock, { channels, store: memoryStore(), wait: 0, ...more });
+const statusOf = (gate, message) => gate.handle(message, ({ status }) => status);
+const chargeFrom = (request) => request.publish('charges', (send) => send());
+const guide = {};
+let postgres, pool, redis;
+
+beforeAll(async () => {
+  [postgres, redis] = [await startPostgres(), await newRedis()];
+  // At this level, writers of one row fail at one another, and are retried.
+  const options = '-c default_transaction_isolation=repeatable\\ read';
+  pool = new pg.Pool({ ...postgres.settings, options });
+  await pool.query(sampleIn(GUIDE, 'CREATE TABLE accounts').code);
+  for (const name of ['producer', 'transaction', 'outbox', 'gate', 'projection', 'metrics', 'find'])
+    Object.assign(guide, await importSample(GUIDE, `// ${name}.ts`));
+}, 60_000);
+afterAll(async () => (await pool.end(), postgres.stop(), redis.stop()));
+
+/** A transport that keeps what it is given, and fails as `outcomes` says: 'lost', or 'unconfirmed'. */
+function newBroker(...outcomes) {
+  const sent = [];
+  async function transport(channel, messages) {
+    const outcome = outcomes.shift();
+    if (outcome !== 'lost') sent.push(...messages);
+    if (outcome) throw new Error(outcome);
+  }
+  return { sent, transport };
+}
+
+/** The status of the last message, once all of them have been given to a new gate in turn. */
+async function lastStatus(...messages) {
+  const gate = newGate();
+  let status;
+  for (const message of messages) status = await statusOf(gate, message);
+  return status;
+}
+
+test('an outbox, retries, an HTTP hop and three replicas keep the order of a row', async () => {
+  const [random, accounts] = [randomFrom(1), ['a', 'b', 'c', 'd']];
+  await pool.query('INSERT INTO accounts SELECT unnest($1::text[])', [accounts]);
+  await pool.query('CREATE TABLE applied (place serial, body text)');
+  const { sent, transport } = newBroker(
+    ...Array.from({ length: 400 }, () => ['lost', 'unconfirmed'][random(12)]),
+  );
+  const checkout = async (account, id) => {
+    const [request, ledger] = [clock.fork(), clock.fork()];
+    await guide.placeOrder(request, pool, account, `order ${id}`);
+    ledger.receive(request.send());
+    await guide.publishWithRetry(ledger, transport, 'charges', [`charge ${id}`]);
+  };
+  const customer = async (account, n) => {
+    for (let i = 0; i < 5; i++) await checkout(account, `${account} ${n} ${i}`);
+  };
+  await Promise.all(accounts.flatMap((account) => [0, 1].map((n) => customer(account, n))));
+  const { rows: committed } = await pool.query('SELECT number, body FROM outbox ORDER BY number');
+  while ((await pool.query('SELECT FROM outbox')).rowCount > 0)
+    await guide.relay(pool, transport).catch(() => {});
+
+  const replicas = await Promise.all([1, 2, 3].map(() => guide.openGate(clock, redis.url)));
+  onTestFinished(() => replicas.forEach((each) => each.redis.destroy()));
+  const statuses = new Set();
+  const deliver = async (message) => {
+    await setTimeout(random(200));
+    const handler = ({ status }) =>
+      guide.applyOnce(pool, message.body, async (db) => {
+        statuses.add(status);
+        await db.query('INSERT INTO applied (body) VALUES ($1)', [message.body]);
+        if (random(8) === 0) throw new Error('It fails after its work');
+      });
+    return replicas[random(3)].gate.handle(message, handler).catch(() => deliver(message));
+  };
+  await Promise.all(sent.map(deliver));
+
+  const { rows } = await pool.query('SELECT body FROM applied ORDER BY place');
+  const [applied, orders] = [rows, committed].map((all) => all.map(({ body }) => body));
+  expect([applied.length, sent.length > 80, statuses]).toEqual([80, true, new Set(['ready'])]);
+  for (const account of accounts) {
+    const ofAccount = (body) => body.startsWith(`order ${account}`);
+    expect(applied.filter(ofAccount)).toEqual(orders.filter(ofAccount));
+  }
+  const isLate = (order) =>
+    applied.indexOf(order) > applied.indexOf(order.replace('order', 'charge'));
+  expect(orders.filter(isLate)).toEqual([]);
+});
+
+describe('what goes wrong', () => {
+  test('a handler that returns after a failure, or a gate inside a transaction', async () => {
+    const failing = () => guide.applyOnce(pool, 'fails', (db) => db.query('SELECT 1 / 0'));
+    const ways = [
+      (gate, order) => gate.handle(order, () => failing().catch(() => 'requeued')),
+      (gate, order) =>
+        guide.inTransaction(
+          pool,
+          async (db) => (await gate.handle(order, () => {}), db.query('?')),
+        ),
+      (gate, order) => gate.handle(order, failing),
+    ];
+    const statuses = [];
+    for (const way of ways) {
+      const [gate, [order, charge]] = [newGate(), flowOn(clock, ...channels)];
+      await way(gate, order).catch(() => {});
+      statuses.push(await statusOf(gate, charge));
+    }
+    expect(statuses).toEqual(['ready', 'ready', 'early']);
+  });
+
+  test('a row that is stamped before publish has succeeded', async () => {
+    const afterRow = (stamp, next = clock.fork()) => (
+      next.merge(stamp),
+      lastStatus(chargeFrom(next))
+    );
+    const [before, around] = [clock.fork(), clock.fork()];
+    const stamps = [before.tick(), around.publish('orders', (send) => (send(), around.tick()))];
+    before.publish('orders', (send) => send());
+    await pool.query("INSERT INTO accounts VALUES ('row')");
+    await guide.placeOrder(clock.fork(), pool, 'row', 'order');
+    const { rows } = await pool.query("DELETE FROM accounts WHERE id = 'row' RETURNING stamp");
+    const statuses = await Promise.all([...stamps, rows[0].stamp].map((stamp) => afterRow(stamp)));
+    expect(statuses).toEqual(['ready', 'ready', 'early']);
+  });
+
+  test('a rollback that keeps its fork, and a retry inside publish', async () => {
+    const ways = [
+      async (request, transport) => {
+        const stamp = () => request.publish('orders', (send) => [{ headers: send() }]);
+        await transport('orders', stamp()).catch(() => transport('orders', stamp()));
+      },
+      (request, transport) =>
+        request.publish('orders', (send) => {
+          const attempt = () => transport('orders', [{ headers: send() }]);
+          return attempt().catch(attempt);
+        }),
+      (request, transport) => guide.publishWithRetry(request, transport, 'orders', ['order']),
+    ];
+    const statuses = ways.map(async (way) => {
+      const [request, { sent, transport }] = [clock.fork(), newBroker('lost')];
+      await way(request, transport);
+      return lastStatus(...sent, chargeFrom(request));
+    });
+    expect(await Promise.all(statuses)).toEqual(['early', 'early', 'ready']);
+
+    await pool.query(
+      "INSERT INTO accounts VALUES ('refused'); ALTER TABLE accounts ADD CHECK (id <> 'refused' OR stamp IS NULL)",
+    );
+    const request = clock.fork();
+    await expect(guide.placeOrder(request, pool, 'refused', 'order')).rejects.toThrow(/check/);
+    expect(await lastStatus(chargeFrom(request))).toBe('ready');
+  });
+
+  test('a duplicate that is dropped before the gate', async () => {
+    const [request, { sent, transport }] = [clock.fork(), newBroker('unconfirmed')];
+    await guide.publishWithRetry(request, transport, 'orders', ['twice']);
+    const [charge, gate, done] = [chargeFrom(request), newGate(), []];
+    for (const copy of sent)
+      await gate.handle(copy, () => guide.applyOnce(pool, copy.body, async () => done.push(copy)));
+    expect([await lastStatus(sent[0], charge), await statusOf(gate, charge), done.length]).toEqual([
+      'early',
+      'ready',
+      1,
+    ]);
+  });
+
+  test('one send for two messages', async () => {
+    const [wrong, right, { sent, transport }] = [clock.fork(), clock.fork(), newBroker()];
+    const [first] = wrong.publish('orders', (send) => Array(2).fill(send()));
+    await guide.publishBatch(right, transport, 'orders', ['one', 'two']);
+    expect([
+      await lastStatus(first, chargeFrom(wrong)),
+      await lastStatus(sent[0], chargeFrom(right)),
+    ]).toEqual(['ready', 'early']);
+  });
+
+  test('200 publishes in turn', async () => {
+    const [bodies, request, inTurn, batch] = [
+      Array(200).fill('order'),
+      clock.fork(),
+      newBroker(),
+      newBroker(),
+    ];
+    for (const body of bodies)
+      await guide.publishBatch(request, inTurn.transport, 'orders', [body]);
+    await guide.publishBatch(clock.fork(), batch.transport, 'orders', bodies);
+    const results = [inTurn, batch].map(async ({ sent }) => {
+      const gate = newGate({ wait: Infinity });
+      let [running, most] = [0, 0];
+      const handler = async () => {
+        most = Math.max(most, ++running);
+        await setTimeout(1);
+        running--;
+      };
+      await Promise.all(sent.map((message) => gate.handle(message, handler)));
+      return [most, gate.counts.ready, gate.counts.open];
+    });
+    expect(await Promise.all(results)).toEqual([
+      [1, 32, 168],
+      [200, 200, 0],
+    ]);
+  });
+
+  test('a partition whose messages are handled at once', async () => {
+    const partition = [flowOn(clock, ...channels)[1], flowOn(clock, 'charges')[0]];
+    const [atOnce, inTurn] = [[], []];
+    const handle = (offsets, offset) =>
+      newGate({ wait: 20 }).handle(partition[offset], () => offsets.push(offset));
+    await Promise.all([0, 1].map((offset) => handle(atOnce, offset)));
+    for (const offset of [0, 1]) await handle(inTurn, offset);
+    expect([atOnce, inTurn]).toEqual([
+      [1, 0],
+      [0, 1],
+    ]);
+  });
+
+  test('a rebuild under the old group, and a new group at the end of its streams', async () => {
+    const { redis: client } = await guide.openGate(clock, redis.url);
+    onTestFinished(() => client.destroy());
+    const gateOf = (group, more) => newGate({ store: redisStore(client, { group }), ...more });
+    const [order, charge] = flowOn(clock, ...channels);
+    await statusOf(gateOf('old'), order);
+    expect([await statusOf(gateOf('old'), charge), await statusOf(gateOf('new'), charge)]).toEqual([
+      'ready',
+      'early',
+    ]);
+    const arrivals = [0, Date.now() + 1].map((since) =>
+      gateOf('late', { wait: 300, since }).handle(charge, (a) => a),
+    );
+    const [without, withSince] = await Promise.all(arrivals);
+    expect([without.status, without.waited >= 300, withSince.status, withSince.waited]).toEqual([
+      'early',
+      true,
+      'ready',
+      0,
+    ]);
+  });
+
+  test('a handler that awaits its own effect', async () => {
+    const gate = newGate({ wait: 200 });
+    const effectOf = ({ fork }) => statusOf(gate, chargeFrom(fork));
+    const blocked = await gate.handle(flowOn(clock, 'orders')[0], effectOf);
+    const [free] = await gate.handle(flowOn(clock, 'orders')[0], (arrival) => [effectOf(arrival)]);
+    expect([blocked, await free]).toEqual(['early', 'ready']);
+  });
+});
+
+test('a row lists its last 21 orders', async () => {
+  await pool.query("DELETE FROM outbox; INSERT INTO accounts VALUES ('busy')");
+  for (let i = 0; i < 30; i++) await guide.placeOrder(clock.fork(), pool, 'busy', 'order');
+  const { rows } = await pool.query("SELECT stamp FROM accounts WHERE id = 'busy'");
+  expect((await newGate().handle(rows[0].stamp, (arrival) => arrival)).missing).toHaveLength(21);
+});
+
+test('producers move to publish one at a time, and the metrics show it', async () => {
+  const [gate, registry] = [newGate(), new Registry()];
+  guide.exportMetrics(gate, registry);
+  for (const publishers of [0, 1, 2]) {
+    const request = clock.fork();
+    const order = publishers > 1 ? request.publish('orders', (send) => send()) : request.send();
+    await statusOf(gate, publishers > 0 ? chargeFrom(request) : request.send());
+    await statusOf(gate, order);
+    await registry.metrics();
+  }
+  const lines = (await registry.metrics())
+    .split('\n')
+    .filter((line) => /^gate.* [1-9]|^gate_w/.test(line));
+  expect(lines).toEqual([
+    'gate_messages_total{status="early"} 1',
+    'gate_messages_total{status="no-channel"} 3',
+    'gate_messages_total{status="ready"} 2',
+    'gate_waiting 0',
+  ]);
+});
+
+test('a missing cause is found among the messages of its batch', async () => {
+  const [request, ledger, { sent, transport }] = [clock.fork(), clock.fork(), newBroker()];
+  await guide.publishBatch(request, transport, 'orders', ['a', 'b', 'c']);
+  ledger.receive(sent[1]);
+  const [wanted] = await newGate().handle(chargeFrom(ledger), ({ missing }) => missing);
+  const found = await Promise.all([...sent, {}].map((each) => guide.hasMark(clock, each, wanted)));
+  expect(found).toEqual([false, true, false, false]);
+});
