@@ -1,55 +1,6 @@
 #!/usr/bin/env node
-import { quote } from './base/errors.js';
-import { type Command, UsageError } from './cli/arguments.js';
-import { complain, print, stopOnClosedPipe } from './cli/output.js';
-import { version } from './cli/version.js';
-
-// Loaded on demand, so that a forced backend which cannot run is reported like any other error.
-const COMMANDS: Readonly<Record<string, () => Promise<Command>>> = {
-  logs: () => import('./cli/commands/logs.js'),
-  stamp: () => import('./cli/commands/stamp.js'),
-  tune: () => import('./cli/commands/tune.js'),
-  compare: () => import('./cli/commands/compare.js'),
-  inspect: () => import('./cli/commands/inspect.js'),
-  demo: () => import('./cli/commands/demo.js'),
-  info: () => import('./cli/commands/info.js'),
-};
-
-const HELP = `Usage: bloom-clock COMMAND [options]
-
-  logs FILE...|-    sort stamped log lines, or find what led to one of them
-  stamp FILE|-      add a stamp to each event of a JSON Lines trace
-  tune FILE...|-    find the settings that a workload needs, from events, spans or logs
-  compare A B       say how one stamp or context stands to another, and how far to trust that
-  inspect STAMP     show what is inside a stamp, or a record's context
-  demo [FILE...]    show a record's conflict, then stamp a simulated cluster or a trace
-  info              show which backend is in use, and why
-
-  -h, --help        this text; after a command, that command's options
-  -v, --version     the version`;
-
-async function main([name, ...rest]: string[]): Promise<void> {
-  if (name === '--version' || name === '-v') return print(version);
-  if (name === 'help' && rest.length > 0) return main([rest[0], '--help']);
-  if (name === '--help' || name === '-h' || name === 'help') return print(HELP);
-  if (!Object.hasOwn(COMMANDS, name)) {
-    const cause =
-      (name as string | undefined) === undefined
-        ? 'no command given'
-        : `unknown command ${quote(name)}`;
-    throw new UsageError(`${cause}; the commands are ${Object.keys(COMMANDS).join(', ')}`);
-  }
-  const command = await COMMANDS[name]();
-  if (rest.includes('--help') || rest.includes('-h')) return print(command.help);
-  await command.run(rest);
-}
+import { main } from './cli/main.js';
+import { stopOnClosedPipe } from './cli/output.js';
 
 stopOnClosedPipe();
-main(process.argv.slice(2)).catch((error: unknown) => {
-  const misuse = error instanceof UsageError;
-  const message = error instanceof Error ? error.message : String(error);
-  complain(misuse ? `${message} (see --help)` : message);
-  process.exitCode = misuse ? 2 : 1;
-  // An open pipe on standard input would otherwise keep the process waiting.
-  process.stdin.destroy();
-});
+void main(process.argv.slice(2));

@@ -140,7 +140,11 @@ export async function bundle() {
     write({ 'opentelemetry.cjs': 'opentelemetry.ts' }, [library, strip], { format: 'cjs' }),
     write({ 'checked.cjs': 'index.ts' }, [await typescript(true)], { format: 'cjs' }),
     // The command line reads the library's internals, so it has its own copy. Each command is a chunk.
-    write({ 'cli.cjs': 'cli.ts' }, [strip], { format: 'cjs', chunkFileNames: 'cli-[name].cjs' }),
+    // The tests call `main` itself, to run many commands in one thread.
+    write({ 'cli.cjs': 'cli.ts', 'cli.main.cjs': 'cli/main.ts' }, [strip], {
+      format: 'cjs',
+      chunkFileNames: 'cli-[name].cjs',
+    }),
     write(
       {
         'module.js': 'index.ts',

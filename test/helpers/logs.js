@@ -5,7 +5,8 @@ import { join } from 'node:path';
 import { BloomClock } from 'bloom-clock';
 
 import { randomFrom } from './arbitraries.js';
-import { cli, scratchFolder } from './support.js';
+import { cliInThread } from './cli-in-thread.js';
+import { scratchFolder } from './support.js';
 
 /** Events of `{ node, parents, time }`, half of which receive a message. Wall clocks differ by up to 5 s. */
 export function gossip(nodes, count, seed = 1) {
@@ -59,7 +60,10 @@ export function writeFiles(files) {
 
 /** Runs the command, and adds the lines that it printed and the numbers of their events. */
 export function logs(args, input) {
-  const result = cli(['logs', ...args], Array.isArray(input) ? `${input.join('\n')}\n` : input);
+  const result = cliInThread(
+    ['logs', ...args],
+    Array.isArray(input) ? `${input.join('\n')}\n` : input,
+  );
   const lines = result.stdout.split('\n').slice(0, -1);
   return {
     ...result,

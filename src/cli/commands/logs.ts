@@ -6,13 +6,15 @@ import { AFTER, BEFORE, NEITHER } from '../logs/answer/chain.js';
 import { ChoiceError, chooseEntry } from '../logs/answer/choose.js';
 import { type Ordered, orderLog } from '../logs/answer/order.js';
 import { relationsTo } from '../logs/answer/relations.js';
-import { answerTo, keepEntries, nearest } from '../logs/answer/select.js';
-import { type Log, NONE } from '../logs/log.js';
-import { withEntriesOnLines } from '../logs/read/documents.js';
-import type { Entry } from '../logs/read/entries.js';
-import { type LogFile, openLog, Spool } from '../logs/read/file.js';
-import { scanLogs } from '../logs/read/scan.js';
-import { searchFor } from '../logs/read/search.js';
+import { answerTo, nearest } from '../logs/answer/select.js';
+import { searchFor } from '../logs/answer/search.js';
+import { buildLog } from '../logs/build/build.js';
+import { detectFormats } from '../logs/detect/detect.js';
+import { type Format, wordsFor } from '../logs/format.js';
+import { keepEntries, type Log, NONE } from '../logs/log.js';
+import { type OpenLog, withEntriesOnLines } from '../logs/open/documents.js';
+import { type LogFile, openLog, Spool } from '../logs/open/file.js';
+import type { Gathered } from '../logs/read/entries.js';
 import { prettyLog } from '../logs/show/pretty.js';
 import { NO_TABLE, printAll, printLines, printShiviz } from '../logs/show/print.js';
 import { warningsAbout } from '../logs/show/report.js';
@@ -58,12 +60,12 @@ const PATIENCE_MS = 500;
 const noticeOfWaiting = (): NodeJS.Timeout =>
   setTimeout(complain, PATIENCE_MS, 'reading standard input; the answer comes when the input ends');
 
-async function openAll(paths: readonly string[]): Promise<LogFile[]> {
+async function openAll(paths: readonly string[]): Promise<OpenLog[]> {
   if (paths.length === 0) throw new UsageError('expected a FILE, or - for standard input');
   // The files are sorted by name, so that the order in which they are given changes nothing.
   const sorted = paths.toSorted();
   const spool = new Spool();
-  const files: LogFile[] = [];
+  const files: OpenLog[] = [];
   for (const [i, source] of openSources(sorted, undefined, false).entries()) {
     const tell = (cause: unknown): string => `${source.name}: ${String(cause)}`;
     showProgress(() => `Opening file ${i + 1} of ${paths.length}`);
@@ -159,24 +161,31 @@ function ask(
   return { entries, summary: `${log.placeOf(chosen)}: ${counts.filter(Boolean).join('; ')}` };
 }
 
+/** The samples are let go before the files are read. */
+async function detect({ paths, field }: Request): Promise<[LogFile[], Format[]]> {
+  const logs = await openAll(paths);
+  return [
+    logs.map(({ file }) => file),
+    detectFormats(logs, field, (cause) => caution(String(cause))),
+  ];
+}
+
 async function answer(request: Request): Promise<void> {
   const { field, query, where, last, form } = request;
-  const files = await openAll(request.paths);
+  const [files, formats] = await detect(request);
   const isWanted = query && searchFor(query.wanted);
   const filters = where.map(searchFor);
   const [matches, passing]: number[][] = [[], []];
-  const inspect = (entry: Entry): void => {
+  const inspect = (entry: Gathered): void => {
     if (isWanted?.(entry)) matches.push(entry.first.numbers[0]);
     if (filters.length > 0 && filters.every((passes) => passes(entry)))
       passing.push(entry.first.numbers[0]);
   };
-  const warn = (cause: unknown): void => caution(String(cause));
-  const scanned = scanLogs(files, { field, inspect, warn, onProgress: progress('Reading') });
-  const { log } = scanned;
+  const log = buildLog(files, formats, inspect, progress('Reading'));
   if (log.clusters.length === 0) {
     const place = field === undefined ? '' : ` in ${quote(field)}`;
     throw new Error(
-      `${files.map(({ name }) => name).join(', ')}: none of ${several(log.length, 'line')} has a stamp${place}; log one in each line, as in { ${RECOMMENDED_FIELD}: clock.tick().toString() }`,
+      `${files.map(({ name }) => name).join(', ')}: none of ${several(log.length, 'line')} has a stamp${place}, ${wordsFor(formats[0])}; log one in each line, as in { ${RECOMMENDED_FIELD}: clock.tick().toString() }`,
     );
   }
   showProgress(() => 'Sorting');
@@ -203,7 +212,7 @@ async function answer(request: Request): Promise<void> {
     await printLines(log, entries, progress('Writing'));
   }
   clearProgress();
-  for (const warning of warningsAbout(scanned, ordered)) caution(warning);
+  for (const warning of warningsAbout(log, ordered)) caution(warning);
   if (asked) complain(asked.summary);
   if (entries.length < whole)
     complain(`${count(entries.length)} of ${several(whole, 'line')} shown`);

@@ -2,8 +2,9 @@
  * What is kept of each line of all the files: about 55 bytes, in columns. Lines are numbered from 0.
  * An entry is a line with the lines that continue it, and goes by the number of that first line.
  */
-import type { LogFile } from './read/file.js';
-import type { Layout } from './read/layout.js';
+import { countUpTo } from '../../base/sorted.js';
+import type { Format } from './format.js';
+import type { LogFile } from './open/file.js';
 
 export const NONE = -1;
 /** The index in `processes` for a line that names none. */
@@ -18,19 +19,21 @@ export const Kind = {
   damaged: 3,
   broken: 4,
   text: 5,
+  // A collector left its text out.
+  withheld: 6,
   // The names of the columns of CSV, which are no entry.
-  header: 6,
+  header: 7,
   // A line that continues an entry: with more text, with nothing, or with the rest of what was logged.
-  indented: 7,
-  blank: 8,
-  part: 9,
+  indented: 8,
+  blank: 9,
+  part: 10,
 } as const;
 
-/** Where an entry without a stamp lies: between two stamped entries of its source, if it has those. */
+/** Where an entry without a stamp lies: between two stamped entries of its writer, if it has those. */
 export interface Gap {
   earlier: number;
   later: number;
-  /** Set if the neighbours were not believed, because their source mixes several processes' lines. */
+  /** Set if the neighbours were not believed, because they are several processes' lines, or out of order. */
   isMixed: boolean;
   /** Set if the next stamped entry is another process's. The entry may then be that process's too. */
   isBetweenProcesses: boolean;
@@ -55,6 +58,13 @@ export class Tally {
   }
 }
 
+export function keepEntries(entries: Int32Array, isKept: (entry: number) => boolean): Int32Array {
+  const kept = new Int32Array(entries.length);
+  let length = 0;
+  for (const entry of entries) if (isKept(entry)) kept[length++] = entry;
+  return kept.subarray(0, length);
+}
+
 type Column = Float64Array | Int32Array | Uint8Array;
 
 function grown<T extends Column>(column: T, length: number): T {
@@ -63,27 +73,19 @@ function grown<T extends Column>(column: T, length: number): T {
   return larger;
 }
 
-/** How many of the ascending numbers are at most `limit`. */
-function countUpTo(numbers: readonly number[], limit: number): number {
-  let low = 0;
-  for (let high = numbers.length; low < high;) {
-    const middle = (low + high) >> 1;
-    if (numbers[middle] <= limit) low = middle + 1;
-    else high = middle;
-  }
-  return low;
-}
-
 export class Log {
   length = 0;
   /** The number of each file's first line. */
   readonly firstLines: number[] = [];
-  readonly layouts: Layout[] = [];
   /** The settings that tell clusters apart, as words, and how many stamps have each. */
   readonly clusters: { readonly name: string; readonly hasTable: boolean; lines: number }[] = [];
   readonly processes: Process[] = [{ hasPid: false, hasHost: false, usesOtherField: false }];
   /** The lines that are only a later piece of one of a file's lines, in ascending order. */
   readonly pieces: number[] = [];
+  /** Entries with two stamps of their own, entries that only quote stamps, and lines after NUL bytes. */
+  readonly doubled = new Tally();
+  readonly quoting = new Tally();
+  readonly holes = new Tally();
 
   // For every line.
   offsets = new Float64Array(0);
@@ -115,7 +117,10 @@ export class Log {
   /** The first line of each chain of unstamped lines that has no stamped entry before it. */
   readonly leading: number[] = [];
 
-  constructor(readonly files: readonly LogFile[]) {}
+  constructor(
+    readonly files: readonly LogFile[],
+    readonly formats: readonly Format[],
+  ) {}
 
   /** @param done The share of the input that is read, from which the room that it needs is guessed. */
   add(offset: number, length: number, done: number): number {
@@ -174,7 +179,7 @@ export class Log {
 
   /** The line of each file's header. Of equal headers, only the first counts. */
   headers(): number[] {
-    const texts = this.layouts.map(({ csv }) => csv?.header?.text);
+    const texts = this.formats.map(({ csv }) => csv?.header?.text);
     return this.firstLines.flatMap((first, i) =>
       texts[i] !== undefined && texts.indexOf(texts[i]) === i
         ? this.kinds.indexOf(Kind.header, first)

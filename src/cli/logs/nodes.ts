@@ -1,10 +1,10 @@
 /** Two checks on the nodes of a whole log: whether their ids can be told apart, and whose they are. */
-import { keepEntries } from './answer/select.js';
-import { type Log, NONE, type Tally } from './log.js';
+import { keepEntries, type Log, NONE, type Tally } from './log.js';
 import { stampsOf } from './reread.js';
+import { coverChanceIn } from './stamps.js';
 import { strangersAmong } from './strangers.js';
 
-/** A cluster is crowded if one node in an answer is taken for another with more than this chance. */
+/** A cluster is crowded if its counters would fail to tell a node from another with more than this chance. */
 const MOST_MISTAKEN = 2e-6;
 const SAMPLED_STAMPS = 256;
 
@@ -13,8 +13,6 @@ export interface Crowd {
   readonly cluster: number;
   readonly ids: number;
   readonly size: number;
-  /** The chance that a node is taken for another. */
-  readonly chance: number;
 }
 
 /**
@@ -36,10 +34,6 @@ function firstsOfNodes(log: Log, entries: Int32Array): Int32Array {
   return firsts;
 }
 
-/**
- * Two nodes that share a fingerprint are mistaken only if the counters agree too. They may share their
- * first cell as well, so the chance of that is the share of filled cells, once for each further hash.
- */
 function crowdsIn(log: Log, entries: Int32Array, firsts: Int32Array): Crowd[] {
   const counts = log.clusters.map(() => 0);
   for (const entry of entries) if (firsts[entry] === entry) counts[log.clusterOf[entry]]++;
@@ -55,11 +49,24 @@ function crowdsIn(log: Log, entries: Int32Array, firsts: Int32Array): Crowd[] {
     let [agreement, size] = [0, 0];
     for (const [, stamp] of stampsOf(log, sample)) {
       size = stamp.size;
-      agreement += (stamp.counters().filter(Boolean).length / size) ** (stamp.hashes - 1);
+      agreement += coverChanceIn(stamp);
     }
     const chance = (shared * agreement) / sample.length;
-    return chance > MOST_MISTAKEN ? { cluster, ids, size, chance } : [];
+    return chance > MOST_MISTAKEN ? { cluster, ids, size } : [];
   });
+}
+
+const begun = new WeakMap<Int32Array, Float64Array>();
+
+/** The time of each node's first line, in ascending order. @param order The stamped entries, causes first. */
+export function beginningsOf(log: Log, order: Int32Array): Float64Array {
+  let times = begun.get(order);
+  if (!times) {
+    const firsts = firstsOfNodes(log, order);
+    const entries = keepEntries(order, (entry) => firsts[entry] === entry);
+    begun.set(order, (times = Float64Array.from(entries, (entry) => log.keys[entry])));
+  }
+  return times;
 }
 
 /** @param entries The stamped entries. */

@@ -1,4 +1,5 @@
 /** Stamps in a log's text, and what the command reads of them. */
+import { coverChanceOf } from '../../clock/table/accidents.js';
 import { forEachEntry, authorOf as printOfAuthor } from '../../clock/table/queries.js';
 import type { Row } from '../../backend/rows.js';
 import { STEPS_PER_MS } from '../../backend/table-layout.js';
@@ -74,6 +75,8 @@ export const keyOf = (stamp: Stamp): number => stamp.time ?? stamp.sum;
 export function authorOf(stamp: Stamp): number | undefined {
   return stamp.isEvent && stamp.recent > 0 ? printOfAuthor(ownedRow(stamp) as Row) | 0 : undefined;
 }
+
+export const coverChanceIn = (stamp: Stamp): number => coverChanceOf(ownedRow(stamp) as Row);
 
 /** Visits the nodes in a stamp's table: each one's fingerprint as a signed word, and its latest time in ms. */
 export function forEachNode(stamp: Stamp, visit: (print: number, time: number) => void): void {

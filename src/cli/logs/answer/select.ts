@@ -1,5 +1,5 @@
 /** Which entries are printed. */
-import { Kind, type Log } from '../log.js';
+import { keepEntries, Kind, type Log } from '../log.js';
 import { NEITHER } from './chain.js';
 
 export interface Query {
@@ -33,13 +33,6 @@ export interface Selection extends Counts {
  * Does what `entries.filter` does, in less memory. That method gathers its result in a growing list
  * of several times the size.
  */
-export function keepEntries(entries: Int32Array, isKept: (entry: number) => boolean): Int32Array {
-  const kept = new Int32Array(entries.length);
-  let length = 0;
-  for (const entry of entries) if (isKept(entry)) kept[length++] = entry;
-  return kept.subarray(0, length);
-}
-
 export function answerTo(
   log: Log,
   entries: Int32Array,

@@ -1,5 +1,6 @@
 /** How each printed entry stands to the one printed above it. */
 import { type Log, NONE } from '../log.js';
+import { beginningsOf } from '../nodes.js';
 import { stampsOf } from '../reread.js';
 import { AFTER, NEITHER, UNKNOWN, walkFrom } from './chain.js';
 
@@ -33,7 +34,7 @@ export function stepsBetween(log: Log, order: Int32Array, printed: Int32Array): 
   for (const [, stamp] of stampsOf(log, wanted)) {
     const i = owners[read];
     if (relationOf && owners[read - 1] === i) steps[i] = relationOf(stamp);
-    else relationOf = walkFrom(stamp, AFTER);
+    else relationOf = walkFrom(stamp, AFTER, beginningsOf(log, order));
     // If two entries' neighbours are concurrent, that does not show that the entries themselves
     // are.
     if (steps[i] === NEITHER && !(log.isStamped(printed[i - 1]) && log.isStamped(printed[i])))

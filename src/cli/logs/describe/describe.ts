@@ -1,13 +1,13 @@
 /** An entry as a person reads it: its time, its process and its message, in whatever form it was logged. */
 import { basename } from 'node:path';
 
-import { tryJson } from '../../input/json-text.js';
 import { toMilliseconds } from '../../input/times.js';
 import type { Log } from '../log.js';
-import { type Entry, EntryReader } from '../read/entries.js';
-import { fromByteText } from '../read/lines.js';
+import { EntryReader, type Gathered } from '../read/entries.js';
+import { meaningOf } from '../roles.js';
 import { textsOf } from '../reread.js';
 import { replaceStamps } from '../stamps.js';
+import { type Fields, fromByteText, parseJson } from '../text.js';
 import {
   type Field,
   fieldFor,
@@ -32,7 +32,7 @@ export interface Description {
   /** The name of the field that `service` is from. */
   readonly serviceKey: string;
   /** Its prefix, or else its file's name. */
-  readonly sender: string;
+  readonly prefix: string;
   readonly message: string;
   /** The fields beside the message, other than those above and the level. */
   readonly others: readonly Member[];
@@ -46,27 +46,30 @@ function withoutStamps(text: string): string {
   return marked === text ? text : marked.replace(EMPTIED, '').replace(/^(\s*\{),/, '$1');
 }
 
-function fieldsOfFirst({ parsed }: Entry, whole: string, isRow: boolean): Field[] {
-  if (isRow && parsed.isWrapped) {
-    const columns = Object.entries(parsed.fields as Record<string, string>);
-    return fieldsInMembers(columns.map(([name, cell]) => [fromByteText(name), fromByteText(cell)]));
-  }
-  const list = whole[0] === '[' ? tryJson(whole) : undefined;
+/** The members of a record that was parsed as bytes, as text. */
+const decoded = (fields: Fields): Member[] =>
+  Object.entries(JSON.parse(fromByteText(JSON.stringify(fields))) as Fields);
+
+function fieldsOfFirst({ parsed }: Gathered, whole: string): Field[] {
+  if (parsed.fields && parsed.start < 0) return fieldsInMembers(decoded(parsed.fields));
+  const list = whole[0] === '[' ? parseJson(whole) : undefined;
   return list === undefined ? fieldsInLine(whole) : fieldsIn(list);
 }
 
-function describe(log: Log, entry: Entry): Description {
+function describe(log: Log, entry: Gathered): Description {
   const [number] = entry.first.numbers;
   const [{ name, lists }, index] = log.locate(number);
   const whole = fromByteText(entry.first.body);
   const below = entry.below.map(({ body }) => fromByteText(body));
+  const around = entry.around ? decoded(entry.around.fields) : [];
   const fields = [
-    ...fieldsOfFirst(entry, whole, log.layouts[log.fileIndexOf(number)].csv !== undefined),
+    ...fieldsOfFirst(entry, whole),
     ...below.flatMap((line): Field[] => {
       const [, name, text] = /^\s{1,4}([\w.]+): "?([^"]*)/.exec(line) ?? [];
       return name === undefined ? [] : [{ name, text }];
     }),
-    ...fieldsIn(lists && tryJson(fromByteText(lists.around[lists.of[index]]))),
+    ...fieldsInMembers(around).filter(({ name }) => meaningOf(name)?.role !== 'message'),
+    ...fieldsIn(lists && parseJson(fromByteText(lists.around[lists.of[index]]))),
   ];
   const chosen = ROLES.map((role) => fieldFor(role, fields));
   const [message, time, service, host, pid] = chosen;
@@ -77,8 +80,8 @@ function describe(log: Log, entry: Entry): Description {
     host: host?.text ?? '',
     pid: pid?.text ?? '',
     serviceKey: service?.name ?? '',
-    sender:
-      fromByteText(entry.sender ?? '') ||
+    prefix:
+      fromByteText(entry.prefix ?? '') ||
       basename(name).replace(/(?:\.(?:log|jsonl?|txt|csv|gz|\d+))+$/, ''),
     message: withoutStamps(message?.text ?? whole).trim(),
     others: message?.members?.filter((member) => !isShown(member)) ?? [],
@@ -92,8 +95,8 @@ export function* describeEntries(
   log: Log,
   entries: Iterable<number>,
 ): Generator<[entry: number, Description]> {
-  let read: Entry | undefined;
-  const readers = log.layouts.map((layout) => new EntryReader(layout, (entry) => (read ??= entry)));
+  let read: Gathered | undefined;
+  const readers = log.formats.map((format) => new EntryReader(format, (entry) => (read ??= entry)));
   const lines = function* (): Generator<number> {
     for (const entry of entries) yield* log.linesOf(entry);
   };
@@ -101,12 +104,9 @@ export function* describeEntries(
   function finish(): [number, Description] {
     const [[entry]] = held;
     const file = log.fileIndexOf(entry);
-    for (const [line, text] of held) {
-      if (log.files[file].lists) readers[file].addElement(line, text, '');
-      else readers[file].add(line, text);
-    }
+    for (const [line, text] of held) readers[file].add(line, text);
     readers[file].finish();
-    const description = describe(log, read as Entry);
+    const description = describe(log, read as Gathered);
     [held, read] = [[], undefined];
     return [entry, description];
   }

@@ -1,9 +1,8 @@
 /** The fields of an entry, in whatever form it was logged and however it was wrapped. */
-import { isRecord, membersOf, tryJson } from '../../input/json-text.js';
-import { parseLogLine } from '../read/lines.js';
-import { headingIn, pairsIn } from '../read/text-fields.js';
+import { isRecord, membersOf } from '../../input/json-text.js';
 import { meaningOf, nameWithin, REST, type Role } from '../roles.js';
 import { mayHaveStamp } from '../stamps.js';
+import { headingIn, pairsIn, parseJson, parseLine } from '../text.js';
 
 const MAX_DEPTH = 12;
 
@@ -43,12 +42,12 @@ function headingAndRest(text: string, members: readonly Member[]): Field[] {
 function mended(line: string): string {
   if (!line.startsWith('{"')) return line;
   const tries = [line, `${line}…"}`, `${line.slice(0, line.lastIndexOf(',"'))}}`];
-  return tries.find((each) => tryJson(each) !== undefined) ?? line;
+  return tries.find((each) => parseJson(each) !== undefined) ?? line;
 }
 
 export function fieldsInLine(text: string, depth = 0): Field[] {
   const line = text.endsWith('}') ? text : mended(text);
-  const { fields, start, inText } = parseLogLine(line);
+  const { fields, start, inText } = parseLine(line);
   if (!fields) {
     const members = pairsIn(line);
     const pairs = members.map((member) => ({ name: member[0], text: member[1], members, member }));

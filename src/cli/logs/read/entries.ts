@@ -1,150 +1,131 @@
 /** Gathers a file's lines into entries: a line with its parts joined, and the indented lines below it. */
-import { tryJson } from '../../input/json-text.js';
+import { rowJoiner } from '../detect/csv.js';
+import { inside } from '../detect/margin.js';
+import type { Layout } from '../format.js';
 import { mayHaveStamp } from '../stamps.js';
-import { columnsIn, type Csv, rowJoiner } from './csv.js';
-import type { Layout } from './layout.js';
-import { parseLogLine, type Parsed } from './lines.js';
-import { inside, type Margin } from './margin.js';
-import { bare, Prefixes, type Unwrapped } from './prefix.js';
-import { asSeen } from './seen.js';
+import { asSeen, type Parsed, parseJson, parseLine } from '../text.js';
+import { type Unwrapped, Unwrapper } from './unwrap.js';
 
 /** One line as the process wrote it. */
 export interface Written {
   /** The lines of the file that hold it, by number and as they stand there. */
   readonly numbers: number[];
   readonly texts: string[];
-  /** As it is seen, without any prefix. */
+  /** As it is seen, with nothing around it. */
   body: string;
 }
 
-export interface Entry {
-  /** Its prefix without any time, or its array in a JSON document. `undefined` if unknown. */
-  readonly sender: string | undefined;
+export interface Gathered extends Pick<Unwrapped, 'prefix'> {
   readonly first: Written;
-  /** The JSON of `first`. */
-  readonly parsed: Parsed;
   readonly below: Written[];
+  /** Of `first`. */
+  readonly parsed: Parsed;
+  readonly around: Unwrapped['around'];
+  /** Which of a JSON document's lists it is from. */
+  readonly list: number;
 }
-
-export const linesIn = ({ first, below }: Entry): Written[] => [first, ...below];
-
-interface Unfinished {
-  readonly line: Written;
-  readonly start: Unwrapped;
-}
-
-/** The key of a row of CSV among the unfinished lines. */
-const ROW = 'row';
 
 const isWholeJson = (text: string): boolean =>
-  text.startsWith('{"') && text.endsWith('}') && tryJson(text) !== undefined;
+  text.startsWith('{"') && text.endsWith('}') && parseJson(text) !== undefined;
+
+function append(line: Written, { numbers, texts, body }: Written, joint = ''): Written {
+  line.numbers.push(...numbers);
+  line.texts.push(...texts);
+  line.body += joint + body;
+  return line;
+}
 
 export class EntryReader {
-  readonly #margin: Margin;
-  readonly #prefixes: Prefixes;
-  readonly #csv: Csv | undefined;
+  readonly #unwrapper: Unwrapper;
   #continuesRow: ((text: string) => boolean) | undefined;
-  readonly #take: (entry: Entry) => void;
-  /** For each sender, the entry that an indented line would continue. */
-  readonly #open = new Map<string | undefined, Entry>();
-  #latest: Entry | undefined;
-  /** For each sender and stream, the parts so far of a line that was split. */
-  readonly #unfinished = new Map<string, Unfinished>();
+  #row: { line: Written; file: string } | undefined;
+  /** For each writer and output, the parts so far of a line that was split. */
+  readonly #split = new Map<string, { line: Written; start: Unwrapped }>();
+  /** For each writer, the entry that an indented line would continue. */
+  readonly #open = new Map<string | undefined, Gathered>();
+  #latest: Gathered | undefined;
+  #list = 0;
 
-  /** @param take Gets each entry when it is complete. Those of one sender come in order. */
-  constructor({ margin, csv, senders }: Layout, take: (entry: Entry) => void) {
-    this.#margin = margin;
-    this.#prefixes = new Prefixes(senders);
-    this.#csv = csv;
-    this.#take = take;
+  /** @param take Gets each entry when it is complete. Those of one writer come in order. */
+  constructor(
+    private readonly layout: Layout,
+    private readonly take: (entry: Gathered) => void,
+  ) {
+    this.#unwrapper = new Unwrapper(layout);
   }
 
-  /** What a line has inside its margin and its prefix. */
-  unwrap(text: string): Unwrapped {
-    if (this.#margin.length === 0 && !this.#csv) return this.#prefixes.unwrap(asSeen(text));
-    const { file, text: rest } = inside(this.#margin, asSeen(text));
-    const unwrapped = this.#csv ? bare(rest) : this.#prefixes.unwrap(rest);
-    const { sender } = unwrapped;
-    return sender === undefined ? unwrapped : { ...unwrapped, sender: `${sender} ${file}`.trim() };
+  /** What a line has inside its margin and its wrapping. */
+  peek(text: string): Unwrapped {
+    return this.#unwrapper.unwrap(inside(this.layout.margin, asSeen(text)).text);
   }
 
-  /** Returns false for the header of CSV, which is part of no entry. */
-  add(number: number, text: string): boolean {
-    const unwrapped = this.unwrap(text);
-    const { sender, stream, body, isPart } = unwrapped;
-    if (this.#csv) {
-      const continues = (this.#continuesRow ??= rowJoiner(this.#csv))(body);
-      if (!continues) this.#finishLine(ROW);
-      if (!continues && body === this.#csv.header?.text) return false;
-      this.#addPart(ROW, number, text, unwrapped, '\n');
-    } else if (stream === '') {
-      this.#addWhole({ numbers: [number], texts: [text], body }, unwrapped);
-    } else {
-      const key = `${stream} ${sender}`;
-      // A line that was cut off for good must not take in the entries after it.
-      if (this.#unfinished.has(key) && isWholeJson(body) && mayHaveStamp(body))
-        this.#finishLine(key);
-      const line = this.#addPart(key, number, text, unwrapped, '');
-      const goesOn =
-        isPart === 'maybe'
-          ? line.body.startsWith('{"') && !(body.endsWith('}') && isWholeJson(line.body))
-          : isPart;
-      if (!goesOn) this.#finishLine(key);
-    }
-    return true;
-  }
-
-  /** An element of a JSON document, which is a whole entry on one line. */
-  addElement(number: number, text: string, sender: string): void {
-    const first = { numbers: [number], texts: [text], body: asSeen(text) };
-    this.#take({ sender, first, parsed: parseLogLine(first.body), below: [] });
+  add(number: number, whole: string, list = 0): void {
+    if (list !== this.#list) this.finish();
+    this.#list = list;
+    const { margin, csv } = this.layout;
+    const { file, text } = inside(margin, asSeen(whole));
+    const line = { numbers: [number], texts: [whole], body: text };
+    if (!csv) return this.#addWrapped(line, file);
+    if ((this.#continuesRow ??= rowJoiner(csv))(text) && this.#row)
+      return void append(this.#row.line, line, '\n');
+    this.#finishRow();
+    if (text !== csv.header?.text) this.#row = { line, file };
   }
 
   /** Hands over the entries that are still open. The reader can then start again. */
   finish(): void {
-    for (const key of this.#unfinished.keys()) this.#finishLine(key);
-    for (const entry of this.#open.values()) this.#take(entry);
+    this.#finishRow();
+    for (const key of this.#split.keys()) this.#finishSplit(key);
+    for (const entry of this.#open.values()) this.take(entry);
     this.#open.clear();
     this.#latest = this.#continuesRow = undefined;
   }
 
-  #addPart(key: string, number: number, text: string, part: Unwrapped, joint: string): Written {
-    const line = this.#unfinished.get(key)?.line ?? { numbers: [], texts: [], body: '' };
-    if (line.numbers.length === 0) this.#unfinished.set(key, { line, start: part });
-    else line.body += joint;
-    line.numbers.push(number);
-    line.texts.push(text);
-    line.body += part.body;
-    return line;
+  #finishRow(): void {
+    if (this.#row) this.#addWrapped(this.#row.line, this.#row.file);
+    this.#row = undefined;
   }
 
-  #finishLine(key: string): void {
-    const unfinished = this.#unfinished.get(key);
-    this.#unfinished.delete(key);
-    if (unfinished) this.#addWhole(unfinished.line, unfinished.start);
+  /** @param file The name that `grep` put before the line. */
+  #addWrapped(line: Written, file: string): void {
+    let start = this.#unwrapper.unwrap(line.body);
+    if (file !== '' && start.prefix !== undefined)
+      start = { ...start, prefix: `${start.prefix} ${file}`.trim() };
+    const { prefix, output, body, isPart, around } = start;
+    line.body = body;
+    if (output === undefined) return this.#addWhole(line, start);
+    const key = `${output} ${prefix} ${around?.process.key}`;
+    // A line that was cut off for good must not take in the entries after it.
+    if (this.#split.has(key) && isWholeJson(body) && mayHaveStamp(body)) this.#finishSplit(key);
+    const earlier = this.#split.get(key)?.line;
+    if (!earlier) this.#split.set(key, { line, start });
+    const joined = earlier ? append(earlier, line).body : body;
+    const goesOn =
+      isPart === 'maybe'
+        ? joined.startsWith('{"') && !(body.endsWith('}') && isWholeJson(joined))
+        : isPart;
+    if (!goesOn) this.#finishSplit(key);
   }
 
-  #addWhole(line: Written, { sender, hasPrefix, wrapper }: Unwrapped): void {
+  #finishSplit(key: string): void {
+    const split = this.#split.get(key);
+    this.#split.delete(key);
+    if (split) this.#addWhole(split.line, split.start);
+  }
+
+  #addWhole(line: Written, { prefix, isWrapped, around, columns }: Unwrapped): void {
     const { body } = line;
-    const columns = this.#csv && columnsIn(body, this.#csv);
-    let parsed: Parsed = columns
-      ? { start: -1, fields: columns, inText: false, isWrapped: true }
-      : parseLogLine(body);
-    const open = this.#open.get(sender);
-    if (!columns && (body === '' || body[0] === ' ' || body[0] === '\t')) {
+    const parsed = columns ? { start: -1, fields: columns, inText: false } : parseLine(body);
+    const writer = around ? `${prefix}\n${around.process.key}` : prefix;
+    const open = this.#open.get(writer);
+    if (!columns && !around?.isNull && (body === '' || body[0] === ' ' || body[0] === '\t')) {
       // A collector may put its prefix on only the first line of an entry.
-      const above = (hasPrefix ? undefined : this.#latest) ?? open;
+      const above = (isWrapped ? undefined : this.#latest) ?? open;
       const isJsonLine = parsed.fields && !parsed.inText && (!above || above.parsed.fields);
       if (above && !isJsonLine) return void above.below.push(line);
     }
-    if (wrapper)
-      parsed = {
-        ...parsed,
-        fields: { ...wrapper, log: parsed.fields ?? body },
-        isWrapped: !parsed.fields,
-      };
-    if (open) this.#take(open);
-    this.#latest = { sender, first: line, parsed, below: [] };
-    this.#open.set(sender, this.#latest);
+    if (open) this.take(open);
+    this.#latest = { prefix, first: line, below: [], parsed, around, list: this.#list };
+    this.#open.set(writer, this.#latest);
   }
 }

@@ -1,18 +1,18 @@
 /** A short name for each process, from what its lines say, and no two alike. */
 import { type Description, describeEntries } from '../describe/describe.js';
 import { type Log, NONE } from '../log.js';
-import { processKey } from '../read/origin.js';
+import { processKey } from '../read/writer.js';
 
 const SUFFIX_CHARACTERS = 5;
 /** A logged field may replace a process's name on one line, so its first few lines vote. */
 const VOTING_LINES = 7;
 
 /** The name that the entry itself gives, cut to `most` characters. */
-function givenName({ service, host, sender }: Description, most: number): string {
+function givenName({ service, host, prefix }: Description, most: number): string {
   const name = (
     service.trim() ||
     host ||
-    sender.replace(/^pod\/|^\d+\|/, '').split(/[/ ]/)[0]
+    prefix.replace(/^pod\/|^\d+\|/, '').split(/[/ ]/)[0]
   ).replace(/[^\p{L}\p{M}\p{N}_.-]+/gu, '_');
   if (name.length <= most) return name || 'process';
   // A host's name differs from its neighbours' at the end, and a service's at the start.
@@ -45,7 +45,7 @@ const endOf = (text: string): string =>
 const ENDINGS: readonly ((process: Description) => string)[] = [
   ({ host }) => endOf(host),
   ({ pid }) => endOf(pid),
-  ({ sender }) => endOf(sender),
+  ({ prefix }) => endOf(prefix),
   ({ host, pid }) => [endOf(host), endOf(pid)].filter(Boolean).join('-'),
 ];
 
@@ -113,8 +113,8 @@ export function nameProcesses(
   const votes: Description[][] = [];
   const [byLine, byProcess] = [new Int32Array(log.length), new Int32Array(log.processes.length)];
   for (const [line, description] of describeEntries(log, lines())) {
-    const { host, sender } = description;
-    const key = `${processKey(description)}\n${host === '' ? sender : ''}`;
+    const { host, prefix } = description;
+    const key = `${processKey(description)}\n${host === '' ? prefix : ''}`;
     const index = indexes.get(key) ?? votes.push([]) - 1;
     indexes.set(key, index);
     if (votes[index].length < VOTING_LINES) votes[index].push(description);

@@ -4,8 +4,7 @@ import { AFTER, NEITHER } from '../answer/chain.js';
 import { stepsBetween } from '../answer/steps.js';
 import { type Description, describeEntries } from '../describe/describe.js';
 import { detailsOf, pairOf } from '../describe/details.js';
-import { keepEntries } from '../answer/select.js';
-import { type Log, NONE } from '../log.js';
+import { keepEntries, type Log, NONE } from '../log.js';
 import { type Named, nameProcesses } from './names.js';
 
 const NAME_CHARACTERS = 24;

@@ -1,4 +1,5 @@
 /** The entries of a JSON document: the largest array elements that hold exactly one stamp. */
+import { countUpTo } from '../../../base/sorted.js';
 import { endOfString, type Stretch } from '../../input/json-text.js';
 import { stampsInText } from '../stamps.js';
 
@@ -39,15 +40,11 @@ function childrenOf(json: string, [start, end]: Stretch): Stretch[] {
 /** @param json One valid object or array, with no space around it. */
 export function elementsOf(json: string): Element[] {
   const stamps = Array.from(stampsInText(json), ({ at, text }) => ({ at, text }));
+  const places = stamps.map(({ at }) => at);
 
   /** 0, 1, or 2 for more. An export may repeat an entry's stamp, and that counts once. */
   function countIn([start, end]: Stretch): number {
-    let first = 0;
-    for (let high = stamps.length; first < high;) {
-      const middle = (first + high) >> 1;
-      if (stamps[middle].at < start) first = middle + 1;
-      else high = middle;
-    }
+    const first = countUpTo(places, start - 1);
     let i = first;
     for (; i < stamps.length && stamps[i].at < end; i++)
       if (stamps[i].text !== stamps[first].text) return 2;

@@ -1,8 +1,4 @@
-/**
- * A log's lines, and the JSON in them. Text here has one character for each byte, so places in it are
- * places in the file, and bytes that are not UTF-8 pass through.
- */
-import { isRecord, tryJson } from '../../input/json-text.js';
+/** A log's lines, as text with one character for each byte. */
 import { MIB } from '../../input/lines.js';
 import type { LogFile } from './file.js';
 
@@ -14,9 +10,6 @@ const MAX_LINE_MIB = 256;
  */
 const HOLE = Buffer.alloc(16);
 const BYTE_ORDER_MARK = '\xef\xbb\xbf';
-
-export const toByteText = (text: string): string => Buffer.from(text).toString('latin1');
-export const fromByteText = (text: string): string => Buffer.from(text, 'latin1').toString();
 
 /** What came before a line, if not the end of the line above. */
 export const Before = { lineEnd: 0, nuls: 1, textAndNuls: 2 } as const;
@@ -97,26 +90,4 @@ export function forEachLine(
 export function* linesOf(file: LogFile): Generator<[text: string, at: number]> {
   for (const { texts, starts } of blocksOf(file))
     for (let i = 0; i < texts.length; i++) yield [texts[i], starts[i]];
-}
-
-/** Nothing, or a date. */
-const BEFORE_JSON = /^\s*(?:\d{4}-\S+\s*)?$/;
-
-export interface Parsed {
-  /** Where the line's JSON object begins, or -1. */
-  readonly start: number;
-  /** The parsed object, or `undefined` if the JSON is not valid. */
-  readonly fields: Record<string, unknown> | undefined;
-  /** Whether free text comes before the object. */
-  readonly inText: boolean;
-  /** Set if the line is not JSON, and `fields` is a container runtime's wrapper or a row of CSV. */
-  readonly isWrapped?: boolean;
-}
-
-/** @param text A line without its prefix. */
-export function parseLogLine(text: string): Parsed {
-  const start = text[0] === '{' ? 0 : text.search(/\{\s*"/);
-  const value = start >= 0 && text.trimEnd().endsWith('}') ? tryJson(text.slice(start)) : undefined;
-  const inText = start > 200 || (start > 0 && !BEFORE_JSON.test(text.slice(0, start)));
-  return { start, fields: isRecord(value) ? value : undefined, inText };
 }

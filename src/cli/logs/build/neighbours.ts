@@ -1,11 +1,8 @@
-/** Chains each entry without a stamp to the stamped entry before it, and notes the gap that it lies in. */
-import { type Gap, type Log, NAMELESS, NONE } from '../log.js';
-import type { StampField } from './fields.js';
+/** Notes the gap that each entry without a stamp lies in, between the stamped entries of its writer. */
+import { type Gap, type Log, NONE } from '../log.js';
 
-/** Entries of one file that are taken for one process's, or for those of one process after another. */
-export class Source {
-  /** Where its lines have their stamps, once that is known. */
-  field: StampField | undefined;
+/** The entries of one writer in one file. That may be one process, or one process after another. */
+export class Neighbours {
   /** The next entry without a stamp is printed after this line, and after those that follow it already. */
   tail = NONE;
   readonly #log: Log;
@@ -17,9 +14,8 @@ export class Source {
   #takesTurns = false;
   readonly #steps = { forward: 0, back: 0 };
 
-  constructor(log: Log, field: StampField | undefined) {
+  constructor(log: Log) {
     this.#log = log;
-    this.field = field;
   }
 
   addStamped(entry: number): void {
@@ -41,8 +37,8 @@ export class Source {
     if (isSameNode) this.#steps[isForward ? 'forward' : 'back']++;
     if (isSameProcess || this.#takesTurns) return;
     this.#finished ??= new Set();
-    this.#takesTurns = this.#finished.has(this.#writerOf(entry));
-    this.#finished.add(this.#writerOf(latest));
+    this.#takesTurns = this.#finished.has(this.#processOf(entry));
+    this.#finished.add(this.#processOf(latest));
   }
 
   addUnstamped(entry: number): void {
@@ -63,7 +59,7 @@ export class Source {
   #isSameProcess(a: number, b: number): boolean {
     const log = this.#log;
     return log.hasAuthor(a) && log.hasAuthor(b)
-      ? this.#writerOf(a) === this.#writerOf(b)
+      ? this.#processOf(a) === this.#processOf(b)
       : log.processOf[a] === log.processOf[b];
   }
 
@@ -71,39 +67,11 @@ export class Source {
    * A number for the process. One with a process id may have any number of forks. Without one, two
    * clocks may just as well be two replicas. Nodes are whole numbers, so the two kinds cannot meet.
    */
-  #writerOf(entry: number): number {
+  #processOf(entry: number): number {
     const log = this.#log;
     const process = log.processOf[entry];
     return log.processes[process].hasPid || !log.hasAuthor(entry)
       ? process + 0.5
       : log.nodeOf(entry);
-  }
-}
-
-/**
- * The entries of one file that have one prefix, or the elements of one array in a JSON document. An
- * entry that names no process lies among them all. One that does lies among that process's.
- */
-export class Stream {
-  readonly all: Source;
-  readonly #log: Log;
-  readonly #sources = new Map<number, Source>();
-  readonly #fieldOf: (process: number) => StampField | undefined;
-
-  constructor(log: Log, fieldOf: (process: number) => StampField | undefined) {
-    this.#log = log;
-    this.#fieldOf = fieldOf;
-    this.all = this.of(NAMELESS);
-  }
-
-  of(process: number): Source {
-    let source = this.#sources.get(process);
-    if (!source)
-      this.#sources.set(process, (source = new Source(this.#log, this.#fieldOf(process))));
-    return source;
-  }
-
-  finish(): void {
-    for (const source of this.#sources.values()) source.finish();
   }
 }

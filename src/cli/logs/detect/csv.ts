@@ -58,14 +58,20 @@ export function rowJoiner({ separator, width }: Omit<Csv, 'header'>): (text: str
   const isWholeRow = (text: string): boolean =>
     mayHaveStamp(text) &&
     !endsInCell(text, separator, false) &&
-    cellsOf(text, separator).length === width &&
-    // The end of a quoted first cell has as many cells as a row has.
-    !/^[^"]+"$/.test(text.split(separator, 1)[0]);
+    cellsOf(text, separator).length === width;
+  const closesCell = (text: string, at = endOfCell(text, 0)): boolean =>
+    at >= 0 && (text[at + 1] ?? separator) === separator;
   return (text) => {
-    const continues = inCell && !isWholeRow(text);
+    const continues = inCell && (closesCell(text) || !isWholeRow(text));
     inCell = endsInCell(text, separator, continues);
     return continues;
   };
+}
+
+export function rowsOf(lines: readonly string[], csv: Omit<Csv, 'header'>): string[] {
+  const [rows, continues] = [new Array<string>(), rowJoiner(csv)];
+  for (const text of lines) rows.push(continues(text) ? `${rows.pop()}\n${text}` : text);
+  return rows;
 }
 
 /** The line that names the columns. A title may stand above it, and a column may have no name. */
@@ -87,9 +93,7 @@ function csvWith(
   top: readonly string[],
   header: Csv['header'],
 ): Csv | undefined {
-  const rows: string[] = [];
-  const continues = rowJoiner({ separator, width: header?.names.length ?? 0 });
-  for (const text of top) rows.push(continues(text) ? `${rows.pop()}\n${text}` : text);
+  const rows = rowsOf(top, { separator, width: header?.names.length ?? 0 });
   const stamped = rows.filter(mayHaveStamp).map((row) => cellsOf(row, separator));
   if (stamped.length === 0) return undefined;
   const width = (header?.names ?? stamped[0]).length;

@@ -1,13 +1,14 @@
 /** Rewrites a file of JSON documents, as log services export them, with one entry on each line. */
-import { endOfString, isRecord, tryJson } from '../../input/json-text.js';
+import { findDocuments, isRecord } from '../../input/json-text.js';
 import { MIB } from '../../input/lines.js';
+import { candidatesInFields, IN_HEADERS } from '../read/stamp.js';
 import { hasMessage } from '../roles.js';
 import { mayHaveStamp, stampsInText } from '../stamps.js';
+import { depthAfter, MAX_NESTING, parseJson } from '../text.js';
 import { elementsOf } from './elements.js';
-import { hasStampField } from './fields.js';
 import type { LogFile, Spool } from './file.js';
-import { SURVEYED_LINES } from './layout.js';
-import { forEachLine, linesOf } from './lines.js';
+import { linesOf } from './lines.js';
+import { SAMPLED_LINES, sampleOf } from './sample.js';
 
 export const MAX_DOCUMENT_MIB = 128;
 
@@ -29,32 +30,32 @@ function isList(json: string): boolean {
   return elementsOf(json).filter(({ stretch }) => mayHaveStamp(json.slice(...stretch))).length > 1;
 }
 
-/** Whether the file begins with a document of several lines, or has a line that is a list of entries. */
-function hasDocuments(file: LogFile): boolean {
-  let [atTop, left, found] = [TOP_LINES, SURVEYED_LINES, false];
-  forEachLine(file, (text) => {
-    if (text.trim() === '') return true;
-    if (atTop-- > 0 && OPENS.test(text)) return !(found = true);
-    if (!mayHaveStamp(text)) return true;
-    atTop = 0;
-    if (!/^\s*[[{]/.test(text)) return --left > 0;
-    checkSize(file, text.length);
-    const value = tryJson(text);
-    if (isRecord(value) && (hasStampField(value) || hasMessage(value))) return (found = false);
-    found ||= value !== undefined && isList(text.trim());
-    return (left -= 1 + (text.length >> 10)) > 0;
-  });
-  return found;
+/** The text's documents, if it is one or more of them and nothing else. They need no line between them. */
+function documentsIn(text: string): [json: string, value: unknown][] {
+  if (!/^\s*[[{]/.test(text)) return [];
+  const whole = parseJson(text);
+  if (whole !== undefined) return [[text.trim(), whole]];
+  const texts = findDocuments(text).map((stretch) => text.slice(...stretch).trim());
+  const found = texts.map((json): [string, unknown] => [json, parseJson(json)]);
+  return found.every(([, value]) => value !== undefined) ? found : [];
 }
 
-function depthAfter(text: string, depth: number): number {
-  for (let at = 0; at < text.length; at++) {
-    const character = text[at];
-    if (character === '"') at = endOfString(text, at) - 1;
-    else if (character === '{' || character === '[') depth++;
-    else if (character === '}' || character === ']') depth--;
+/** Whether the file begins with a document of several lines, or has a line that is a list of entries. */
+function hasDocuments(file: LogFile, sample: readonly string[]): boolean {
+  let [atTop, left, found] = [TOP_LINES, SAMPLED_LINES, false];
+  for (const text of sample.filter((line) => line.trim() !== '')) {
+    if (atTop-- > 0 && OPENS.test(text)) return true;
+    if (!mayHaveStamp(text)) continue;
+    atTop = 0;
+    if (/^\s*[[{]/.test(text)) checkSize(file, text.length);
+    for (const [json, value] of documentsIn(text)) {
+      const hasStampField = candidatesInFields(value).some(({ path }) => !IN_HEADERS.test(path));
+      if (isRecord(value) && (hasStampField || hasMessage(value))) return false;
+      found ||= isList(json);
+    }
+    if ((left -= 1 + (text.length >> 10)) <= 0) break;
   }
-  return depth;
+  return found;
 }
 
 /** Each document of several lines as one text, and each other line by itself. */
@@ -90,15 +91,21 @@ const onOneLine = (json: string): string =>
         .join('')
     : json;
 
+export interface OpenLog {
+  readonly file: LogFile;
+  readonly sample: readonly string[];
+}
+
 /** The file itself if it has no documents. */
-export async function withEntriesOnLines(file: LogFile, spool: Spool): Promise<LogFile> {
-  if (!hasDocuments(file)) return file;
+export async function withEntriesOnLines(file: LogFile, spool: Spool): Promise<OpenLog> {
+  const sample = sampleOf(file);
+  if (!hasDocuments(file, sample)) return { file, sample };
   const lists = { of: [] as number[], around: ['0'] };
   let [documents, latest] = [0, {}];
 
   function* entriesIn(piece: string): Generator<string> {
-    const json = piece.trim();
-    if (/^[[{]/.test(json) && tryJson(json) !== undefined) {
+    const found = documentsIn(piece);
+    for (const [json] of found) {
       const elements = elementsOf(json);
       if (elements[0].stretch[0] > 0 || json.includes('\n'))
         documents += Number(mayHaveStamp(json));
@@ -109,11 +116,12 @@ export async function withEntriesOnLines(file: LogFile, spool: Spool): Promise<L
         lists.of.push(isElement ? lists.around.length - 1 : 0);
         yield onOneLine(json.slice(...stretch));
       }
-      return;
     }
+    if (found.length > 0) return;
+    const json = piece.trim();
     const [, second] = /^[[{]/.test(json) ? stampsInText(json) : [];
-    if (second !== undefined)
-      throw new Error(`${file.name}: a JSON document is cut short or invalid; export it again`);
+    const fault = `is cut short or invalid, or is nested over ${MAX_NESTING} deep`;
+    if (second) throw new Error(`${file.name}: a JSON document ${fault}; export it again`);
     for (const line of json === '' ? [] : piece.split(/\r?\n/)) {
       lists.of.push(0);
       yield line;
@@ -133,5 +141,7 @@ export async function withEntriesOnLines(file: LogFile, spool: Spool): Promise<L
   }
   const rewritten = await spool.keep(file.name, chunks());
   // A log that merely begins with something printed over several lines is read as it stands.
-  return documents > 0 ? { ...rewritten, lists } : file;
+  return documents > 0
+    ? { file: { ...rewritten, lists }, sample: sampleOf(rewritten) }
+    : { file, sample };
 }

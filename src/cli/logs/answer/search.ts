@@ -1,8 +1,7 @@
 /** Looks for a user's text in entries. */
 import { replaceStamps } from '../stamps.js';
-import { type Entry, linesIn } from './entries.js';
-import { fromByteText, toByteText } from './lines.js';
-import { asSeen } from './seen.js';
+import type { Gathered } from '../read/entries.js';
+import { asSeen, fromByteText, toByteText } from '../text.js';
 
 /** Text shorter than this may be inside a stamp by chance, so it is not looked for there. */
 const SHORTEST_IN_STAMP = 12;
@@ -20,7 +19,7 @@ function unescaped(text: string): string {
  * Returns a test of whether an entry contains `given`, as it stands or in any of JSON's escapes. Colour
  * codes count on neither side.
  */
-export function searchFor(given: string): (entry: Entry) => boolean {
+export function searchFor(given: string): (entry: Gathered) => boolean {
   const wanted = asSeen(given) || given;
   const bytes = toByteText(wanted);
   const couldBeInStamp = wanted.length < SHORTEST_IN_STAMP && /^[\w-]+$/.test(wanted);
@@ -38,6 +37,8 @@ export function searchFor(given: string): (entry: Entry) => boolean {
     }
     return false;
   }
-  return (entry) =>
-    linesIn(entry).some(({ texts, body }) => texts.some(isIn) || (texts.length > 1 && isIn(body)));
+  return ({ first, below }) =>
+    [first, ...below].some(
+      ({ texts, body }) => texts.some(isIn) || (texts.length > 1 && isIn(body)),
+    );
 }

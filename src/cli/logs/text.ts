@@ -1,0 +1,114 @@
+/**
+ * What can be made of one line's text. That text has one character for each byte, so places in it are
+ * places in the file, and bytes that are not UTF-8 pass through.
+ */
+import { endOfString, isRecord, tryJson } from '../input/json-text.js';
+import { meaningOf } from './roles.js';
+
+export type Fields = Record<string, unknown>;
+
+export const toByteText = (text: string): string => Buffer.from(text).toString('latin1');
+export const fromByteText = (text: string): string => Buffer.from(text, 'latin1').toString();
+
+/* eslint-disable no-control-regex -- colours are escape sequences */
+/** A colour code, as it stands or escaped in JSON, to any depth. */
+const COLOUR = /(?:\x1b|(?<!\\)\\+u001[bB])\[[\d;]*[mK]/g;
+/** A message that a collector wrote as an array of bytes, because it had control characters. */
+const MESSAGE_BYTES = /("(?:message|msg)" ?: ?)\[([\d, ]+)\]/gi;
+
+function asText(all: string, key: string, list: string): string {
+  const bytes = list.split(',').map(Number);
+  const isText = bytes.length > 1 && bytes.every((byte) => byte < 256);
+  return isText ? key + JSON.stringify(Buffer.from(bytes).toString('latin1')) : all;
+}
+
+/** The line as a person sees it: without colour codes, and with its message as text. JSON stays valid. */
+export function asSeen(line: string): string {
+  return line.includes('[') ? line.replace(MESSAGE_BYTES, asText).replace(COLOUR, '') : line;
+}
+
+/** JSON that is nested more deeply counts as plain text, since parsing it takes 80 times its size. */
+export const MAX_NESTING = 1000;
+
+/** How many brackets are open after `text`. It gives up, with Infinity, once that passes the limit. */
+export function depthAfter(text: string, depth = 0): number {
+  for (let at = 0; at < text.length; at++) {
+    const character = text[at];
+    if (character === '"') at = endOfString(text, at) - 1;
+    else if (character === '}' || character === ']') depth--;
+    else if ((character === '{' || character === '[') && ++depth > MAX_NESTING) return Infinity;
+  }
+  return depth;
+}
+
+export function parseJson(text: string): unknown {
+  return text.length > 2 * MAX_NESTING && depthAfter(text) === Infinity ? undefined : tryJson(text);
+}
+
+/** Nothing, or a date. */
+const BEFORE_JSON = /^\s*(?:\d{4}-\S+\s*)?$/;
+
+export interface Parsed {
+  /** Where the line's JSON object begins, or -1. */
+  readonly start: number;
+  /** That object if it is valid, or the cells of a row by the names of their columns. */
+  readonly fields: Fields | undefined;
+  /** Whether free text comes before the object. */
+  readonly inText: boolean;
+}
+
+export function parseLine(text: string): Parsed {
+  const start = text[0] === '{' ? 0 : text.search(/\{\s*"/);
+  const value = start >= 0 && text.trimEnd().endsWith('}') && parseJson(text.slice(start));
+  const inText = start > 200 || (start > 0 && !BEFORE_JSON.test(text.slice(0, start)));
+  return { start, fields: isRecord(value) ? value : undefined, inText };
+}
+
+/** A string may hold a whole line of JSON. */
+export const opened = (value: unknown): unknown =>
+  typeof value === 'string' && /^\s*\{\s*"/.test(value) ? parseJson(value) : value;
+
+/** The object that has the field at a dotted path, and its key there. A key may have dots too, as in ECS. */
+export function fieldAt(fields: unknown, path: string): [owner: Fields, key: string] | undefined {
+  const owner = opened(fields);
+  if (!isRecord(owner)) return undefined;
+  if (Object.hasOwn(owner, path)) return [owner, path];
+  for (let dot = path.indexOf('.'); dot >= 0; dot = path.indexOf('.', dot + 1)) {
+    const name = path.slice(0, dot);
+    const found = Object.hasOwn(owner, name) && fieldAt(owner[name], path.slice(dot + 1));
+    if (found) return found;
+  }
+  return undefined;
+}
+
+export const lastNameIn = (path: string): string => path.slice(path.lastIndexOf('.') + 1);
+
+const PAIR = /(?<=^|\s)([\w.@-]+)=("(?:[^"\\]|\\.){0,10000}"|\S*)/g;
+/** How a text logger may begin a line: `[12:00:00.000] INFO (service/pid on host): `. */
+export const HEADING = /^\[[^\]]{8,40}\] [A-Z]+ \((?:([^/()]*)\/)?(\d+)(?: on ([^()]*))?\): /;
+
+/** The `key=value` pairs anywhere in the text. */
+export function pairsIn(text: string): [key: string, value: string][] {
+  const pairs: [string, string][] = [];
+  PAIR.lastIndex = 0;
+  for (let match; (match = PAIR.exec(text));) {
+    const [, key, value] = match;
+    pairs.push([key, (value[0] === '"' ? (tryJson(value) as string | undefined) : value) ?? value]);
+  }
+  return pairs;
+}
+
+/** What the line's heading says, with `''` for what it leaves out, and the text after it. */
+export function headingIn(text: string): Record<'service' | 'pid' | 'host' | 'message', string> {
+  const [heading = '', service = '', pid = '', host = ''] = HEADING.exec(text) ?? [];
+  return { service, pid, host, message: text.slice(heading.length) };
+}
+
+/** The fields that have a role, if the line begins with a heading or a pair. Free text only quotes a pair. */
+export function fieldsOfText(text: string): Record<string, string> | undefined {
+  if (HEADING.test(text)) return headingIn(text);
+  if (!/^[\w.@-]+=/.test(text)) return undefined;
+  const fields: Record<string, string> = {};
+  for (const [key, value] of pairsIn(text)) if (meaningOf(key)) fields[key] ??= value;
+  return fields;
+}
