@@ -92,6 +92,26 @@ test('too many ids for the size get a warning', LONG, () => {
   expect(warning({ recent: 64 })).not.toContain('warning');
 });
 
+test('a shared fingerprint is not certain where a busy row has filled the counters', LONG, () => {
+  const [first, second] = idsWithOnePrint();
+  let wall = 1.79e12;
+  const clock = new BloomClock({ recent: 64, now: () => wall });
+  const line = (own, msg) => JSON.stringify({ pid: 7, bloomStamp: own.tick(), msg });
+  const lines = [line(clock.fork({ nodeId: first }), 'stranger')];
+  let row;
+  for (let n = 0; n < 12_000; n++, wall++) {
+    const request = clock.fork({ nodeId: n === 11_999 ? second : `request ${n}` });
+    if (row) request.merge(row);
+    lines.push(line(request, `update <${n}>`));
+    row = request.now();
+  }
+  const { stdout, stderr, events } = logs(['-', '--past-of', 'update <11999>'], lines);
+  expect(stdout).not.toContain('stranger');
+  expect(events).toHaveLength(12_000);
+  expect(stderr).toMatch(/too many for size 256.*A busy row/);
+  expect(stderr).not.toContain('recent: 64');
+});
+
 test('a stamp on another process’s line is still noticed among forks', () => {
   const files = requestLogs(50, { recent: 64 }, 'stamp');
   const { stamp } = JSON.parse(files.shop[9]);

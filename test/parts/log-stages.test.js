@@ -1,0 +1,135 @@
+// The three stages of reading a log, each called by itself.
+import { BloomClock } from 'bloom-clock';
+import { describe, expect, test } from 'vitest';
+
+import { buildLog } from '../../src/cli/logs/build/build.ts';
+import { detectFormats } from '../../src/cli/logs/detect/detect.ts';
+import { wordsFor } from '../../src/cli/logs/format.ts';
+import { Kind, NONE } from '../../src/cli/logs/log.ts';
+import { sampleOf } from '../../src/cli/logs/open/sample.ts';
+import { readEntries } from '../../src/cli/logs/read/read.ts';
+
+function fileOf(lines) {
+  const bytes = Buffer.from(`${lines.join('\n')}\n`);
+  const read = (target, at) => void bytes.copy(target, 0, at, at + target.length);
+  return { name: 'log', bytes: bytes.length, read };
+}
+
+function formatOf(lines, field) {
+  const file = fileOf(lines);
+  return detectFormats([{ file, sample: sampleOf(file) }], field, expect.unreachable)[0];
+}
+
+function entriesOf(lines, format = formatOf(lines)) {
+  const [texts, entries] = [[], []];
+  const shelf = {
+    add: (at, length) => texts.push(lines.join('\n').slice(at, at + length)) - 1,
+    textsOf: (numbers) => Array.from(numbers, (number) => [number, texts[number]]),
+  };
+  readEntries(fileOf(lines), format, shelf, ({ lines: { first, below }, writer, stamp }) =>
+    entries.push({
+      numbers: [first, ...below].flatMap(({ numbers }) => numbers),
+      writer: writer.prefix,
+      stamp: stamp?.text,
+    }),
+  );
+  return entries;
+}
+
+const ignore = () => undefined;
+const logOf = (lines, format = formatOf(lines)) =>
+  buildLog([fileOf(lines)], [format], ignore, ignore);
+
+function stampsOf(nodeId, count) {
+  const clock = new BloomClock({ nodeId, size: 1, recent: 4, now: () => 1.79e12 });
+  return Array.from({ length: count }, () => String(clock.tick()));
+}
+const [shop, mail] = [stampsOf('shop', 4), stampsOf('mail', 4)];
+const json = (bloomStamp) => JSON.stringify({ msg: 'work', bloomStamp });
+const pretty = (stamp) => ['[12:00:00] INFO: work', `    bloomStamp: "${stamp}"`];
+const cell = (text) => `"${text.replaceAll('"', '""')}"`;
+
+const WRAPPINGS = {
+  prefix: (lines) => lines.map((line) => `shop-1  | ${line}`),
+  record: (lines) => lines.map((MESSAGE) => JSON.stringify({ _PID: '7', MESSAGE })),
+  row: (lines) => ['time,message', ...lines.map((line) => `1790000000000,${cell(line)}`)],
+};
+
+describe('detect', () => {
+  test.each([
+    [shop.map(json), 'lines, with stamps in "bloomStamp"'],
+    [shop.map(json).reverse(), 'lines, newest first, with stamps in "bloomStamp"'],
+    [
+      shop.map((stamp, i) => `${String(i + 1).padStart(6)}\t${json(stamp)}`),
+      'lines, behind a margin, with stamps in "bloomStamp"',
+    ],
+    [
+      shop.map((stamp) => `shop[7]: ${json(stamp)}`),
+      'lines, behind prefixes such as "shop[7]:", with stamps in "bloomStamp"',
+    ],
+    [
+      WRAPPINGS.record(shop.flatMap(pretty)),
+      'lines, with the logged text in "MESSAGE", with stamps in "bloomStamp"',
+    ],
+    [['msg,at', ...shop.map((stamp) => `work,${stamp}`)], 'rows of 2 cells, with stamps in "at"'],
+  ])('%#: says how a file is read', (lines, words) => {
+    const format = formatOf(lines);
+    expect(wordsFor(format)).toBe(`read as ${words}`);
+    expect(Object.isFrozen(format)).toBe(true);
+  });
+
+  test('forks of one line are no evidence that a prefix names a writer', () => {
+    const forks = Array.from({ length: 40 }, (_, i) => `INFO ${json(stampsOf(`fork ${i}`, 1)[0])}`);
+    const levels = shop.map((stamp, i) => `${i % 2 ? 'WARN' : 'INFO'} ${json(stamp)}`);
+    expect(formatOf([...forks, ...levels]).prefixes).toBeUndefined();
+  });
+});
+
+describe('read', () => {
+  test.each(Object.keys(WRAPPINGS))('the same rules apply inside a %s', (kind) => {
+    const lines = WRAPPINGS[kind]([
+      ...pretty(shop[0]),
+      'TypeError',
+      '    at pay',
+      ...pretty(shop[1]),
+    ]);
+    const top = lines.length - 6;
+    expect(entriesOf(lines).map(({ numbers, stamp }) => [numbers, stamp])).toEqual([
+      [[top, top + 1], shop[0]],
+      [[top + 2, top + 3], undefined],
+      [[top + 4, top + 5], shop[1]],
+    ]);
+  });
+
+  test('an indented line joins its own writer’s entry, whoever wrote between', () => {
+    const [[a, b], [c, d]] = [pretty(shop[0]), pretty(mail[0])];
+    expect(entriesOf([`shop  | ${a}`, `mail  | ${c}`, `shop  | ${b}`, `mail  | ${d}`])).toEqual([
+      { numbers: [0, 2], writer: 'shop', stamp: shop[0] },
+      { numbers: [1, 3], writer: 'mail', stamp: mail[0] },
+    ]);
+  });
+
+  test('a file that is newest first gives its oldest entry first', () => {
+    expect(entriesOf(shop.map(json).reverse()).map(({ stamp }) => stamp)).toEqual(shop);
+  });
+});
+
+describe('build', () => {
+  test('an entry without a stamp lies between its writer’s neighbours', () => {
+    const log = logOf([json(shop[0]), json(shop[1]), 'TypeError', json(shop[2])]);
+    expect([...log.kinds.subarray(0, 4)]).toEqual([Kind.event, Kind.event, Kind.text, Kind.event]);
+    expect(log.gapOf(2)).toMatchObject({ earlier: 1, later: 3 });
+  });
+
+  test('neighbours that are out of order say nothing', () => {
+    const lines = [json(shop[0]), json(shop[2]), 'TypeError', json(shop[3]), json(shop[1])];
+    expect(logOf(lines).gapOf(2)).toMatchObject({ earlier: NONE, later: NONE });
+  });
+
+  test('entries of unknown writers are not each other’s neighbours', () => {
+    const format = formatOf(shop.map((stamp) => `shop[7]: ${json(stamp)}`));
+    const lines = [`work ${shop[0]}`, 'TypeError', `work ${shop[1]}`];
+    expect(entriesOf(lines, format).map(({ writer }) => writer)).toEqual(Array(3).fill(undefined));
+    expect(logOf(lines, format).gapOf(1)).toMatchObject({ earlier: NONE, later: NONE });
+  });
+});
