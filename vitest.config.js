@@ -32,6 +32,7 @@ export default defineConfig(({ mode }) => ({
     provide: { backends: { all: ALL_BACKENDS, available: backends, run: backendsIn(mode) } },
     tags: [{ name: 'long', ...(isQuick(mode) && { skip: true }) }],
     testTimeout: 180_000,
+    hookTimeout: 180_000,
     maxWorkers: '100%',
     setupFiles: ['test/helpers/setup.js'],
     // The library is tested as it ships.

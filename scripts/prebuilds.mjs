@@ -1,5 +1,5 @@
 // Fills prebuilds/ for the tarball: this machine's binary, and one for each argument, which is a
-// platform such as win32-x64, another CPU (x64, arm64), or `all` for the five that Debian builds.
+// platform such as win32-x64, another CPU (x64, arm64), or `all` for the eight that Debian builds.
 // Other folders there are kept if they were built from the same sources.
 // With --optional, a machine that cannot compile gets a package without binaries.
 import {

@@ -19,6 +19,9 @@ jobs:
         shell: bash
     steps:
       - uses: actions/checkout@v5
+        with:
+          # The tests build older releases from the history.
+          fetch-depth: 0
       - uses: actions/setup-node@v5
         with:
           node-version: 22

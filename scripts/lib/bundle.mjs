@@ -120,16 +120,34 @@ function writeImportEntry(name) {
   );
 }
 
-/** Builds dist/, unless it is up to date. */
-export async function bundle() {
-  const digest = digestOf(['src', 'package.json', 'tsconfig.json', 'scripts/lib/bundle.mjs']);
+/**
+ * @param {Plugin} library
+ * @returns {Promise<unknown>}
+ */
+async function writeTypes(library) {
+  const { dts } = await import('rollup-plugin-dts');
+  const types = () => dts({ compilerOptions: { stripInternal: true } });
+  return Promise.all([
+    write({ 'records.d.cts': 'records.ts' }, [types()], { format: 'es' }),
+    write({ 'index.d.cts': 'index.ts' }, [refersTo('records.js', 'records.cjs'), types()], {
+      format: 'es',
+    }),
+    write({ 'opentelemetry.d.cts': 'opentelemetry.ts' }, [library, types()], { format: 'es' }),
+  ]);
+}
+
+/**
+ * Builds dist/, unless it is up to date.
+ * @param {boolean} withTypes The declarations take most of the time.
+ */
+export async function bundle(withTypes = true) {
+  const whole = digestOf(['src', 'package.json', 'tsconfig.json', 'scripts/lib/bundle.mjs']);
+  const digest = withTypes ? whole : `${whole} without types`;
   const marker = join(dist, '.sources');
-  if (holds(marker, digest)) return;
+  if (holds(marker, whole) || holds(marker, digest)) return;
   say('Building dist/');
   rmSync(dist, { recursive: true, force: true });
   mkdirSync(dist);
-  const { dts } = await import('rollup-plugin-dts');
-  const types = () => dts({ compilerOptions: { stripInternal: true } });
   const strip = await typescript(false);
   const library = refersTo('index.js', 'index.cjs');
   await Promise.all([
@@ -163,11 +181,7 @@ export async function bundle() {
       [refersTo('index.js', 'module.js'), strip],
       { format: 'es' },
     ),
-    write({ 'records.d.cts': 'records.ts' }, [types()], { format: 'es' }),
-    write({ 'index.d.cts': 'index.ts' }, [refersTo('records.js', 'records.cjs'), types()], {
-      format: 'es',
-    }),
-    write({ 'opentelemetry.d.cts': 'opentelemetry.ts' }, [library, types()], { format: 'es' }),
+    withTypes && writeTypes(library),
   ]);
   for (const name of ['index', 'records', 'opentelemetry']) writeImportEntry(name);
   writeFileSync(

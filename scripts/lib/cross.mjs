@@ -1,19 +1,12 @@
-// Builds for musl and Windows on Debian, which node-gyp cannot. .ci/packages installs the tools.
-import { mkdirSync, readFileSync } from 'node:fs';
-import { dirname, join } from 'node:path';
+// Builds for musl, Windows and macOS on Debian, which node-gyp cannot. .ci/packages installs the tools.
+import { mkdirSync } from 'node:fs';
+import { dirname } from 'node:path';
 
-import { root, run, say } from './run.mjs';
+import { FLAGS, importsOf, SOURCES } from './compile.mjs';
+import { run, say } from './run.mjs';
+import { forMacOS, forWindowsWithoutRuntime } from './zig.mjs';
 
-/** @type {{ sources: string[], defines: string[], cflags_cc: string[] }} */
-const { sources, defines, cflags_cc } = JSON.parse(readFileSync(join(root, 'binding.gyp'), 'utf8'))
-  .targets[0];
-
-const HEADERS = 'node_modules/node-api-headers';
-const COMMON = [
-  ...['-std=c++17', '-shared', '-s', '-fno-exceptions', '-fno-rtti', ...cflags_cc],
-  ...['BUILDING_NODE_EXTENSION', ...defines].map((name) => `-D${name}`),
-  ...['-isystem', 'node_modules/node-addon-api', '-isystem', `${HEADERS}/include`, ...sources],
-];
+const COMMON = ['-shared', '-s', ...FLAGS, ...SOURCES];
 
 /**
  * Compiled with the glibc compiler's headers, since musl has none for C++, and linked with musl
@@ -23,7 +16,7 @@ const COMMON = [
  */
 function forMusl(machine, output) {
   run(`${machine}-linux-gnu-g++`, [
-    ...[...COMMON, 'cpp/cross/musl.cc', '-fPIC', '-U_FORTIFY_SOURCE', '-nostdlib'],
+    ...[...COMMON, 'cpp/cross/new_and_delete.cc', '-fPIC', '-U_FORTIFY_SOURCE', '-nostdlib'],
     // Without this flag, the host's `new` and `delete` could be paired with ours.
     ...['-Wl,-Bsymbolic', `-L/usr/lib/${machine}-linux-musl`, '-l:libc.so', '-lgcc', '-o', output],
   ]);
@@ -34,18 +27,7 @@ function forMusl(machine, output) {
  * @param {string} output
  */
 function forWindows(output) {
-  const library = join(root, '.cache', 'node.lib');
-  mkdirSync(dirname(library), { recursive: true });
-  run('llvm-dlltool', [
-    '-m',
-    'i386:x86-64',
-    '-d',
-    `${HEADERS}/def/node_api.def`,
-    '-D',
-    'node.exe',
-    '-l',
-    library,
-  ]);
+  const library = importsOf('node.exe', 'i386:x86-64');
   const gcc = dirname(run('x86_64-w64-mingw32-g++-posix', ['-print-libgcc-file-name']).trim());
   run('clang++', [
     ...['--target=x86_64-w64-mingw32', ...COMMON, 'cpp/cross/windows.cc', '-nostdinc++'],
@@ -60,6 +42,9 @@ const BUILDS = {
   'linux-x64-musl': (output) => forMusl('x86_64', output),
   'linux-arm64-musl': (output) => forMusl('aarch64', output),
   'win32-x64': forWindows,
+  'win32-arm64': (output) => forWindowsWithoutRuntime('arm64', output),
+  'darwin-x64': (output) => forMacOS('x86_64', output),
+  'darwin-arm64': (output) => forMacOS('arm64', output),
 };
 
 export const DIRECT_TARGETS = Object.keys(BUILDS);

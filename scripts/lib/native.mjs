@@ -1,6 +1,16 @@
 // Compiles the addon with node-gyp.
-import { cpSync, existsSync, mkdirSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs';
+import {
+  cpSync,
+  existsSync,
+  mkdirSync,
+  mkdtempSync,
+  rmdirSync,
+  rmSync,
+  symlinkSync,
+  writeFileSync,
+} from 'node:fs';
 import { createRequire } from 'node:module';
+import { tmpdir } from 'node:os';
 import { dirname, join } from 'node:path';
 
 import { digestOf, holds, root, run, say } from './run.mjs';
@@ -25,11 +35,20 @@ export function nodeGyp(folder, args, env = {}) {
   const hasHeaders =
     process.platform !== 'win32' && existsSync(join(prefix, 'include/node/common.gypi'));
   const gyp = createRequire(import.meta.url).resolve('node-gyp/bin/node-gyp.js');
-  const flags = ['--jobs=max', ...(hasHeaders ? [`--nodedir=${prefix}`] : []), ...args];
-  run(process.execPath, [gyp, 'rebuild', ...flags], {
-    cwd: folder,
-    env: { ...process.env, ...env },
-  });
+  // gyp does not quote that path, and fnm's has a space on macOS. So gyp is given a link to it.
+  const links = mkdtempSync(join(tmpdir(), 'bloom-clock-'));
+  const link = join(links, 'node');
+  try {
+    if (hasHeaders) symlinkSync(prefix, link);
+    const flags = ['--jobs=max', ...(hasHeaders ? [`--nodedir=${link}`] : []), ...args];
+    run(process.execPath, [gyp, 'rebuild', ...flags], {
+      cwd: folder,
+      env: { ...process.env, ...env },
+    });
+  } finally {
+    rmSync(link, { force: true });
+    rmdirSync(links);
+  }
 }
 
 /**

@@ -113,6 +113,18 @@ describe.skipIf(!hasNative || process.platform !== 'linux')('a binary', () => {
     expect(bundles.map((file) => nodeJson([file]).native)).toEqual([true, true]);
   });
 
+  test('in the current folder is not loaded by a bundle that `node -e` imports', () => {
+    const cwd = join(installWith({ 'bloom_clock.node': whole() }).library, '../..');
+    const outfile = join(scratchFolder(), 'app.mjs');
+    const contents = `import { backend } from 'bloom-clock'; console.log(JSON.stringify(backend));`;
+    const stdin = { contents, resolveDir: root };
+    buildSync({ stdin, bundle: true, platform: 'node', format: 'esm', outfile, tsconfigRaw: {} });
+    const isNative = () => nodeJson(['-e', 'import(process.argv[1])', outfile], { cwd }).native;
+    expect(isNative()).toBe(false);
+    cpSync(join(cwd, 'prebuilds'), join(outfile, '../prebuilds'), { recursive: true });
+    expect(isNative()).toBe(true);
+  });
+
   test('for glibc is never loaded on musl', () => {
     const { library } = installWith({ 'bloom_clock.node': whole() }, `linux-${process.arch}-glibc`);
     const onMusl = `const fs = require('node:fs'), read = fs.readFileSync;
@@ -149,7 +161,7 @@ test('the entry point loads two files of its own, and exports only the documente
   expect(nodeJson(['-e', program])).toEqual({
     files: [join(root, 'dist/index.cjs'), join(root, 'dist/shared.cjs')],
     names:
-      'BloomClock BloomClockError CausalityMonitor RecordClock Stamp StampList VectorClock VectorStamp Versioned assess backend extract filterFalsePositiveRate inject mergeInto murmur3 verifyEvent'.split(
+      'BloomClock BloomClockError CausalityGate CausalityMonitor RecordClock Stamp StampList VectorClock VectorStamp Versioned assess backend extract filterFalsePositiveRate inject memoryStore mergeInto murmur3 redisStore verifyEvent'.split(
         ' ',
       ),
   });

@@ -1,4 +1,7 @@
-// Names each backend that this run leaves out, last of all. It fails a run that must have one of them.
+// Names each backend that this run leaves out, last of all and in a GitHub job's summary. It fails a run
+// that must have one of them.
+import { appendFileSync } from 'node:fs';
+
 export default function setup(project) {
   if (!project.isRootProject()) return undefined;
   const { all, available, run } = project.getProvidedContext().backends;
@@ -10,7 +13,11 @@ export default function setup(project) {
   if (missing)
     throw new Error(`TEST_REQUIRED_BACKENDS asks for ${missing}, but ${reasonFor(missing)}`);
   return () => {
-    for (const name of all.filter((each) => !run.includes(each)))
-      console.warn(`Not run: the clock's tests on ${name}, because ${reasonFor(name)}.`);
+    const summary = process.env.GITHUB_STEP_SUMMARY;
+    for (const name of all.filter((each) => !run.includes(each))) {
+      const text = `Not run: the clock's tests on ${name}, because ${reasonFor(name)}.`;
+      console.warn(text);
+      if (summary) appendFileSync(summary, `- ${text}\n`);
+    }
   };
 }

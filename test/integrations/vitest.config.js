@@ -9,6 +9,7 @@ export default defineConfig({
     include: ['test/integrations/*.test.js'],
     reporters: ['verbose'],
     testTimeout: 60_000,
+    hookTimeout: 180_000,
     server: { deps: { external: [/\/dist\//, /\/\.samples\//] } },
   },
 });

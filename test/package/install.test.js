@@ -1,4 +1,4 @@
-import { cpSync, existsSync, readFileSync } from 'node:fs';
+import { cpSync, existsSync, readFileSync, renameSync } from 'node:fs';
 import { join } from 'node:path';
 
 import { expect, inject, test } from 'vitest';
@@ -14,6 +14,9 @@ test('the tarball has binaries, and nothing that makes npm build', () => {
     'linux-x64-musl',
     'linux-arm64-musl',
     'win32-x64',
+    'win32-arm64',
+    'darwin-x64',
+    'darwin-arm64',
   ])
     expect(inject('files')).toContain(`prebuilds/${target}/bloom_clock.node`);
   expect(
@@ -84,6 +87,16 @@ test.each([
   const project = new Project(compiler ? {} : { PATH: barePath() });
   project.run(...command, `git+file://${repository()}`);
   expectWorking(project, compiler);
+});
+
+test('spaces in the paths of Node and of the checkout: native', () => {
+  const [prefix, clone] = [join(newFolder(), 'Application Support'), new Project()];
+  cpSync(join(nodeOf(22), '../..'), prefix, { recursive: true, verbatimSymlinks: true });
+  clone.folder = join(newFolder(), 'my projects');
+  renameSync(repository(), clone.folder);
+  clone.env.PATH = `${prefix}/bin:${clone.env.PATH}`;
+  expect(clone.run('node', '-p', 'process.execPath')).toContain('Application Support');
+  expect(clone.run('npm', 'start')).toMatch(/on the (?!js)\w+ backend/);
 });
 
 test('the README’s commands, in a fresh clone', () => {

@@ -1,9 +1,7 @@
 // The other releases of Node that the package is tried in. They are conda-forge's builds.
-import { spawnSync } from 'node:child_process';
-import { existsSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 
-import { root, run } from '../../scripts/lib/run.mjs';
+import { condaFolder, fromConda } from '../../scripts/lib/conda.mjs';
 
 const PLATFORMS = {
   'linux-64': {
@@ -19,31 +17,14 @@ const PLATFORMS = {
   },
 };
 
-const folderOf = (platform, version) => join(root, '.cache', `node-${platform}-${version}`);
-
 /** The path of a release's program, which `installNodes` has installed. */
 export function nodeOf(release, platform = 'linux-64') {
   const { program, versions } = PLATFORMS[platform];
-  return join(folderOf(platform, versions[release]), program);
-}
-
-function install(platform, version, flags) {
-  const folder = folderOf(platform, version);
-  const finished = join(folder, '.finished');
-  if (existsSync(finished)) return;
-  if (spawnSync('micromamba', ['--version']).error) {
-    throw new Error('These tests install other releases of Node with micromamba: put it on PATH');
-  }
-  rmSync(folder, { recursive: true, force: true });
-  run('micromamba', [
-    ...['create', '--yes', '--quiet', '--prefix', folder, '--platform', platform, ...flags],
-    ...['--override-channels', '--channel', 'conda-forge', `nodejs=${version}`],
-  ]);
-  writeFileSync(finished, '');
+  return join(condaFolder('nodejs', versions[release], platform), program);
 }
 
 export function installNodes() {
   for (const [platform, { flags, versions }] of Object.entries(PLATFORMS)) {
-    for (const version of Object.values(versions)) install(platform, version, flags);
+    for (const version of Object.values(versions)) fromConda('nodejs', version, platform, flags);
   }
 }

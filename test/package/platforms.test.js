@@ -14,6 +14,7 @@ import { join } from 'node:path';
 import { afterAll, beforeAll, describe, expect, test } from 'vitest';
 
 import { npm, root, run } from '../../scripts/lib/run.mjs';
+import { forWindowsWithoutRuntime } from '../../scripts/lib/zig.mjs';
 import { nodeOf } from './nodes.js';
 import { newFolder, Project } from './project.js';
 
@@ -91,6 +92,15 @@ describe('Windows x64, under Wine', () => {
     const host = join(newFolder(), 'another.exe');
     cpSync(nodeOf(20, 'win-64'), host);
     expectSame(['wine', host], env, 'win32-x64', kernels.slice(0, 1));
+  });
+
+  test('so too a binary that is built as the one for arm64 is', () => {
+    const [folder, host] = [newFolder(), join(newFolder(), 'another.exe')];
+    mkdirSync(join(folder, 'win32-x64'));
+    forWindowsWithoutRuntime('x64', join(folder, 'win32-x64/bloom_clock.node'));
+    cpSync(nodeOf(20, 'win-64'), host);
+    const only = { ...env, BLOOM_CLOCK_PREBUILDS: `Z:${folder}` };
+    expectSame(['wine', host], only, 'win32-x64', ['scalar']);
   });
 });
 

@@ -68,8 +68,9 @@ function statedFile(): string | undefined {
 
 /** The folders that this code runs from or was bundled from. */
 function ownFolders(): string[] {
-  if (typeof __dirname === 'string') return [__dirname];
   const path = process.getBuiltinModule('node:path');
+  // `node -e` and a piped script set a global `__dirname` of ".", which an ES module would see.
+  if (typeof __dirname === 'string' && path.isAbsolute(__dirname)) return [__dirname];
   const [running, stated] = [runningFile(), statedFile()];
   if (running === undefined || stated === undefined) {
     const file = running ?? stated;

@@ -1,4 +1,4 @@
-// All that the addon takes from the C++ library, so that the musl binaries need none installed.
+// All that the addon takes from the C++ library, so that a cross-built binary links none.
 #include <cstdlib>
 #include <new>
 
