@@ -63,10 +63,12 @@ test('compare and inspect show the table, and whether the answer is certain', ()
 });
 
 test('the demo', LONG, () => {
-  expect(cli(['demo']).stdout).toMatch(
-    /order 2 arrives +in-order\n.*in-order\n.*order 1 arrives +late: its effect, charge 1, came first\n.*in-order\n.*charge 1 arrives +repeat\n/,
+  const { stdout } = cli(['demo']);
+  expect(stdout).toMatch(/order 1 arrives +late: its effect, charge 1, came first\n/);
+  expect(stdout).toMatch(
+    /1. order 1 is handled +ready\n2. charge 1 is handled +ready\n3. charge 2 is handled +early: its cause on "orders"/,
   );
-  expect(cli(['demo']).stdout).toMatch(
+  expect(stdout).toMatch(
     /50,000 events[^]*checked, 0 missed[^]*no table +recent: 64[^]*are certain +0% +[1-9][^]*tea, milk, rice[^]*order placed[^]*card declined[^]*order failed/,
   );
   expect(

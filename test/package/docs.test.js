@@ -25,7 +25,10 @@ test('the README’s samples work as pasted into a new project', () => {
   const samples = samplesIn('README.md');
   expect(samples).toHaveLength(3);
   for (const { code } of samples) {
-    const shown = Array.from(code.matchAll(/^console\.log.*; \/\/ (.+)$/gm), ([, text]) => text);
+    const shown = Array.from(
+      code.matchAll(/^(?:console\.log.*; \/\/|\/\/ Prints:) (.+)$/gm),
+      ([, text]) => text,
+    );
     expect(project.run('node', project.write('app.js', code)).trim().split('\n')).toEqual(shown);
   }
 });

@@ -16,6 +16,21 @@ test.each([...new Set([backends[0], 'js'])])(
   },
 );
 
+test(
+  'a gate’s memory stays flat over ten million messages, with lost causes',
+  { ...LONG, timeout: 600_000 },
+  () => {
+    const program = ['--expose-gc', 'test/programs/gate-memory.js', '10000000'];
+    const { liveMb, early, waiting } = nodeJson(program, { timeout: 600_000 });
+    if (process.env.TEST_VERBOSE) console.log(liveMb);
+    // Each lost cause has two effects.
+    expect(early).toBeGreaterThan(330_000);
+    expect(waiting).toBe(0);
+    // The deadlines of lost causes are dropped in halves of a few MB.
+    expect(Math.max(...liveMb) - Math.min(...liveMb)).toBeLessThan(12);
+  },
+);
+
 test('short inputs that claim huge sizes are refused within a small memory', () => {
   const program = `
     const { BloomClock, Stamp, StampList } = require('bloom-clock');

@@ -13,7 +13,7 @@ import type { Trace } from '../trace/trace.js';
 import { Arguments } from '../arguments.js';
 import { recordDemo } from '../contexts.js';
 import { count, duration, fields, percent, table, vectorClockSizes } from '../format.js';
-import { monitorDemo } from '../monitor-demo.js';
+import { messagesDemo } from '../messages-demo.js';
 import { clearProgress, print, showProgress } from '../output.js';
 import { INPUT_FLAGS, INPUT_HELP, readInput } from '../source.js';
 import { run as runLogs } from './logs.js';
@@ -23,7 +23,7 @@ export const help = `Usage: bloom-clock demo [FILE...|-] [options]
 
 Stamps a trace with and without a table of recent nodes, checks sampled answers
 against exact causality and prints a summary. It reads whatever tune does. Without
-input it shows a message that overtakes its cause, a simulated cluster whose nodes
+input it shows a message that waits for its cause, a simulated cluster whose nodes
 come and go, a conflict on a stored record, and a stamped log.
 
 ${INPUT_HELP}
@@ -90,7 +90,7 @@ export async function run(argv: string[]): Promise<void> {
   const args = new Arguments(argv, [...INPUT_FLAGS, 'recent'], []);
   const recent = args.integer('recent', 0, MAX_RECENT) ?? 64;
   if (args.operands.length === 0 && !INPUT_FLAGS.some((flag) => args.has(flag))) {
-    await print(`${monitorDemo()}\n`);
+    await print(`${await messagesDemo()}\n`);
     await print('Ordering events: BloomClock\n');
     await summarize('a simulated cluster', [simulate('churn', 2000, 50_000, 0)], recent);
     await print(`\n${recordDemo()}\n`);

@@ -5,6 +5,7 @@ import { BloomClock, CausalityGate } from 'bloom-clock';
 import { afterEach, beforeEach, expect, test, vi } from 'vitest';
 
 import { flowOn, ReferenceStore, unreliable } from '../../helpers/gates.js';
+import { LONG } from '../../helpers/support.js';
 
 const clock = new BloomClock({ recent: 8 });
 const pass = (ms) => vi.advanceTimersByTimeAsync(ms);
@@ -187,6 +188,28 @@ test.each(['fails', 'hangs'])('a store that %s gets its marks when it is back', 
   await pass(3000);
   expect([elsewhere.status, vi.getTimerCount()]).toEqual(['ready', 0]);
   expect(new Set(await store.find(causes.map(({ mark }) => mark)))).toEqual(new Set(['handled']));
+});
+
+test('past 100,000 marks the oldest are given up, and that is reported', LONG, async () => {
+  const added = [];
+  store = unreliable({
+    add: (marks) => added.push(...marks),
+    find: (marks) => marks.map(() => 'absent'),
+  });
+  store.mode = 'fails';
+  const gate = newGate(0);
+  const seen = Array.from({ length: 102_000 }, () => start(gate, flowOn(clock, 'orders')[0]));
+  await pass(1000);
+  expect(seen.every(({ isDone }) => isDone)).toBe(true);
+  expect(errors).toEqual([
+    'connection refused',
+    expect.stringMatching(/oldest are being given up/),
+  ]);
+  store.mode = 'works';
+  await pass(3000);
+  expect(added).toHaveLength(100_000);
+  expect(added).toContainEqual(seen.at(-1).mark);
+  expect(added).not.toContainEqual(seen[0].mark);
 });
 
 test('a store that always answers late still orders messages', async () => {
