@@ -107,7 +107,8 @@ test('the README’s commands, in a fresh clone', () => {
   const [clone, project] = [new Project(), new Project()];
   clone.folder = repository();
   expect(clone.run('npm', 'start')).toMatch(/on the (?!js)\w+ backend[^]*0 missed/);
-  clone.run('sh', '-ec', block('npm pack'));
+  // The run that this test is part of has done `npm test`.
+  clone.run('sh', '-ec', block('npm pack').replace(/^npm (start|test).*\n/gm, ''));
   project.run('sh', '-ec', block('npm install').replace('/path/to/clone', clone.folder));
   expectWorking(project, true);
 });
