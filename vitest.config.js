@@ -21,7 +21,13 @@ const project = (name, include, forced) => ({
   test: { name, include, env: { BLOOM_CLOCK_BACKEND: forced, TEST_BACKENDS: backends.join() } },
 });
 
-/** A quick run skips the long tests, and the backends between the fastest and JavaScript. */
+/** The same tests on a build that catches scratch memory used after its time. */
+const checked = {
+  ...project('checked', ON_EACH_BACKEND, backends[0]),
+  resolve: { alias: [{ find: /^bloom-clock$/, replacement: resolve('dist/checked.cjs') }] },
+};
+
+/** A quick run skips the long tests, the checked build, and the backends between the fastest and JavaScript. */
 const isQuick = (mode) => mode === 'quick' && !process.env.TEST_ALL;
 const backendsIn = (mode) => (isQuick(mode) ? [...new Set([backends[0], 'js'])] : backends);
 
@@ -39,11 +45,7 @@ export default defineConfig(({ mode }) => ({
     server: { deps: { external: [/\/dist\//] } },
     projects: [
       ...backendsIn(mode).map((name) => project(name, ON_EACH_BACKEND, name)),
-      // The same tests on a build that catches scratch memory used after its time.
-      {
-        ...project('checked', ON_EACH_BACKEND, backends[0]),
-        resolve: { alias: [{ find: /^bloom-clock$/, replacement: resolve('dist/checked.cjs') }] },
-      },
+      ...(isQuick(mode) ? [] : [checked]),
       project('once', ['test/{parts,backend,records,cli,system,released}/**/*.test.js'], ''),
     ],
   },

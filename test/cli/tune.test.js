@@ -77,7 +77,7 @@ test('tables are tried by default, and the best setting overall is named', LONG,
   );
 });
 
-test('a cluster that fits a table gets the exact setting', () => {
+test('a cluster that fits a table gets the exact setting', LONG, () => {
   expect(
     JSON.parse(tune('--simulate 9 --events 3000 --pairs 20000 --json').stdout).best,
   ).toMatchObject({

@@ -4,11 +4,9 @@ import { expect, test } from 'vitest';
 import { randomFrom } from '../helpers/arbitraries.js';
 import { contextOf, readContext } from '../helpers/reference-context.js';
 import { merge, write } from '../helpers/reference-records.js';
+import { LONG } from '../helpers/support.js';
 
-test.each([
-  [[1, 2, 5], 6],
-  [[64], 200],
-])('writes and merges follow docs/formats.md, with recent %j and %i writers', (recents, count) => {
+function expectAsSpecified(recents, count) {
   const random = randomFrom(3);
   const writers = Array.from({ length: count }, (_, i) => {
     const recent = recents[i % recents.length];
@@ -32,4 +30,8 @@ test.each([
     const expected = merge(readContext(stored.context), readContext(other.context));
     expect(versions.at(-1).context).toBe(contextOf(expected));
   }
-});
+}
+
+test('writes and merges follow docs/formats.md, with small tables', () =>
+  expectAsSpecified([1, 2, 5], 6));
+test('and with tables of 64 and 200 writers', LONG, () => expectAsSpecified([64], 200));

@@ -64,7 +64,7 @@ export function beginningsOf(log: Log, order: Int32Array): Float64Array {
   if (!times) {
     const firsts = firstsOfNodes(log, order);
     const entries = keepEntries(order, (entry) => firsts[entry] === entry);
-    begun.set(order, (times = Float64Array.from(entries, (entry) => log.keys[entry])));
+    begun.set(order, (times = new Float64Array(entries).map((entry) => log.keys[entry])));
   }
   return times;
 }

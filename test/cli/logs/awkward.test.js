@@ -73,6 +73,7 @@ test.each([
 
 test.runIf(process.platform === 'linux')(
   'on a terminal, a pipe that stays open is explained',
+  LONG,
   () => {
     const [file] = writeFiles({ 'a.log': LINES });
     const command = `(cat '${file}'; sleep 4) | '${process.execPath}' '${CLI}' logs -`;

@@ -7,7 +7,7 @@ import { BloomClock } from 'bloom-clock';
 import { expect, test } from 'vitest';
 
 import { gossip, logs, stampedLines, writeFiles } from '../../helpers/logs.js';
-import { CLI } from '../../helpers/support.js';
+import { CLI, LONG } from '../../helpers/support.js';
 
 const LINES = stampedLines(gossip(30, 600), { size: 1, recent: 6 });
 const events = (...args) => logs(['-', ...args], LINES).events;
@@ -76,22 +76,26 @@ test('--pretty and --shiviz tell replicas apart by short names, and keep text as
   );
 });
 
-test('a file that changes between two readings is an error, and no answer is given', async () => {
-  const lines = stampedLines(gossip(1, 70_000));
-  const [file] = writeFiles({ 'live.log': lines });
-  // The command reads stamps again as it writes, and waits while nobody reads its output.
-  const child = spawn(process.execPath, [CLI, 'logs', file, '--shiviz']);
-  const stderr = child.stderr.toArray();
-  await once(child.stdout, 'readable');
-  const text = readFileSync(file, 'latin1');
-  const [last, other] = [lines.at(-1), lines.at(-2)].map((line) => JSON.parse(line).stamp);
-  writeFileSync(file, text.replace(last, other), { flag: 'r+' });
-  child.stdout.resume();
-  expect([(await once(child, 'close'))[0], `${await stderr}`]).toEqual([
-    1,
-    expect.stringMatching(/line 70000 changed while/),
-  ]);
-});
+test(
+  'a file that changes between two readings is an error, and no answer is given',
+  LONG,
+  async () => {
+    const lines = stampedLines(gossip(1, 70_000));
+    const [file] = writeFiles({ 'live.log': lines });
+    // The command reads stamps again as it writes, and waits while nobody reads its output.
+    const child = spawn(process.execPath, [CLI, 'logs', file, '--shiviz']);
+    const stderr = child.stderr.toArray();
+    await once(child.stdout, 'readable');
+    const text = readFileSync(file, 'latin1');
+    const [last, other] = [lines.at(-1), lines.at(-2)].map((line) => JSON.parse(line).stamp);
+    writeFileSync(file, text.replace(last, other), { flag: 'r+' });
+    child.stdout.resume();
+    expect([(await once(child, 'close'))[0], `${await stderr}`]).toEqual([
+      1,
+      expect.stringMatching(/line 70000 changed while/),
+    ]);
+  },
+);
 
 test('times that are far apart in one table are read whole', () => {
   const [old, late] = [1e3, 1.79e12].map(

@@ -5,7 +5,7 @@ import { BloomClock } from 'bloom-clock';
 import { expect, test } from 'vitest';
 
 import { logs, writeFiles } from '../../helpers/logs.js';
-import { cli, root } from '../../helpers/support.js';
+import { cli, LONG, root } from '../../helpers/support.js';
 
 const pastIn = (name) =>
   logs([join(root, 'test/inputs/logs', name), '--past-of', 'card declined', '--pretty']);
@@ -33,7 +33,7 @@ test('a field that the collector withheld is named, with the cure', () => {
   expect(pastIn('long-field.json').stderr).toMatch(/1 line with null in place of .*--all/);
 });
 
-test('a line of 12 MB of nested arrays is passed over in a small heap', () => {
+test('a line of 12 MB of nested arrays is passed over in a small heap', LONG, () => {
   const clock = new BloomClock({ size: 1, recent: 4 });
   const line = (msg, more = '') => `{"msg":"${msg}","bloomStamp":"${clock.tick()}"${more}}`;
   const nested = `,"deep":${'['.repeat(6e6)}${']'.repeat(6e6)}`;
