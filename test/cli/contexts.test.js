@@ -1,7 +1,8 @@
 import { BloomClock } from 'bloom-clock';
 import { expect, test } from 'vitest';
 
-import { cli, golden } from '../helpers/support.js';
+import { cliInThread as cli } from '../helpers/cli-in-thread.js';
+import { golden } from '../helpers/support.js';
 
 const { records } = JSON.parse(golden('records-v1.json'));
 const stamp = new BloomClock({ secret: 'sixteen or more bytes' }).send()['bloom-clock'];

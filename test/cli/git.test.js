@@ -6,7 +6,8 @@ import { pathToFileURL } from 'node:url';
 import { Stamp } from 'bloom-clock';
 import { expect, test } from 'vitest';
 
-import { cli, parseLines, scratchFolder } from '../helpers/support.js';
+import { cliInThread as cli } from '../helpers/cli-in-thread.js';
+import { parseLines, scratchFolder } from '../helpers/support.js';
 
 const FIRST_DATE = 1_700_000_000;
 

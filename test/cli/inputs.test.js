@@ -6,7 +6,8 @@ import { gzipSync } from 'node:zlib';
 import { expect, test } from 'vitest';
 
 import { writeFiles } from '../helpers/logs.js';
-import { cli, jsonLines, root } from '../helpers/support.js';
+import { cliInThread as cli } from '../helpers/cli-in-thread.js';
+import { jsonLines, root } from '../helpers/support.js';
 
 const input = (name) => join(root, 'test/inputs', name);
 const tune = (...files) => JSON.parse(cli(['tune', ...files, '--json']).stdout);

@@ -8,9 +8,9 @@ import { BloomClock, Stamp } from 'bloom-clock';
 import { describe, expect, test } from 'vitest';
 
 import { eventText, ReferenceClock } from '../helpers/reference.js';
+import { cliInThread as cli } from '../helpers/cli-in-thread.js';
 import {
   CLI,
-  cli,
   jsonLines,
   LONG,
   NEEDS_TRACES,

@@ -4,7 +4,8 @@ import { join } from 'node:path';
 import { expect, test } from 'vitest';
 
 import { orderOf, ReferenceClock } from '../helpers/reference.js';
-import { cli, jsonLines, LONG, scratchFolder } from '../helpers/support.js';
+import { cliInThread as cli } from '../helpers/cli-in-thread.js';
+import { jsonLines, LONG, scratchFolder } from '../helpers/support.js';
 
 const tune = (flags, input) => cli(['tune', ...flags.split(' ')], input);
 
