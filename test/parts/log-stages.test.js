@@ -128,8 +128,12 @@ describe('build', () => {
 
   test('entries of unknown writers are not each other’s neighbours', () => {
     const format = formatOf(shop.map((stamp) => `shop[7]: ${json(stamp)}`));
-    const lines = [`work ${shop[0]}`, 'TypeError', `work ${shop[1]}`];
-    expect(entriesOf(lines, format).map(({ writer }) => writer)).toEqual(Array(3).fill(undefined));
+    const lines = [`work bloomStamp: ${shop[0]}`, 'TypeError', `work bloomStamp: ${shop[1]}`];
+    expect(entriesOf(lines, format).map(({ writer, stamp }) => [writer, stamp])).toEqual([
+      [undefined, shop[0]],
+      [undefined, undefined],
+      [undefined, shop[1]],
+    ]);
     expect(logOf(lines, format).gapOf(1)).toMatchObject({ earlier: NONE, later: NONE });
   });
 });

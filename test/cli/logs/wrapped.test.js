@@ -39,7 +39,10 @@ test('a line of 12 MB of nested arrays is passed over in a small heap', LONG, ()
   const nested = `,"deep":${'['.repeat(6e6)}${']'.repeat(6e6)}`;
   const files = writeFiles({ app: [line('first'), line('deep', nested), line('last')] });
   const env = { NODE_OPTIONS: '--max-old-space-size=128' };
-  const { status, stdout } = cli(['logs', ...files, '--past-of', 'last', '--pretty'], '', { env });
+  const { status, stdout, stderr } = cli(['logs', ...files, '--past-of', 'last', '--pretty'], '', {
+    env,
+  });
   expect(status).toBe(0);
   expect(stdout.match(/first|last/g)).toEqual(['first', 'last']);
+  expect(stderr).toContain('2 lines certainly came before it');
 });
