@@ -1,4 +1,5 @@
 /** Puts the entries in causal order, each once. */
+import { mergeRuns } from '../../../base/sorted.js';
 import { type Log, NONE } from '../log.js';
 
 export interface Ordered {
@@ -71,13 +72,13 @@ function withUnstamped(log: Log, stamped: Int32Array): Int32Array {
 
 export function orderLog(log: Log): Ordered {
   const { keys, kinds, ties, clusterOf } = log;
-  const all = new Int32Array(log.clusters.reduce((sum, { lines }) => sum + lines, 0));
+  let all: Int32Array = new Int32Array(log.clusters.reduce((sum, { lines }) => sum + lines, 0));
   for (let line = 0, count = 0; line < log.length; line++)
     if (log.isStamped(line)) all[count++] = line;
   // An event comes before a merge with the same key, because that merge may include the event.
   const byStamp = (a: number, b: number): number =>
     keys[a] - keys[b] || kinds[a] - kinds[b] || ties[a] - ties[b] || clusterOf[a] - clusterOf[b];
-  all.sort((a, b) => byStamp(a, b) || a - b);
+  all = mergeRuns(all, byStamp);
 
   const originals = new Int32Array(log.length).fill(NONE);
   let kept = 0;
