@@ -47,6 +47,7 @@ export default defineConfig(({ mode }) => ({
       ...backendsIn(mode).map((name) => project(name, ON_EACH_BACKEND, name)),
       ...(isQuick(mode) ? [] : [checked]),
       project('once', ['test/{parts,backend,records,cli,system,released}/**/*.test.js'], ''),
-    ],
+      // A new process for each file would take a third of a quick run.
+    ].map((each) => ({ ...each, test: { ...each.test, isolate: !isQuick(mode) } })),
   },
 }));
