@@ -1,6 +1,10 @@
 /** Stamps in a log's text, and what the command reads of them. */
 import { coverChanceOf } from '../../clock/table/accidents.js';
-import { forEachEntry, authorOf as printOfAuthor } from '../../clock/table/queries.js';
+import {
+  entryCountOf,
+  forEachEntry,
+  authorOf as printOfAuthor,
+} from '../../clock/table/queries.js';
 import type { Row } from '../../backend/rows.js';
 import { STEPS_PER_MS } from '../../backend/table-layout.js';
 import { ownedRow } from '../../clock/stamp.js';
@@ -77,6 +81,9 @@ export function authorOf(stamp: Stamp): number | undefined {
 }
 
 export const coverChanceIn = (stamp: Stamp): number => coverChanceOf(ownedRow(stamp) as Row);
+
+/** The stamp must have a table. */
+export const nodeCountOf = (stamp: Stamp): number => entryCountOf(ownedRow(stamp) as Row);
 
 /** Visits the nodes in a stamp's table: each one's fingerprint as a signed word, and its latest time in ms. */
 export function forEachNode(stamp: Stamp, visit: (print: number, time: number) => void): void {

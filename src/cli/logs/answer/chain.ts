@@ -10,7 +10,7 @@ import type { OnProgress } from '../../input/faults.js';
 import type { Log } from '../log.js';
 import { beginningsOf } from '../nodes.js';
 import { stampsOf } from '../reread.js';
-import { authorOf, coverChanceIn, forEachNode } from '../stamps.js';
+import { authorOf, coverChanceIn, forEachNode, nodeCountOf } from '../stamps.js';
 
 /** A relation is the set of these that may be true. It is certain if it has only one. */
 export const [BEFORE, AFTER, NEITHER] = [1, 2, 4];
@@ -77,10 +77,9 @@ function futureOf(chosen: Stamp, known: Known): Chain {
   };
   learn(chosen);
   return (stamp) => {
-    let [entries, confirmed] = [0, false as boolean];
+    let confirmed = false as boolean;
     // Each of its entries is a chance of an accident.
-    if (!known.hasFewIds) forEachNode(stamp, () => entries++);
-    const coverChance = (): number => entries * coverChanceIn(stamp);
+    const coverChance = (): number => nodeCountOf(stamp) * coverChanceIn(stamp);
     forEachNode(stamp, (print, time) => {
       const times = confirmed ? undefined : known.times.get(print);
       if (times && times[0] <= time)
