@@ -6,7 +6,7 @@ import { buildLog } from '../../src/cli/logs/build/build.ts';
 import { detectFormats } from '../../src/cli/logs/detect/detect.ts';
 import { wordsFor } from '../../src/cli/logs/format.ts';
 import { Kind, NONE } from '../../src/cli/logs/log.ts';
-import { sampleOf } from '../../src/cli/logs/open/sample.ts';
+import { sampleOf } from '../../src/cli/logs/open/lines.ts';
 import { readEntries } from '../../src/cli/logs/read/read.ts';
 
 function fileOf(lines) {
@@ -21,19 +21,13 @@ function formatOf(lines, field) {
 }
 
 function entriesOf(lines, format = formatOf(lines)) {
-  const [texts, entries] = [[], []];
-  const shelf = {
-    add: (at, length) => texts.push(lines.join('\n').slice(at, at + length)) - 1,
-    textsOf: (numbers) => Array.from(numbers, (number) => [number, texts[number]]),
-  };
-  readEntries(fileOf(lines), format, shelf, ({ lines: { first, below }, writer, stamp }) =>
-    entries.push({
-      numbers: [first, ...below].flatMap(({ numbers }) => numbers),
-      writer: writer.prefix,
-      stamp: stamp?.text,
-    }),
-  );
-  return entries;
+  const texts = [];
+  const shelf = { add: ({ text }) => texts.push(text) - 1, textOf: (number) => texts[number] };
+  return Array.from(readEntries(fileOf(lines), format, shelf), ({ first, below, stamp }) => ({
+    numbers: [first, ...below].flatMap(({ numbers }) => numbers),
+    writer: first.prefix,
+    stamp: stamp?.text,
+  }));
 }
 
 const ignore = () => undefined;

@@ -9,16 +9,17 @@ import { relationsTo } from '../logs/answer/relations.js';
 import { answerTo, nearest } from '../logs/answer/select.js';
 import { searchFor } from '../logs/answer/search.js';
 import { buildLog } from '../logs/build/build.js';
+import { keepEntries } from '../logs/collections.js';
 import { detectFormats } from '../logs/detect/detect.js';
-import { type Format, wordsFor } from '../logs/format.js';
-import { keepEntries, type Log, NONE } from '../logs/log.js';
+import { type Format, RECOMMENDED_FIELD, wordsFor } from '../logs/format.js';
+import { type Log, NONE } from '../logs/log.js';
 import { type OpenLog, withEntriesOnLines } from '../logs/open/documents.js';
 import { type LogFile, openLog, Spool } from '../logs/open/file.js';
 import type { Gathered } from '../logs/read/entries.js';
 import { prettyLog } from '../logs/show/pretty.js';
-import { NO_TABLE, printAll, printLines, printShiviz } from '../logs/show/print.js';
-import { warningsAbout } from '../logs/show/report.js';
-import { RECOMMENDED_FIELD } from '../logs/stamps.js';
+import { printAll, printLines } from '../logs/show/print.js';
+import { NO_TABLE, warningsAbout } from '../logs/show/report.js';
+import { printShiviz } from '../logs/show/shiviz.js';
 import { caution, clearProgress, complain, showProgress } from '../output.js';
 import { blame, openSources } from '../source.js';
 
@@ -197,18 +198,16 @@ async function answer(request: Request): Promise<void> {
   const whole = entries.length;
   if (where.length > 0) {
     const passes = new Uint8Array(log.length);
-    for (const entry of passing)
-      passes[ordered.originals[entry] === NONE ? entry : ordered.originals[entry]] = 1;
+    for (const entry of passing) passes[ordered.originals[entry]] = 1;
     entries = keepEntries(entries, (entry) => passes[entry] === 1 || entry === chosen);
   }
   if (last !== undefined) entries = nearest(entries, last, ordered.entries, chosen);
 
-  if (form === 'pretty') await printAll(prettyLog(log, ordered.stamped, entries));
+  if (form === 'pretty') await printAll(prettyLog(log, ordered, entries));
   else if (form === 'shiviz') await printShiviz(log, entries);
   else {
     // A whole file of CSV, sorted, is still CSV.
-    if (!query && entries.length === whole)
-      await printLines(log, Int32Array.from(log.headers()), () => undefined);
+    if (!query && entries.length === whole) await printLines(log, log.headers());
     await printLines(log, entries, progress('Writing'));
   }
   clearProgress();

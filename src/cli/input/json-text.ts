@@ -9,29 +9,28 @@ export function endOfString(json: string, start: number): number {
   return at + 1;
 }
 
-/** The keys of a valid JSON object's members, and where their values lie. */
-function findMembers(json: string): [key: string, value: Stretch][] {
-  const members: [string, Stretch][] = [];
-  let key: string | undefined;
-  let start = 0;
-  for (let at = 0, depth = 0; at < json.length; at++) {
+/** Where the elements or members of the array or object that opens at `open` lie, white space included. */
+export function* findParts(json: string, open = json.search(/[[{]/)): Generator<Stretch> {
+  for (let at = open + 1, start = at, depth = 1; depth > 0; at++) {
     const character = json[at];
-    if (character === '"') {
-      const end = endOfString(json, at);
-      key ??= JSON.parse(json.slice(at, end)) as string;
-      at = end - 1;
-    } else if (depth === 1 && character === ':') {
+    if (character === '"') at = endOfString(json, at) - 1;
+    else if (character === '{' || character === '[') depth++;
+    else if (character === '}' || character === ']') depth--;
+    if (depth === 0 || (depth === 1 && character === ',')) {
+      yield [start, at];
       start = at + 1;
-    } else if (depth === 1 && (character === ',' || character === '}')) {
-      if (key !== undefined) members.push([key, [start, at]]);
-      key = undefined;
-    } else if (character === '{' || character === '[') {
-      depth++;
-    } else if (character === '}' || character === ']') {
-      depth--;
     }
   }
-  return members;
+}
+
+/** The keys of a valid JSON object's members, and where their values lie. */
+export function findMembers(json: string): [key: string, value: Stretch][] {
+  return [...findParts(json)].flatMap(([start, end]): [string, Stretch][] => {
+    const quote = json.indexOf('"', start);
+    if (quote < 0) return [];
+    const colon = json.indexOf(':', endOfString(json, quote));
+    return [[JSON.parse(json.slice(quote, colon)) as string, [colon + 1, end]]];
+  });
 }
 
 /** Where the values of the top-level members called `name` lie in a valid JSON object. */
@@ -48,20 +47,6 @@ export function membersOf(json: string): [key: string, value: unknown][] {
     const text = json.slice(...stretch).trim();
     return [key, /^\d{16,}$/.test(text) ? text : (JSON.parse(text) as unknown)];
   });
-}
-
-/** Where the elements of an array lie, white space included. */
-export function* findElements(json: string): Generator<Stretch> {
-  for (let at = json.indexOf('[') + 1, start = at, depth = 1; depth > 0; at++) {
-    const character = json[at];
-    if (character === '"') at = endOfString(json, at) - 1;
-    else if (character === '{' || character === '[') depth++;
-    else if (character === '}' || character === ']') depth--;
-    if (depth === 0 || (depth === 1 && character === ',')) {
-      yield [start, at];
-      start = at + 1;
-    }
-  }
 }
 
 export function isRecord(value: unknown): value is Record<string, unknown> {

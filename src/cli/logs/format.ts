@@ -1,56 +1,67 @@
 /** How one file is to be read. `detect/` makes a format from a sample, and nothing changes it afterwards. */
-import { quote } from '../../base/errors.js';
-import type { Csv } from './detect/csv.js';
-import type { Margin } from './detect/margin.js';
-import { fromByteText } from './text.js';
+import { quoteBytes } from './text.js';
+
+export interface Csv {
+  readonly separator: string;
+  /** How many cells a row has. */
+  readonly width: number;
+  /** The line that names the columns, and those names. */
+  readonly header?: { readonly text: string; readonly names: readonly string[] } | undefined;
+}
 
 /** What is around the logged text, from the outside in. */
-export interface Layout {
-  readonly margin: Margin;
+export interface Wrapping {
+  /** Matches what a tool put before every line. Its groups capture the names of files. */
+  readonly margin?: RegExp | undefined;
   readonly csv?: Csv | undefined;
   /** The field of each row or JSON record that holds a logged line, if a collector wrapped those. */
-  readonly wrapper?: { readonly path: string; readonly hasLineEnds: boolean } | undefined;
+  readonly record?: { readonly path: string; readonly hasLineEnds: boolean } | undefined;
   /** The words before the logged text, if they name writers. Otherwise they are a level or a message. */
   readonly prefixes?: ReadonlySet<string> | undefined;
 }
 
-/** Where some lines have their stamps. */
+/** Where a stamp stands: in a parsed field of JSON or CSV, or else after a key in text. */
 export interface StampField {
-  /** Without the path that leads to it. */
+  readonly path: string;
+  /** The last part of the path. */
   readonly name: string;
-  /** Whether it is a field of JSON or a column of CSV, and not a key in text. */
   readonly isParsed: boolean;
 }
 
-export interface Format extends Layout {
+/** The field that the guide recommends. No logged object is likely to have one of that name. */
+export const RECOMMENDED_FIELD = 'bloomStamp';
+
+/** Whether it is the field that the user gave, or without one the recommended field. */
+export const isPreferred = ({ path }: StampField, given: string | undefined): boolean =>
+  given === undefined ? path.endsWith(RECOMMENDED_FIELD) : path === given;
+
+/** In text, the word before a stamp may as well be a level or a prefix. */
+export const isField = ({ name, isParsed }: StampField): boolean =>
+  isParsed || /stamp|clock/i.test(name);
+
+export interface Format extends Wrapping {
   readonly isNewestFirst: boolean;
   /** Whether stamps stand on indented lines, below the lines that they belong to. */
   readonly hasStampsBelow: boolean;
-  /** The path that the user gave. */
+  /** The path of the stamp's field, if the user gave it. */
   readonly given: string | undefined;
-  /** The paths at which a line may have its own stamp, the best first, and those that hold another's. */
-  readonly paths: readonly string[];
-  readonly passedOver: ReadonlySet<string>;
-  /** The usual field of the whole file, of each prefix, and of each process under a prefix. */
+  /** The paths of the sampled stamps. One maps to false if it holds other events' stamps. */
+  readonly paths: ReadonlyMap<string, boolean>;
+  /** The usual field of each sampled writer, by `writerKey`, and of the `WHOLE_FILE`. */
   readonly usual: ReadonlyMap<string, StampField | undefined>;
 }
 
-/** A key of `usual`. */
-export const usualKey = (prefix: string | undefined, process = ''): string =>
-  `${prefix}\n${process}`;
-export const WHOLE_FILE = '';
+export const WHOLE_FILE = 'all';
 
-export function wordsFor(format: Format): string {
-  const { margin, csv, wrapper, prefixes, isNewestFirst, usual } = format;
-  const named = (text: string): string => quote(fromByteText(text));
+export function wordsFor({ margin, csv, record, prefixes, isNewestFirst, usual }: Format): string {
   const field = usual.get(WHOLE_FILE);
   const parts = [
     csv ? `rows of ${csv.width} cells${csv.header ? '' : ' with no header'}` : 'lines',
-    margin.length > 0 && 'behind a margin',
-    wrapper && `with the logged text in ${named(wrapper.path)}`,
-    prefixes && `behind prefixes such as ${named([...prefixes].find(Boolean) ?? '')}`,
+    margin && 'behind a margin',
+    record && `with the logged text in ${quoteBytes(record.path)}`,
+    prefixes && `behind prefixes such as ${quoteBytes([...prefixes].find(Boolean) ?? '')}`,
     isNewestFirst && 'newest first',
-    field && `with stamps in ${named(field.name)}`,
+    field && `with stamps in ${quoteBytes(field.name)}`,
   ];
   return `read as ${parts.filter(Boolean).join(', ')}`;
 }

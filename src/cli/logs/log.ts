@@ -3,8 +3,12 @@
  * An entry is a line with the lines that continue it, and goes by the number of that first line.
  */
 import { countUpTo } from '../../base/sorted.js';
+import type { Stamp } from '../../index.js';
+import { Tally } from './collections.js';
 import type { Format } from './format.js';
 import type { LogFile } from './open/file.js';
+import { Pages } from './open/pages.js';
+import { keyOf, tryStamp } from './stamps.js';
 
 export const NONE = -1;
 /** The index in `processes` for a line that names none. */
@@ -45,32 +49,6 @@ export interface Process {
   readonly hasHost: boolean;
   /** Whether it logs stamps under some name other than the recommended one. */
   usesOtherField: boolean;
-}
-
-/** How many lines are odd in some way, and the first of them. */
-export class Tally {
-  count = 0;
-  first = Infinity;
-
-  add(line: number, count = 1): void {
-    this.count += count;
-    this.first = Math.min(this.first, line);
-  }
-}
-
-export function keepEntries(entries: Int32Array, isKept: (entry: number) => boolean): Int32Array {
-  const kept = new Int32Array(entries.length);
-  let length = 0;
-  for (const entry of entries) if (isKept(entry)) kept[length++] = entry;
-  return kept.subarray(0, length);
-}
-
-type Column = Float64Array | Int32Array | Uint8Array;
-
-function grown<T extends Column>(column: T, length: number): T {
-  const larger = new (column.constructor as new (length: number) => T)(length);
-  larger.set(column);
-  return larger;
 }
 
 export class Log {
@@ -117,28 +95,26 @@ export class Log {
   /** The first line of each chain of unstamped lines that has no stamped entry before it. */
   readonly leading: number[] = [];
 
+  readonly #pages: Pages;
+
   constructor(
     readonly files: readonly LogFile[],
     readonly formats: readonly Format[],
-  ) {}
+  ) {
+    this.#pages = new Pages(files);
+  }
 
   /** @param done The share of the input that is read, from which the room that it needs is guessed. */
   add(offset: number, length: number, done: number): number {
     if (this.length === this.kinds.length) {
       const guess = Math.min((1.05 * this.length) / done, 16 * this.length);
       const room = Math.ceil(Math.max(4096, 1.25 * this.length, guess || 0));
-      this.offsets = grown(this.offsets, room);
-      this.lengths = grown(this.lengths, room);
-      this.kinds = grown(this.kinds, room);
-      this.hashes = grown(this.hashes, room);
-      this.followers = grown(this.followers, room);
-      this.stampLines = grown(this.stampLines, room);
-      this.stampsAt = grown(this.stampsAt, room);
-      this.clusterOf = grown(this.clusterOf, room);
-      this.processOf = grown(this.processOf, room);
-      this.keys = grown(this.keys, room);
-      this.ties = grown(this.ties, room);
-      this.gapIndexes = grown(this.gapIndexes, room);
+      for (const [name, column] of Object.entries(this)) {
+        if (!ArrayBuffer.isView(column)) continue;
+        const larger = new (column.constructor as typeof Float64Array)(room);
+        larger.set(column as Float64Array);
+        Object.assign(this, { [name]: larger });
+      }
     }
     this.offsets[this.length] = offset;
     this.lengths[this.length] = length;
@@ -198,14 +174,25 @@ export class Log {
     return lines;
   }
 
+  /** Reads a line again, with one character for each byte. */
+  textOf(line: number): string {
+    return this.#pages.textAt(this.fileIndexOf(line), this.offsets[line], this.lengths[line]);
+  }
+
+  stampOf(entry: number): Stamp {
+    const rest = this.textOf(this.stampLines[entry]).slice(this.stampsAt[entry]);
+    const stamp = tryStamp(this.cutStamps.get(entry) ?? /^[\w-]*/.exec(rest)?.[0] ?? '');
+    if (stamp && keyOf(stamp) === this.keys[entry]) return stamp;
+    throw new Error(`${this.placeOf(entry)} changed while it was being read; work on a copy`);
+  }
+
   fileIndexOf(line: number): number {
     return Math.max(0, countUpTo(this.firstLines, line) - 1);
   }
 
-  /** A line's file, and its index there. */
-  locate(line: number): [file: LogFile, index: number] {
-    const file = this.fileIndexOf(line);
-    return [this.files[file], line - this.firstLines[file]];
+  /** The number after that of a file's last line. */
+  endOf(file: number): number {
+    return this.firstLines.at(file + 1) ?? this.length;
   }
 
   /** A line's number in its file, as an editor counts. */
@@ -215,7 +202,7 @@ export class Log {
   }
 
   placeOf(line: number): string {
-    const [{ name, lists }] = this.locate(line);
+    const { name, lists } = this.files[this.fileIndexOf(line)];
     return `${name}: ${lists ? 'entry' : 'line'} ${this.numberOf(line)}`;
   }
 }

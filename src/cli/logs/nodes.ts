@@ -1,6 +1,6 @@
-/** Two checks on the nodes of a whole log: whether their ids can be told apart, and whose they are. */
-import { keepEntries, type Log, NONE, type Tally } from './log.js';
-import { stampsOf } from './reread.js';
+/** The nodes of a whole log, and two checks on them: whether their ids can be told apart, and whose they are. */
+import { keepEntries, type Tally } from './collections.js';
+import { type Log, NONE } from './log.js';
 import { coverChanceIn } from './stamps.js';
 import { strangersAmong } from './strangers.js';
 
@@ -15,11 +15,16 @@ export interface Crowd {
   readonly size: number;
 }
 
-/**
- * For each of `entries` that has an author, the first of them with that author. It is a hash table in
- * a typed array, because a Map of a million forks takes ten times the memory.
- */
-function firstsOfNodes(log: Log, entries: Int32Array): Int32Array {
+export interface Nodes {
+  /** For each entry that has an author, the first entry with that author. */
+  readonly firsts: Int32Array;
+  /** The time of each node's first entry, in ascending order. */
+  readonly beginnings: Float64Array;
+}
+
+/** @param entries The stamped entries, with causes first. */
+export function nodesOf(log: Log, entries: Int32Array): Nodes {
+  // A hash table in a typed array, because a Map of a million forks takes ten times the memory.
   const bits = Math.ceil(Math.log2(1.5 * entries.length + 2));
   const slots = new Int32Array(2 ** bits).fill(NONE);
   const firsts = new Int32Array(log.length).fill(NONE);
@@ -31,7 +36,8 @@ function firstsOfNodes(log: Log, entries: Int32Array): Int32Array {
     if (slots[slot] === NONE) slots[slot] = entry;
     firsts[entry] = slots[slot];
   }
-  return firsts;
+  const begun = keepEntries(entries, (entry) => firsts[entry] === entry);
+  return { firsts, beginnings: new Float64Array(begun).map((entry) => log.keys[entry]) };
 }
 
 function crowdsIn(log: Log, entries: Int32Array, firsts: Int32Array): Crowd[] {
@@ -46,32 +52,17 @@ function crowdsIn(log: Log, entries: Int32Array, firsts: Int32Array): Crowd[] {
       entries,
       (entry) => log.clusterOf[entry] === cluster && seen++ % step === 0,
     );
-    let [agreement, size] = [0, 0];
-    for (const [, stamp] of stampsOf(log, sample)) {
-      size = stamp.size;
-      agreement += coverChanceIn(stamp);
-    }
-    const chance = (shared * agreement) / sample.length;
-    return chance > MOST_MISTAKEN ? { cluster, ids, size } : [];
+    const agreement = sample.reduce((sum, entry) => sum + coverChanceIn(log.stampOf(entry)), 0);
+    const isCrowded = (shared * agreement) / sample.length > MOST_MISTAKEN;
+    return isCrowded ? { cluster, ids, size: log.stampOf(sample[0]).size } : [];
   });
 }
 
-const begun = new WeakMap<Int32Array, Float64Array>();
-
-/** The time of each node's first line, in ascending order. @param order The stamped entries, causes first. */
-export function beginningsOf(log: Log, order: Int32Array): Float64Array {
-  let times = begun.get(order);
-  if (!times) {
-    const firsts = firstsOfNodes(log, order);
-    const entries = keepEntries(order, (entry) => firsts[entry] === entry);
-    begun.set(order, (times = new Float64Array(entries).map((entry) => log.keys[entry])));
-  }
-  return times;
-}
-
-/** @param entries The stamped entries. */
-export function checkNodes(log: Log, entries: Int32Array): { crowds: Crowd[]; strangers: Tally } {
-  const firsts = firstsOfNodes(log, entries);
+export function checkNodes(
+  log: Log,
+  entries: Int32Array,
+  firsts: Int32Array,
+): { crowds: Crowd[]; strangers: Tally } {
   const crowds = crowdsIn(log, entries, firsts);
   const isClear = (entry: number): boolean =>
     firsts[entry] !== NONE && crowds.every(({ cluster }) => cluster !== log.clusterOf[entry]);

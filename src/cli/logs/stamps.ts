@@ -9,9 +9,8 @@ import type { Row } from '../../backend/rows.js';
 import { STEPS_PER_MS } from '../../backend/table-layout.js';
 import { ownedRow } from '../../clock/stamp.js';
 import { Stamp } from '../../index.js';
-
-/** The field that the guide recommends. No logged object is likely to have one of that name. */
-export const RECOMMENDED_FIELD = 'bloomStamp';
+import type { StampField } from './format.js';
+import { type Fields, lastNameIn, leavesOf, opened } from './text.js';
 
 /**
  * A stamp's first byte is 0xB1 or 0xB2, and its header alone takes 22 characters. It begins a word, or
@@ -23,47 +22,77 @@ const KEY = /(?<![\w.@-])([\w.@-]+)(?:\W+(?:string)?value)*[\\"' ]*[:=][\\"' [{]
 const KEY_REACH = 80;
 /** Decoding checks the rest of a stamp, several times faster than a pattern does. */
 const STAMP_START = /^s[Q-Za-v][\w-]{20}/;
-const MAC = /^\.[\w-]*$/;
+const MAC = /\.[\w-]*$/;
 
-export interface Found {
+/** A request's headers have the stamp of whoever sent it. */
+export const IN_HEADERS = /(?:^|\.)\w*headers\./i;
+
+/** A stamp in a line, which may be the line's own. */
+export interface Candidate extends StampField {
   readonly stamp: Stamp;
   /** Without any MAC. */
   readonly text: string;
-}
-
-export interface FoundInText extends Found {
+  /** The object that has it as a field, or else its place in the text. */
+  readonly owner: Fields | undefined;
   readonly at: number;
-  /** The key that it is the value of, or `''`. */
-  readonly key: string;
 }
 
-export function tryStamp(text: string): Found | undefined {
+export function tryStamp(text: string): Stamp | undefined {
   try {
-    return { stamp: Stamp.from(text), text };
+    return Stamp.from(text);
   } catch {
     return undefined;
   }
 }
 
 /** The stamp that a field's value is, perhaps with a MAC. Some exports put every value in an array. */
-export function stampIn(value: unknown): Found | undefined {
+export function stampIn(value: unknown): Pick<Candidate, 'stamp' | 'text'> | undefined {
   const only: unknown = Array.isArray(value) && value.length === 1 ? value[0] : value;
   if (typeof only !== 'string' || !STAMP_START.test(only)) return undefined;
-  const dot = only.indexOf('.');
-  if (dot < 0) return tryStamp(only);
-  return MAC.test(only.slice(dot)) ? tryStamp(only.slice(0, dot)) : undefined;
+  const text = only.includes('.') ? only.replace(MAC, '') : only;
+  const stamp = tryStamp(text);
+  return stamp && { stamp, text };
+}
+
+export function stampsInFields(fields: Fields = {}): Candidate[] {
+  const all: Candidate[] = [];
+  for (const { owner, key, path, value } of leavesOf(fields, opened)) {
+    const found = stampIn(value);
+    if (found)
+      all.push({
+        stamp: found.stamp,
+        text: found.text,
+        path,
+        name: lastNameIn(key),
+        isParsed: true,
+        owner,
+        at: -1,
+      });
+  }
+  return all;
 }
 
 export const mayHaveStamp = (text: string): boolean => text.search(LIKE_STAMP) >= 0;
 
 /** Every stamp in the text, except those of `bloom-clock` headers, which are their senders'. */
-export function* stampsInText(text: string): Generator<FoundInText> {
-  for (const { 0: word, index: at } of text.matchAll(LIKE_STAMP)) {
-    const found = tryStamp(word);
-    if (!found) continue;
-    const key = KEY.exec(text.slice(Math.max(0, at - KEY_REACH), at))?.[1] ?? '';
-    if (!/bloom-clock$/i.test(key)) yield { stamp: found.stamp, text: word, at, key };
+export function stampsInText(line: string): Candidate[] {
+  const all: Candidate[] = [];
+  for (const { 0: text, index: at } of line.matchAll(LIKE_STAMP)) {
+    const stamp = tryStamp(text);
+    if (!stamp) continue;
+    const path = KEY.exec(line.slice(Math.max(0, at - KEY_REACH), at))?.[1] ?? '';
+    if (!/bloom-clock$/i.test(path))
+      all.push({
+        stamp,
+        text,
+        path,
+        name: lastNameIn(path),
+        isParsed: false,
+        owner: undefined,
+        at,
+      });
   }
+  return all;
 }
 
 /** The text with each stamp, and any MAC on it, replaced by `mark`. */

@@ -5,73 +5,26 @@
  *
  * Here `entries` are stamped entries with an author, and `firsts` gives the first entry of each one's node.
  */
-import type { Stamp } from '../../index.js';
-import { type Log, NAMELESS, NONE, Tally } from './log.js';
-import { stampsOf } from './reread.js';
+import { getOrAdd, Tally } from './collections.js';
+import { type Log, NAMELESS, NONE } from './log.js';
 
 /** A logged object's own `name` can look like any number of processes. */
 const MOST_PROCESSES_OF_NODE = 64;
 
-/** The lines that one process logged with one node's stamps. */
-interface Pairing {
-  readonly process: number;
-  readonly lines: Tally;
-}
-
-/** For each node whose lines name several processes, its pairings with them. */
-function contestedNodes(log: Log, entries: Int32Array, firsts: Int32Array): Map<number, Pairing[]> {
-  const contested = new Map<number, Pairing[]>();
+/** For each node whose lines name several processes, its lines in each of those processes. */
+function contestedNodes(log: Log, entries: Int32Array, firsts: Int32Array): Map<number, Tally[]> {
+  const { processOf } = log;
+  const contested = new Map<number, Tally[]>();
   for (const entry of entries)
-    if (log.processOf[entry] !== log.processOf[firsts[entry]]) contested.set(firsts[entry], []);
+    if (processOf[entry] !== processOf[firsts[entry]]) contested.set(firsts[entry], []);
   for (const entry of contested.size > 0 ? entries : []) {
-    const [pairings, process] = [contested.get(firsts[entry]), log.processOf[entry]];
-    if (!pairings || process === NAMELESS) continue;
-    const isNew = pairings.every((each) => each.process !== process);
-    if (isNew && pairings.length < MOST_PROCESSES_OF_NODE)
-      pairings.push({ process, lines: new Tally() });
-    pairings.find((each) => each.process === process)?.lines.add(entry);
+    const groups = contested.get(firsts[entry]);
+    if (!groups || processOf[entry] === NAMELESS) continue;
+    let lines = groups.find(({ first }) => processOf[first] === processOf[entry]);
+    if (!lines && groups.length < MOST_PROCESSES_OF_NODE) groups.push((lines = new Tally()));
+    lines?.add(entry);
   }
   return contested;
-}
-
-/** Where one node's stamps are on the lines of several processes, all but its maker's lines. */
-function* ofLoggedMakers(
-  log: Log,
-  entries: Int32Array,
-  firsts: Int32Array,
-  contested: ReadonlyMap<number, Pairing[]>,
-): Generator<Tally> {
-  if (contested.size === 0) return;
-  // What has no node of its own is no process, but a name that some line logged.
-  const hasNode = new Uint8Array(log.processes.length);
-  for (const entry of entries) if (!contested.has(firsts[entry])) hasNode[log.processOf[entry]] = 1;
-  const groups = [...contested.values()].filter((pairings) => pairings.length > 0);
-  for (const pairings of groups)
-    pairings.sort(
-      (a, b) => b.lines.count - a.lines.count || hasNode[a.process] - hasNode[b.process],
-    );
-  for (const [{ process }] of groups) hasNode[process] = 1;
-
-  const isSuspect = ({ process }: Pairing): boolean => {
-    const { hasPid, usesOtherField } = log.processes[process];
-    return hasNode[process] === 1 && (hasPid || usesOtherField);
-  };
-  const pairs = groups.flatMap(([maker, ...others]) =>
-    others.filter(isSuspect).map(({ lines }) => ({ maker: maker.lines.first, lines })),
-  );
-  const makers = stampsOf(
-    log,
-    pairs.map(({ maker }) => maker),
-  );
-  let i = 0;
-  for (const [, stamp] of stampsOf(
-    log,
-    pairs.map(({ lines }) => lines.first),
-  )) {
-    const [[, made], { lines }] = [makers.next().value as [number, Stamp], pairs[i++]];
-    // One node's events are in order. If these are not, two nodes share a fingerprint.
-    if (stamp.compare(made) !== 'concurrent') yield lines;
-  }
 }
 
 /**
@@ -80,36 +33,51 @@ function* ofLoggedMakers(
  */
 function* ofUnknownMakers(log: Log, entries: Int32Array, firsts: Int32Array): Generator<number> {
   const { processOf, processes, keys } = log;
-  if (!processes.some(({ hasPid, usesOtherField }) => hasPid && usesOtherField)) return;
+  const atRisk = processes.map(({ hasPid, usesOtherField }) => hasPid && usesOtherField);
+  if (!atRisk.includes(true)) return;
   const [ofNode, ofProcess] = [new Int32Array(log.length), new Int32Array(processes.length)];
   for (const entry of entries) {
     ofNode[firsts[entry]]++;
     ofProcess[processOf[entry]]++;
   }
-  const isMain = (entry: number): boolean =>
-    3 * ofNode[firsts[entry]] >= 2 * ofProcess[processOf[entry]];
   // For each process, its main clock's latest line, and the lines since then that went back.
   const latest = new Int32Array(processes.length).fill(NONE);
   const waiting = new Map<number, number[]>();
   for (const entry of entries.toSorted()) {
     const process = processOf[entry];
-    if (!processes[process].hasPid || !processes[process].usesOtherField) continue;
-    if (isMain(entry)) {
+    if (atRisk[process] && 3 * ofNode[firsts[entry]] >= 2 * ofProcess[process]) {
       latest[process] = entry;
       yield* waiting.get(process)?.splice(0) ?? [];
     } else if (latest[process] !== NONE && keys[entry] <= keys[latest[process]]) {
       const isSameFile = log.fileIndexOf(entry) === log.fileIndexOf(latest[process]);
-      if (isSameFile && !waiting.get(process)?.push(entry)) waiting.set(process, [entry]);
+      if (isSameFile) getOrAdd(waiting, process, () => []).push(entry);
     }
   }
 }
 
 export function strangersAmong(log: Log, entries: Int32Array, firsts: Int32Array): Tally {
-  const contested = contestedNodes(log, entries, firsts);
-  const strangers = new Tally();
-  for (const { first, count } of ofLoggedMakers(log, entries, firsts, contested))
-    strangers.add(first, count);
+  const [contested, strangers] = [contestedNodes(log, entries, firsts), new Tally()];
   for (const entry of ofUnknownMakers(log, entries, firsts))
     if (!contested.has(firsts[entry])) strangers.add(entry);
+
+  // A node's maker is the process with most of its lines. What has no node of its own is no process,
+  // but a name that some line logged.
+  const hasNode = new Uint8Array(log.processes.length);
+  const has = ({ first }: Tally): number => hasNode[log.processOf[first]];
+  for (const entry of entries) if (!contested.has(firsts[entry])) hasNode[log.processOf[entry]] = 1;
+  const nodes = [...contested.values()].filter((groups) => groups.length > 0);
+  for (const groups of nodes) groups.sort((a, b) => b.count - a.count || has(a) - has(b));
+  for (const [maker] of nodes) hasNode[log.processOf[maker.first]] = 1;
+  for (const [maker, ...others] of nodes) {
+    for (const { first, count } of others.filter(has)) {
+      const { hasPid, usesOtherField } = log.processes[log.processOf[first]];
+      // One node's events are in order. If these are not, two nodes share a fingerprint.
+      if (
+        (hasPid || usesOtherField) &&
+        log.stampOf(first).compare(log.stampOf(maker.first)) !== 'concurrent'
+      )
+        strangers.add(first, count);
+    }
+  }
   return strangers;
 }

@@ -2,6 +2,7 @@
  * What can be made of one line's text. That text has one character for each byte, so places in it are
  * places in the file, and bytes that are not UTF-8 pass through.
  */
+import { quote } from '../../base/errors.js';
 import { endOfString, isRecord, tryJson } from '../input/json-text.js';
 import { meaningOf } from './roles.js';
 
@@ -9,6 +10,7 @@ export type Fields = Record<string, unknown>;
 
 export const toByteText = (text: string): string => Buffer.from(text).toString('latin1');
 export const fromByteText = (text: string): string => Buffer.from(text, 'latin1').toString();
+export const quoteBytes = (text: string): string => quote(fromByteText(text));
 
 /* eslint-disable no-control-regex -- colours are escape sequences */
 /** A colour code, as it stands or escaped in JSON, to any depth. */
@@ -68,17 +70,31 @@ export function parseLine(text: string): Parsed {
 export const opened = (value: unknown): unknown =>
   typeof value === 'string' && /^\s*\{\s*"/.test(value) ? parseJson(value) : value;
 
-/** The object that has the field at a dotted path, and its key there. A key may have dots too, as in ECS. */
-export function fieldAt(fields: unknown, path: string): [owner: Fields, key: string] | undefined {
-  const owner = opened(fields);
-  if (!isRecord(owner)) return undefined;
-  if (Object.hasOwn(owner, path)) return [owner, path];
-  for (let dot = path.indexOf('.'); dot >= 0; dot = path.indexOf('.', dot + 1)) {
-    const name = path.slice(0, dot);
-    const found = Object.hasOwn(owner, name) && fieldAt(owner[name], path.slice(dot + 1));
-    if (found) return found;
+const MAX_DEPTH = 5;
+
+/** A field that holds no object. `parent` is the key of its `owner`, and `depth` is 0 at the top. */
+export interface Leaf {
+  readonly owner: Fields;
+  readonly parent: string;
+  readonly key: string;
+  readonly path: string;
+  readonly depth: number;
+  readonly value: unknown;
+}
+
+/** @param open Gives what to look into in place of a value. */
+export function leavesOf(fields: Fields = {}, open = (value: unknown): unknown => value): Leaf[] {
+  const leaves: Leaf[] = [];
+  function add(owner: Fields, parent: string, prefix: string, depth: number): void {
+    for (const key in owner) {
+      const [value, path] = [owner[key], prefix + key];
+      const inner = open(value);
+      if (isRecord(inner) && depth < MAX_DEPTH) add(inner, key, `${path}.`, depth + 1);
+      else leaves.push({ owner, parent, key, path, depth, value });
+    }
   }
-  return undefined;
+  add(fields, '', '', 0);
+  return leaves;
 }
 
 export const lastNameIn = (path: string): string => path.slice(path.lastIndexOf('.') + 1);

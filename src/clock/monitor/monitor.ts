@@ -10,7 +10,7 @@ import type { HeaderCarrier } from '../headers/carriers.js';
 import { Intake } from '../intake.js';
 import type { StampLike } from '../stamp.js';
 import { spare } from '../storage/scratch.js';
-import { coverChanceOf, FEW_IDS, isUnlikely } from '../table/accidents.js';
+import { coverChanceOf, isSameNode } from '../table/accidents.js';
 import { authorOf, entryCountOf, forEachEntry, hashOfTable } from '../table/queries.js';
 import { IndexOfMessages, limitsFor, type Listing } from './index-of-messages.js';
 import { NewIds } from './new-ids.js';
@@ -148,8 +148,6 @@ export class CausalityMonitor<Label = unknown> {
   #isEffect(witness: Listing, event: Row, time: number): boolean {
     const effect = decodeWire(bytesToWire(this.#remembered.bytesOf(witness.message)), spare());
     if (kernels.compare(event, effect, 0) & ABOVE) return false;
-    const newIds = this.#newIds;
-    if (witness.time === time || newIds.total <= FEW_IDS) return true;
-    return isUnlikely(newIds.between(time, witness.time), coverChanceOf(effect));
+    return isSameNode(time, witness.time, this.#newIds, () => coverChanceOf(effect));
   }
 }

@@ -31,7 +31,13 @@ export function coverChanceOf(later: Row): number {
   return (filled / size) ** (hashes - 1);
 }
 
-/** Whether an accident is unlikely, if this many ids could each cause one. */
-export function isUnlikely(ids: number, coverChance: number): boolean {
-  return ids * coverChance <= MOST_IDS;
+/** How many ids there have been: in all, and how many of them began between two times. */
+export interface Ids {
+  readonly total: number;
+  between(from: number, to: number): number;
+}
+
+/** Whether to believe that an event at `from` and an entry at `to`, with one fingerprint, are one node's. */
+export function isSameNode(from: number, to: number, ids: Ids, coverChance: () => number): boolean {
+  return from === to || ids.total <= FEW_IDS || ids.between(from, to) * coverChance() <= MOST_IDS;
 }

@@ -4,13 +4,12 @@
  * future. Being concurrent does not chain: only the two entries' own stamps can show it.
  */
 import { countUpTo } from '../../../base/sorted.js';
-import { FEW_IDS, isUnlikely } from '../../../clock/table/accidents.js';
+import { FEW_IDS, type Ids, isSameNode } from '../../../clock/table/accidents.js';
 import type { Stamp } from '../../../index.js';
 import type { OnProgress } from '../../input/faults.js';
-import type { Log } from '../log.js';
-import { beginningsOf } from '../nodes.js';
-import { stampsOf } from '../reread.js';
+import { type Log, NONE } from '../log.js';
 import { authorOf, coverChanceIn, forEachNode, nodeCountOf } from '../stamps.js';
+import type { Ordered } from './order.js';
 
 /** A relation is the set of these that may be true. It is certain if it has only one. */
 export const [BEFORE, AFTER, NEITHER] = [1, 2, 4];
@@ -22,58 +21,38 @@ export const UNKNOWN = BEFORE | AFTER | NEITHER;
  */
 type Chain = (stamp: Stamp) => boolean;
 
-/** The nodes that a pass has confirmed, and the times at which it knows them. clock/table/accidents.ts has the rule. */
-class Known {
-  readonly times = new Map<number, number[]>();
-  /** Then any later entry confirms an event, and one time is enough for each node. */
-  readonly hasFewIds: boolean;
+/** The times at which a pass knows each node. With few ids any later entry confirms, so one time is enough. */
+type Known = Map<number | undefined, number[]>;
 
-  constructor(private readonly beginnings: Float64Array) {
-    this.hasFewIds = beginnings.length <= FEW_IDS;
-  }
-
-  /** Whether to believe that an event at `from` and an entry at `to` are one node's. */
-  links(from: number, to: number, coverChance: () => number): boolean {
-    if (from === to || this.hasFewIds) return true;
-    const between = countUpTo(this.beginnings, to) - countUpTo(this.beginnings, from);
-    // Only a node that is known can be mistaken for a stranger.
-    return isUnlikely(Math.min(between, this.times.size), coverChance());
-  }
-}
-
-function pastOf(chosen: Stamp, known: Known): Chain {
+function pastOf(chosen: Stamp, known: Known, ids: Ids): Chain {
   const coverChance = coverChanceIn(chosen);
   const learn = (print: number, time: number): void => {
-    const times = known.times.get(print);
-    if (!times) known.times.set(print, [time]);
-    else if (known.hasFewIds) times[0] = Math.max(times[0], time);
+    const times = known.get(print);
+    if (!times) known.set(print, [time]);
+    else if (ids.total <= FEW_IDS) times[0] = Math.max(times[0], time);
     else if (!times.includes(time)) times.push(time);
   };
   forEachNode(chosen, learn);
   return (stamp) => {
-    // A stamp that is not an event does not say whose line it is, so nothing shows that the line came before.
+    // A stamp that is not an event has no author, so nothing shows that its line came before.
     const [author, time] = [authorOf(stamp), stamp.time as number];
-    const times = author === undefined ? undefined : known.times.get(author);
-    const nearest = times?.reduce((a, b) => (b >= time && b < a ? b : a), Infinity) ?? Infinity;
-    if (!times || nearest === Infinity || !known.links(time, nearest, () => coverChance))
-      return false;
+    const times = known.get(author) ?? [];
+    const nearest = times.reduce((a, b) => (b >= time && b < a ? b : a), Infinity);
+    if (nearest === Infinity || !isSameNode(time, nearest, ids, () => coverChance)) return false;
     // The pass goes back in time, so it needs none of this node's later times again.
-    if (!known.hasFewIds)
-      known.times.set(
-        author as number,
-        times.filter((each) => each < time),
-      );
+    const isEarlier = (each: number): boolean => each < time;
+    if (ids.total > FEW_IDS) known.set(author, times.filter(isEarlier));
     forEachNode(stamp, learn);
     return true;
   };
 }
 
-function futureOf(chosen: Stamp, known: Known): Chain {
+function futureOf(chosen: Stamp, known: Known, ids: Ids): Chain {
   const learn = (stamp: Stamp): void => {
     const author = authorOf(stamp);
-    const times = author === undefined ? undefined : known.times.get(author);
-    if (author !== undefined && !times) known.times.set(author, [stamp.time as number]);
-    else if (!known.hasFewIds) times?.push(stamp.time as number);
+    const times = known.get(author);
+    if (author !== undefined && !times) known.set(author, [stamp.time as number]);
+    else if (ids.total > FEW_IDS) times?.push(stamp.time as number);
   };
   learn(chosen);
   return (stamp) => {
@@ -81,9 +60,9 @@ function futureOf(chosen: Stamp, known: Known): Chain {
     // Each of its entries is a chance of an accident.
     const coverChance = (): number => nodeCountOf(stamp) * coverChanceIn(stamp);
     forEachNode(stamp, (print, time) => {
-      const times = confirmed ? undefined : known.times.get(print);
+      const times = confirmed ? undefined : known.get(print);
       if (times && times[0] <= time)
-        confirmed = known.links(times[countUpTo(times, time) - 1], time, coverChance);
+        confirmed = isSameNode(times[countUpTo(times, time) - 1], time, ids, coverChance);
     });
     if (confirmed) learn(stamp);
     return confirmed;
@@ -97,9 +76,16 @@ function futureOf(chosen: Stamp, known: Known): Chain {
 export function walkFrom(
   chosen: Stamp,
   side: number,
-  beginnings: Float64Array,
+  { beginnings }: Ordered,
 ): (stamp: Stamp) => number {
-  const confirms = (side === BEFORE ? pastOf : futureOf)(chosen, new Known(beginnings));
+  const known: Known = new Map();
+  // Only a node that is known can be mistaken for a stranger.
+  const between = (from: number, to: number): number =>
+    Math.min(known.size, countUpTo(beginnings, to) - countUpTo(beginnings, from));
+  const confirms = (side === BEFORE ? pastOf : futureOf)(chosen, known, {
+    total: beginnings.length,
+    between,
+  });
   return (stamp) => {
     const order = stamp.compare(chosen);
     if (order === 'concurrent') return NEITHER;
@@ -114,32 +100,26 @@ export function walkFrom(
  */
 export function relate(
   log: Log,
-  order: Int32Array,
+  ordered: Ordered,
   chosen: number,
   asked: number,
   onProgress: OnProgress,
 ): Uint8Array {
   const relations = new Uint8Array(log.length).fill(UNKNOWN);
-  const [[, stamp]] = stampsOf(log, [chosen]);
-  const place = order.indexOf(chosen);
+  if (chosen === NONE) return relations;
+  const place = ordered.stamped.indexOf(chosen);
+  const [earlier, later] = [
+    ordered.stamped.slice(0, place).reverse(),
+    ordered.stamped.subarray(place + 1),
+  ];
   let done = 0;
-  for (const [side, step] of [
-    [BEFORE, -1],
-    [AFTER, 1],
-  ]) {
-    const entries = function* (): Generator<number> {
-      for (let i = place + step; i >= 0 && i < order.length; i += step) {
-        const entry = order[i];
-        if (log.clusterOf[entry] !== log.clusterOf[chosen]) continue;
-        if (asked === side || asked === NEITHER || log.keys[entry] === log.keys[chosen])
-          yield entry;
-        else relations[entry] = side | NEITHER;
-      }
-    };
-    const relationOf = walkFrom(stamp, side, beginningsOf(log, order));
-    for (const [entry, other] of stampsOf(log, entries())) {
-      relations[entry] = relationOf(other);
-      if (++done % 4096 === 0) onProgress(done / order.length);
+  for (const side of [BEFORE, AFTER]) {
+    const relationOf = walkFrom(log.stampOf(chosen), side, ordered);
+    for (const entry of side === BEFORE ? earlier : later) {
+      if (++done % 4096 === 0) onProgress(done / ordered.stamped.length);
+      if (log.clusterOf[entry] !== log.clusterOf[chosen]) continue;
+      const bears = asked === side || asked === NEITHER || log.keys[entry] === log.keys[chosen];
+      relations[entry] = bears ? relationOf(log.stampOf(entry)) : side | NEITHER;
     }
   }
   return relations;

@@ -1,8 +1,7 @@
 /** The one entry that a query is about. */
 import { quote } from '../../../base/errors.js';
 import { type Gap, type Log, NONE } from '../log.js';
-import { stampsOf } from '../reread.js';
-import { describeEntries } from '../describe/describe.js';
+import { describer } from '../describe/describe.js';
 import type { Ordered } from './order.js';
 
 const SHOWN = 5;
@@ -18,41 +17,29 @@ export class ChoiceError extends Error {
   }
 }
 
-/** The entry's `FILE:LINE`, which chooses it even when no text can. */
-function addressOf(log: Log, entry: number): string {
-  return `${log.locate(entry)[0].name}:${log.numberOf(entry)}`;
-}
-
+/** `FILE:LINE` chooses an entry even when no text can. */
 function entryAt(log: Log, { entries, originals }: Ordered, address: string): number[] {
   const [, name, number] = /^(.*):([1-9]\d*)$/s.exec(address) ?? [];
   const file = log.files.findIndex((each) => each.name === name);
   if (file < 0) return [];
   const kept = new Set<number>();
-  const end = log.firstLines.at(file + 1) ?? log.length;
-  for (let line = log.firstLines[file] + Number(number) - 1; line < end; line++) {
+  for (let line = log.firstLines[file] + Number(number) - 1; line < log.endOf(file); line++) {
     if (log.numberOf(line) > Number(number)) break;
-    if (log.numberOf(line) === Number(number))
-      kept.add(originals[line] === NONE ? line : originals[line]);
+    if (log.numberOf(line) === Number(number)) kept.add(originals[line]);
   }
   return [...entries.filter((entry) => log.linesOf(entry).some((line) => kept.has(line)))];
 }
 
-function candidates(log: Log, entries: readonly number[]): string[] {
-  const stamps = new Map(
-    stampsOf(
-      log,
-      entries.filter((entry) => log.isStamped(entry)),
-    ),
+function waysToChoose(log: Log, entry: number): string[] {
+  const { message } = describer(log)(entry);
+  const shown =
+    message.length > SHOWN_CHARACTERS ? `${message.slice(0, SHOWN_CHARACTERS)}…` : message;
+  const stamp = log.isStamped(entry) ? `${log.stampOf(entry).toString()} or ` : '';
+  const address = quote(
+    `${log.files[log.fileIndexOf(entry)].name}:${log.numberOf(entry)}`,
+    Infinity,
   );
-  return [...describeEntries(log, entries)].flatMap(([entry, { message }]) => {
-    const shown =
-      message.length > SHOWN_CHARACTERS ? `${message.slice(0, SHOWN_CHARACTERS)}…` : message;
-    const ways = [
-      stamps.get(entry)?.toString() ?? [],
-      quote(addressOf(log, entry), Infinity),
-    ].flat();
-    return [`${log.placeOf(entry)}: ${shown}`, `  for this line, give ${ways.join(' or ')}`];
-  });
+  return [`${log.placeOf(entry)}: ${shown}`, `  for this line, give ${stamp}${address}`];
 }
 
 /** Entries without a stamp that lie in one gap have the same past, so the first stands for them all. */
@@ -71,17 +58,8 @@ export function chooseEntry(
   matches: readonly number[],
   wanted: string,
 ): number {
-  const { originals } = ordered;
-  const kept = new Set(
-    matches.map((entry) => (originals[entry] === NONE ? entry : originals[entry])),
-  );
-  const found =
-    kept.size > 0
-      ? onePerGap(
-          log,
-          [...kept].sort((a, b) => a - b),
-        )
-      : entryAt(log, ordered, wanted);
+  const kept = [...new Set(matches.map((entry) => ordered.originals[entry]))].sort((a, b) => a - b);
+  const found = kept.length > 0 ? onePerGap(log, kept) : entryAt(log, ordered, wanted);
   if (found.length === 0) {
     throw new ChoiceError(
       `no line contains ${quote(wanted)}; give text exactly as one line has it, such as a request's id. Case and spaces count`,
@@ -92,7 +70,7 @@ export function chooseEntry(
       "narrow it with more of one line's text, or give that line's whole stamp or its FILE:LINE";
     throw new ChoiceError(
       `${found.length} lines contain ${quote(wanted)}; ${advice}`,
-      candidates(log, found.slice(0, SHOWN)),
+      found.slice(0, SHOWN).flatMap((entry) => waysToChoose(log, entry)),
     );
   }
   if (log.stampedNear(found[0]) !== NONE) return found[0];

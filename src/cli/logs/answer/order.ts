@@ -1,13 +1,15 @@
 /** Puts the entries in causal order, each once. */
 import { mergeRuns } from '../../../base/sorted.js';
+import { getOrAdd } from '../collections.js';
 import { type Log, NONE } from '../log.js';
+import { type Nodes, nodesOf } from '../nodes.js';
 
-export interface Ordered {
+export interface Ordered extends Nodes {
   /** The stamped entries, with causes first. */
   readonly stamped: Int32Array;
   /** All entries. Each entry without a stamp comes after the stamped entry that it follows. */
   readonly entries: Int32Array;
-  /** For a line that is left out as a copy, the line that is kept. Otherwise `NONE`. */
+  /** For each line, the line that is kept. That is another only if this one is left out as a copy. */
   readonly originals: Int32Array;
 }
 
@@ -18,13 +20,9 @@ export interface Ordered {
 function joinFollowers(log: Log, kept: number, copy: number, originals: Int32Array): void {
   const { followers, hashes } = log;
   let [ours, theirs] = [kept, followers[copy]];
-  for (
-    ;
-    theirs !== NONE && followers[ours] !== NONE && hashes[followers[ours]] === hashes[theirs];
-    theirs = followers[theirs]
-  ) {
-    ours = followers[ours];
-    originals[theirs] = ours;
+  while (theirs !== NONE && hashes[followers[ours]] === hashes[theirs]) {
+    originals[theirs] = ours = followers[ours];
+    theirs = followers[theirs];
   }
   if (theirs === NONE) return;
   while (followers[ours] !== NONE) ours = followers[ours];
@@ -39,15 +37,14 @@ function markCopies(log: Log, lines: Int32Array, originals: Int32Array): void {
   const { hashes } = log;
   const seen = new Map<number, number[]>();
   for (let i = 0, repeats = 0; i < lines.length; i++) {
-    const line = lines[i];
+    const [above, line] = [lines[i - 1], lines[i]];
     const isRepeat =
       i > 0 &&
-      lines[i - 1] + log.linesOf(lines[i - 1]).length === line &&
-      hashes[lines[i - 1]] === hashes[line] &&
-      log.fileIndexOf(lines[i - 1]) === log.fileIndexOf(line);
+      above + log.linesOf(above).length === line &&
+      hashes[above] === hashes[line] &&
+      log.fileIndexOf(above) === log.fileIndexOf(line);
     repeats = isRepeat ? repeats + 1 : 0;
-    const alike = seen.get(hashes[line]) ?? [];
-    seen.set(hashes[line], alike);
+    const alike = getOrAdd(seen, hashes[line], () => []);
     if (repeats === alike.length) {
       alike.push(line);
     } else {
@@ -80,17 +77,15 @@ export function orderLog(log: Log): Ordered {
     keys[a] - keys[b] || kinds[a] - kinds[b] || ties[a] - ties[b] || clusterOf[a] - clusterOf[b];
   all = mergeRuns(all, byStamp);
 
-  const originals = new Int32Array(log.length).fill(NONE);
+  const originals = new Int32Array(log.length).map((_, line) => line);
   let kept = 0;
   for (let from = 0, to = 1; from < all.length; from = to++) {
     while (to < all.length && byStamp(all[from], all[to]) === 0) to++;
     if (to - from > 1) markCopies(log, all.subarray(from, to), originals);
-    for (let i = from; i < to; i++) if (originals[all[i]] === NONE) all[kept++] = all[i];
+    for (let i = from; i < to; i++) if (originals[all[i]] === all[i]) all[kept++] = all[i];
   }
-  for (const gap of log.gaps) {
-    for (const end of ['earlier', 'later'] as const)
-      if (gap[end] !== NONE && originals[gap[end]] !== NONE) gap[end] = originals[gap[end]];
-  }
+  for (const gap of log.gaps)
+    [gap.earlier, gap.later] = [gap.earlier, gap.later].map((end) => originals[end] ?? NONE);
   const stamped = all.subarray(0, kept);
-  return { stamped, entries: withUnstamped(log, stamped), originals };
+  return { stamped, entries: withUnstamped(log, stamped), originals, ...nodesOf(log, stamped) };
 }

@@ -1,5 +1,6 @@
 /** Which entries are printed. */
-import { keepEntries, Kind, type Log } from '../log.js';
+import { keepEntries } from '../collections.js';
+import { Kind, type Log } from '../log.js';
 import { NEITHER } from './chain.js';
 
 export interface Query {
@@ -29,10 +30,6 @@ export interface Selection extends Counts {
   readonly entries: Int32Array;
 }
 
-/**
- * Does what `entries.filter` does, in less memory. That method gathers its result in a growing list
- * of several times the size.
- */
 export function answerTo(
   log: Log,
   entries: Int32Array,

@@ -50,6 +50,15 @@ export class Neighbours {
     this.#log.gapIndexes[entry] = this.#gap;
   }
 
+  /** Has a line printed after this writer's lines so far. */
+  follow(line: number): void {
+    const { followers, leading } = this.#log;
+    while (this.tail !== NONE && followers[this.tail] !== NONE) this.tail = followers[this.tail];
+    if (this.tail === NONE) leading.push(line);
+    else followers[this.tail] = line;
+    this.tail = line;
+  }
+
   /** Neighbours say nothing of an entry if processes take turns, or if their lines are out of order. */
   finish(): void {
     if (!this.#takesTurns && 10 * this.#steps.back <= this.#steps.forward) return;

@@ -3,19 +3,14 @@ import { basename } from 'node:path';
 
 import { toMilliseconds } from '../../input/times.js';
 import type { Log } from '../log.js';
-import { EntryReader, type Gathered } from '../read/entries.js';
+import type { LogFile } from '../open/file.js';
+import { gather, type Gathered } from '../read/entries.js';
+import type { Numbered } from '../read/rows.js';
+import { unwrap } from '../read/unwrap.js';
 import { meaningOf } from '../roles.js';
-import { textsOf } from '../reread.js';
 import { replaceStamps } from '../stamps.js';
 import { type Fields, fromByteText, parseJson } from '../text.js';
-import {
-  type Field,
-  fieldFor,
-  fieldsIn,
-  fieldsInLine,
-  fieldsInMembers,
-  type Member,
-} from './fields.js';
+import { type Field, fieldFor, fieldsIn, fieldsInLine, type Member } from './fields.js';
 
 const ROLES = ['message', 'time', 'service', 'host', 'pid', 'level'] as const;
 /** A stamp's field once the stamp is gone, with its key and quotes. */
@@ -46,30 +41,23 @@ function withoutStamps(text: string): string {
   return marked === text ? text : marked.replace(EMPTIED, '').replace(/^(\s*\{),/, '$1');
 }
 
-/** The members of a record that was parsed as bytes, as text. */
-const decoded = (fields: Fields): Member[] =>
-  Object.entries(JSON.parse(fromByteText(JSON.stringify(fields))) as Fields);
+/** Fields that were parsed as bytes, as text. */
+const decoded = (fields: Fields = {}): unknown => JSON.parse(fromByteText(JSON.stringify(fields)));
 
-function fieldsOfFirst({ parsed }: Gathered, whole: string): Field[] {
-  if (parsed.fields && parsed.start < 0) return fieldsInMembers(decoded(parsed.fields));
+function describe({ name, lists }: LogFile, { first, below: lines }: Gathered): Description {
+  const [whole, ...below] = [first, ...lines].map(({ body }) => fromByteText(body));
   const list = whole[0] === '[' ? parseJson(whole) : undefined;
-  return list === undefined ? fieldsInLine(whole) : fieldsIn(list);
-}
-
-function describe(log: Log, entry: Gathered): Description {
-  const [number] = entry.first.numbers;
-  const [{ name, lists }, index] = log.locate(number);
-  const whole = fromByteText(entry.first.body);
-  const below = entry.below.map(({ body }) => fromByteText(body));
-  const around = entry.around ? decoded(entry.around.fields) : [];
   const fields = [
-    ...fieldsOfFirst(entry, whole),
+    ...fieldsIn(first.columns ? decoded(first.columns) : list),
+    ...(first.columns || list ? [] : fieldsInLine(whole)),
     ...below.flatMap((line): Field[] => {
       const [, name, text] = /^\s{1,4}([\w.]+): "?([^"]*)/.exec(line) ?? [];
       return name === undefined ? [] : [{ name, text }];
     }),
-    ...fieldsInMembers(around).filter(({ name }) => meaningOf(name)?.role !== 'message'),
-    ...fieldsIn(lists && parseJson(fromByteText(lists.around[lists.of[index]]))),
+    ...fieldsIn(decoded(first.around?.fields)).filter(
+      ({ name }) => meaningOf(name)?.role !== 'message',
+    ),
+    ...fieldsIn(lists && parseJson(fromByteText(lists.around[first.list]))),
   ];
   const chosen = ROLES.map((role) => fieldFor(role, fields));
   const [message, time, service, host, pid] = chosen;
@@ -81,7 +69,7 @@ function describe(log: Log, entry: Gathered): Description {
     pid: pid?.text ?? '',
     serviceKey: service?.name ?? '',
     prefix:
-      fromByteText(entry.prefix ?? '') ||
+      fromByteText(first.prefix ?? '') ||
       basename(name).replace(/(?:\.(?:log|jsonl?|txt|csv|gz|\d+))+$/, ''),
     message: withoutStamps(message?.text ?? whole).trim(),
     others: message?.members?.filter((member) => !isShown(member)) ?? [],
@@ -90,29 +78,14 @@ function describe(log: Log, entry: Gathered): Description {
   };
 }
 
-/** Reads the entries again, in the order given. */
-export function* describeEntries(
-  log: Log,
-  entries: Iterable<number>,
-): Generator<[entry: number, Description]> {
-  let read: Gathered | undefined;
-  const readers = log.formats.map((format) => new EntryReader(format, (entry) => (read ??= entry)));
-  const lines = function* (): Generator<number> {
-    for (const entry of entries) yield* log.linesOf(entry);
-  };
-  let held: [number, string][] = [];
-  function finish(): [number, Description] {
-    const [[entry]] = held;
+/** Gives a function that reads an entry again, and describes it. */
+export function describer(log: Log): (entry: number) => Description {
+  const known = log.formats.map(({ prefixes }) => prefixes && new Set(prefixes));
+  return (entry) => {
     const file = log.fileIndexOf(entry);
-    for (const [line, text] of held) readers[file].add(line, text);
-    readers[file].finish();
-    const description = describe(log, read as Gathered);
-    [held, read] = [[], undefined];
-    return [entry, description];
-  }
-  for (const [line, text] of textsOf(log, lines())) {
-    if (held.length > 0 && !log.continues(line)) yield finish();
-    held.push([line, text]);
-  }
-  if (held.length > 0) yield finish();
+    const list = log.files[file].lists?.of[entry - log.firstLines[file]];
+    const lines = log.linesOf(entry).map((line): Numbered => [line, log.textOf(line), list]);
+    const [gathered] = gather(unwrap(lines, log.formats[file], known[file]));
+    return describe(log.files[file], gathered);
+  };
 }

@@ -30,14 +30,6 @@ export function unboxed(value: unknown): unknown {
   return isBox ? members[0][1] : value;
 }
 
-function headingAndRest(text: string, members: readonly Member[]): Field[] {
-  const { message, ...heading } = headingIn(text);
-  return [
-    ...Object.entries(heading).map(([name, text]) => ({ name, text })),
-    { name: REST, text: message, members },
-  ];
-}
-
 /** JSON that was cut short, closed so that the fields which it has can be read. */
 function mended(line: string): string {
   if (!line.startsWith('{"')) return line;
@@ -48,20 +40,18 @@ function mended(line: string): string {
 export function fieldsInLine(text: string, depth = 0): Field[] {
   const line = text.endsWith('}') ? text : mended(text);
   const { fields, start, inText } = parseLine(line);
-  if (!fields) {
-    const members = pairsIn(line);
-    const pairs = members.map((member) => ({ name: member[0], text: member[1], members, member }));
-    return [...pairs, ...headingAndRest(line, [])];
-  }
-  const members = membersOf(line.slice(start));
+  const members = fields ? membersOf(line.slice(start)) : pairsIn(line);
+  const { message, ...heading } = headingIn(fields ? line.slice(0, inText ? start : 0) : line);
   return [
-    ...fieldsInMembers(members, '', depth),
-    ...headingAndRest(inText ? line.slice(0, start) : '', members),
+    // The value of a pair is never a logged line.
+    ...fieldsInMembers(members, '', fields ? depth : MAX_DEPTH),
+    ...fieldsIn(heading),
+    { name: REST, text: message, members: fields ? members : [] },
   ];
 }
 
 /** The simple values in `members`. Those nearest to a stamp come first, since they are the logger's own. */
-export function fieldsInMembers(members: readonly Member[], parent = '', depth = 0): Field[] {
+function fieldsInMembers(members: readonly Member[], parent = '', depth = 0): Field[] {
   const groups = members.map((member) => {
     const child = unboxed(member[1]);
     const fields = fieldsIn(child, nameWithin(parent, member[0]), depth + 1);
@@ -87,11 +77,11 @@ export function fieldsInMembers(members: readonly Member[], parent = '', depth =
 
 export function fieldsIn(value: unknown, name = '', depth = 0): Field[] {
   if (typeof value === 'number') return [{ name, text: `${value}` }];
-  if (depth > MAX_DEPTH) return [];
   if (typeof value === 'string') {
-    const isLogged = mayHaveStamp(value) && /[\s{=]/.test(value);
+    const isLogged = depth <= MAX_DEPTH && mayHaveStamp(value) && /[\s{=]/.test(value);
     return isLogged ? fieldsInLine(value, depth + 1) : [{ name, text: value }];
   }
+  if (depth > MAX_DEPTH) return [];
   if (isAttribute(value)) return fieldsIn(unboxed(value.value), value.key, depth + 1);
   return typeof value === 'object' && value !== null
     ? fieldsInMembers(Object.entries(value), name, depth)

@@ -1,14 +1,12 @@
 /** Rewrites a file of JSON documents, as log services export them, with one entry on each line. */
 import { findDocuments, isRecord } from '../../input/json-text.js';
 import { MIB } from '../../input/lines.js';
-import { candidatesInFields, IN_HEADERS } from '../read/stamp.js';
 import { hasMessage } from '../roles.js';
-import { mayHaveStamp, stampsInText } from '../stamps.js';
+import { IN_HEADERS, mayHaveStamp, stampsInFields, stampsInText } from '../stamps.js';
 import { depthAfter, MAX_NESTING, parseJson } from '../text.js';
 import { elementsOf } from './elements.js';
-import type { LogFile, Spool } from './file.js';
-import { linesOf } from './lines.js';
-import { SAMPLED_LINES, sampleOf } from './sample.js';
+import { type LogFile, type Spool, textOf } from './file.js';
+import { linesOf, SAMPLED_LINES, sampleOf } from './lines.js';
 
 export const MAX_DOCUMENT_MIB = 128;
 
@@ -49,8 +47,9 @@ function hasDocuments(file: LogFile, sample: readonly string[]): boolean {
     atTop = 0;
     if (/^\s*[[{]/.test(text)) checkSize(file, text.length);
     for (const [json, value] of documentsIn(text)) {
-      const hasStampField = candidatesInFields(value).some(({ path }) => !IN_HEADERS.test(path));
-      if (isRecord(value) && (hasStampField || hasMessage(value))) return false;
+      const own = isRecord(value) ? value : {};
+      if (hasMessage(own) || stampsInFields(own).some(({ path }) => !IN_HEADERS.test(path)))
+        return false;
       found ||= isList(json);
     }
     if ((left -= 1 + (text.length >> 10)) <= 0) break;
@@ -60,27 +59,22 @@ function hasDocuments(file: LogFile, sample: readonly string[]): boolean {
 
 /** Each document of several lines as one text, and each other line by itself. */
 function* piecesOf(file: LogFile): Generator<string> {
-  const textBetween = (from: number, to: number): string => {
-    const bytes = Buffer.allocUnsafe(to - from);
-    file.read(bytes, from);
-    return bytes.toString('latin1');
-  };
   let [start, depth, previous] = [0, 0, ''];
-  for (const [text, at] of linesOf(file)) {
+  for (const { text, at } of linesOf(file)) {
     const line = text.trim();
     if (depth > 0 && line !== '' && !/[[{,:]/.test(previous) && !/[\]},]/.test(line[0])) {
       // No JSON document can continue like this. So what looked like its first line was a log line
       // that was cut short.
-      yield textBetween(start, at).replace(/\r?\n$/, '');
+      yield textOf(file, start, at).replace(/\r?\n$/, '');
       depth = 0;
     }
     if (depth === 0) start = at;
     checkSize(file, at + text.length - start);
     if (depth > 0 || OPENS.test(text)) depth = Math.max(0, depthAfter(text, depth));
-    if (depth === 0) yield start === at ? text : textBetween(start, at + text.length);
+    if (depth === 0) yield start === at ? text : textOf(file, start, at + text.length);
     previous = line.at(-1) ?? previous;
   }
-  if (depth > 0) yield textBetween(start, file.bytes).replace(/\r?\n$/, '');
+  if (depth > 0) yield textOf(file, start, file.bytes).replace(/\r?\n$/, '');
 }
 
 const onOneLine = (json: string): string =>

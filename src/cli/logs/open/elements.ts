@@ -1,6 +1,6 @@
 /** The entries of a JSON document: the largest array elements that hold exactly one stamp. */
 import { countUpTo } from '../../../base/sorted.js';
-import { endOfString, type Stretch } from '../../input/json-text.js';
+import { findMembers, findParts, type Stretch } from '../../input/json-text.js';
 import { stampsInText } from '../stamps.js';
 
 /** Deeper than any export nests its entries. It keeps the time linear for any input. */
@@ -16,30 +16,19 @@ export interface Element {
   readonly list: { readonly around: string };
 }
 
-/** The elements of the array, or the members' values of the object, that begins at `start`. */
+/** The elements of an array, or the values of an object's members, without white space. */
 function childrenOf(json: string, [start, end]: Stretch): Stretch[] {
-  const children: Stretch[] = [];
-  let [from, to, depth] = [-1, -1, 0];
-  for (let at = start + 1; at < end; at++) {
-    const character = json[at];
-    if (character <= ' ') continue;
-    if (depth === 0 && (character === ',' || character === ':' || at === end - 1)) {
-      if (character !== ':' && from >= 0) children.push([from, to]);
-      from = -1;
-      continue;
-    }
-    if (from < 0) from = at;
-    if (character === '"') at = endOfString(json, at) - 1;
-    else if (character === '{' || character === '[') depth++;
-    else if (character === '}' || character === ']') depth--;
-    to = at + 1;
-  }
-  return children;
+  const text = json.slice(start, end);
+  const parts = text[0] === '[' ? [...findParts(text)] : findMembers(text).map(([, at]) => at);
+  return parts.map(([from, to]) => [
+    start + to - text.slice(from, to).trimStart().length,
+    start + from + text.slice(from, to).trimEnd().length,
+  ]);
 }
 
 /** @param json One valid object or array, with no space around it. */
 export function elementsOf(json: string): Element[] {
-  const stamps = Array.from(stampsInText(json), ({ at, text }) => ({ at, text }));
+  const stamps = stampsInText(json).map(({ at, text }) => ({ at, text }));
   const places = stamps.map(({ at }) => at);
 
   /** 0, 1, or 2 for more. An export may repeat an entry's stamp, and that counts once. */

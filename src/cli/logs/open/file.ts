@@ -31,6 +31,13 @@ export interface LogFile {
   };
 }
 
+/** The bytes between two places, as text with one character for each. */
+export function textOf(file: LogFile, from: number, to: number): string {
+  const bytes = Buffer.allocUnsafe(to - from);
+  file.read(bytes, from);
+  return bytes.toString('latin1');
+}
+
 function fileAt(name: string, descriptor: number, start: number, bytes: number): LogFile {
   return {
     name,

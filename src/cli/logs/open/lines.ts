@@ -1,93 +1,77 @@
 /** A log's lines, as text with one character for each byte. */
 import { MIB } from '../../input/lines.js';
-import type { LogFile } from './file.js';
+import { mayHaveStamp } from '../stamps.js';
+import { asSeen } from '../text.js';
+import { type LogFile, textOf } from './file.js';
 
 const BLOCK_BYTES = 64 * 1024;
 const MAX_LINE_MIB = 256;
-/**
- * A file that was truncated under its writer, or lost blocks in a crash, has a run of NUL bytes. A few
- * may be part of a message.
- */
-const HOLE = Buffer.alloc(16);
+/** A file that was truncated under its writer has a run of NUL bytes. A few may be part of a message. */
+const HOLE = '\0'.repeat(16);
 const BYTE_ORDER_MARK = '\xef\xbb\xbf';
 
-/** What came before a line, if not the end of the line above. */
-export const Before = { lineEnd: 0, nuls: 1, textAndNuls: 2 } as const;
-
-interface Block {
-  /** Without their ends. */
-  readonly texts: string[];
-  readonly starts: number[];
-  /** Of the first line. */
-  readonly before: number;
+/** A line of a file without its end, or a piece of one. */
+export interface Piece {
+  readonly text: string;
+  readonly at: number;
+  /** Whether the same line has a piece before it. */
+  readonly isLater: boolean;
+  readonly isAfterNuls: boolean;
 }
 
-/** Where the NUL bytes that begin at `at` end. */
-function afterNuls(file: LogFile, at: number): number {
-  const [block, nuls] = [Buffer.allocUnsafeSlow(BLOCK_BYTES), Buffer.alloc(BLOCK_BYTES)];
-  for (; at < file.bytes; at += BLOCK_BYTES) {
-    const bytes = block.subarray(0, file.bytes - at);
-    file.read(bytes, at);
-    if (!bytes.equals(nuls.subarray(0, bytes.length))) return at + bytes.findIndex(Boolean);
-  }
-  return file.bytes;
+/** A carriage return alone ends lines only if nothing else does, or if it parts more of the stamps. */
+function lineEndIn(text: string): string {
+  if (!text.includes('\r') || !/\r./.test(text)) return '\n';
+  const stamped = (end: string): number => text.split(end).filter(mayHaveStamp).length;
+  return !text.includes('\n') || stamped('\r') > stamped('\n') ? '\r' : '\n';
 }
 
-function* blocksOf(file: LogFile): Generator<Block> {
-  let block = Buffer.allocUnsafeSlow(BLOCK_BYTES);
-  let before: number = Before.lineEnd;
+export function* linesOf(file: LogFile): Generator<Piece> {
+  let [size, isLater, isAfterNuls] = [BLOCK_BYTES, false, false];
   for (let at = 0; at < file.bytes;) {
-    const bytes = block.subarray(0, file.bytes - at);
-    file.read(bytes, at);
-    const hole = bytes.indexOf(HOLE);
-    const text = bytes.toString('latin1', 0, hole < 0 ? bytes.length : hole);
-    const isLast = hole >= 0 || at + text.length === file.bytes;
-    // A carriage return alone ends lines only where nothing else does.
-    const end = text.includes('\n') || !/\r./.test(text) ? '\n' : '\r';
-    const whole = isLast ? text.length : text.lastIndexOf(end) + 1;
-    const lines: Block = { texts: [], starts: [], before };
+    const block = textOf(file, at, Math.min(file.bytes, at + size));
+    if (isAfterNuls && block[0] === '\0') {
+      at += block.search(/[^\0]|$/);
+      continue;
+    }
+    const [text] = block.split(HOLE, 1);
+    const [end, hasHole] = [lineEndIn(text), text.length < block.length];
+    const whole = hasHole || at + size >= file.bytes ? text.length : text.lastIndexOf(end) + 1;
     for (let from = 0, to; from < whole; from = to + 1) {
       if ((to = text.indexOf(end, from)) < 0) to = whole;
       if (text.startsWith(BYTE_ORDER_MARK, from)) from += BYTE_ORDER_MARK.length;
-      lines.texts.push(text.slice(from, text[to - 1] === '\r' ? to - 1 : to));
-      lines.starts.push(at + from);
+      const line = text.slice(from, text[to - 1] === '\r' ? to - 1 : to);
+      yield { text: line, at: at + from, isLater, isAfterNuls };
+      isLater = isAfterNuls = false;
     }
-    yield lines;
+    if (hasHole) [isLater, isAfterNuls] = [text !== '' && !text.endsWith(end), true];
     at += whole;
-    if (hole >= 0) {
-      before = text === '' || text.endsWith(end) ? Before.nuls : Before.textAndNuls;
-      at = afterNuls(file, at);
-      block = block.subarray(0, BLOCK_BYTES);
-      continue;
-    }
-    if (whole > 0) {
-      before = Before.lineEnd;
-      continue;
-    }
-    if (block.length >= MAX_LINE_MIB * MIB) {
-      const advice =
-        'if it is a JSON document, export a shorter stretch of time or one entry a line';
+    size = whole > 0 || hasHole ? BLOCK_BYTES : 2 * size;
+    if (size > MAX_LINE_MIB * MIB)
       throw new Error(
-        `${file.name}: a line is longer than the limit of ${MAX_LINE_MIB} MiB; ${advice}`,
+        `${file.name}: a line is longer than the limit of ${MAX_LINE_MIB} MiB; if it is a JSON document, export a shorter stretch of time or one entry a line`,
       );
-    }
-    block = Buffer.allocUnsafeSlow(2 * block.length);
   }
 }
 
-/** Calls `take` with each line and where it begins. Stops if that returns false. */
-export function forEachLine(
-  file: LogFile,
-  take: (text: string, at: number, before: number) => boolean | void,
-): void {
-  for (const { texts, starts, before } of blocksOf(file)) {
-    for (let i = 0; i < texts.length; i++)
-      if (take(texts[i], starts[i], i === 0 ? before : Before.lineEnd) === false) return;
-  }
-}
+export const SAMPLED_LINES = 500;
+const SAMPLED_BYTES = 4 * MIB;
+/** An entry's first line may be this far above its stamp. */
+const LINES_ABOVE = 20;
 
-/** The same as an iterator, which is slower. */
-export function* linesOf(file: LogFile): Generator<[text: string, at: number]> {
-  for (const { texts, starts } of blocksOf(file))
-    for (let i = 0; i < texts.length; i++) yield [texts[i], starts[i]];
+/**
+ * All that is looked at before a file is read: its first lines, and then its first lines with a stamp,
+ * each with the few lines above it.
+ */
+export function sampleOf(file: LogFile): string[] {
+  const [sample, above]: string[][] = [[], []];
+  let [stamped, bytes] = [0, 0];
+  for (const { text, at } of linesOf(file)) {
+    const hasStamp = mayHaveStamp(asSeen(text));
+    if (above.push(text) > LINES_ABOVE) above.shift();
+    if (hasStamp || (sample.length < SAMPLED_LINES && at < SAMPLED_BYTES))
+      sample.push(...above.splice(0));
+    if (hasStamp && (++stamped === SAMPLED_LINES || (bytes += text.length) >= SAMPLED_BYTES)) break;
+  }
+  return sample;
 }

@@ -1,112 +1,75 @@
 /** Stage 2: a file and its format give entries, oldest first, each with its lines, its writer and its stamp. */
-import { rowJoiner } from '../detect/csv.js';
-import { inside } from '../detect/margin.js';
 import type { Format } from '../format.js';
 import type { LogFile } from '../open/file.js';
-import { Before, forEachLine } from '../open/lines.js';
+import { linesOf, type Piece } from '../open/lines.js';
 import { mayHaveStamp } from '../stamps.js';
-import { asSeen, parseJson } from '../text.js';
-import { EntryReader, type Gathered } from './entries.js';
-import { type Candidate, ownStampOf, stampInFields } from './stamp.js';
-import { type Writer, writerOf } from './writer.js';
+import { parseJson } from '../text.js';
+import { gather } from './entries.js';
+import type { Numbered } from './rows.js';
+import { type Entry, withStamp } from './stamp.js';
+import { unwrap } from './unwrap.js';
 
-export interface Entry {
-  readonly lines: Gathered;
-  readonly writer: Writer;
-  readonly stamp: Candidate | undefined;
-  /** Whether it has a second stamp of its own, or only stamps that are quoted. */
-  readonly hasOthers: boolean;
-  /** Whether its stamp's field holds something else. */
-  readonly isDamaged: boolean;
-}
-
-/** Where a file's lines are numbered, and can be read again. */
+/** Where a file's lines get their numbers, which follow each other, and where they can be read again. */
 export interface Shelf {
-  /** @param isPiece Whether it is a later piece of one of the file's lines. */
-  add(offset: number, length: number, isPiece: boolean, isAfterNuls: boolean): number;
-  textsOf(numbers: Iterable<number>): Iterable<[number, string]>;
-}
-
-function entryOf(lines: Gathered, format: Format): Entry {
-  const found = lines.parsed.fields && stampInFields(lines.parsed.fields, format);
-  const isDamaged = found === 'damaged';
-  const writer = writerOf(lines, isDamaged ? undefined : found?.owner);
-  const [stamp, hasOthers] = isDamaged
-    ? [undefined, false]
-    : ownStampOf(lines, writer, format, found);
-  return { lines, writer, stamp, hasOthers, isDamaged };
+  add(piece: Piece): number;
+  textOf(number: number): string;
 }
 
 /** The start of a JSON object that is not a value inside another. */
 const OPENING = /\{"(?<!(?:": ?|\[|\}, ?)\{")[\w@]/g;
 
-/** A process that dies in a line leaves the next one to go on writing there. Gives where each entry begins. */
-function startsIn(text: string, reader: EntryReader): number[] | undefined {
+/** A process that dies in a line leaves the next one to go on writing there. Gives each one's piece. */
+function piecesOf(line: Piece, format: Format): Piece[] {
+  const { text, at } = line;
   const start = text.indexOf('{"');
-  if (start < 0 || !text.includes('{"', start + 2)) return undefined;
-  const later = Array.from(text.matchAll(OPENING), ({ index }) => index).filter((at) => at > start);
-  if (later.length === 0 || parseJson(text.slice(start)) !== undefined) return undefined;
+  if (start < 0 || !text.includes('{"', start + 2)) return [line];
+  const later = Array.from(text.matchAll(OPENING), ({ index }) => index).filter((i) => i > start);
+  if (later.length === 0 || parseJson(text.slice(start)) !== undefined) return [line];
   // In free text, JSON is only quoted.
-  return mayHaveStamp(text) && reader.peek(text).body.startsWith('{"') ? [0, ...later] : undefined;
+  const [{ body }] = unwrap([[0, text]], format);
+  if (!mayHaveStamp(text) || !body.startsWith('{"')) return [line];
+  const rest = later.map((from, i) => ({ text: text.slice(from, later[i + 1]), at: at + from }));
+  return [
+    { ...line, text: text.slice(0, later[0]) },
+    ...rest.map((piece) => ({ ...piece, isLater: true, isAfterNuls: false })),
+  ];
 }
 
 /**
- * Gives a function that takes each line of a file that is newest first, and says whether it belongs
- * below the line above it. Some tools reverse whole entries and others single lines. An indented line
- * without a prefix stays below its line only where entries are whole.
+ * The lines of a file that is newest first, from its end. Some tools reverse whole entries and others
+ * single lines. An indented line without a prefix stays below its line only in a whole entry.
  */
-function belowness(
-  { margin, csv, hasStampsBelow }: Format,
-  reader: EntryReader,
-): (line: string) => boolean {
-  const continuesRow = csv && rowJoiner(csv);
-  let isWhole = false;
-  return (line) => {
-    const { text } = inside(margin, asSeen(line));
-    if (continuesRow?.(text)) return true;
-    const isIndented = /^[ \t]/.test(text);
-    if (!isIndented) isWhole = hasStampsBelow || reader.peek(line).time !== '';
-    return isIndented && isWhole;
-  };
-}
-
-function* fromTheEnd(first: number, staysBelow: readonly boolean[]): Generator<number> {
-  for (let end = staysBelow.length, start = end - 1; start >= 0; start--) {
-    if (start > 0 && staysBelow[start]) continue;
-    for (let i = start; i < end; i++) yield first + i;
+function* fromTheEnd(
+  lines: Iterable<Numbered>,
+  format: Format,
+  again: (number: number) => Numbered,
+): Generator<Numbered> {
+  const starts: number[] = [];
+  let [end, isWhole] = [0, false];
+  for (const { numbers, body, time, isWrapped } of unwrap(lines, format)) {
+    const isIndented = !isWrapped && /^[ \t]/.test(body);
+    if (!isIndented) isWhole = format.hasStampsBelow || time !== undefined;
+    if (!isIndented || !isWhole) starts.push(numbers[0]);
+    end = numbers[0] + numbers.length;
+  }
+  for (const start of starts.reverse()) {
+    for (let number = start; number < end; number++) yield again(number);
     end = start;
   }
 }
 
-export function readEntries(
-  file: LogFile,
-  format: Format,
-  shelf: Shelf,
-  take: (entry: Entry) => void,
-): void {
-  const reader = new EntryReader(format, (lines) => take(entryOf(lines, format)));
-  const [staysBelow, isBelow] = [new Array<boolean>(), belowness(format, reader)];
+export function* readEntries(file: LogFile, format: Format, shelf: Shelf): Generator<Entry> {
   let first: number | undefined;
-  const add = (line: number, text: string): void =>
-    reader.add(line, text, file.lists?.of[line - (first ?? 0)]);
-
-  function addPiece(text: string, at: number, isLater: boolean, isAfterNuls: boolean): void {
-    const line = shelf.add(at, text.length, isLater, isAfterNuls);
-    first ??= line;
-    if (format.isNewestFirst) staysBelow.push(isBelow(text));
-    else add(line, text);
+  const numbered = (number: number, text = shelf.textOf(number)): Numbered => [
+    number,
+    text,
+    file.lists?.of[number - (first ??= number)],
+  ];
+  function* inFileOrder(): Generator<Numbered> {
+    for (const line of linesOf(file))
+      for (const piece of file.lists || format.csv ? [line] : piecesOf(line, format))
+        yield numbered(shelf.add(piece), piece.text);
   }
-  forEachLine(file, (text, at, before) => {
-    const starts = file.lists || format.csv ? undefined : startsIn(text, reader);
-    addPiece(
-      starts ? text.slice(0, starts[1]) : text,
-      at,
-      before === Before.textAndNuls,
-      before !== Before.lineEnd,
-    );
-    for (let i = 1; starts && i < starts.length; i++)
-      addPiece(text.slice(starts[i], starts.at(i + 1)), at + starts[i], true, false);
-  });
-  for (const [line, text] of shelf.textsOf(fromTheEnd(first ?? 0, staysBelow))) add(line, text);
-  reader.finish();
+  const lines = format.isNewestFirst ? fromTheEnd(inFileOrder(), format, numbered) : inFileOrder();
+  for (const entry of gather(unwrap(lines, format))) yield withStamp(entry, format);
 }

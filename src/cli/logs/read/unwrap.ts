@@ -1,9 +1,9 @@
-/** Takes from a line or a row what a collector put around it: first a record, and then a prefix. */
-import { columnsIn } from '../detect/csv.js';
-import type { Layout } from '../format.js';
+/** Takes from each row what a collector put around the logged text: first a record, and then a prefix. */
+import type { Wrapping } from '../format.js';
 import { mayHaveStamp } from '../stamps.js';
-import { fieldAt, type Fields, fromByteText, HEADING, parseJson, toByteText } from '../text.js';
-import { Process } from './writer.js';
+import { type Fields, fromByteText, HEADING, leavesOf, parseJson, toByteText } from '../text.js';
+import { columnsIn, type Line, type Numbered, rowsOf } from './rows.js';
+import { processIn } from './writer.js';
 
 /** A writer as kubectl names it, in brackets, or as Compose and PM2 do, before a bar. */
 const NAMED = /^(?:\[(pod\/[^\]\s]+)\]|(\d+\|[\w.-]+) *\||([\w.-]+) +\|)(?: |$)/;
@@ -20,124 +20,90 @@ const MOST_PREFIXES = 100_000;
 /** Container runtimes cut a line at 16 KiB. */
 const LONG_PART = 16_000;
 
-export interface Unwrapped {
-  /** Without its timestamp, or `''` if there is none. It is `undefined` if it is no known writer's. */
-  readonly prefix: string | undefined;
-  /** The prefix's timestamp, or `''`. */
-  readonly time: string;
-  /** What the process wrote. */
-  readonly body: string;
-  /** Whether anything was taken off. */
-  readonly isWrapped: boolean;
-  /** If lines may be split, what all the parts of one have in common. */
-  readonly output?: string | undefined;
-  /** Whether the rest of this line is on the next one. For `'maybe'`, that depends on the JSON in it. */
-  readonly isPart?: boolean | 'maybe';
-  /** The collector's record without the logged text, and whether it had `null` in place of that text. */
-  readonly around?: {
-    readonly fields: Fields;
-    readonly process: Process;
-    readonly isNull: boolean;
-  };
-  /** The cells of a row that wraps nothing. */
-  readonly columns?: Fields | undefined;
-}
-
-/** Yields each way to cut a prefix off `text`: its words without any times, and where the rest begins. */
-function* cutsOf(text: string, end: number): Generator<[prefix: string, rest: number]> {
-  let prefix = '';
-  for (const { 0: all, 1: word, index } of text.slice(0, end).matchAll(/([^ \t]+)[ \t]/g)) {
-    if (HEADING.test(text.slice(index, index + MOST_PREFIX_CHARACTERS))) return;
-    if (!TIME_WORD.test(word)) prefix = prefix === '' ? word : `${prefix} ${word}`;
-    yield [prefix, index + all.length];
-  }
-}
-
-function parseRecord(text: string): unknown {
+/** The fields of a row of CSV, or of a line that is all JSON. */
+export function recordIn(row: string, { csv }: Wrapping): Fields | undefined {
+  if (csv || row[0] !== '{') return csv && columnsIn(row, csv);
   // An escaped character must come out as its bytes, like the characters around it.
-  const hasEscapes = text.includes('\\u') && /\\u(?!00[0-7])/.test(text);
-  const record = parseJson(hasEscapes ? fromByteText(text) : text);
-  return record && hasEscapes ? parseJson(toByteText(JSON.stringify(record))) : record;
+  const hasEscapes = row.includes('\\u') && /\\u(?!00[0-7])/.test(row);
+  const record = parseJson(hasEscapes ? fromByteText(row) : row);
+  return (record && hasEscapes ? parseJson(toByteText(JSON.stringify(record))) : record) as Fields;
 }
 
-export class Unwrapper {
-  /** More are learnt from lines with a stamp, where it is plain what comes before the logged text. */
-  readonly #known: Set<string> | undefined;
+function takeRecord(
+  line: Line,
+  fields: Fields,
+  { path, hasLineEnds }: Required<Wrapping>['record'] & {},
+): void {
+  const leaf = leavesOf(fields).find((each) => each.path === path);
+  const logged = leaf?.value ?? '';
+  if (!leaf || typeof logged !== 'string') return;
+  // A record whose stamp is not in the logged text is itself what was logged.
+  if (!hasLineEnds && !mayHaveStamp(logged) && mayHaveStamp(line.body)) return;
+  leaf.owner[leaf.key] = undefined;
+  line.around = { fields, process: processIn(fields), isNull: leaf.value === null };
+  line.body = logged.replace(/\r?\n$/, '');
+  line.isWrapped = true;
+  if (!hasLineEnds) return;
+  const goesOn = line.body === logged && (logged.length >= LONG_PART || 'if JSON is open');
+  line.part = { output: String(fields.stream), goesOn };
+}
 
-  constructor(private readonly layout: Layout) {
-    this.#known = layout.prefixes && new Set(layout.prefixes);
+type Cut = [prefix: string | undefined, rest: number];
+
+/** Each way to cut a prefix off `text`: its words without any times, and where the rest begins. */
+function cutsOf(text: string, end: number): Cut[] {
+  const [cuts, words]: [Cut[], string[]] = [[['', 0]], []];
+  for (const { 0: all, 1: word, index } of text.slice(0, end).matchAll(/([^ \t]+)[ \t]/g)) {
+    if (HEADING.test(text.slice(index, index + MOST_PREFIX_CHARACTERS))) break;
+    if (!TIME_WORD.test(word)) words.push(word);
+    cuts.push([words.join(' '), index + all.length]);
   }
+  return cuts;
+}
 
-  /** @param text A line or a whole row as it is seen, without its file's margin. */
-  unwrap(text: string): Unwrapped {
-    const { csv, wrapper } = this.layout;
-    const columns = csv && columnsIn(text, csv);
-    const record = csv || !wrapper || text[0] !== '{' ? columns : parseRecord(text);
-    const [owner, key = ''] = (wrapper && fieldAt(record, wrapper.path)) ?? [];
-    const logged = owner?.[key] ?? '';
-    // A record whose stamp is not in the logged text is itself what was logged.
-    if (
-      !owner ||
-      typeof logged !== 'string' ||
-      (!mayHaveStamp(logged) && mayHaveStamp(text) && !wrapper?.hasLineEnds)
-    )
-      return csv
-        ? { prefix: '', time: '', body: text, isWrapped: false, columns }
-        : this.#withoutPrefix(text);
-
-    const [fields, isNull] = [record as Fields, owner[key] === null];
-    owner[key] = undefined;
-    const around = { fields, process: new Process(fields), isNull };
-    const body = logged.replace(/\r?\n$/, '');
-    if (!wrapper?.hasLineEnds) return { ...this.#withoutPrefix(body), isWrapped: true, around };
-    const isPart = body === logged && (body.length >= LONG_PART || 'maybe');
-    return {
-      prefix: '',
-      time: '',
-      body,
-      isWrapped: true,
-      output: String(fields.stream),
-      isPart,
-      around,
-    };
+/** On a line with a stamp it is plain where the logged text begins. Its prefix is then known for other lines. */
+function bestCut(text: string, known: Set<string | undefined>): Cut {
+  const json = text.indexOf('{"');
+  // The usual case, which needs no search: a known prefix, a space and then JSON.
+  if (text[json - 1] === ' ' && known.has(text.slice(0, json - 1)))
+    return [text.slice(0, json - 1), json];
+  const start = !mayHaveStamp(text) ? -1 : json >= 0 ? json : text.search(TEXT_START);
+  if (start < 0 || start > MOST_PREFIX_CHARACTERS || mayHaveStamp(text.slice(0, start))) {
+    const cuts = cutsOf(`${text} `, MOST_PREFIX_CHARACTERS);
+    return cuts.findLast(([prefix]) => known.has(prefix)) ?? [undefined, 0];
   }
+  const longest = cutsOf(text, start + 1).at(-1) as Cut;
+  if (known.size < MOST_PREFIXES) known.add(longest[0]);
+  return longest;
+}
 
-  #withoutPrefix(text: string): Unwrapped {
-    if (text.startsWith('{"')) return { prefix: '', time: '', body: text, isWrapped: false };
-    const match = NAMED.exec(text);
-    // No prefix has a stamp in it.
-    const named = match && !mayHaveStamp(match[0]) ? match : null;
-    const afterName = named ? text.slice(named[0].length) : text;
-    const [before = '', time = '', output, tag] = TIMED.exec(afterName) ?? [];
-    const rest = afterName.slice(before.length);
-    const [prefix, start] = named
-      ? [named[1] ?? named[2] ?? named[3], 0]
-      : this.#known && output === undefined
-        ? this.#cut(rest, this.#known)
-        : ['', 0];
-    const body = rest.slice(start);
-    return {
-      prefix,
-      time,
-      body,
-      isWrapped: body.length < text.length,
-      output,
-      isPart: tag === 'P',
-    };
-  }
+function takePrefix(line: Line, known: Set<string> | undefined): void {
+  const match = NAMED.exec(line.body);
+  // No prefix has a stamp in it.
+  const [named = '', ...names] = match && !mayHaveStamp(match[0]) ? match : [];
+  const [timed = '', time, output, tag] = TIMED.exec(line.body.slice(named.length)) ?? [];
+  const rest = line.body.slice(named.length + timed.length);
+  const [prefix, start] = known && !named && !output ? bestCut(rest, known) : [names.join(''), 0];
+  // The margin may have given a file's name.
+  line.prefix = prefix === undefined ? prefix : `${prefix} ${line.prefix}`.trim();
+  line.isWrapped ||= rest.length - start < line.body.length;
+  line.body = rest.slice(start);
+  line.time = time;
+  if (output) line.part = { output, goesOn: tag === 'P' };
+}
 
-  #cut(text: string, known: Set<string>): [prefix: string | undefined, rest: number] {
-    const json = text.indexOf('{"');
-    // The usual case, which needs no search: a known prefix, a space and then JSON.
-    if (text[json - 1] === ' ' && known.has(text.slice(0, json - 1)))
-      return [text.slice(0, json - 1), json];
-    const start = !mayHaveStamp(text) ? -1 : json >= 0 ? json : text.search(TEXT_START);
-    if (start >= 0 && start <= MOST_PREFIX_CHARACTERS && !mayHaveStamp(text.slice(0, start))) {
-      const longest = [...cutsOf(text, start + 1)].at(-1) ?? ['', 0];
-      if (known.size < MOST_PREFIXES) known.add(longest[0]);
-      return longest;
-    }
-    const cuts = [...cutsOf(`${text} `, MOST_PREFIX_CHARACTERS)];
-    return cuts.findLast(([prefix]) => known.has(prefix)) ?? [known.has('') ? '' : undefined, 0];
+/** @param known The prefixes that name writers. Those that the lines show are added. */
+export function* unwrap(
+  lines: Iterable<Numbered>,
+  wrapping: Wrapping,
+  known: Set<string> | undefined = wrapping.prefixes && new Set(wrapping.prefixes),
+): Generator<Line> {
+  const { csv, record } = wrapping;
+  for (const line of rowsOf(lines, wrapping)) {
+    const fields = (csv ?? record) && recordIn(line.body, wrapping);
+    if (fields && record) takeRecord(line, fields, record);
+    if (csv && !line.around) line.columns = fields;
+    else if (!line.part && !line.body.startsWith('{"')) takePrefix(line, known);
+    yield line;
   }
 }

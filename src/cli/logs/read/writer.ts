@@ -1,64 +1,48 @@
 /** Who wrote an entry, as far as its prefix and its fields say. */
-import { isRecord } from '../../input/json-text.js';
 import { meaningOf, nameWithin } from '../roles.js';
-import { type Fields, fieldsOfText } from '../text.js';
+import { type Fields, fieldsOfText, leavesOf } from '../text.js';
 import type { Gathered } from './entries.js';
+import type { Line } from './rows.js';
 
 const MAX_DEPTH = 3;
 
-/** The same for all the lines of one process. A logged field may replace the service's name, so that counts last. */
-export const processKey = ({
-  pid,
-  host,
-  service,
-}: Record<'pid' | 'host' | 'service', string>): string =>
-  pid + host + service === '' ? '' : `${pid}\n${host}\n${pid !== '' && host !== '' ? '' : service}`;
+type Names = Record<'pid' | 'host' | 'service', string>;
 
 /** A process as some fields name it. Its `key` is `''` if they name none. */
-export class Process {
-  pid = '';
-  host = '';
-  service = '';
-  readonly key: string;
-  readonly #ranks = { pid: Infinity, host: Infinity, service: Infinity };
+export type Process = Names & { key: string };
 
-  /** What is nested in `fields` anywhere but in `logged` is a collector's, and may name the process too. */
-  constructor(fields: Fields, logged?: Fields) {
-    this.#read(fields);
-    if (fields !== logged && processKey(this) === '') this.#readNested(fields, logged, 1);
-    this.key = processKey(this);
+/** The same for all the lines of one process. A logged field may replace the service's name, so that counts last. */
+export const processKey = ({ pid, host, service }: Names): string =>
+  pid + host + service === '' ? '' : `${pid}\n${host}\n${pid !== '' && host !== '' ? '' : service}`;
+
+/** What is nested in `fields` anywhere but in `logged` is a collector's, and may name the process too. */
+export function processIn(fields: Fields, logged?: Fields): Process {
+  const process = { pid: '', host: '', service: '', key: '' };
+  const ranks = { pid: Infinity, host: Infinity, service: Infinity };
+  function note(name: string, value: unknown): void {
+    const { role, rank = 0 } = meaningOf(name) ?? {};
+    if (role !== 'pid' && role !== 'host' && role !== 'service') return;
+    const isName = typeof value === 'number' || (typeof value === 'string' && value !== '');
+    if (isName && rank < ranks[role]) [process[role], ranks[role]] = [`${value}`, rank];
   }
-
-  /** @param parent The key that `fields` is the value of, unless it is the top of the entry. */
-  #read(fields: Fields, parent?: string): void {
-    for (const key in fields) {
-      const name = parent === undefined ? key : nameWithin(parent, key);
-      const meaning = meaningOf(name);
+  for (const key in fields) note(key, fields[key]);
+  if (fields !== logged && processKey(process) === '') {
+    for (const { parent, key, value, depth } of leavesOf(fields, (each) => each !== logged && each))
       // Any nested thing has a name.
-      if (!meaning || (parent !== undefined && name === 'name')) continue;
-      const { role, rank } = meaning;
-      if (role !== 'pid' && role !== 'host' && role !== 'service') continue;
-      const value = fields[key];
-      const isName = typeof value === 'number' || (typeof value === 'string' && value !== '');
-      if (!isName || rank >= this.#ranks[role]) continue;
-      this[role] = `${value}`;
-      this.#ranks[role] = rank;
-    }
+      if (depth <= MAX_DEPTH && nameWithin(parent, key) !== 'name')
+        note(nameWithin(parent, key), value);
   }
-
-  #readNested(fields: Fields, skipped: unknown, depth: number): void {
-    for (const [key, value] of Object.entries(fields)) {
-      if (!isRecord(value) || value === skipped) continue;
-      this.#read(value, key);
-      if (depth < MAX_DEPTH) this.#readNested(value, skipped, depth + 1);
-    }
-  }
+  process.key = processKey(process);
+  return process;
 }
 
-export const UNNAMED = new Process({});
+export const UNNAMED = processIn({});
+
+/** The same for the lines of one writer in a file. Without `process`, it is the writer as the collector knows it. */
+export const writerKey = (line: Line, { key }: Process = line.around?.process ?? UNNAMED): string =>
+  `${line.list}\n${line.prefix}\n${key}`;
 
 export interface Writer {
-  readonly prefix: Gathered['prefix'];
   /** The process as it is named on lines without a stamp too. */
   readonly process: Process;
   /** The process as exactly as this entry names it. */
@@ -68,13 +52,13 @@ export interface Writer {
 }
 
 /** @param owner The object that has the entry's stamp as a field. */
-export function writerOf({ prefix, first, parsed, around }: Gathered, owner?: Fields): Writer {
+export function writerOf({ first, parsed }: Gathered, owner?: Fields): Writer {
   // A collector names the process around the line, and the logger names it beside the stamp.
   const top = parsed.inText ? undefined : parsed.fields;
   const logged = (parsed.inText || !owner ? fieldsOfText(first.body) : undefined) ?? owner;
-  const inner = logged ? new Process(logged, logged) : UNNAMED;
-  let process = around?.process ?? UNNAMED;
-  if (process.key === '' && top && top !== logged) process = new Process(top, logged);
+  const inner = logged ? processIn(logged, logged) : UNNAMED;
+  let process = first.around?.process ?? UNNAMED;
+  if (process.key === '' && top && top !== logged) process = processIn(top, logged);
   if (process.key === '') process = inner;
-  return { prefix, process, exact: inner.pid === '' ? process : inner, logged };
+  return { process, exact: inner.pid === '' ? process : inner, logged };
 }

@@ -1,5 +1,6 @@
 /** A short name for each process, from what its lines say, and no two alike. */
-import { type Description, describeEntries } from '../describe/describe.js';
+import { getOrAdd } from '../collections.js';
+import { type Description, describer } from '../describe/describe.js';
 import { type Log, NONE } from '../log.js';
 import { processKey } from '../read/writer.js';
 
@@ -55,29 +56,26 @@ function commonest(votes: readonly Description[]): Description {
   return votes.reduce((a, b) => (countOf(b) > countOf(a) ? b : a));
 }
 
-function namesFor(processes: readonly Description[], most: number): string[] {
-  const groups = new Map<string, number[]>();
-  processes.forEach((process, i) => {
-    const name = givenName(process, most);
-    if (!groups.get(name)?.push(i)) groups.set(name, [i]);
-  });
-  const unique = uniqueNames(most);
-  const names = processes.map(() => '');
-  for (const [name, group] of groups) {
-    const endings = ENDINGS.map((ending) => group.map((i) => ending(processes[i]))).find(
-      (all) => group.length > 1 && new Set(all).size === group.length && !all.includes(''),
-    );
-    group.forEach((i, place) => {
-      names[i] = unique(endings ? joined(name, `-${endings[place]}`, most) : name);
-    });
-  }
-  return names;
-}
-
 export interface Named {
   readonly name: string;
   /** What most of its lines call their service. */
   readonly service: string;
+}
+
+function namesFor(processes: readonly Description[], most: number): Named[] {
+  const groups = new Map<string, number[]>();
+  processes.forEach((process, i) => getOrAdd(groups, givenName(process, most), () => []).push(i));
+  const [unique, all] = [uniqueNames(most), new Array<Named>(processes.length)];
+  for (const [name, group] of groups) {
+    const endings = ENDINGS.map((ending) => group.map((i) => ending(processes[i]))).find(
+      (each) => group.length > 1 && new Set(each).size === group.length && !each.includes(''),
+    );
+    group.forEach((i, place) => {
+      const full = endings ? joined(name, `-${endings[place]}`, most) : name;
+      all[i] = { name: unique(full), service: processes[i].service };
+    });
+  }
+  return all;
 }
 
 /** Gives the process of each of `entries`. An entry without a stamp has that of its neighbour. */
@@ -101,30 +99,25 @@ export function nameProcesses(
     if (isKnown(speaker)) votesLeft[log.processOf[speaker]] = VOTING_LINES;
     else isRead[speaker] = 1;
   }
-  const lines = function* (): Generator<number> {
-    for (let line = 0; line < log.length; line++) {
-      const votes = votesLeft[log.processOf[line]] > 0;
-      if (votes) votesLeft[log.processOf[line]]--;
-      if (votes || isRead[line]) yield line;
-    }
-  };
-
-  const indexes = new Map<string, number>();
-  const votes: Description[][] = [];
+  const [describe, polls] = [
+    describer(log),
+    new Map<string, { index: number; votes: Description[] }>(),
+  ];
   const [byLine, byProcess] = [new Int32Array(log.length), new Int32Array(log.processes.length)];
-  for (const [line, description] of describeEntries(log, lines())) {
-    const { host, prefix } = description;
-    const key = `${processKey(description)}\n${host === '' ? prefix : ''}`;
-    const index = indexes.get(key) ?? votes.push([]) - 1;
-    indexes.set(key, index);
-    if (votes[index].length < VOTING_LINES) votes[index].push(description);
+  for (let line = 0; line < log.length; line++) {
+    if (votesLeft[log.processOf[line]] > 0) votesLeft[log.processOf[line]]--;
+    else if (!isRead[line]) continue;
+    const vote = describe(line);
+    const key = `${processKey(vote)}\n${vote.host === '' ? vote.prefix : ''}`;
+    const { index, votes } = getOrAdd(polls, key, () => ({ index: polls.size, votes: [] }));
+    if (votes.length < VOTING_LINES) votes.push(vote);
     byLine[line] = byProcess[log.processOf[line]] = index;
   }
-  const processes = votes.map(commonest);
-  const all = namesFor(processes, most).map((name, i) => ({ name, service: processes[i].service }));
-  const of = (entry: number): Named => {
-    const speaker = speakerOf(entry);
-    return all[isKnown(speaker) ? byProcess[log.processOf[speaker]] : byLine[speaker]];
-  };
+  const all = namesFor(
+    Array.from(polls.values(), ({ votes }) => commonest(votes)),
+    most,
+  );
+  const of = (entry: number, speaker = speakerOf(entry)): Named =>
+    all[isKnown(speaker) ? byProcess[log.processOf[speaker]] : byLine[speaker]];
   return { all, of };
 }

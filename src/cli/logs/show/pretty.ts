@@ -1,10 +1,12 @@
 /** Entries as a table for people: a mark, the time, the process, the message and the other fields. */
 import { printable } from '../../../base/errors.js';
 import { AFTER, NEITHER } from '../answer/chain.js';
+import type { Ordered } from '../answer/order.js';
 import { stepsBetween } from '../answer/steps.js';
-import { type Description, describeEntries } from '../describe/describe.js';
+import { type Description, describer } from '../describe/describe.js';
 import { detailsOf, pairOf } from '../describe/details.js';
-import { keepEntries, type Log, NONE } from '../log.js';
+import { keepEntries } from '../collections.js';
+import { type Log, NONE } from '../log.js';
 import { type Named, nameProcesses } from './names.js';
 
 const NAME_CHARACTERS = 24;
@@ -18,10 +20,11 @@ const MARKS = ['', 'assumed', 'open', 'concurrent'] as const;
  * An index into `MARKS` for each entry. One has no mark only if it follows the entry above it, and
  * stamps show that it follows the nearest entry above that has a stamp.
  */
-function marksOf(log: Log, order: Int32Array, entries: Int32Array): Uint8Array {
-  const steps = stepsBetween(log, order, entries);
+function marksOf(log: Log, ordered: Ordered, entries: Int32Array): Uint8Array {
+  const steps = stepsBetween(log, ordered, entries);
   const stamped = keepEntries(entries, (entry) => log.isStamped(entry));
-  const stampedSteps = stamped.length < entries.length ? stepsBetween(log, order, stamped) : steps;
+  const stampedSteps =
+    stamped.length < entries.length ? stepsBetween(log, ordered, stamped) : steps;
   let next = 0;
   return steps.map((step, i) => {
     const isCertain = log.isStamped(entries[i]) && stampedSteps[next++] === AFTER;
@@ -39,20 +42,19 @@ function textOf(description: Description, process: Named): string[] {
   return [[first, pairs.join(' ')].filter(Boolean).join('  '), ...rest, ...lines, ...below];
 }
 
-/** @param order All the stamped entries, since the marks are worked out from all of them. */
-export function* prettyLog(log: Log, order: Int32Array, entries: Int32Array): Generator<string> {
-  const marks = marksOf(log, order, entries);
+export function* prettyLog(log: Log, ordered: Ordered, entries: Int32Array): Generator<string> {
+  const marks = marksOf(log, ordered, entries);
   const processes = nameProcesses(log, entries, NAME_CHARACTERS);
   const nameWidth = processes.all.reduce((most, { name }) => Math.max(most, name.length), 0);
   const markWidth = marks.reduce((most, mark) => Math.max(most, MARKS[mark].length), 0);
-  let i = 0;
-  for (const [entry, description] of describeEntries(log, entries)) {
-    const process = processes.of(entry);
+  const describe = describer(log);
+  for (const [i, entry] of entries.entries()) {
+    const [description, process] = [describe(entry), processes.of(entry)];
     const hasDate = log.isStamped(entry) && log.hasTable(entry) && log.keys[entry] >= FIRST_DATE_MS;
     const ms = description.time ?? (hasDate ? log.keys[entry] : undefined);
     const time = ms === undefined ? '' : new Date(ms).toISOString().replace('T', ' ').slice(0, -1);
     const columns = [
-      MARKS[marks[i++]].padEnd(markWidth),
+      MARKS[marks[i]].padEnd(markWidth),
       time.padEnd(TIME_CHARACTERS),
       process.name.padEnd(nameWidth),
     ];

@@ -2,10 +2,13 @@
 import { count } from '../../format.js';
 import { several } from '../../input/faults.js';
 import type { Ordered } from '../answer/order.js';
-import { wordsFor } from '../format.js';
-import { Kind, type Log, NONE, Tally } from '../log.js';
+import { Tally } from '../collections.js';
+import { RECOMMENDED_FIELD, wordsFor } from '../format.js';
+import { Kind, type Log } from '../log.js';
 import { checkNodes } from '../nodes.js';
-import { RECOMMENDED_FIELD } from '../stamps.js';
+
+export const NO_TABLE =
+  'these stamps have no table, so no order between them is certain; make the clocks with { size: 1, recent: 16 }';
 
 const ODD_LINES: readonly (readonly [kinds: readonly number[], words: string])[] = [
   [[Kind.notEvent], 'with a stamp that is not an event; log clock.tick() rather than clock.now()'],
@@ -19,7 +22,10 @@ const ODD_LINES: readonly (readonly [kinds: readonly number[], words: string])[]
   [[Kind.text, Kind.indented], 'of other text, such as stack traces'],
 ];
 
-export function* warningsAbout(log: Log, { stamped, originals }: Ordered): Generator<string> {
+export function* warningsAbout(
+  log: Log,
+  { stamped, originals, firsts }: Ordered,
+): Generator<string> {
   const counted = ({ count, first }: Omit<Tally, 'add'>, what: string, advice = ''): string[] =>
     count > 0 ? [`${several(count, 'line')} ${what} (first: ${log.placeOf(first)})${advice}`] : [];
   function tally(has: (line: number) => boolean): Tally {
@@ -28,7 +34,7 @@ export function* warningsAbout(log: Log, { stamped, originals }: Ordered): Gener
     return lines;
   }
   for (const [i, { name }] of log.files.entries()) {
-    const kinds = log.kinds.subarray(log.firstLines[i], log.firstLines.at(i + 1) ?? log.length);
+    const kinds = log.kinds.subarray(log.firstLines[i], log.endOf(i));
     if (kinds.every((kind) => kind > Kind.notEvent))
       yield `${name}: no stamp was found in this file, which was ${wordsFor(log.formats[i])}`;
   }
@@ -36,12 +42,12 @@ export function* warningsAbout(log: Log, { stamped, originals }: Ordered): Gener
   yield* counted(split, 'split from the end of another, which was cut short');
   yield* counted(log.holes, 'after a run of NUL bytes, which was skipped');
   yield* counted(
-    tally((line) => originals[line] !== NONE),
+    tally((line) => originals[line] !== line),
     'left out, as copies of other lines',
   );
   for (const [kinds, what] of ODD_LINES)
     yield* counted(
-      tally((line) => kinds.includes(log.kinds[line]) && originals[line] === NONE),
+      tally((line) => kinds.includes(log.kinds[line]) && originals[line] === line),
       what,
     );
   yield* counted(
@@ -55,7 +61,7 @@ export function* warningsAbout(log: Log, { stamped, originals }: Ordered): Gener
     '. It may be two entries; put each on a line of its own',
   );
 
-  const { crowds, strangers } = checkNodes(log, stamped);
+  const { crowds, strangers } = checkNodes(log, stamped, firsts);
   yield* counted(
     strangers,
     "with what seems to be another process's stamp",

@@ -3,11 +3,16 @@
  * only events in the log and are exactly the maximum of those they follow.
  */
 import { printable } from '../../../base/errors.js';
-import { type Description, describeEntries } from '../describe/describe.js';
+import { countUpTo } from '../../../base/sorted.js';
+import { several } from '../../input/faults.js';
+import { caution } from '../../output.js';
+import { getOrAdd } from '../collections.js';
+import { describer } from '../describe/describe.js';
 import type { Log } from '../log.js';
-import { stampsOf } from '../reread.js';
 import { forEachNode } from '../stamps.js';
 import { nameProcesses, uniqueNames } from './names.js';
+import { printAll } from './print.js';
+import { NO_TABLE } from './report.js';
 
 /** The first two lines of an upload: how to parse it, and no delimiter. */
 const HEADER = '(?<host>\\S*) (?<clock>{.*})\\n(?<event>.*)\n';
@@ -30,13 +35,9 @@ interface Host {
  * lines have that time, only the first counts.
  */
 function linesUpTo({ times }: Host, time: number): number {
-  let low = 0;
-  for (let high = times.length; low < high;) {
-    const middle = (low + high) >> 1;
-    if (times[middle] < time) low = middle + 1;
-    else high = middle;
-  }
-  return times[low] === time ? low + 1 : low;
+  let count = countUpTo(times, time);
+  while (times[count - 2] === time) count--;
+  return count;
 }
 
 /** The text as one line, with nothing that a page could take for markup. */
@@ -48,7 +49,7 @@ function eventText(text: string): string {
 }
 
 /** @param entries Events with tables, in causal order. */
-export function* shivizLog(log: Log, entries: Int32Array): Generator<string> {
+function* shivizLog(log: Log, entries: Int32Array): Generator<string> {
   // A host's events must form one chain, so each fork of a process is a host of its own.
   const nodes = new Set(Float64Array.from(entries, (entry) => log.nodeOf(entry))).size;
   if (nodes * entries.length > MOST_COUNTS) {
@@ -59,20 +60,15 @@ export function* shivizLog(log: Log, entries: Int32Array): Generator<string> {
   const processes = nameProcesses(log, entries, NAME_CHARACTERS);
   const unique = uniqueNames(NAME_CHARACTERS);
   const hosts = new Map<number, Host>();
-  const descriptions = describeEntries(log, entries);
+  const describe = describer(log);
   yield HEADER;
-  for (const [entry, stamp] of stampsOf(log, entries)) {
-    const node = log.nodeOf(entry);
-    const own = hosts.get(node) ?? {
-      name: unique(processes.of(entry).name),
-      index: hosts.size,
-      times: [],
-      vectors: [],
-    };
-    hosts.set(node, own);
+  for (const entry of entries) {
+    const own = getOrAdd(hosts, log.nodeOf(entry), (): Host => {
+      return { name: unique(processes.of(entry).name), index: hosts.size, times: [], vectors: [] };
+    });
     const vector = new Int32Array(hosts.size);
     vector.set(own.vectors.at(-1) ?? []);
-    forEachNode(stamp, (print, time) => {
+    forEachNode(log.stampOf(entry), (print, time) => {
       const host = hosts.get(log.nodeOf(entry, print));
       const seen = host ? linesUpTo(host, time) : 0;
       if (!host || seen <= vector[host.index]) return;
@@ -85,9 +81,21 @@ export function* shivizLog(log: Log, entries: Int32Array): Generator<string> {
     );
 
     // A label shows only the start of the event's text, so the message comes first.
-    const [, { message, whole, below }] = descriptions.next().value as [number, Description];
+    const { message, whole, below } = describe(entry);
     const first = message === whole.trim() ? message : `${message} | ${whole}`;
     yield `\n${own.name} {${counts.join(', ')}}\n${[first, ...below].map(eventText).join('\\n')}`;
   }
   yield '\n';
+}
+
+export async function printShiviz(log: Log, entries: Int32Array): Promise<void> {
+  const drawn = entries.filter((entry) => log.hasAuthor(entry));
+  if (drawn.length === 0) {
+    const hasTables = log.clusters.some(({ hasTable }) => hasTable);
+    throw new Error(hasTables ? 'there is no line to draw whose stamp is an event' : NO_TABLE);
+  }
+  await printAll(shivizLog(log, drawn));
+  const left = entries.length - drawn.length;
+  if (left > 0)
+    caution(`${several(left, 'line')} not drawn, for want of an event's stamp with a table`);
 }

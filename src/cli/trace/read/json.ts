@@ -8,7 +8,7 @@ import { type Trace, TraceBuilder } from '../trace.js';
 import { FieldSurvey } from './field-survey.js';
 import {
   findDocuments,
-  findElements,
+  findParts,
   lineCounter,
   placeOfFault,
   type Stretch,
@@ -115,7 +115,7 @@ export class JsonReader {
     if (format) return this.#spans.readAll(format, value, line);
     if (!Array.isArray(value)) return this.#addEvent(text, line);
     this.#inArray = true;
-    forEachPart(text, findElements(text), line, (part, at) => this.#addEvent(part, at));
+    forEachPart(text, findParts(text), line, (part, at) => this.#addEvent(part, at));
   }
 
   #addEvent(text: string, line: number): void {
