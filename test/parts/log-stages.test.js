@@ -23,11 +23,14 @@ function formatOf(lines, field) {
 function entriesOf(lines, format = formatOf(lines)) {
   const texts = [];
   const shelf = { add: ({ text }) => texts.push(text) - 1, textOf: (number) => texts[number] };
-  return Array.from(readEntries(fileOf(lines), format, shelf), ({ first, below, stamp }) => ({
+  const entries = [];
+  readEntries(fileOf(lines), format, shelf, ({ first, below, stamp }) =>
+    entries.push({
     numbers: [first, ...below].flatMap(({ numbers }) => numbers),
     writer: first.prefix,
     stamp: stamp?.text,
   }));
+  return entries;
 }
 
 const ignore = () => undefined;

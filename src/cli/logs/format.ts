@@ -1,5 +1,5 @@
 /** How one file is to be read. `detect/` makes a format from a sample, and nothing changes it afterwards. */
-import { quoteBytes } from './text.js';
+import { lastNameIn, quoteBytes } from './text.js';
 
 export interface Csv {
   readonly separator: string;
@@ -23,21 +23,25 @@ export interface Wrapping {
 /** Where a stamp stands: in a parsed field of JSON or CSV, or else after a key in text. */
 export interface StampField {
   readonly path: string;
-  /** The last part of the path. */
-  readonly name: string;
   readonly isParsed: boolean;
 }
 
 /** The field that the guide recommends. No logged object is likely to have one of that name. */
 export const RECOMMENDED_FIELD = 'bloomStamp';
 
+export const nameOf = ({ path }: StampField): string => lastNameIn(path);
+
 /** Whether it is the field that the user gave, or without one the recommended field. */
 export const isPreferred = ({ path }: StampField, given: string | undefined): boolean =>
   given === undefined ? path.endsWith(RECOMMENDED_FIELD) : path === given;
 
+/** A request's headers have the stamp of whoever sent it. */
+export const isInHeaders = ({ path }: StampField): boolean =>
+  path.includes('.') && /(?:^|\.)\w*headers\./i.test(path);
+
 /** In text, the word before a stamp may as well be a level or a prefix. */
-export const isField = ({ name, isParsed }: StampField): boolean =>
-  isParsed || /stamp|clock/i.test(name);
+export const isField = (field: StampField): boolean =>
+  field.isParsed || /stamp|clock/i.test(nameOf(field));
 
 export interface Format extends Wrapping {
   readonly isNewestFirst: boolean;
@@ -51,7 +55,7 @@ export interface Format extends Wrapping {
   readonly usual: ReadonlyMap<string, StampField | undefined>;
 }
 
-export const WHOLE_FILE = 'all';
+export const WHOLE_FILE = '\r';
 
 export function wordsFor({ margin, csv, record, prefixes, isNewestFirst, usual }: Format): string {
   const field = usual.get(WHOLE_FILE);
@@ -61,7 +65,7 @@ export function wordsFor({ margin, csv, record, prefixes, isNewestFirst, usual }
     record && `with the logged text in ${quoteBytes(record.path)}`,
     prefixes && `behind prefixes such as ${quoteBytes([...prefixes].find(Boolean) ?? '')}`,
     isNewestFirst && 'newest first',
-    field && `with stamps in ${quoteBytes(field.name)}`,
+    field && `with stamps in ${quoteBytes(nameOf(field))}`,
   ];
   return `read as ${parts.filter(Boolean).join(', ')}`;
 }

@@ -1,5 +1,5 @@
 /**
- * What is kept of each line of all the files: about 55 bytes, in columns. Lines are numbered from 0.
+ * What is kept of each line of all the files: about 50 bytes, in columns. Lines are numbered from 0.
  * An entry is a line with the lines that continue it, and goes by the number of that first line.
  */
 import { countUpTo } from '../../base/sorted.js';
@@ -69,8 +69,6 @@ export class Log {
   offsets = new Float64Array(0);
   lengths = new Int32Array(0);
   kinds = new Uint8Array(0);
-  /** A hash of the line without its prefix. It is used to find copies. */
-  hashes = new Int32Array(0);
   /** The next line that is printed with the same stamped entry. */
   followers = new Int32Array(0);
 

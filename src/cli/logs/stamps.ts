@@ -10,7 +10,7 @@ import { STEPS_PER_MS } from '../../backend/table-layout.js';
 import { ownedRow } from '../../clock/stamp.js';
 import { Stamp } from '../../index.js';
 import type { StampField } from './format.js';
-import { type Fields, lastNameIn, leavesOf, opened } from './text.js';
+import { type Fields, forEachField, opened } from './text.js';
 
 /**
  * A stamp's first byte is 0xB1 or 0xB2, and its header alone takes 22 characters. It begins a word, or
@@ -24,17 +24,14 @@ const KEY_REACH = 80;
 const STAMP_START = /^s[Q-Za-v][\w-]{20}/;
 const MAC = /\.[\w-]*$/;
 
-/** A request's headers have the stamp of whoever sent it. */
-export const IN_HEADERS = /(?:^|\.)\w*headers\./i;
-
 /** A stamp in a line, which may be the line's own. */
 export interface Candidate extends StampField {
   readonly stamp: Stamp;
   /** Without any MAC. */
   readonly text: string;
   /** The object that has it as a field, or else its place in the text. */
-  readonly owner: Fields | undefined;
-  readonly at: number;
+  readonly owner?: Fields;
+  readonly at?: number;
 }
 
 export function tryStamp(text: string): Stamp | undefined {
@@ -48,27 +45,18 @@ export function tryStamp(text: string): Stamp | undefined {
 /** The stamp that a field's value is, perhaps with a MAC. Some exports put every value in an array. */
 export function stampIn(value: unknown): Pick<Candidate, 'stamp' | 'text'> | undefined {
   const only: unknown = Array.isArray(value) && value.length === 1 ? value[0] : value;
-  if (typeof only !== 'string' || !STAMP_START.test(only)) return undefined;
+  if (typeof only !== 'string' || only[0] !== 's' || !STAMP_START.test(only)) return undefined;
   const text = only.includes('.') ? only.replace(MAC, '') : only;
   const stamp = tryStamp(text);
   return stamp && { stamp, text };
 }
 
-export function stampsInFields(fields: Fields = {}): Candidate[] {
+export function stampsInFields(fields: Fields | undefined): Candidate[] {
   const all: Candidate[] = [];
-  for (const { owner, key, path, value } of leavesOf(fields, opened)) {
+  forEachField(fields, opened, (value, path, owner) => {
     const found = stampIn(value);
-    if (found)
-      all.push({
-        stamp: found.stamp,
-        text: found.text,
-        path,
-        name: lastNameIn(key),
-        isParsed: true,
-        owner,
-        at: -1,
-      });
-  }
+    if (found) all.push({ stamp: found.stamp, text: found.text, path, isParsed: true, owner });
+  });
   return all;
 }
 
@@ -81,16 +69,7 @@ export function stampsInText(line: string): Candidate[] {
     const stamp = tryStamp(text);
     if (!stamp) continue;
     const path = KEY.exec(line.slice(Math.max(0, at - KEY_REACH), at))?.[1] ?? '';
-    if (!/bloom-clock$/i.test(path))
-      all.push({
-        stamp,
-        text,
-        path,
-        name: lastNameIn(path),
-        isParsed: false,
-        owner: undefined,
-        at,
-      });
+    if (!/bloom-clock$/i.test(path)) all.push({ stamp, text, path, isParsed: false, at });
   }
   return all;
 }

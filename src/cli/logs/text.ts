@@ -68,36 +68,44 @@ export function parseLine(text: string): Parsed {
 
 /** A string may hold a whole line of JSON. */
 export const opened = (value: unknown): unknown =>
-  typeof value === 'string' && /^\s*\{\s*"/.test(value) ? parseJson(value) : value;
+  typeof value === 'string' && value.includes('{') && /^\s*\{\s*"/.test(value)
+    ? parseJson(value)
+    : value;
 
 const MAX_DEPTH = 5;
 
-/** A field that holds no object. `parent` is the key of its `owner`, and `depth` is 0 at the top. */
-export interface Leaf {
-  readonly owner: Fields;
-  readonly parent: string;
-  readonly key: string;
-  readonly path: string;
-  readonly depth: number;
-  readonly value: unknown;
+/**
+ * Visits each field that holds no object, with its dotted path. A key may have dots too, as in ECS.
+ *
+ * @param open Gives what to look into in place of a value.
+ */
+export function forEachField(
+  owner: Fields | undefined,
+  open: (value: unknown) => unknown,
+  visit: (value: unknown, path: string, owner: Fields, key: string) => void,
+  prefix = '',
+  depth = 0,
+): void {
+  for (const key in owner) {
+    const inner = depth < MAX_DEPTH && open(owner[key]);
+    if (isRecord(inner)) forEachField(inner, open, visit, `${prefix}${key}.`, depth + 1);
+    else visit(owner[key], prefix + key, owner, key);
+  }
 }
 
-/** @param open Gives what to look into in place of a value. */
-export function leavesOf(fields: Fields = {}, open = (value: unknown): unknown => value): Leaf[] {
+/** The same as a list, which is slower. */
+export function leavesOf(
+  fields: Fields | undefined,
+  open = (value: unknown): unknown => value,
+): Leaf[] {
   const leaves: Leaf[] = [];
-  function add(owner: Fields, parent: string, prefix: string, depth: number): void {
-    for (const key in owner) {
-      const [value, path] = [owner[key], prefix + key];
-      const inner = open(value);
-      if (isRecord(inner) && depth < MAX_DEPTH) add(inner, key, `${path}.`, depth + 1);
-      else leaves.push({ owner, parent, key, path, depth, value });
-    }
-  }
-  add(fields, '', '', 0);
+  forEachField(fields, open, (value, path, owner, key) => leaves.push({ value, path, owner, key }));
   return leaves;
 }
+export type Leaf = Readonly<{ value: unknown; path: string; owner: Fields; key: string }>;
 
-export const lastNameIn = (path: string): string => path.slice(path.lastIndexOf('.') + 1);
+export const lastNameIn = (path: string): string =>
+  path.includes('.') ? path.slice(path.lastIndexOf('.') + 1) : path;
 
 const PAIR = /(?<=^|\s)([\w.@-]+)=("(?:[^"\\]|\\.){0,10000}"|\S*)/g;
 /** How a text logger may begin a line: `[12:00:00.000] INFO (service/pid on host): `. */

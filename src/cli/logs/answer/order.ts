@@ -3,6 +3,7 @@ import { mergeRuns } from '../../../base/sorted.js';
 import { getOrAdd } from '../collections.js';
 import { type Log, NONE } from '../log.js';
 import { type Nodes, nodesOf } from '../nodes.js';
+import { rereader } from '../reread.js';
 
 export interface Ordered extends Nodes {
   /** The stamped entries, with causes first. */
@@ -13,45 +14,43 @@ export interface Ordered extends Nodes {
   readonly originals: Int32Array;
 }
 
-/**
- * Either of two overlapping files may be cut off. So any lines that follow only the copy are added
- * to the lines that follow `kept`.
- */
-function joinFollowers(log: Log, kept: number, copy: number, originals: Int32Array): void {
-  const { followers, hashes } = log;
-  let [ours, theirs] = [kept, followers[copy]];
-  while (theirs !== NONE && hashes[followers[ours]] === hashes[theirs]) {
-    originals[theirs] = ours = followers[ours];
-    theirs = followers[theirs];
+/** Gives a function that marks the copies among lines with one stamp. Two copies may be wrapped differently. */
+function copyMarker(log: Log, originals: Int32Array): (lines: Int32Array) => void {
+  const [{ followers }, reread] = [log, rereader(log)];
+  function bodyOf(line: number): string {
+    const { first, parsed } = reread(line);
+    return first.body.slice(parsed.inText ? 0 : Math.max(0, parsed.start));
   }
-  if (theirs === NONE) return;
-  while (followers[ours] !== NONE) ours = followers[ours];
-  followers[ours] = theirs;
-}
+  const isAlike = (a: number, b: number): boolean =>
+    log.textOf(a) === log.textOf(b) || bodyOf(a) === bodyOf(b);
 
-/**
- * Marks the copies among lines that have the same stamp. A line that its file repeats immediately
- * was logged twice, and is not a copy.
- */
-function markCopies(log: Log, lines: Int32Array, originals: Int32Array): void {
-  const { hashes } = log;
-  const seen = new Map<number, number[]>();
-  for (let i = 0, repeats = 0; i < lines.length; i++) {
-    const [above, line] = [lines[i - 1], lines[i]];
-    const isRepeat =
-      i > 0 &&
-      above + log.linesOf(above).length === line &&
-      hashes[above] === hashes[line] &&
-      log.fileIndexOf(above) === log.fileIndexOf(line);
-    repeats = isRepeat ? repeats + 1 : 0;
-    const alike = getOrAdd(seen, hashes[line], () => []);
-    if (repeats === alike.length) {
-      alike.push(line);
-    } else {
-      originals[line] = alike[repeats];
-      joinFollowers(log, alike[repeats], line, originals);
+  /** Either of two overlapping files may be cut off. So any lines that follow only the copy are kept too. */
+  function leaveOut(copy: number, kept: number): void {
+    let [ours, theirs] = [(originals[copy] = kept), followers[copy]];
+    while (theirs !== NONE && followers[ours] !== NONE && isAlike(followers[ours], theirs)) {
+      originals[theirs] = ours = followers[ours];
+      theirs = followers[theirs];
     }
+    while (followers[ours] !== NONE) ours = followers[ours];
+    followers[ours] = theirs;
   }
+
+  return (lines) => {
+    const seen = new Map<string, number[]>();
+    let [above, repeats] = [NONE, 0];
+    for (const line of lines) {
+      const alike = getOrAdd(seen, isAlike(lines[0], line) ? '' : bodyOf(line), () => []);
+      // A line that its file repeats immediately was logged twice, and is not a copy.
+      const isRepeat =
+        above !== NONE &&
+        above + log.linesOf(above).length === line &&
+        log.fileIndexOf(above) === log.fileIndexOf(line) &&
+        isAlike(above, line);
+      [above, repeats] = [line, isRepeat ? repeats + 1 : 0];
+      if (repeats === alike.length) alike.push(line);
+      else leaveOut(line, alike[repeats]);
+    }
+  };
 }
 
 function withUnstamped(log: Log, stamped: Int32Array): Int32Array {
@@ -78,10 +77,11 @@ export function orderLog(log: Log): Ordered {
   all = mergeRuns(all, byStamp);
 
   const originals = new Int32Array(log.length).map((_, line) => line);
+  const markCopies = copyMarker(log, originals);
   let kept = 0;
   for (let from = 0, to = 1; from < all.length; from = to++) {
     while (to < all.length && byStamp(all[from], all[to]) === 0) to++;
-    if (to - from > 1) markCopies(log, all.subarray(from, to), originals);
+    if (to - from > 1) markCopies(all.subarray(from, to));
     for (let i = from; i < to; i++) if (originals[all[i]] === all[i]) all[kept++] = all[i];
   }
   for (const gap of log.gaps)

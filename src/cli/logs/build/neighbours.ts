@@ -1,40 +1,37 @@
-/** Notes the gap that each entry without a stamp lies in, between the stamped entries of its writer. */
+/** Notes the gap that each entry without a stamp lies in, and the line that it is printed after. */
+import { getOrAdd } from '../collections.js';
 import { type Gap, type Log, NONE } from '../log.js';
+import type { Entry } from '../read/stamp.js';
+import { type Process, UNNAMED, writerKey } from '../read/writer.js';
 
 /** The entries of one writer in one file. That may be one process, or one process after another. */
-export class Neighbours {
+class Neighbours {
   /** The next entry without a stamp is printed after this line, and after those that follow it already. */
   tail = NONE;
-  readonly #log: Log;
   #latest = NONE;
   #gap = NONE;
   readonly #gaps: Gap[] = [];
   /** The processes that another has taken over from. */
   #finished: Set<number> | undefined;
   #takesTurns = false;
-  readonly #steps = { forward: 0, back: 0 };
+  /** Within one clock, a step forward in time adds 1, and a step back takes away 10. */
+  #trend = 0;
 
-  constructor(log: Log) {
-    this.#log = log;
-  }
+  constructor(private readonly log: Log) {}
 
   addStamped(entry: number): void {
-    const log = this.#log;
-    const latest = this.#latest;
-    const isForward = latest === NONE || log.keys[entry] >= log.keys[latest];
-    const isSameNode =
-      latest !== NONE &&
-      log.hasAuthor(latest) &&
-      log.hasAuthor(entry) &&
-      log.nodeOf(latest) === log.nodeOf(entry);
-    const isSameProcess = latest === NONE || isSameNode || this.#isSameProcess(latest, entry);
-    if (this.#gap !== NONE) {
-      if (!isSameProcess) log.gaps[this.#gap].isBetweenProcesses = true;
-      else if (isForward) log.gaps[this.#gap].later = entry;
-    }
-    this.#gap = NONE;
-    this.#latest = entry;
-    if (isSameNode) this.#steps[isForward ? 'forward' : 'back']++;
+    const { log } = this;
+    const [latest, gap] = [this.#latest === NONE ? entry : this.#latest, this.#gap];
+    [this.#latest, this.#gap] = [entry, NONE];
+    const isForward = log.keys[entry] >= log.keys[latest];
+    const hasAuthors = log.hasAuthor(latest) && log.hasAuthor(entry);
+    const isSameNode = hasAuthors && log.nodeOf(latest) === log.nodeOf(entry);
+    const isSameProcess = hasAuthors
+      ? isSameNode || this.#processOf(latest) === this.#processOf(entry)
+      : log.processOf[latest] === log.processOf[entry];
+    if (gap !== NONE && !isSameProcess) log.gaps[gap].isBetweenProcesses = true;
+    else if (gap !== NONE && isForward) log.gaps[gap].later = entry;
+    if (isSameNode && latest !== entry) this.#trend += isForward ? 1 : -10;
     if (isSameProcess || this.#takesTurns) return;
     this.#finished ??= new Set();
     this.#takesTurns = this.#finished.has(this.#processOf(entry));
@@ -45,14 +42,14 @@ export class Neighbours {
     if (this.#gap === NONE) {
       const gap = { earlier: this.#latest, later: NONE, isMixed: false, isBetweenProcesses: false };
       this.#gaps.push(gap);
-      this.#gap = this.#log.gaps.push(gap) - 1;
+      this.#gap = this.log.gaps.push(gap) - 1;
     }
-    this.#log.gapIndexes[entry] = this.#gap;
+    this.log.gapIndexes[entry] = this.#gap;
   }
 
   /** Has a line printed after this writer's lines so far. */
   follow(line: number): void {
-    const { followers, leading } = this.#log;
+    const { followers, leading } = this.log;
     while (this.tail !== NONE && followers[this.tail] !== NONE) this.tail = followers[this.tail];
     if (this.tail === NONE) leading.push(line);
     else followers[this.tail] = line;
@@ -61,15 +58,8 @@ export class Neighbours {
 
   /** Neighbours say nothing of an entry if processes take turns, or if their lines are out of order. */
   finish(): void {
-    if (!this.#takesTurns && 10 * this.#steps.back <= this.#steps.forward) return;
+    if (!this.#takesTurns && this.#trend >= 0) return;
     for (const gap of this.#gaps) Object.assign(gap, { earlier: NONE, later: NONE, isMixed: true });
-  }
-
-  #isSameProcess(a: number, b: number): boolean {
-    const log = this.#log;
-    return log.hasAuthor(a) && log.hasAuthor(b)
-      ? this.#processOf(a) === this.#processOf(b)
-      : log.processOf[a] === log.processOf[b];
   }
 
   /**
@@ -77,10 +67,41 @@ export class Neighbours {
    * clocks may just as well be two replicas. Nodes are whole numbers, so the two kinds cannot meet.
    */
   #processOf(entry: number): number {
-    const log = this.#log;
-    const process = log.processOf[entry];
-    return log.processes[process].hasPid || !log.hasAuthor(entry)
-      ? process + 0.5
-      : log.nodeOf(entry);
+    const { log } = this;
+    const isNamed = log.processes[log.processOf[entry]].hasPid || !log.hasAuthor(entry);
+    return isNamed ? log.processOf[entry] + 0.5 : log.nodeOf(entry);
+  }
+}
+
+/** All the writers of one file. */
+export class Writers {
+  readonly #all = new Map<string, Neighbours>();
+  #previous: Neighbours | undefined;
+
+  constructor(private readonly log: Log) {}
+
+  place({ first, below, writer, stamp }: Entry): void {
+    const entry = first.numbers[0];
+    const of = (process: Process): Neighbours =>
+      getOrAdd(this.#all, writerKey(first, process), () => new Neighbours(this.log));
+    let own = of(writer.process);
+    if (stamp) {
+      // An entry that names no process lies among all the entries with its prefix.
+      for (const each of writer.process.key === '' ? [own] : [own, of(UNNAMED)]) {
+        // Nothing says that an entry with no known prefix has anything to do with the next such entry.
+        if (first.prefix !== undefined) each.addStamped(entry);
+        each.tail = entry;
+      }
+    } else {
+      own.addUnstamped(entry);
+      if (first.prefix === undefined) own = this.#previous ?? own;
+    }
+    for (let i = stamp ? 1 : 0; i < first.numbers.length; i++) own.follow(first.numbers[i]);
+    for (const { numbers } of below) for (const line of numbers) own.follow(line);
+    this.#previous = own;
+  }
+
+  finish(): void {
+    for (const each of this.#all.values()) each.finish();
   }
 }

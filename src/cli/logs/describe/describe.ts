@@ -4,9 +4,8 @@ import { basename } from 'node:path';
 import { toMilliseconds } from '../../input/times.js';
 import type { Log } from '../log.js';
 import type { LogFile } from '../open/file.js';
-import { gather, type Gathered } from '../read/entries.js';
-import type { Numbered } from '../read/rows.js';
-import { unwrap } from '../read/unwrap.js';
+import type { Gathered } from '../read/entries.js';
+import { rereader } from '../reread.js';
 import { meaningOf } from '../roles.js';
 import { replaceStamps } from '../stamps.js';
 import { type Fields, fromByteText, parseJson } from '../text.js';
@@ -80,12 +79,6 @@ function describe({ name, lists }: LogFile, { first, below: lines }: Gathered): 
 
 /** Gives a function that reads an entry again, and describes it. */
 export function describer(log: Log): (entry: number) => Description {
-  const known = log.formats.map(({ prefixes }) => prefixes && new Set(prefixes));
-  return (entry) => {
-    const file = log.fileIndexOf(entry);
-    const list = log.files[file].lists?.of[entry - log.firstLines[file]];
-    const lines = log.linesOf(entry).map((line): Numbered => [line, log.textOf(line), list]);
-    const [gathered] = gather(unwrap(lines, log.formats[file], known[file]));
-    return describe(log.files[file], gathered);
-  };
+  const reread = rereader(log);
+  return (entry) => describe(log.files[log.fileIndexOf(entry)], reread(entry));
 }

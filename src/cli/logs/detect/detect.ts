@@ -3,22 +3,21 @@
  * reads the sample with what it has decided so far.
  */
 import type { Warn } from '../../input/faults.js';
-import type { Format, Wrapping } from '../format.js';
+import type { Csv, Format, Wrapping } from '../format.js';
 import type { OpenLog } from '../open/documents.js';
 import { SAMPLED_LINES } from '../open/lines.js';
-import { gather } from '../read/entries.js';
-import { type Line, type Numbered, rowsOf } from '../read/rows.js';
-import { recordIn, unwrap } from '../read/unwrap.js';
+import { gather, type Gathered } from '../read/entries.js';
+import { type Line, lineOf, rowsOf } from '../read/rows.js';
+import { recordIn, unwrapperOf } from '../read/unwrap.js';
 import { meaningOf } from '../roles.js';
 import { authorOf, keyOf, mayHaveStamp, stampIn, stampsInText } from '../stamps.js';
-import { asSeen, lastNameIn, leavesOf, toByteText } from '../text.js';
+import { lastNameIn, leavesOf, toByteText } from '../text.js';
 import { csvOf } from './csv.js';
 import { marginOf } from './margin.js';
-import { stampFieldsOf } from './stamp-fields.js';
+import { type Sample, stampFieldsOf } from './stamp-fields.js';
 
 /** Records wrap logged lines if most of their stamps are inside the text of one message field. */
-function recordOf(lines: Numbered[], wrapping: Wrapping): Wrapping['record'] {
-  const rows = Array.from(rowsOf(lines, wrapping), ({ body }) => body);
+function recordOf(rows: readonly string[], wrapping: Wrapping): Wrapping['record'] {
   const records = rows.map((row) => leavesOf(recordIn(row, wrapping)));
   // A runtime that splits lines may have split every stamp. Only the ends of the lines show then.
   const isLogged = rows.some(mayHaveStamp) ? mayHaveStamp : (text: string) => /\n$|\\n"/.test(text);
@@ -43,7 +42,9 @@ function recordOf(lines: Numbered[], wrapping: Wrapping): Wrapping['record'] {
 type Habits = Pick<Format, 'prefixes' | 'isNewestFirst' | 'hasStampsBelow'>;
 
 /** What the stamps show of the text before them, and of the file's direction. */
-function habitsOf(lines: Iterable<Line>, learnt: Set<string>): Habits {
+function habitsOf(rows: readonly string[], wrapping: Wrapping): Habits {
+  const prefixes = new Set<string>();
+  const lines = rows.map((row) => lineOf(0, row)).map(unwrapperOf({ ...wrapping, prefixes }));
   const nodes = new Map<number | undefined, { key: number; lines: number; seen: Set<string> }>();
   // Each rises by one for a step forward in time, and falls by one for a step back.
   const trend = { stamps: 0, times: 0 };
@@ -60,32 +61,50 @@ function habitsOf(lines: Iterable<Line>, learnt: Set<string>): Habits {
     const node = nodes.get(author) ?? { key, lines: 0, seen: new Set() };
     if (author !== undefined) trend.stamps += Math.sign(key - node.key);
     nodes.set(author, { key, lines: node.lines + 1, seen: node.seen.add(prefix) });
-    learnt.add(prefix);
+    prefixes.add(prefix);
     stamped++;
     if (/^\s+[^\s{]/.test(body)) below++;
   }
   // A node with one line, as many forks are, has one prefix whatever the prefix means.
   const repeated = [...nodes.values()].filter(({ lines }) => lines > 1);
   const pairs = repeated.reduce((sum, { seen }) => sum + seen.size, 0);
-  const namesWriters = pairs <= 1.25 * repeated.length && [...learnt].some(Boolean);
+  const namesWriters = pairs <= 1.25 * repeated.length && [...prefixes].some(Boolean);
   return {
-    prefixes: namesWriters ? learnt : undefined,
+    prefixes: namesWriters ? prefixes : undefined,
     isNewestFirst: (trend.stamps || trend.times) < 0,
     hasStampsBelow: 2 * below > stamped,
   };
 }
 
-function wrappingOf({ file, sample }: OpenLog): Wrapping & Habits {
-  const lines = [...sample.entries()];
+function surveyOf(
+  { file, sample }: OpenLog,
+  field: string | undefined,
+): [Wrapping & Habits, Sample] {
+  const linesInside = (margin?: RegExp, count = Infinity): Line[] =>
+    sample.slice(0, count).map((text, i) => lineOf(i, text, margin, file.lists?.of[i]));
+  const rowsAs = (csv?: Csv, count?: number): string[] =>
+    Array.from(rowsOf(linesInside(margin, count), csv), ({ body }) => body);
   // The entries of a JSON document have no margin, and are no rows.
-  const top = file.lists ? [] : lines.slice(0, SAMPLED_LINES);
-  const margin = marginOf((margin) => [...rowsOf(top, { margin })]);
-  const csv = csvOf((csv) => Array.from(rowsOf(top, { margin, csv }), ({ body }) => body));
-  const record = recordOf(lines, { margin, csv });
-  // A file's name in the margin is no part of the prefix that is looked for.
-  const inside = lines.map(([i, text]): Numbered => [i, asSeen(text).replace(margin ?? '', '')]);
-  const habits = habitsOf(unwrap(inside, { csv, record, prefixes: new Set() }), new Set());
-  return { margin, csv, record, ...habits, ...(file.lists && !record && { prefixes: undefined }) };
+  const top = file.lists ? 0 : SAMPLED_LINES;
+  const margin = marginOf((margin) => linesInside(margin, top));
+  const csv = csvOf((csv) => rowsAs(csv, top));
+  const record = recordOf(rowsAs(csv), { csv });
+  const habits = habitsOf(rowsAs(csv), { csv, record });
+  const wrapping = {
+    margin,
+    csv,
+    record,
+    ...habits,
+    ...(file.lists && !record && { prefixes: undefined }),
+  };
+
+  // The user's path may lead through the collector's record.
+  const outer = record && field?.startsWith(`${record.path}.`) ? record.path.length + 1 : 0;
+  function entries(all: Gathered[] = []): Gathered[] {
+    gather(linesInside(margin), wrapping, (entry) => all.push(entry));
+    return all;
+  }
+  return [wrapping, { given: field?.slice(outer), entries }];
 }
 
 /** @param field The path of the stamp's field, if the user gave it. */
@@ -94,22 +113,9 @@ export function detectFormats(
   field: string | undefined,
   warn: Warn,
 ): Format[] {
-  const wrappings = logs.map(wrappingOf);
-  const path = field && toByteText(field);
-  const samples = wrappings.map((wrapping, i) => {
-    // The path may lead through the collector's record.
-    const outer = wrapping.record ? `${wrapping.record.path}.` : '';
-    const lines = logs[i].sample.map((text, at): Numbered => [
-      at,
-      text,
-      logs[i].file.lists?.of[at],
-    ]);
-    return {
-      given: path?.startsWith(outer) ? path.slice(outer.length) : path,
-      entries: () => gather(unwrap(lines, wrapping)),
-    };
-  });
+  const surveys = logs.map((log) => surveyOf(log, field && toByteText(field)));
+  const samples = surveys.map(([, sample]) => sample);
   return stampFieldsOf(samples, warn).map((fields, i) =>
-    Object.freeze({ ...wrappings[i], ...fields }),
+    Object.freeze({ ...surveys[i][0], ...fields }),
   );
 }

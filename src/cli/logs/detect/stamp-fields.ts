@@ -3,7 +3,7 @@ import type { Warn } from '../../input/faults.js';
 import { getOrAdd } from '../collections.js';
 import { type Format, isField, isPreferred, type StampField, WHOLE_FILE } from '../format.js';
 import type { Gathered } from '../read/entries.js';
-import { candidatesIn } from '../read/stamp.js';
+import { candidatesInFields, candidatesInText } from '../read/stamp.js';
 import { UNNAMED, writerKey, writerOf } from '../read/writer.js';
 import { hasMessage } from '../roles.js';
 import { stampsInFields } from '../stamps.js';
@@ -11,7 +11,7 @@ import { quoteBytes } from '../text.js';
 
 export interface Sample {
   readonly given: string | undefined;
-  readonly entries: () => Iterable<Gathered>;
+  readonly entries: () => Gathered[];
 }
 
 /** The fields of each entry's stamps, for each writer of one file. */
@@ -20,11 +20,11 @@ function fieldsByWriter({ given, entries }: Sample): Map<string, StampField[][]>
   for (const entry of entries()) {
     // An export may repeat an entry's stamp.
     const texts = new Set<string>();
-    const found = [...candidatesIn(entry, given)].filter(
+    const found = [...candidatesInFields(entry, given), ...candidatesInText(entry, given)].filter(
       ({ text }) => !texts.has(text) && texts.add(text),
     );
     if (found.length === 0) continue;
-    const fields = found.map(({ path, name, isParsed }) => ({ path, name, isParsed }));
+    const fields = found.map(({ path, isParsed }) => ({ path, isParsed }));
     const { process, logged } = writerOf(entry, found[0].owner);
     // A printed row may have a name too, but it has no message.
     const ofProcess = writerKey(entry.first, hasMessage(logged) ? process : undefined);
@@ -58,7 +58,9 @@ export function stampFieldsOf(
   const files = samples.map(fieldsByWriter);
   const all = files.flatMap((seen) => seen.get(WHOLE_FILE) ?? []);
   for (const { entries } of all.length === 0 && given === undefined ? samples : []) {
-    const header = [...entries()].flatMap(({ parsed }) => stampsInFields(parsed.fields)).at(0);
+    const header = entries()
+      .flatMap(({ parsed }) => stampsInFields(parsed.fields))
+      .at(0);
     if (!header) continue;
     warn(
       `the only stamps are in ${quoteBytes(header.path)}; if those are headers that came in, the order is their senders'`,

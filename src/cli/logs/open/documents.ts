@@ -1,8 +1,9 @@
 /** Rewrites a file of JSON documents, as log services export them, with one entry on each line. */
 import { findDocuments, isRecord } from '../../input/json-text.js';
 import { MIB } from '../../input/lines.js';
+import { isInHeaders } from '../format.js';
 import { hasMessage } from '../roles.js';
-import { IN_HEADERS, mayHaveStamp, stampsInFields, stampsInText } from '../stamps.js';
+import { mayHaveStamp, stampsInFields, stampsInText } from '../stamps.js';
 import { depthAfter, MAX_NESTING, parseJson } from '../text.js';
 import { elementsOf } from './elements.js';
 import { type LogFile, type Spool, textOf } from './file.js';
@@ -48,8 +49,7 @@ function hasDocuments(file: LogFile, sample: readonly string[]): boolean {
     if (/^\s*[[{]/.test(text)) checkSize(file, text.length);
     for (const [json, value] of documentsIn(text)) {
       const own = isRecord(value) ? value : {};
-      if (hasMessage(own) || stampsInFields(own).some(({ path }) => !IN_HEADERS.test(path)))
-        return false;
+      if (hasMessage(own) || !stampsInFields(own).every(isInHeaders)) return false;
       found ||= isList(json);
     }
     if ((left -= 1 + (text.length >> 10)) <= 0) break;

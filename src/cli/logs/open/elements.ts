@@ -28,7 +28,7 @@ function childrenOf(json: string, [start, end]: Stretch): Stretch[] {
 
 /** @param json One valid object or array, with no space around it. */
 export function elementsOf(json: string): Element[] {
-  const stamps = stampsInText(json).map(({ at, text }) => ({ at, text }));
+  const stamps = stampsInText(json).map(({ at = 0, text }) => ({ at, text }));
   const places = stamps.map(({ at }) => at);
 
   /** 0, 1, or 2 for more. An export may repeat an entry's stamp, and that counts once. */

@@ -4,28 +4,35 @@
  */
 import { type LogFile, textOf } from './file.js';
 
-const PAGE_BYTES = 4096;
-const MOST_PAGES = 1024;
+const PAGE_BYTES = 8192;
+/** A page is kept with the start of the next, since its last line runs over its end. */
+const KEPT_BYTES = PAGE_BYTES + 1024;
+const [FEWEST_PAGES, MOST_PAGES] = [256, 2048];
 
 export class Pages {
-  /** Each page is kept with the page after it, so that a line may run over its end. */
-  readonly #bytes = Buffer.allocUnsafeSlow(MOST_PAGES * 2 * PAGE_BYTES);
+  readonly #bytes = Buffer.allocUnsafeSlow(MOST_PAGES * KEPT_BYTES);
   readonly #places = new Map<number, number>();
+  #hits = 0;
 
   constructor(private readonly files: readonly LogFile[]) {}
 
   textAt(index: number, at: number, length: number): string {
     const file = this.files[index];
-    if (length > PAGE_BYTES) return textOf(file, at, at + length);
-    const page = Math.floor(at / PAGE_BYTES);
-    const [key, start] = [page * this.files.length + index, page * PAGE_BYTES];
+    const from = at % PAGE_BYTES;
+    if (from + length > KEPT_BYTES) return textOf(file, at, at + length);
+    const key = Math.floor(at / PAGE_BYTES) * this.files.length + index;
     let place = this.#places.get(key);
     if (place === undefined) {
-      if (this.#places.size === MOST_PAGES) this.#places.clear();
-      this.#places.set(key, (place = this.#places.size * 2 * PAGE_BYTES));
-      const end = place + Math.min(2 * PAGE_BYTES, file.bytes - start);
-      file.read(this.#bytes.subarray(place, end), start);
+      // More pages are kept only while they are too few for the processes that take turns.
+      const { size } = this.#places;
+      if (size === MOST_PAGES || (size >= FEWEST_PAGES && this.#hits > 16 * size))
+        this.#places.clear();
+      if (this.#places.size === 0) this.#hits = 0;
+      this.#places.set(key, (place = this.#places.size * KEPT_BYTES));
+      const end = place + Math.min(KEPT_BYTES, file.bytes - (at - from));
+      file.read(this.#bytes.subarray(place, end), at - from);
     }
-    return this.#bytes.toString('latin1', place + at - start, place + at - start + length);
+    this.#hits++;
+    return this.#bytes.toString('latin1', place + from, place + from + length);
   }
 }

@@ -1,7 +1,9 @@
-/** Gathers unwrapped lines into entries: a line with its parts joined, and the indented lines below it. */
+/** Gathers lines into entries: a line with its parts joined, and the indented lines below it. */
+import type { Wrapping } from '../format.js';
 import { mayHaveStamp } from '../stamps.js';
 import { type Parsed, parseJson, parseLine } from '../text.js';
-import { append, type Line } from './rows.js';
+import { append, type Line, rowsOf } from './rows.js';
+import { unwrapperOf } from './unwrap.js';
 import { writerKey } from './writer.js';
 
 export interface Gathered {
@@ -14,56 +16,60 @@ export interface Gathered {
 const isWholeJson = (text: string): boolean =>
   text.startsWith('{"') && text.endsWith('}') && parseJson(text) !== undefined;
 
-/** Joins the parts of each line that a container runtime split. */
-function* wholeLines(lines: Iterable<Line>): Generator<Line> {
+/** @param take Gets each entry when it is complete. Those of one writer come in order. */
+export function gather(
+  lines: Iterable<Line>,
+  wrapping: Wrapping,
+  take: (entry: Gathered) => void,
+  unwrap = unwrapperOf(wrapping),
+): void {
+  /** For each writer and output, the parts so far of a line that a container runtime split. */
   const unfinished = new Map<string, Line>();
-  for (const line of lines) {
-    const { part, body } = line;
-    if (!part) {
-      yield line;
-      continue;
-    }
-    const key = `${part.output} ${writerKey(line)}`;
-    const earlier = unfinished.get(key);
-    // A line that was cut off for good must not take in the entries after it.
-    const isCutOff = earlier && isWholeJson(body) && mayHaveStamp(body);
-    if (isCutOff) yield earlier;
-    const joined = earlier && !isCutOff ? append(earlier, line) : line;
-    const goesOn =
-      part.goesOn === 'if JSON is open'
-        ? joined.body.startsWith('{"') && !(body.endsWith('}') && isWholeJson(joined.body))
-        : part.goesOn;
-    unfinished.delete(key);
-    if (goesOn) unfinished.set(key, joined);
-    else yield joined;
-  }
-  yield* unfinished.values();
-}
-
-/** Yields each entry when it is complete. Those of one writer come in order. */
-export function* gather(lines: Iterable<Line>): Generator<Gathered> {
   /** For each writer, the entry that an indented line would continue. */
   const open = new Map<string, Gathered>();
   let latest: Gathered | undefined;
-  for (const line of wholeLines(lines)) {
+
+  function addPart(line: Line, { output, goesOn }: Required<Line>['part']): void {
+    const key = `${output} ${writerKey(line)}`;
+    const earlier = unfinished.get(key);
+    // A line that was cut off for good must not take in the entries after it.
+    const isCutOff = earlier && isWholeJson(line.body) && mayHaveStamp(line.body);
+    if (isCutOff) addWhole(earlier);
+    const joined = earlier && !isCutOff ? append(earlier, line) : line;
+    const isOpen = (): boolean =>
+      joined.body.startsWith('{"') && !(line.body.endsWith('}') && isWholeJson(joined.body));
+    if (goesOn === 'if JSON is open' ? isOpen() : goesOn) return void unfinished.set(key, joined);
+    unfinished.delete(key);
+    addWhole(joined);
+  }
+
+  function addWhole(line: Line): void {
     const { body, columns, around } = line;
-    if (latest && latest.first.list !== line.list) {
-      yield* open.values();
-      open.clear();
-      latest = undefined;
-    }
+    if (latest && latest.first.list !== line.list) finish();
     const parsed = columns ? { start: -1, fields: columns, inText: false } : parseLine(body);
     const key = writerKey(line);
     const previous = open.get(key);
     // A collector may put its prefix on only the first line of an entry.
     const above = line.isWrapped ? previous : latest;
-    const isIndented = !columns && !around?.isNull && /^(?:[ \t]|$)/.test(body);
-    if (isIndented && above && !(parsed.fields && !parsed.inText && above.parsed.fields)) {
-      above.below.push(line);
-      continue;
-    }
-    if (previous) yield previous;
+    const isIndented =
+      (body === '' || body[0] === ' ' || body[0] === '\t') && !columns && !around?.isNull;
+    if (isIndented && above && !(parsed.fields && !parsed.inText && above.parsed.fields))
+      return void above.below.push(line);
+    if (previous) take(previous);
     open.set(key, (latest = { first: line, below: [], parsed }));
   }
-  yield* open.values();
+
+  function finish(): void {
+    for (const entry of open.values()) take(entry);
+    open.clear();
+    latest = undefined;
+  }
+
+  for (const line of rowsOf(lines, wrapping.csv)) {
+    const { part } = unwrap(line);
+    if (part) addPart(line, part);
+    else addWhole(line);
+  }
+  unfinished.forEach(addWhole);
+  finish();
 }

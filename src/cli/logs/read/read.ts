@@ -5,9 +5,9 @@ import { linesOf, type Piece } from '../open/lines.js';
 import { mayHaveStamp } from '../stamps.js';
 import { parseJson } from '../text.js';
 import { gather } from './entries.js';
-import type { Numbered } from './rows.js';
+import { type Line, lineOf, rowsOf } from './rows.js';
 import { type Entry, withStamp } from './stamp.js';
-import { unwrap } from './unwrap.js';
+import { unwrapperOf } from './unwrap.js';
 
 /** Where a file's lines get their numbers, which follow each other, and where they can be read again. */
 export interface Shelf {
@@ -18,21 +18,15 @@ export interface Shelf {
 /** The start of a JSON object that is not a value inside another. */
 const OPENING = /\{"(?<!(?:": ?|\[|\}, ?)\{")[\w@]/g;
 
-/** A process that dies in a line leaves the next one to go on writing there. Gives each one's piece. */
-function piecesOf(line: Piece, format: Format): Piece[] {
-  const { text, at } = line;
+/** A process that dies in a line leaves the next one to go on writing there. Gives where later entries begin. */
+function cutsIn(text: string, format: Format): number[] | undefined {
   const start = text.indexOf('{"');
-  if (start < 0 || !text.includes('{"', start + 2)) return [line];
-  const later = Array.from(text.matchAll(OPENING), ({ index }) => index).filter((i) => i > start);
-  if (later.length === 0 || parseJson(text.slice(start)) !== undefined) return [line];
+  if (start < 0 || !text.includes('{"', start + 2) || format.csv) return undefined;
+  const later = Array.from(text.matchAll(OPENING), ({ index }) => index).filter((at) => at > start);
+  if (later.length === 0 || parseJson(text.slice(start)) !== undefined) return undefined;
   // In free text, JSON is only quoted.
-  const [{ body }] = unwrap([[0, text]], format);
-  if (!mayHaveStamp(text) || !body.startsWith('{"')) return [line];
-  const rest = later.map((from, i) => ({ text: text.slice(from, later[i + 1]), at: at + from }));
-  return [
-    { ...line, text: text.slice(0, later[0]) },
-    ...rest.map((piece) => ({ ...piece, isLater: true, isAfterNuls: false })),
-  ];
+  const { body } = unwrapperOf(format)(lineOf(0, text, format.margin));
+  return mayHaveStamp(text) && body.startsWith('{"') ? later : undefined;
 }
 
 /**
@@ -40,17 +34,17 @@ function piecesOf(line: Piece, format: Format): Piece[] {
  * single lines. An indented line without a prefix stays below its line only in a whole entry.
  */
 function* fromTheEnd(
-  lines: Iterable<Numbered>,
+  lines: Iterable<Line>,
   format: Format,
-  again: (number: number) => Numbered,
-): Generator<Numbered> {
-  const starts: number[] = [];
+  again: (number: number) => Line,
+): Generator<Line> {
+  const [starts, unwrap] = [new Array<number>(), unwrapperOf(format)];
   let [end, isWhole] = [0, false];
-  for (const { numbers, body, time, isWrapped } of unwrap(lines, format)) {
-    const isIndented = !isWrapped && /^[ \t]/.test(body);
-    if (!isIndented) isWhole = format.hasStampsBelow || time !== undefined;
-    if (!isIndented || !isWhole) starts.push(numbers[0]);
-    end = numbers[0] + numbers.length;
+  for (const row of rowsOf(lines, format.csv)) {
+    const isIndented = /^[ \t]/.test(row.body);
+    if (!isIndented) isWhole = format.hasStampsBelow || unwrap(row).time !== undefined;
+    if (!isIndented || !isWhole) starts.push(row.numbers[0]);
+    end = row.numbers[0] + row.numbers.length;
   }
   for (const start of starts.reverse()) {
     for (let number = start; number < end; number++) yield again(number);
@@ -58,18 +52,26 @@ function* fromTheEnd(
   }
 }
 
-export function* readEntries(file: LogFile, format: Format, shelf: Shelf): Generator<Entry> {
+export function readEntries(
+  file: LogFile,
+  format: Format,
+  shelf: Shelf,
+  take: (entry: Entry) => void,
+): void {
   let first: number | undefined;
-  const numbered = (number: number, text = shelf.textOf(number)): Numbered => [
-    number,
-    text,
-    file.lists?.of[number - (first ??= number)],
-  ];
-  function* inFileOrder(): Generator<Numbered> {
-    for (const line of linesOf(file))
-      for (const piece of file.lists || format.csv ? [line] : piecesOf(line, format))
-        yield numbered(shelf.add(piece), piece.text);
+  const lineAt = (number: number, text = shelf.textOf(number)): Line =>
+    lineOf(number, text, format.margin, file.lists?.of[number - (first ??= number)]);
+  function* inFileOrder(): Generator<Line> {
+    for (const line of linesOf(file)) {
+      const cuts = file.lists ? undefined : cutsIn(line.text, format);
+      const head = cuts ? { ...line, text: line.text.slice(0, cuts[0]) } : line;
+      yield lineAt(shelf.add(head), head.text);
+      for (let i = 0; cuts && i < cuts.length; i++) {
+        const [text, at] = [line.text.slice(cuts[i], cuts[i + 1]), line.at + cuts[i]];
+        yield lineAt(shelf.add({ text, at, isLater: true, isAfterNuls: false }), text);
+      }
+    }
   }
-  const lines = format.isNewestFirst ? fromTheEnd(inFileOrder(), format, numbered) : inFileOrder();
-  for (const entry of gather(unwrap(lines, format))) yield withStamp(entry, format);
+  const lines = format.isNewestFirst ? fromTheEnd(inFileOrder(), format, lineAt) : inFileOrder();
+  gather(lines, format, (entry) => take(withStamp(entry, format)));
 }

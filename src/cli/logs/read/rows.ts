@@ -1,17 +1,15 @@
 /** Takes a file's lines out of their margin, and joins those that are one row of CSV. */
-import type { Csv, Wrapping } from '../format.js';
+import type { Csv } from '../format.js';
 import { mayHaveStamp } from '../stamps.js';
 import { asSeen, type Fields } from '../text.js';
 import type { Process } from './writer.js';
-
-/** A line of a file: its number, its text, and which of a JSON document's lists it is from. */
-export type Numbered = readonly [number: number, text: string, list?: number | undefined];
 
 /** One line as the process wrote it. Each step of reading takes something off `body`, and notes it here. */
 export interface Line {
   /** The lines of the file that hold it, by number and as they stand there. */
   readonly numbers: number[];
   readonly texts: string[];
+  /** Which of a JSON document's lists it is from. */
   readonly list: number;
   body: string;
   /** Without its timestamp, or `''` if there is none. It is `undefined` if it is no known writer's. */
@@ -26,6 +24,15 @@ export interface Line {
   around?: { readonly fields: Fields; readonly process: Process; readonly isNull: boolean };
   /** The cells of a row that wraps nothing. */
   columns?: Fields | undefined;
+}
+
+export function lineOf(number: number, text: string, margin?: RegExp, list = 0): Line {
+  const seen = asSeen(text);
+  const match = margin?.exec(seen);
+  const [body, prefix] = match
+    ? [seen.slice(match[0].length), match.slice(1).join('')]
+    : [seen, ''];
+  return { numbers: [number], texts: [text], list, body, prefix };
 }
 
 export function append(line: Line, { numbers, texts, body }: Line, joint = ''): Line {
@@ -73,21 +80,19 @@ function continuesCell(text: string, { separator, width }: Csv): boolean {
   return isOpen || cells.length !== width || !mayHaveStamp(text);
 }
 
-/** Without CSV, each line is a row. A header is no row. */
-export function* rowsOf(lines: Iterable<Numbered>, { margin, csv }: Wrapping): Generator<Line> {
+function* csvRowsOf(lines: Iterable<Line>, csv: Csv): Generator<Line> {
   let open: Line | undefined;
-  for (const [number, text, list = 0] of lines) {
-    const line: Line = { numbers: [number], texts: [text], list, body: asSeen(text), prefix: '' };
-    if (margin) {
-      const [whole, ...files] = margin.exec(line.body) as RegExpExecArray;
-      [line.body, line.prefix] = [line.body.slice(whole.length), files.join('')];
-    }
-    const above = open && csv && continuesCell(line.body, csv) ? open : undefined;
+  for (const line of lines) {
+    const above = open && continuesCell(line.body, csv) ? open : undefined;
     if (open && !above) yield open;
+    const { isOpen } = cellsOf(above ? `"${line.body}` : line.body, csv.separator);
     const row = above ? append(above, line, '\n') : line;
-    open =
-      csv && cellsOf(above ? `"${line.body}` : line.body, csv.separator).isOpen ? row : undefined;
-    if (!open && row.body !== csv?.header?.text) yield row;
+    open = isOpen ? row : undefined;
+    if (!isOpen && row.body !== csv.header?.text) yield row;
   }
   if (open) yield open;
 }
+
+/** Without CSV, each line is a row. A header is no row. */
+export const rowsOf = (lines: Iterable<Line>, csv: Csv | undefined): Iterable<Line> =>
+  csv ? csvRowsOf(lines, csv) : lines;

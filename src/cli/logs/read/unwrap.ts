@@ -2,8 +2,8 @@
 import type { Wrapping } from '../format.js';
 import { mayHaveStamp } from '../stamps.js';
 import { type Fields, fromByteText, HEADING, leavesOf, parseJson, toByteText } from '../text.js';
-import { columnsIn, type Line, type Numbered, rowsOf } from './rows.js';
-import { processIn } from './writer.js';
+import { columnsIn, type Line } from './rows.js';
+import { Process } from './writer.js';
 
 /** A writer as kubectl names it, in brackets, or as Compose and PM2 do, before a bar. */
 const NAMED = /^(?:\[(pod\/[^\]\s]+)\]|(\d+\|[\w.-]+) *\||([\w.-]+) +\|)(?: |$)/;
@@ -32,7 +32,7 @@ export function recordIn(row: string, { csv }: Wrapping): Fields | undefined {
 function takeRecord(
   line: Line,
   fields: Fields,
-  { path, hasLineEnds }: Required<Wrapping>['record'] & {},
+  { path, hasLineEnds }: NonNullable<Wrapping['record']>,
 ): void {
   const leaf = leavesOf(fields).find((each) => each.path === path);
   const logged = leaf?.value ?? '';
@@ -40,7 +40,7 @@ function takeRecord(
   // A record whose stamp is not in the logged text is itself what was logged.
   if (!hasLineEnds && !mayHaveStamp(logged) && mayHaveStamp(line.body)) return;
   leaf.owner[leaf.key] = undefined;
-  line.around = { fields, process: processIn(fields), isNull: leaf.value === null };
+  line.around = { fields, process: new Process(fields), isNull: leaf.value === null };
   line.body = logged.replace(/\r?\n$/, '');
   line.isWrapped = true;
   if (!hasLineEnds) return;
@@ -92,18 +92,15 @@ function takePrefix(line: Line, known: Set<string> | undefined): void {
   if (output) line.part = { output, goesOn: tag === 'P' };
 }
 
-/** @param known The prefixes that name writers. Those that the lines show are added. */
-export function* unwrap(
-  lines: Iterable<Numbered>,
-  wrapping: Wrapping,
-  known: Set<string> | undefined = wrapping.prefixes && new Set(wrapping.prefixes),
-): Generator<Line> {
-  const { csv, record } = wrapping;
-  for (const line of rowsOf(lines, wrapping)) {
-    const fields = (csv ?? record) && recordIn(line.body, wrapping);
-    if (fields && record) takeRecord(line, fields, record);
-    if (csv && !line.around) line.columns = fields;
-    else if (!line.part && !line.body.startsWith('{"')) takePrefix(line, known);
-    yield line;
-  }
+/** Gives a function that unwraps each row of one file. It learns the prefixes that the sample did not have. */
+export function unwrapperOf(wrapping: Wrapping): (row: Line) => Line {
+  const { csv, record, prefixes } = wrapping;
+  const known = prefixes && new Set(prefixes);
+  return (row) => {
+    const fields = (csv ?? record) && recordIn(row.body, wrapping);
+    if (fields && record) takeRecord(row, fields, record);
+    if (csv && !row.around) row.columns = fields;
+    else if (!row.part && !row.body.startsWith('{"')) takePrefix(row, known);
+    return row;
+  };
 }

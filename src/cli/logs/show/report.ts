@@ -28,11 +28,13 @@ export function* warningsAbout(
 ): Generator<string> {
   const counted = ({ count, first }: Omit<Tally, 'add'>, what: string, advice = ''): string[] =>
     count > 0 ? [`${several(count, 'line')} ${what} (first: ${log.placeOf(first)})${advice}`] : [];
-  function tally(has: (line: number) => boolean): Tally {
-    const lines = new Tally();
-    for (let line = 0; line < log.length; line++) if (has(line)) lines.add(line);
-    return lines;
-  }
+  const [copies, odd] = [new Tally(), ODD_LINES.map(() => new Tally())];
+  const ofKind = Object.values(Kind).map(
+    (kind) => odd[ODD_LINES.findIndex(([kinds]) => kinds.includes(kind))],
+  );
+  originals.forEach((kept, line) =>
+    (kept === line ? ofKind.at(log.kinds[line]) : copies)?.add(line),
+  );
   for (const [i, { name }] of log.files.entries()) {
     const kinds = log.kinds.subarray(log.firstLines[i], log.endOf(i));
     if (kinds.every((kind) => kind > Kind.notEvent))
@@ -41,15 +43,8 @@ export function* warningsAbout(
   const split = { count: log.pieces.length, first: log.pieces[0] };
   yield* counted(split, 'split from the end of another, which was cut short');
   yield* counted(log.holes, 'after a run of NUL bytes, which was skipped');
-  yield* counted(
-    tally((line) => originals[line] !== line),
-    'left out, as copies of other lines',
-  );
-  for (const [kinds, what] of ODD_LINES)
-    yield* counted(
-      tally((line) => kinds.includes(log.kinds[line]) && originals[line] === line),
-      what,
-    );
+  yield* counted(copies, 'left out, as copies of other lines');
+  for (const [i, [, what]] of ODD_LINES.entries()) yield* counted(odd[i], what);
   yield* counted(
     log.quoting,
     'with a stamp that is only quoted, since it is not in the field that the lines around it use',
