@@ -10,7 +10,7 @@ export function countUpTo(numbers: ArrayLike<number>, limit: number): number {
 }
 
 /**
- * Merges the ascending runs of `items`, which it may overwrite. The built-in sort would copy a million
+ * A stable sort that merges the runs of `items`, which it may overwrite. The built-in sort would copy a million
  * items to the heap, at several times their size.
  */
 export function mergeRuns(
@@ -18,18 +18,22 @@ export function mergeRuns(
   compare: (a: number, b: number) => number,
 ): Int32Array {
   let [from, to]: Int32Array[] = [items, new Int32Array(items.length)];
-  const endOfRun = (at: number): number => {
-    while (++at < from.length && compare(from[at - 1], from[at]) <= 0);
-    return Math.min(at, from.length);
-  };
-  for (; endOfRun(0) < from.length; [from, to] = [to, from]) {
-    for (let at = 0; at < from.length;) {
-      const middle = endOfRun(at);
-      for (let left = at, right = middle, end = endOfRun(middle); at < end; at++) {
+  let ends: number[] = [];
+  for (let start = 0, at = 1; start < items.length; start = at++) {
+    const descends = at < items.length && compare(items[start], items[at]) > 0;
+    while (at < items.length && compare(items[at - 1], items[at]) > 0 === descends) at++;
+    if (descends) items.subarray(start, at).reverse();
+    ends.push(at);
+  }
+  for (; ends.length > 1; [from, to] = [to, from]) {
+    for (let run = 0, at = 0; run < ends.length; run += 2) {
+      const [middle, end] = [ends[run], ends[run + 1] ?? ends[run]];
+      for (let left = at, right = middle; at < end; at++) {
         const isLeft = right === end || (left < middle && compare(from[left], from[right]) <= 0);
         to[at] = from[isLeft ? left++ : right++];
       }
     }
+    ends = ends.filter((end, run) => run % 2 === 1 || end === items.length);
   }
   return from;
 }

@@ -6,7 +6,6 @@ import { buildLog } from '../../src/cli/logs/build/build.ts';
 import { detectFormats } from '../../src/cli/logs/detect/detect.ts';
 import { wordsFor } from '../../src/cli/logs/format.ts';
 import { Kind, NONE } from '../../src/cli/logs/log.ts';
-import { sampleOf } from '../../src/cli/logs/open/lines.ts';
 import { readEntries } from '../../src/cli/logs/read/read.ts';
 
 function fileOf(lines) {
@@ -15,10 +14,7 @@ function fileOf(lines) {
   return { name: 'log', bytes: bytes.length, read };
 }
 
-function formatOf(lines, field) {
-  const file = fileOf(lines);
-  return detectFormats([{ file, sample: sampleOf(file) }], field, expect.unreachable)[0];
-}
+const formatOf = (lines, field) => detectFormats([fileOf(lines)], field, expect.unreachable)[0];
 
 function entriesOf(lines, format = formatOf(lines)) {
   const texts = [];

@@ -11,9 +11,9 @@ import { searchFor } from '../logs/answer/search.js';
 import { buildLog } from '../logs/build/build.js';
 import { keepEntries } from '../logs/collections.js';
 import { detectFormats } from '../logs/detect/detect.js';
-import { type Format, RECOMMENDED_FIELD, wordsFor } from '../logs/format.js';
+import { RECOMMENDED_FIELD, wordsFor } from '../logs/format.js';
 import { type Log, NONE } from '../logs/log.js';
-import { type OpenLog, withEntriesOnLines } from '../logs/open/documents.js';
+import { withEntriesOnLines } from '../logs/open/documents.js';
 import { type LogFile, openLog, Spool } from '../logs/open/file.js';
 import type { Gathered } from '../logs/read/entries.js';
 import { prettyLog } from '../logs/show/pretty.js';
@@ -61,12 +61,12 @@ const PATIENCE_MS = 500;
 const noticeOfWaiting = (): NodeJS.Timeout =>
   setTimeout(complain, PATIENCE_MS, 'reading standard input; the answer comes when the input ends');
 
-async function openAll(paths: readonly string[]): Promise<OpenLog[]> {
+async function openAll(paths: readonly string[]): Promise<LogFile[]> {
   if (paths.length === 0) throw new UsageError('expected a FILE, or - for standard input');
   // The files are sorted by name, so that the order in which they are given changes nothing.
   const sorted = paths.toSorted();
   const spool = new Spool();
-  const files: OpenLog[] = [];
+  const files: LogFile[] = [];
   for (const [i, source] of openSources(sorted, undefined, false).entries()) {
     const tell = (cause: unknown): string => `${source.name}: ${String(cause)}`;
     showProgress(() => `Opening file ${i + 1} of ${paths.length}`);
@@ -162,18 +162,10 @@ function ask(
   return { entries, summary: `${log.placeOf(chosen)}: ${counts.filter(Boolean).join('; ')}` };
 }
 
-/** The samples are let go before the files are read. */
-async function detect({ paths, field }: Request): Promise<[LogFile[], Format[]]> {
-  const logs = await openAll(paths);
-  return [
-    logs.map(({ file }) => file),
-    detectFormats(logs, field, (cause) => caution(String(cause))),
-  ];
-}
-
 async function answer(request: Request): Promise<void> {
   const { field, query, where, last, form } = request;
-  const [files, formats] = await detect(request);
+  const files = await openAll(request.paths);
+  const formats = detectFormats(files, field, (cause) => caution(String(cause)));
   const isWanted = query && searchFor(query.wanted);
   const filters = where.map(searchFor);
   const [matches, passing]: number[][] = [[], []];

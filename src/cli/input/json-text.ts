@@ -25,12 +25,14 @@ export function* findParts(json: string, open = json.search(/[[{]/)): Generator<
 
 /** The keys of a valid JSON object's members, and where their values lie. */
 export function findMembers(json: string): [key: string, value: Stretch][] {
-  return [...findParts(json)].flatMap(([start, end]): [string, Stretch][] => {
+  const members: [string, Stretch][] = [];
+  for (const [start, end] of findParts(json)) {
     const quote = json.indexOf('"', start);
-    if (quote < 0) return [];
+    if (quote < 0) break;
     const colon = json.indexOf(':', endOfString(json, quote));
-    return [[JSON.parse(json.slice(quote, colon)) as string, [colon + 1, end]]];
-  });
+    members.push([JSON.parse(json.slice(quote, colon)) as string, [colon + 1, end]]);
+  }
+  return members;
 }
 
 /** Where the values of the top-level members called `name` lie in a valid JSON object. */

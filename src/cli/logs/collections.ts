@@ -15,7 +15,7 @@ export class Tally {
 export function keepEntries(entries: Int32Array, isKept: (entry: number) => boolean): Int32Array {
   const kept = new Int32Array(entries.length);
   let length = 0;
-  for (const entry of entries) if (isKept(entry)) kept[length++] = entry;
+  for (let i = 0; i < entries.length; i++) if (isKept(entries[i])) kept[length++] = entries[i];
   return kept.subarray(0, length);
 }
 
@@ -25,4 +25,15 @@ export function getOrAdd<Key, Value>(map: Map<Key, Value>, key: Key, make: () =>
   if (value === undefined)
     map.set(typeof key === 'string' ? structuredClone(key) : key, (value = make()));
   return value;
+}
+
+/** Joins small texts into larger ones, which are quicker to write. */
+export function* inBatches(parts: Iterable<string>): Generator<string> {
+  let text = '';
+  for (const part of parts) {
+    if ((text += part).length < 64 * 1024) continue;
+    yield text;
+    text = '';
+  }
+  yield text;
 }

@@ -13,10 +13,10 @@ export function rereader(log: Log): (entry: number) => Gathered {
       log.formats[file],
       log.files[file].lists?.of[entry - log.firstLines[file]],
     ];
-    const numbers = log.continues(entry) ? [entry] : log.linesOf(entry);
+    const [numbers, wrapping] = log.continues(entry) ? [[entry], {}] : [log.linesOf(entry), format];
     const lines = numbers.map((line) => lineOf(line, log.textOf(line), format.margin, list));
     const entries: Gathered[] = [];
-    gather(lines, format, (each) => entries.push(each), unwrappers[file]);
+    gather(lines, wrapping, (each) => entries.push(each), unwrappers[file]);
     return entries[0];
   };
 }

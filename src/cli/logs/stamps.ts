@@ -17,6 +17,7 @@ import { type Fields, forEachField, opened } from './text.js';
  * follows an escape such as `\t`, `\u0022` or a colour.
  */
 const LIKE_STAMP = /s(?<=(?:^|[^\w-]|\\[nrt]|\\u00\w\w|\[[\d;]{1,12}m)s)[Q-Za-v][\w-]{20,}/g;
+const SIGNED = new RegExp(`(${LIKE_STAMP.source})(?:\\.[\\w-]{22})?`, 'g');
 /** The key before a value, in JSON, logfmt or a list of `{ key, value }`. */
 const KEY = /(?<![\w.@-])([\w.@-]+)(?:\W+(?:string)?value)*[\\"' ]*[:=][\\"' [{]*$/i;
 const KEY_REACH = 80;
@@ -63,22 +64,19 @@ export function stampsInFields(fields: Fields | undefined): Candidate[] {
 export const mayHaveStamp = (text: string): boolean => text.search(LIKE_STAMP) >= 0;
 
 /** Every stamp in the text, except those of `bloom-clock` headers, which are their senders'. */
-export function stampsInText(line: string): Candidate[] {
-  const all: Candidate[] = [];
-  for (const { 0: text, index: at } of line.matchAll(LIKE_STAMP)) {
+export function* stampsInText(line: string): Generator<Candidate> {
+  for (let from = 0, match; (LIKE_STAMP.lastIndex = from), (match = LIKE_STAMP.exec(line));) {
+    const { 0: text, index: at } = match;
+    from = at + text.length;
     const stamp = tryStamp(text);
-    if (!stamp) continue;
-    const path = KEY.exec(line.slice(Math.max(0, at - KEY_REACH), at))?.[1] ?? '';
-    if (!/bloom-clock$/i.test(path)) all.push({ stamp, text, path, isParsed: false, at });
+    const path = (stamp && KEY.exec(line.slice(Math.max(0, at - KEY_REACH), at))?.[1]) ?? '';
+    if (stamp && !/bloom-clock$/i.test(path)) yield { stamp, text, path, isParsed: false, at };
   }
-  return all;
 }
 
 /** The text with each stamp, and any MAC on it, replaced by `mark`. */
-export function replaceStamps(text: string, mark: string): string {
-  const signed = new RegExp(`(${LIKE_STAMP.source})(?:\\.[\\w-]{22})?`, 'g');
-  return text.replace(signed, (all, word: string) => (tryStamp(word) ? mark : all));
-}
+export const replaceStamps = (text: string, mark: string): string =>
+  text.replace(SIGNED, (all, word: string) => (tryStamp(word) ? mark : all));
 
 /** What lines are sorted by. A cause's key is below its effect's. */
 export const keyOf = (stamp: Stamp): number => stamp.time ?? stamp.sum;

@@ -22,7 +22,7 @@ function copyMarker(log: Log, originals: Int32Array): (lines: Int32Array) => voi
     return first.body.slice(parsed.inText ? 0 : Math.max(0, parsed.start));
   }
   const isAlike = (a: number, b: number): boolean =>
-    log.textOf(a) === log.textOf(b) || bodyOf(a) === bodyOf(b);
+    a === b || log.textOf(a) === log.textOf(b) || bodyOf(a) === bodyOf(b);
 
   /** Either of two overlapping files may be cut off. So any lines that follow only the copy are kept too. */
   function leaveOut(copy: number, kept: number): void {

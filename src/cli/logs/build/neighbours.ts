@@ -2,12 +2,12 @@
 import { getOrAdd } from '../collections.js';
 import { type Gap, type Log, NONE } from '../log.js';
 import type { Entry } from '../read/stamp.js';
-import { type Process, UNNAMED, writerKey } from '../read/writer.js';
+import { UNNAMED, writerKey } from '../read/writer.js';
 
 /** The entries of one writer in one file. That may be one process, or one process after another. */
 class Neighbours {
   /** The next entry without a stamp is printed after this line, and after those that follow it already. */
-  tail = NONE;
+  #tail = NONE;
   #latest = NONE;
   #gap = NONE;
   readonly #gaps: Gap[] = [];
@@ -19,18 +19,22 @@ class Neighbours {
 
   constructor(private readonly log: Log) {}
 
-  addStamped(entry: number): void {
+  addStamped(entry: number, prefix: string | undefined): void {
+    this.#tail = entry;
+    // Nothing says that an entry with no known prefix has anything to do with the next such entry.
+    if (prefix === undefined) return;
     const { log } = this;
-    const [latest, gap] = [this.#latest === NONE ? entry : this.#latest, this.#gap];
-    [this.#latest, this.#gap] = [entry, NONE];
+    const latest = this.#latest === NONE ? entry : this.#latest;
     const isForward = log.keys[entry] >= log.keys[latest];
     const hasAuthors = log.hasAuthor(latest) && log.hasAuthor(entry);
     const isSameNode = hasAuthors && log.nodeOf(latest) === log.nodeOf(entry);
     const isSameProcess = hasAuthors
       ? isSameNode || this.#processOf(latest) === this.#processOf(entry)
       : log.processOf[latest] === log.processOf[entry];
-    if (gap !== NONE && !isSameProcess) log.gaps[gap].isBetweenProcesses = true;
-    else if (gap !== NONE && isForward) log.gaps[gap].later = entry;
+    if (this.#gap !== NONE && !isSameProcess) log.gaps[this.#gap].isBetweenProcesses = true;
+    else if (this.#gap !== NONE && isForward) log.gaps[this.#gap].later = entry;
+    this.#gap = NONE;
+    this.#latest = entry;
     if (isSameNode && latest !== entry) this.#trend += isForward ? 1 : -10;
     if (isSameProcess || this.#takesTurns) return;
     this.#finished ??= new Set();
@@ -50,10 +54,11 @@ class Neighbours {
   /** Has a line printed after this writer's lines so far. */
   follow(line: number): void {
     const { followers, leading } = this.log;
-    while (this.tail !== NONE && followers[this.tail] !== NONE) this.tail = followers[this.tail];
-    if (this.tail === NONE) leading.push(line);
-    else followers[this.tail] = line;
-    this.tail = line;
+    while (this.#tail !== NONE && followers[this.#tail] !== NONE)
+      this.#tail = followers[this.#tail];
+    if (this.#tail === NONE) leading.push(line);
+    else followers[this.#tail] = line;
+    this.#tail = line;
   }
 
   /** Neighbours say nothing of an entry if processes take turns, or if their lines are out of order. */
@@ -82,16 +87,12 @@ export class Writers {
 
   place({ first, below, writer, stamp }: Entry): void {
     const entry = first.numbers[0];
-    const of = (process: Process): Neighbours =>
-      getOrAdd(this.#all, writerKey(first, process), () => new Neighbours(this.log));
-    let own = of(writer.process);
+    let own = this.#of(writerKey(first, writer.process));
     if (stamp) {
+      own.addStamped(entry, first.prefix);
       // An entry that names no process lies among all the entries with its prefix.
-      for (const each of writer.process.key === '' ? [own] : [own, of(UNNAMED)]) {
-        // Nothing says that an entry with no known prefix has anything to do with the next such entry.
-        if (first.prefix !== undefined) each.addStamped(entry);
-        each.tail = entry;
-      }
+      if (writer.process.key !== '')
+        this.#of(writerKey(first, UNNAMED)).addStamped(entry, first.prefix);
     } else {
       own.addUnstamped(entry);
       if (first.prefix === undefined) own = this.#previous ?? own;
@@ -103,5 +104,9 @@ export class Writers {
 
   finish(): void {
     for (const each of this.#all.values()) each.finish();
+  }
+
+  #of(key: string): Neighbours {
+    return getOrAdd(this.#all, key, () => new Neighbours(this.log));
   }
 }

@@ -30,18 +30,19 @@ export interface Description {
   readonly message: string;
   /** The fields beside the message, other than those above and the level. */
   readonly others: readonly Member[];
-  /** `below` has the entry's further lines, and `whole` its first line. Both are without stamps. */
-  readonly below: readonly string[];
+  /** Its first line, and its further lines without their stamps. */
   readonly whole: string;
+  readonly below: readonly string[];
 }
 
-function withoutStamps(text: string): string {
+export function withoutStamps(text: string): string {
   const marked = replaceStamps(text, '\uffff');
   return marked === text ? text : marked.replace(EMPTIED, '').replace(/^(\s*\{),/, '$1');
 }
 
 /** Fields that were parsed as bytes, as text. */
-const decoded = (fields: Fields = {}): unknown => JSON.parse(fromByteText(JSON.stringify(fields)));
+const decoded = (fields: Fields | undefined): unknown =>
+  fields && JSON.parse(fromByteText(JSON.stringify(fields)));
 
 function describe({ name, lists }: LogFile, { first, below: lines }: Gathered): Description {
   const [whole, ...below] = [first, ...lines].map(({ body }) => fromByteText(body));
@@ -73,7 +74,7 @@ function describe({ name, lists }: LogFile, { first, below: lines }: Gathered): 
     message: withoutStamps(message?.text ?? whole).trim(),
     others: message?.members?.filter((member) => !isShown(member)) ?? [],
     below: below.map(withoutStamps).filter((text) => text.trim() !== ''),
-    whole: withoutStamps(whole),
+    whole,
   };
 }
 

@@ -45,7 +45,7 @@ export function fieldsInLine(text: string, depth = 0): Field[] {
   return [
     // The value of a pair is never a logged line.
     ...fieldsInMembers(members, '', fields ? depth : MAX_DEPTH),
-    ...fieldsIn(heading),
+    ...Object.entries(heading).map(([name, text]) => ({ name, text })),
     { name: REST, text: message, members: fields ? members : [] },
   ];
 }

@@ -1,5 +1,4 @@
 /** What a tool put before every line of a file: numbers, the names of files, an indent or quote marks. */
-import type { Line } from '../read/rows.js';
 
 /** As `cat -n` and `grep -n` write it. The hour of a time is none. */
 const NUMBER = /^(?!\d\d:\d\d:\d\d(?!:)) *\d{1,9}[\t:]/;
@@ -9,12 +8,12 @@ const INDENT = /^[ \t>]{1,64}/;
 const MOST_PARTS = 4;
 
 /** The next part that all the lines have. */
-function nextPart(lines: readonly Line[]): RegExp | undefined {
+function nextPart(lines: readonly { body: string; file: string }[]): RegExp | undefined {
   const found = (part: RegExp): RegExpExecArray[] | undefined => {
     const matches = lines.map(({ body }) => part.exec(body));
     return matches.length > 0 && matches.every((match) => match !== null) ? matches : undefined;
   };
-  const numbers = found(NUMBER)?.map(([number], i) => `${lines[i].prefix} ${number}`);
+  const numbers = found(NUMBER)?.map(([number], i) => `${lines[i].file} ${number}`);
   if (numbers && new Set(numbers).size === lines.length) return NUMBER;
 
   // A level or a key before a colon has no dot in it, and either varies or has a space after it.
@@ -29,11 +28,15 @@ function nextPart(lines: readonly Line[]): RegExp | undefined {
   return common === '' ? undefined : new RegExp(`^${common}`);
 }
 
-/** @param topInside Gives the first lines of a file, without a margin. */
-export function marginOf(topInside: (margin?: RegExp) => Line[]): RegExp | undefined {
+/** @param top The first lines of a file. */
+export function marginOf(top: readonly string[]): RegExp | undefined {
   let margin: RegExp | undefined;
   for (let parts = 0; parts < MOST_PARTS; parts++) {
-    const part = nextPart(topInside(margin).filter(({ body }) => body.trim() !== ''));
+    const lines = top.map((text) => {
+      const [whole = '', ...files] = margin?.exec(text) ?? [];
+      return { body: text.slice(whole.length), file: files.join('') };
+    });
+    const part = nextPart(lines.filter(({ body }) => body.trim() !== ''));
     if (!part) break;
     margin = new RegExp(`${margin?.source ?? '^'}(?:${part.source.slice(1)})?`);
   }

@@ -9,89 +9,86 @@ import { hasMessage } from '../roles.js';
 import { stampsInFields } from '../stamps.js';
 import { quoteBytes } from '../text.js';
 
-export interface Sample {
-  readonly given: string | undefined;
-  readonly entries: () => Gathered[];
+/** How many entries have their stamps in just these fields. */
+type Vote = { readonly fields: StampField[]; count: number };
+
+/** What one file's sample shows. */
+export interface Survey {
+  readonly known: Omit<Format, 'paths' | 'usual'>;
+  /** By writer, and then by the fields. */
+  readonly votes: Map<string, Map<string, Vote>>;
+  /** The path of a stamp in the headers of an entry that has no other. */
+  header?: string | undefined;
 }
 
-/** The fields of each entry's stamps, for each writer of one file. */
-function fieldsByWriter({ given, entries }: Sample): Map<string, StampField[][]> {
-  const seen = new Map<string, StampField[][]>([[WHOLE_FILE, []]]);
-  for (const entry of entries()) {
-    // An export may repeat an entry's stamp.
-    const texts = new Set<string>();
-    const found = [...candidatesInFields(entry, given), ...candidatesInText(entry, given)].filter(
-      ({ text }) => !texts.has(text) && texts.add(text),
-    );
-    if (found.length === 0) continue;
-    const fields = found.map(({ path, isParsed }) => ({ path, isParsed }));
-    const { process, logged } = writerOf(entry, found[0].owner);
-    // A printed row may have a name too, but it has no message.
-    const ofProcess = writerKey(entry.first, hasMessage(logged) ? process : undefined);
-    for (const key of new Set([WHOLE_FILE, writerKey(entry.first, UNNAMED), ofProcess]))
-      getOrAdd(seen, key, () => []).push(fields);
+export function addVote(survey: Survey, entry: Gathered): void {
+  const { given } = survey.known;
+  const inFields = candidatesInFields(entry, given);
+  const isSettled = inFields.some((each) => isPreferred(each, given));
+  const all = isSettled ? inFields : [...inFields, ...candidatesInText(entry, given)];
+  // An export may repeat an entry's stamp.
+  const texts = new Set<string>();
+  const found = all.filter(({ text }) => !texts.has(text) && texts.add(text));
+  if (found.length === 0)
+    return void (survey.header ??= stampsInFields(entry.parsed.fields).at(0)?.path);
+  const fields = found.map(({ path, isParsed }) => ({ path, isParsed }));
+  const { process, logged } = writerOf(entry, found[0].owner);
+  // A printed row may have a name too, but it has no message.
+  const ofProcess = writerKey(entry.first, hasMessage(logged) ? process : undefined);
+  const name = JSON.stringify(fields);
+  for (const key of new Set([WHOLE_FILE, writerKey(entry.first, UNNAMED), ofProcess])) {
+    const votes = getOrAdd(survey.votes, key, () => new Map<string, Vote>());
+    getOrAdd(votes, name, () => ({ fields, count: 0 })).count++;
   }
-  return seen;
 }
 
 /** Gives an order of fields: preferred, then parsed, then commonest. In a tie, the later stamps win. */
 function bestFirst(
-  entries: readonly StampField[][],
-  given: string | undefined,
+  votes: readonly Vote[],
+  given?: string,
 ): (a: StampField, b: StampField) => number {
   const counts = new Map<string, number>();
-  for (const fields of entries)
+  for (const { fields, count } of votes)
     for (const path of new Set(fields.map(({ path }) => path)))
-      counts.set(path, (counts.get(path) ?? 0) + (path === fields[0].path ? 1.001 : 1));
-  const score = (field: StampField): number =>
-    2 * entries.length * (2 * Number(isPreferred(field, given)) + Number(field.isParsed)) +
-    (counts.get(field.path) as number);
-  return (a, b) => score(b) - score(a);
+      counts.set(path, (counts.get(path) ?? 0) + count * (path === fields[0].path ? 1.001 : 1));
+  const rank = (field: StampField): number =>
+    2 * Number(isPreferred(field, given)) + Number(field.isParsed);
+  return (a, b) => rank(b) - rank(a) || Number(counts.get(b.path)) - Number(counts.get(a.path));
 }
 
 /** The files are judged together, because one file may show that a field holds other events' stamps. */
-export function stampFieldsOf(
-  samples: readonly Sample[],
-  warn: Warn,
-): Pick<Format, 'given' | 'paths' | 'usual'>[] {
-  const [{ given }] = samples;
-  const files = samples.map(fieldsByWriter);
-  const all = files.flatMap((seen) => seen.get(WHOLE_FILE) ?? []);
-  for (const { entries } of all.length === 0 && given === undefined ? samples : []) {
-    const header = entries()
-      .flatMap(({ parsed }) => stampsInFields(parsed.fields))
-      .at(0);
-    if (!header) continue;
-    warn(
-      `the only stamps are in ${quoteBytes(header.path)}; if those are headers that came in, the order is their senders'`,
-    );
-    return stampFieldsOf(
-      samples.map(({ entries }) => ({ entries, given: header.path })),
-      warn,
-    );
-  }
+export function withStampFields(surveys: readonly Survey[], warn: Warn): Format[] {
+  const all = surveys.flatMap(({ votes }) => [...(votes.get(WHOLE_FILE)?.values() ?? [])]);
+  const { given } = surveys[0].known;
+  const header =
+    all.length === 0 && given === undefined
+      ? surveys.find((each) => each.header)?.header
+      : undefined;
+  const doubt = "if those are headers that came in, the order is their senders'";
+  if (header) warn(`the only stamps are in ${quoteBytes(header)}; ${doubt}`);
 
   // Of two fields in one entry, only the better holds its stamp.
   const [paths, order] = [new Map<string, boolean>(), bestFirst(all, given)];
   const isLeft = ({ path, isParsed }: StampField): boolean =>
     !isParsed || paths.get(path) !== false;
-  for (const fields of all.map((each) => each.toSorted(order)).sort(([a], [b]) => order(a, b))) {
-    const [winner, ...others] = fields.filter(isLeft);
-    for (const field of [winner, ...others].filter((each) => each?.isParsed)) {
-      const { path } = field;
-      paths.set(path, field === winner);
-      if (field !== winner && given === undefined && !isPreferred(winner, given))
-        warn(
-          `stamps are read from ${quoteBytes(winner.path)}, not from ${quoteBytes(path)} beside it; --field chooses`,
-        );
+  const lists = all.map(({ fields }) => fields.toSorted(order)).sort(([a], [b]) => order(a, b));
+  for (const fields of lists) {
+    const [winner] = fields.filter(isLeft);
+    for (const field of fields.filter((each) => each.isParsed && isLeft(each))) {
+      paths.set(field.path, field === winner);
+      if (field === winner || given !== undefined || isPreferred(winner, given)) continue;
+      const [own, other] = [winner, field].map(({ path }) => quoteBytes(path));
+      warn(`stamps are read from ${own}, not from ${other} beside it; --field chooses`);
     }
   }
-  return samples.map(({ given }, i) => {
+  return surveys.map((survey) => {
     const usual = new Map<string, StampField | undefined>();
-    for (const [key, entries] of files[i]) {
-      const best = entries.flat().filter(isLeft).sort(bestFirst(entries, given)).at(0);
+    for (const [key, ofWriter] of survey.votes) {
+      const votes = [...ofWriter.values()];
+      const left = votes.flatMap(({ fields }) => fields.filter(isLeft));
+      const best = left.sort(bestFirst(votes, survey.known.given)).at(0);
       if (best) usual.set(key, isField(best) ? best : undefined);
     }
-    return { given, paths, usual };
+    return { ...survey.known, given: survey.known.given ?? header, paths, usual };
   });
 }

@@ -1,32 +1,29 @@
 /** Rewrites a file of JSON documents, as log services export them, with one entry on each line. */
 import { findDocuments, isRecord } from '../../input/json-text.js';
 import { MIB } from '../../input/lines.js';
+import { inBatches } from '../collections.js';
 import { isInHeaders } from '../format.js';
 import { hasMessage } from '../roles.js';
 import { mayHaveStamp, stampsInFields, stampsInText } from '../stamps.js';
 import { depthAfter, MAX_NESTING, parseJson } from '../text.js';
 import { elementsOf } from './elements.js';
 import { type LogFile, type Spool, textOf } from './file.js';
-import { linesOf, SAMPLED_LINES, sampleOf } from './lines.js';
+import { linesOf } from './lines.js';
 
-export const MAX_DOCUMENT_MIB = 128;
+const MAX_DOCUMENT_MIB = 128;
 
 /** A line that opens a document and leaves it open. */
 const OPENS = /^\s*[[{](?:\s*$|\s*["[{].*[[{,]\s*$)/;
 /** A document may begin within this many lines, below a comment or the command that fetched it. */
 const TOP_LINES = 4;
-const WRITE_CHARACTERS = MIB;
+/** How many lines with a stamp are searched for a list. A long line counts once for each KiB. */
+const SEARCHED_LINES = 500;
 
 function checkSize(file: LogFile, bytes: number): void {
   if (bytes <= MAX_DOCUMENT_MIB * MIB) return;
   throw new Error(
     `${file.name}: a JSON document is larger than the limit of ${MAX_DOCUMENT_MIB} MiB; export a shorter stretch of time, or write one entry a line, as jq -c '.[]' does for an array`,
   );
-}
-
-/** JSON on one line is one entry, whatever arrays it holds, unless several elements have stamps. */
-function isList(json: string): boolean {
-  return elementsOf(json).filter(({ stretch }) => mayHaveStamp(json.slice(...stretch))).length > 1;
 }
 
 /** The text's documents, if it is one or more of them and nothing else. They need no line between them. */
@@ -40,17 +37,18 @@ function documentsIn(text: string): [json: string, value: unknown][] {
 }
 
 /** Whether the file begins with a document of several lines, or has a line that is a list of entries. */
-function hasDocuments(file: LogFile, sample: readonly string[]): boolean {
-  let [atTop, left, found] = [TOP_LINES, SAMPLED_LINES, false];
-  for (const text of sample.filter((line) => line.trim() !== '')) {
-    if (atTop-- > 0 && OPENS.test(text)) return true;
+function hasDocuments(file: LogFile): boolean {
+  let [atTop, left, found] = [TOP_LINES, SEARCHED_LINES, false];
+  for (const { text } of linesOf(file)) {
+    if (text.trim() !== '' && atTop-- > 0 && OPENS.test(text)) return true;
     if (!mayHaveStamp(text)) continue;
     atTop = 0;
     if (/^\s*[[{]/.test(text)) checkSize(file, text.length);
     for (const [json, value] of documentsIn(text)) {
       const own = isRecord(value) ? value : {};
       if (hasMessage(own) || !stampsInFields(own).every(isInHeaders)) return false;
-      found ||= isList(json);
+      // JSON on one line is one entry, whatever arrays it holds, unless several elements have stamps.
+      found ||= elementsOf(json).filter(([entry]) => mayHaveStamp(entry)).length > 1;
     }
     if ((left -= 1 + (text.length >> 10)) <= 0) break;
   }
@@ -77,65 +75,35 @@ function* piecesOf(file: LogFile): Generator<string> {
   if (depth > 0) yield textOf(file, start, file.bytes).replace(/\r?\n$/, '');
 }
 
-const onOneLine = (json: string): string =>
-  json.includes('\n')
-    ? json
-        .split('\n')
-        .map((line) => line.trim())
-        .join('')
-    : json;
-
-export interface OpenLog {
-  readonly file: LogFile;
-  readonly sample: readonly string[];
+/** The lines of a piece that is no document. One with several stamps was meant to be. */
+function plainLinesOf(file: LogFile, piece: string): [text: string, list: number][] {
+  const fault = `is cut short or invalid, or is nested over ${MAX_NESTING} deep`;
+  const [, second] = /^\s*[[{]/.test(piece) ? stampsInText(piece) : [];
+  if (second) throw new Error(`${file.name}: a JSON document ${fault}; export it again`);
+  return piece.trim() === '' ? [] : piece.split(/\r?\n/).map((line) => [line, 0]);
 }
 
-/** The file itself if it has no documents. */
-export async function withEntriesOnLines(file: LogFile, spool: Spool): Promise<OpenLog> {
-  const sample = sampleOf(file);
-  if (!hasDocuments(file, sample)) return { file, sample };
-  const lists = { of: [] as number[], around: ['0'] };
-  let [documents, latest] = [0, {}];
+const onOneLine = (json: string): string => json.replace(/(?<!\s)\s*\n\s*/g, '');
 
-  function* entriesIn(piece: string): Generator<string> {
-    const found = documentsIn(piece);
-    for (const [json] of found) {
-      const elements = elementsOf(json);
-      if (elements[0].stretch[0] > 0 || json.includes('\n'))
-        documents += Number(mayHaveStamp(json));
-      for (const { stretch, list } of elements) {
-        // Whole documents in a row are one list, as the lines of a file are.
-        const isElement = stretch[0] > 0;
-        if (isElement && list !== latest) lists.around.push((latest = list).around);
-        lists.of.push(isElement ? lists.around.length - 1 : 0);
-        yield onOneLine(json.slice(...stretch));
+/** The file itself if it has no documents. */
+export async function withEntriesOnLines(file: LogFile, spool: Spool): Promise<LogFile> {
+  if (!hasDocuments(file)) return file;
+  const lists = { of: [] as number[], around: ['0'] };
+  let isExport = false as boolean;
+  function* entries(): Generator<string> {
+    for (const piece of piecesOf(file)) {
+      const found = documentsIn(piece).flatMap(([json]) => elementsOf(json, lists.around));
+      for (const [text, list] of found.length > 0 ? found : plainLinesOf(file, piece)) {
+        isExport ||= (list > 0 || text.includes('\n')) && mayHaveStamp(text);
+        lists.of.push(list);
+        yield `${text.includes('\n') ? onOneLine(text) : text}\n`;
       }
-    }
-    if (found.length > 0) return;
-    const json = piece.trim();
-    const [, second] = /^[[{]/.test(json) ? stampsInText(json) : [];
-    const fault = `is cut short or invalid, or is nested over ${MAX_NESTING} deep`;
-    if (second) throw new Error(`${file.name}: a JSON document ${fault}; export it again`);
-    for (const line of json === '' ? [] : piece.split(/\r?\n/)) {
-      lists.of.push(0);
-      yield line;
     }
   }
-
   function* chunks(): Generator<Buffer> {
-    let text = '';
-    for (const piece of piecesOf(file)) {
-      for (const entry of entriesIn(piece)) {
-        if ((text += `${entry}\n`).length < WRITE_CHARACTERS) continue;
-        yield Buffer.from(text, 'latin1');
-        text = '';
-      }
-    }
-    yield Buffer.from(text, 'latin1');
+    for (const text of inBatches(entries())) yield Buffer.from(text, 'latin1');
   }
   const rewritten = await spool.keep(file.name, chunks());
   // A log that merely begins with something printed over several lines is read as it stands.
-  return documents > 0
-    ? { file: { ...rewritten, lists }, sample: sampleOf(rewritten) }
-    : { file, sample };
+  return isExport ? { ...rewritten, lists } : file;
 }

@@ -10,12 +10,6 @@ const ATTRIBUTE = /^\{\s*"\w+"\s*:\s*"[^"]*"\s*,\s*"value"\s*:/;
 const STAMP_ATTRIBUTE = /:\s*"s[\w.-]+"[\s}]*$/;
 const ONLY_STAMP = /^\[\s*"s[\w.-]+"\s*\]$/;
 
-export interface Element {
-  readonly stretch: Stretch;
-  /** The same object for the elements of one list. It has what the document says around that list. */
-  readonly list: { readonly around: string };
-}
-
 /** The elements of an array, or the values of an object's members, without white space. */
 function childrenOf(json: string, [start, end]: Stretch): Stretch[] {
   const text = json.slice(start, end);
@@ -26,9 +20,14 @@ function childrenOf(json: string, [start, end]: Stretch): Stretch[] {
   ]);
 }
 
-/** @param json One valid object or array, with no space around it. */
-export function elementsOf(json: string): Element[] {
-  const stamps = stampsInText(json).map(({ at = 0, text }) => ({ at, text }));
+/**
+ * Each entry with the number of its list, or with 0 if the whole document is one entry.
+ *
+ * @param json One valid object or array, with no space around it.
+ * @param lists Gets, for each list, what the document says around it.
+ */
+export function elementsOf(json: string, lists = ['0']): [text: string, list: number][] {
+  const stamps = Array.from(stampsInText(json), ({ at = 0, text }) => ({ at, text }));
   const places = stamps.map(({ at }) => at);
 
   /** 0, 1, or 2 for more. An export may repeat an entry's stamp, and that counts once. */
@@ -65,26 +64,18 @@ export function elementsOf(json: string): Element[] {
     return holders.length > 1 || json[holders[0][0]] !== '"' ? [value] : undefined;
   }
 
-  const elements: Element[] = [];
-  function addFrom(array: Stretch, around: string, depth: number): void {
-    const children = childrenOf(json, array).map((stretch) => ({
-      stretch,
-      lists: listsIn(stretch, depth),
-    }));
+  function elementsIn(array: Stretch, around: string, depth: number): [string, number][] {
+    const children = childrenOf(json, array);
+    const inner = children.map((child) => listsIn(child, depth));
     // If other elements of this array are lists, this element is a list that happens to have one
-    // entry. Its neighbours are not from its source.
-    const shared = children.some(({ lists }) => lists) ? undefined : { around };
-    for (const { stretch, lists } of children) {
-      if (!lists) elements.push({ stretch, list: shared ?? { around } });
-      else {
-        const outside = `${json.slice(stretch[0], lists[0][0])}0${json.slice(lists[lists.length - 1][1], stretch[1])}`;
-        const wider = `[${around},${outside}]`;
-        for (const list of lists) addFrom(list, wider, depth + 1);
-      }
-    }
+    // entry. Its neighbours are not from its writer.
+    const shared = inner.some(Boolean) ? undefined : lists.push(around) - 1;
+    return children.flatMap(([start, end], i): [string, number][] => {
+      if (!inner[i]) return [[json.slice(start, end), shared ?? lists.push(around) - 1]];
+      const outside = `${json.slice(start, inner[i][0][0])}0${json.slice(inner[i].at(-1)?.[1], end)}`;
+      return inner[i].flatMap((list) => elementsIn(list, `[${around},${outside}]`, depth + 1));
+    });
   }
-  const whole: Stretch = [0, json.length];
-  const arrays = arraysIn(whole, 0) ?? [];
-  for (const array of arrays) addFrom(array, '0', 0);
-  return arrays.length > 0 ? elements : [{ stretch: whole, list: { around: '0' } }];
+  const arrays = arraysIn([0, json.length], 0) ?? [];
+  return arrays.length > 0 ? arrays.flatMap((array) => elementsIn(array, '0', 0)) : [[json, 0]];
 }

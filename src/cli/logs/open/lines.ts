@@ -1,7 +1,6 @@
 /** A log's lines, as text with one character for each byte. */
 import { MIB } from '../../input/lines.js';
 import { mayHaveStamp } from '../stamps.js';
-import { asSeen } from '../text.js';
 import { type LogFile, textOf } from './file.js';
 
 const BLOCK_BYTES = 64 * 1024;
@@ -52,26 +51,4 @@ export function* linesOf(file: LogFile): Generator<Piece> {
         `${file.name}: a line is longer than the limit of ${MAX_LINE_MIB} MiB; if it is a JSON document, export a shorter stretch of time or one entry a line`,
       );
   }
-}
-
-export const SAMPLED_LINES = 500;
-const SAMPLED_BYTES = 4 * MIB;
-/** An entry's first line may be this far above its stamp. */
-const LINES_ABOVE = 20;
-
-/**
- * All that is looked at before a file is read: its first lines, and then its first lines with a stamp,
- * each with the few lines above it.
- */
-export function sampleOf(file: LogFile): string[] {
-  const [sample, above]: string[][] = [[], []];
-  let [stamped, bytes] = [0, 0];
-  for (const { text, at } of linesOf(file)) {
-    const hasStamp = mayHaveStamp(asSeen(text));
-    if (above.push(text) > LINES_ABOVE) above.shift();
-    if (hasStamp || (sample.length < SAMPLED_LINES && at < SAMPLED_BYTES))
-      sample.push(...above.splice(0));
-    if (hasStamp && (++stamped === SAMPLED_LINES || (bytes += text.length) >= SAMPLED_BYTES)) break;
-  }
-  return sample;
 }

@@ -4,10 +4,10 @@
  */
 import { type LogFile, textOf } from './file.js';
 
-const PAGE_BYTES = 8192;
+const PAGE_BYTES = 16_384;
 /** A page is kept with the start of the next, since its last line runs over its end. */
 const KEPT_BYTES = PAGE_BYTES + 1024;
-const [FEWEST_PAGES, MOST_PAGES] = [256, 2048];
+const [FEWEST_PAGES, MOST_PAGES] = [128, 1024];
 
 export class Pages {
   readonly #bytes = Buffer.allocUnsafeSlow(MOST_PAGES * KEPT_BYTES);
@@ -25,7 +25,7 @@ export class Pages {
     if (place === undefined) {
       // More pages are kept only while they are too few for the processes that take turns.
       const { size } = this.#places;
-      if (size === MOST_PAGES || (size >= FEWEST_PAGES && this.#hits > 16 * size))
+      if (size === MOST_PAGES || (size >= FEWEST_PAGES && this.#hits > 32 * size))
         this.#places.clear();
       if (this.#places.size === 0) this.#hits = 0;
       this.#places.set(key, (place = this.#places.size * KEPT_BYTES));

@@ -69,7 +69,9 @@ export function cellsOf(row: string, separator: string): { cells: string[]; isOp
 export function columnsIn(row: string, { separator, header }: Csv): Fields | undefined {
   const { cells } = cellsOf(row, separator);
   if (cells.length !== header?.names.length) return undefined;
-  return Object.fromEntries(cells.flatMap((cell, i) => (cell ? [[header.names[i], cell]] : [])));
+  const columns: Fields = {};
+  for (let i = 0; i < cells.length; i++) if (cells[i] !== '') columns[header.names[i]] = cells[i];
+  return columns;
 }
 
 /** Whether a line goes on with an open cell. A row that was cut off in one must not take in the rows below. */

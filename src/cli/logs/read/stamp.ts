@@ -3,7 +3,15 @@
  * under any other name is only quoted, as that of a printed database row is.
  */
 import { findValues } from '../../input/json-text.js';
-import { type Format, isField, isInHeaders, isPreferred, nameOf, WHOLE_FILE } from '../format.js';
+import {
+  type Format,
+  isField,
+  isInHeaders,
+  isPreferred,
+  nameOf,
+  RECOMMENDED_FIELD,
+  WHOLE_FILE,
+} from '../format.js';
 import { hasMessage } from '../roles.js';
 import {
   type Candidate,
@@ -13,15 +21,15 @@ import {
   stampsInFields,
   stampsInText,
 } from '../stamps.js';
-import { lastNameIn, leavesOf, opened } from '../text.js';
+import { type Fields, lastNameIn, leavesOf, opened } from '../text.js';
 import type { Gathered } from './entries.js';
 import { UNNAMED, type Writer, writerKey, writerOf } from './writer.js';
 
 export interface Entry extends Gathered {
   readonly writer: Writer;
-  readonly stamp: Candidate | undefined;
+  stamp: Candidate | undefined;
   /** What is wrong: a second stamp of its own, only stamps that are quoted, or other text in the stamp's field. */
-  readonly fault: 'doubled' | 'quoting' | 'damaged' | undefined;
+  fault: 'doubled' | 'quoting' | 'damaged' | undefined;
 }
 
 /** The preferred field first, and then the latest stamp. */
@@ -45,21 +53,18 @@ export function candidatesInText(
   { first, below, parsed }: Gathered,
   given: string | undefined,
 ): Candidate[] {
-  const known = new Set(stampsInFields(parsed.fields).map(({ text }) => text));
-  const all = stampsInText([first, ...below].map(({ body }) => body).join('\n'));
-  return inOrder(
-    all.filter(({ text }) => !known.has(text)),
-    given,
-  );
+  const all = [...stampsInText(below.reduce((text, { body }) => `${text}\n${body}`, first.body))];
+  const known = parsed.fields && new Set(stampsInFields(parsed.fields).map(({ text }) => text));
+  return inOrder(known ? all.filter(({ text }) => !known.has(text)) : all, given);
 }
 
-function isOwn(found: Candidate, entry: Gathered, { usual, paths, given }: Format): boolean {
-  if (found.isParsed && paths.get(found.path) === false) return false;
+function isOwn(found: Candidate, entry: Entry, { usual, paths, given }: Format): boolean {
+  const { first, parsed, writer } = entry;
   if (found.isParsed && isPreferred(found, given)) return true;
   if (given !== undefined && found.path !== '' && nameOf(found) !== lastNameIn(given)) return false;
-  const [{ first, parsed }, { process, logged }] = [entry, writerOf(entry, found.owner)];
+  const isNamed = writer.process.key !== '';
   const isSampled = usual.has(writerKey(first, UNNAMED));
-  const ofProcess = process.key === '' ? undefined : usual.get(writerKey(first, process));
+  const ofProcess = isNamed ? usual.get(writerKey(first, writer.process)) : undefined;
   const expected = ofProcess ?? usual.get(isSampled ? writerKey(first, UNNAMED) : WHOLE_FILE);
   if (!expected) return true;
   // Where stamps are parsed fields, a message only mentions one, and so does an indented line.
@@ -68,32 +73,26 @@ function isOwn(found: Candidate, entry: Gathered, { usual, paths, given }: Forma
     expected.isParsed &&
     (!!parsed.fields || found.at > first.body.length);
   const isUsual = nameOf(found) === nameOf(expected) && !isPreferred(expected, given);
-  if (
-    !isMention &&
-    (isUsual || isPreferred(found, given) || (given !== undefined && !found.isParsed))
-  )
-    return true;
+  const isAskedFor = isPreferred(found, given) || (given !== undefined && !found.isParsed);
+  if (!isMention && (isUsual || isAskedFor)) return true;
 
   // The logs of several services may have been joined, each with a field of its own. A logger writes its
   // stamp beside its message, so a new field that is nested elsewhere is a logged object's.
   return (
     !ofProcess &&
-    (process.key !== '' || !isSampled || !isPreferred(expected, given)) &&
-    (hasMessage(logged) || hasMessage(parsed.fields)) &&
+    (isNamed || !isSampled || !isPreferred(expected, given)) &&
+    (hasMessage(writer.logged) || hasMessage(parsed.fields)) &&
     (!found.isParsed || paths.has(found.path) || hasMessage(found.owner)) &&
     (!isMention || isField(found)) &&
     mayHaveStamp(first.body)
   );
 }
 
-function hasSecondStamp({ first: { body }, below, parsed }: Gathered, own: Candidate): boolean {
+/** The parsed object keeps only the last of two fields with one name. */
+function hasFieldTwice({ first: { body }, parsed }: Gathered, own: Candidate): boolean {
   const name = nameOf(own);
-  const isOther = (each: Candidate): boolean => nameOf(each) === name && each.text !== own.text;
-  if (below.some((line) => stampsInText(line.body).some(isOther))) return true;
-  if (!body.includes(name, body.indexOf(name) + name.length)) return false;
-  if (!own.isParsed) return stampsInText(body).some(isOther);
-  // The parsed object keeps only the last of two fields with one name.
-  const json = parsed.start < 0 ? '{}' : body.slice(parsed.start);
+  if (parsed.start < 0 || !body.includes(name, body.indexOf(name) + name.length)) return false;
+  const json = body.slice(parsed.start);
   const values = findValues(json, name).map((stretch) => json.slice(...stretch));
   return values.some((value) => mayHaveStamp(value) && !value.includes(own.text));
 }
@@ -105,16 +104,33 @@ function isDamaged({ parsed }: Gathered, { paths, given }: Format): boolean {
   return leaves.some(({ value }) => typeof value === 'string' && !stampIn(value));
 }
 
-export function withStamp(entry: Gathered, format: Format): Entry {
-  const { first, below, parsed } = entry;
-  const inFields = candidatesInFields(entry, format.given);
-  let stamp = inFields.find((each) => isOwn(each, entry, format));
-  let fault: Entry['fault'] = !stamp && isDamaged(entry, format) ? 'damaged' : undefined;
-  if (!stamp && !fault) {
-    const inText = candidatesInText(entry, format.given);
-    stamp = inText.find((each) => isOwn(each, entry, format));
-    if (!stamp && inFields.length + inText.length > 0) fault = 'quoting';
-  }
-  if (stamp && hasSecondStamp(entry, stamp)) fault = 'doubled';
-  return { first, below, parsed, writer: writerOf(entry, stamp?.owner), stamp, fault };
+/** No stamp beats one in the preferred field at the top, so most lines need no search. It saves a tenth of the time. */
+function inPreferredField(
+  owner: Fields | undefined,
+  { given, paths }: Format,
+): Candidate[] | undefined {
+  const path = given ?? RECOMMENDED_FIELD;
+  const found = owner && paths.get(path) !== false && stampIn(owner[path]);
+  return found
+    ? [{ stamp: found.stamp, text: found.text, path, isParsed: true, owner }]
+    : undefined;
+}
+
+export function withStamp(gathered: Gathered, format: Format): Entry {
+  const { first, below, parsed } = gathered;
+  const inFields =
+    inPreferredField(parsed.fields, format) ?? candidatesInFields(gathered, format.given);
+  const usable = inFields.filter(({ path }) => format.paths.get(path) !== false);
+  const writer = writerOf(gathered, usable.at(0)?.owner);
+  const entry: Entry = { first, below, parsed, writer, stamp: undefined, fault: undefined };
+  const own = usable.find((each) => isOwn(each, entry, format));
+  if (!own && isDamaged(entry, format)) return { ...entry, fault: 'damaged' };
+
+  const inText = own && below.length === 0 ? [] : candidatesInText(entry, format.given);
+  const stamp = (entry.stamp = own ?? inText.find((each) => isOwn(each, entry, format)));
+  const isSecond = (each: Candidate): boolean =>
+    nameOf(each) === nameOf(stamp as Candidate) && each.text !== stamp?.text;
+  if (!stamp) entry.fault = inFields.length + inText.length > 0 ? 'quoting' : undefined;
+  else if (inText.some(isSecond) || (own && hasFieldTwice(entry, own))) entry.fault = 'doubled';
+  return entry;
 }

@@ -3,7 +3,7 @@ import type { Wrapping } from '../format.js';
 import { mayHaveStamp } from '../stamps.js';
 import { type Fields, fromByteText, HEADING, leavesOf, parseJson, toByteText } from '../text.js';
 import { columnsIn, type Line } from './rows.js';
-import { Process } from './writer.js';
+import { processIn } from './writer.js';
 
 /** A writer as kubectl names it, in brackets, or as Compose and PM2 do, before a bar. */
 const NAMED = /^(?:\[(pod\/[^\]\s]+)\]|(\d+\|[\w.-]+) *\||([\w.-]+) +\|)(?: |$)/;
@@ -40,7 +40,7 @@ function takeRecord(
   // A record whose stamp is not in the logged text is itself what was logged.
   if (!hasLineEnds && !mayHaveStamp(logged) && mayHaveStamp(line.body)) return;
   leaf.owner[leaf.key] = undefined;
-  line.around = { fields, process: new Process(fields), isNull: leaf.value === null };
+  line.around = { fields, process: processIn(fields), isNull: leaf.value === null };
   line.body = logged.replace(/\r?\n$/, '');
   line.isWrapped = true;
   if (!hasLineEnds) return;
@@ -85,7 +85,7 @@ function takePrefix(line: Line, known: Set<string> | undefined): void {
   const rest = line.body.slice(named.length + timed.length);
   const [prefix, start] = known && !named && !output ? bestCut(rest, known) : [names.join(''), 0];
   // The margin may have given a file's name.
-  line.prefix = prefix === undefined ? prefix : `${prefix} ${line.prefix}`.trim();
+  line.prefix = prefix !== undefined && line.prefix ? `${prefix} ${line.prefix}`.trim() : prefix;
   line.isWrapped ||= rest.length - start < line.body.length;
   line.body = rest.slice(start);
   line.time = time;

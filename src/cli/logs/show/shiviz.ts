@@ -7,7 +7,7 @@ import { countUpTo } from '../../../base/sorted.js';
 import { several } from '../../input/faults.js';
 import { caution } from '../../output.js';
 import { getOrAdd } from '../collections.js';
-import { describer } from '../describe/describe.js';
+import { describer, withoutStamps } from '../describe/describe.js';
 import type { Log } from '../log.js';
 import { forEachNode } from '../stamps.js';
 import { nameProcesses, uniqueNames } from './names.js';
@@ -82,7 +82,8 @@ function* shivizLog(log: Log, entries: Int32Array): Generator<string> {
 
     // A label shows only the start of the event's text, so the message comes first.
     const { message, whole, below } = describe(entry);
-    const first = message === whole.trim() ? message : `${message} | ${whole}`;
+    const rest = withoutStamps(whole);
+    const first = message === rest.trim() ? message : `${message} | ${rest}`;
     yield `\n${own.name} {${counts.join(', ')}}\n${[first, ...below].map(eventText).join('\\n')}`;
   }
   yield '\n';
