@@ -20,9 +20,9 @@ function entriesOf(lines, format = formatOf(lines)) {
   const texts = [];
   const shelf = { add: ({ text }) => texts.push(text) - 1, textOf: (number) => texts[number] };
   const entries = [];
-  readEntries(fileOf(lines), format, shelf, ({ first, below, stamp }) =>
+  readEntries(fileOf(lines), format, shelf, ({ lines, first, stamp }) =>
     entries.push({
-    numbers: [first, ...below].flatMap(({ numbers }) => numbers),
+    numbers: lines.flatMap(({ numbers }) => numbers),
     writer: first.prefix,
     stamp: stamp?.text,
   }));

@@ -36,8 +36,7 @@ export const isPreferred = ({ path }: StampField, given: string | undefined): bo
   given === undefined ? path.endsWith(RECOMMENDED_FIELD) : path === given;
 
 /** A request's headers have the stamp of whoever sent it. */
-export const isInHeaders = ({ path }: StampField): boolean =>
-  path.includes('.') && /(?:^|\.)\w*headers\./i.test(path);
+export const isInHeaders = ({ path }: StampField): boolean => /(?:^|\.)\w*headers\./i.test(path);
 
 /** In text, the word before a stamp may as well be a level or a prefix. */
 export const isField = (field: StampField): boolean =>

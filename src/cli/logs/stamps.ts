@@ -10,7 +10,7 @@ import { STEPS_PER_MS } from '../../backend/table-layout.js';
 import { ownedRow } from '../../clock/stamp.js';
 import { Stamp } from '../../index.js';
 import type { StampField } from './format.js';
-import { type Fields, forEachField, opened } from './text.js';
+import { type Fields, type Leaf, leavesOf, opened } from './text.js';
 
 /**
  * A stamp's first byte is 0xB1 or 0xB2, and its header alone takes 22 characters. It begins a word, or
@@ -46,20 +46,21 @@ export function tryStamp(text: string): Stamp | undefined {
 /** The stamp that a field's value is, perhaps with a MAC. Some exports put every value in an array. */
 export function stampIn(value: unknown): Pick<Candidate, 'stamp' | 'text'> | undefined {
   const only: unknown = Array.isArray(value) && value.length === 1 ? value[0] : value;
-  if (typeof only !== 'string' || only[0] !== 's' || !STAMP_START.test(only)) return undefined;
+  if (typeof only !== 'string' || !STAMP_START.test(only)) return undefined;
   const text = only.includes('.') ? only.replace(MAC, '') : only;
   const stamp = tryStamp(text);
   return stamp && { stamp, text };
 }
 
-export function stampsInFields(fields: Fields | undefined): Candidate[] {
-  const all: Candidate[] = [];
-  forEachField(fields, opened, (value, path, owner) => {
-    const found = stampIn(value);
-    if (found) all.push({ stamp: found.stamp, text: found.text, path, isParsed: true, owner });
-  });
-  return all;
+export function stampAt(leaf: Leaf | undefined): Candidate[] {
+  const found = leaf && stampIn(leaf.value);
+  return found
+    ? [{ stamp: found.stamp, text: found.text, path: leaf.path, isParsed: true, owner: leaf.owner }]
+    : [];
 }
+
+export const stampsInFields = (fields: Fields | undefined): Candidate[] =>
+  leavesOf(fields, opened).flatMap(stampAt);
 
 export const mayHaveStamp = (text: string): boolean => text.search(LIKE_STAMP) >= 0;
 

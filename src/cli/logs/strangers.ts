@@ -5,8 +5,9 @@
  *
  * Here `entries` are stamped entries with an author, and `firsts` gives the first entry of each one's node.
  */
-import { getOrAdd, Tally } from './collections.js';
+import { getOrAdd, keepEntries, Tally } from './collections.js';
 import { type Log, NAMELESS, NONE } from './log.js';
+import type { Nodes } from './nodes.js';
 
 /** A logged object's own `name` can look like any number of processes. */
 const MOST_PROCESSES_OF_NODE = 64;
@@ -55,7 +56,13 @@ function* ofUnknownMakers(log: Log, entries: Int32Array, firsts: Int32Array): Ge
   }
 }
 
-export function strangersAmong(log: Log, entries: Int32Array, firsts: Int32Array): Tally {
+/** @param crowds The clusters whose nodes cannot be told apart. */
+export function strangersIn(log: Log, nodes: Nodes, crowds: ReadonlyMap<number, unknown>): Tally {
+  const { stamped, firsts } = nodes;
+  const entries = keepEntries(
+    stamped,
+    (each) => firsts[each] !== NONE && !crowds.has(log.clusterOf[each]),
+  );
   const [contested, strangers] = [contestedNodes(log, entries, firsts), new Tally()];
   for (const entry of ofUnknownMakers(log, entries, firsts))
     if (!contested.has(firsts[entry])) strangers.add(entry);
@@ -65,10 +72,10 @@ export function strangersAmong(log: Log, entries: Int32Array, firsts: Int32Array
   const hasNode = new Uint8Array(log.processes.length);
   const has = ({ first }: Tally): number => hasNode[log.processOf[first]];
   for (const entry of entries) if (!contested.has(firsts[entry])) hasNode[log.processOf[entry]] = 1;
-  const nodes = [...contested.values()].filter((groups) => groups.length > 0);
-  for (const groups of nodes) groups.sort((a, b) => b.count - a.count || has(a) - has(b));
-  for (const [maker] of nodes) hasNode[log.processOf[maker.first]] = 1;
-  for (const [maker, ...others] of nodes) {
+  const shared = [...contested.values()].filter((groups) => groups.length > 0);
+  for (const groups of shared) groups.sort((a, b) => b.count - a.count || has(a) - has(b));
+  for (const [maker] of shared) hasNode[log.processOf[maker.first]] = 1;
+  for (const [maker, ...others] of shared) {
     for (const { first, count } of others.filter(has)) {
       const { hasPid, usesOtherField } = log.processes[log.processOf[first]];
       // One node's events are in order. If these are not, two nodes share a fingerprint.

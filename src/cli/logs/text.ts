@@ -68,41 +68,38 @@ export function parseLine(text: string): Parsed {
 
 /** A string may hold a whole line of JSON. */
 export const opened = (value: unknown): unknown =>
-  typeof value === 'string' && value.includes('{') && /^\s*\{\s*"/.test(value)
-    ? parseJson(value)
-    : value;
+  typeof value === 'string' && /^\s*\{\s*"/.test(value) ? parseJson(value) : value;
 
 const MAX_DEPTH = 5;
 
-/**
- * Visits each field that holds no object, with its dotted path. A key may have dots too, as in ECS.
- *
- * @param open Gives what to look into in place of a value.
- */
-export function forEachField(
-  owner: Fields | undefined,
-  open: (value: unknown) => unknown,
-  visit: (value: unknown, path: string, owner: Fields, key: string) => void,
-  prefix = '',
-  depth = 0,
-): void {
-  for (const key in owner) {
-    const inner = depth < MAX_DEPTH && open(owner[key]);
-    if (isRecord(inner)) forEachField(inner, open, visit, `${prefix}${key}.`, depth + 1);
-    else visit(owner[key], prefix + key, owner, key);
-  }
-}
+/** A field that holds no object. Its dotted path leads to `key` in `owner`, and a key may have dots too. */
+export type Leaf = Readonly<{ owner: Fields; key: string; path: string; value: unknown }>;
 
-/** The same as a list, which is slower. */
+/** @param open Gives what to look into in place of a value. */
 export function leavesOf(
   fields: Fields | undefined,
   open = (value: unknown): unknown => value,
 ): Leaf[] {
   const leaves: Leaf[] = [];
-  forEachField(fields, open, (value, path, owner, key) => leaves.push({ value, path, owner, key }));
+  function add(owner: Fields | undefined, prefix: string, depth: number): void {
+    for (const key in owner) {
+      const inner = depth < MAX_DEPTH && open(owner[key]);
+      if (isRecord(inner)) add(inner, `${prefix}${key}.`, depth + 1);
+      else leaves.push({ owner, key, path: prefix + key, value: owner[key] });
+    }
+  }
+  add(fields, '', 0);
   return leaves;
 }
-export type Leaf = Readonly<{ value: unknown; path: string; owner: Fields; key: string }>;
+
+/** The field at a path. It is quicker than a search of the leaves. */
+export function leafAt(owner: unknown, path: string, key = path): Leaf | undefined {
+  if (!isRecord(owner)) return undefined;
+  let leaf = Object.hasOwn(owner, key) ? { owner, key, path, value: owner[key] } : undefined;
+  for (let dot = -1; !leaf && (dot = key.indexOf('.', dot + 1)) >= 0;)
+    leaf = leafAt(owner[key.slice(0, dot)], path, key.slice(dot + 1));
+  return leaf;
+}
 
 export const lastNameIn = (path: string): string =>
   path.includes('.') ? path.slice(path.lastIndexOf('.') + 1) : path;

@@ -1,13 +1,11 @@
 /** Puts the entries in causal order, each once. */
 import { mergeRuns } from '../../../base/sorted.js';
-import { getOrAdd } from '../collections.js';
+import { getOrAdd, keepEntries } from '../collections.js';
 import { type Log, NONE } from '../log.js';
 import { type Nodes, nodesOf } from '../nodes.js';
 import { rereader } from '../reread.js';
 
 export interface Ordered extends Nodes {
-  /** The stamped entries, with causes first. */
-  readonly stamped: Int32Array;
   /** All entries. Each entry without a stamp comes after the stamped entry that it follows. */
   readonly entries: Int32Array;
   /** For each line, the line that is kept. That is another only if this one is left out as a copy. */
@@ -68,15 +66,14 @@ function withUnstamped(log: Log, stamped: Int32Array): Int32Array {
 
 export function orderLog(log: Log): Ordered {
   const { keys, kinds, ties, clusterOf } = log;
-  let all: Int32Array = new Int32Array(log.clusters.reduce((sum, { lines }) => sum + lines, 0));
-  for (let line = 0, count = 0; line < log.length; line++)
-    if (log.isStamped(line)) all[count++] = line;
+  const originals = new Int32Array(log.length);
+  for (let line = 0; line < log.length; line++) originals[line] = line;
   // An event comes before a merge with the same key, because that merge may include the event.
   const byStamp = (a: number, b: number): number =>
     keys[a] - keys[b] || kinds[a] - kinds[b] || ties[a] - ties[b] || clusterOf[a] - clusterOf[b];
-  all = mergeRuns(all, byStamp);
+  const isStamped = (line: number): boolean => log.isStamped(line);
+  const all = mergeRuns(keepEntries(originals, isStamped), byStamp);
 
-  const originals = new Int32Array(log.length).map((_, line) => line);
   const markCopies = copyMarker(log, originals);
   let kept = 0;
   for (let from = 0, to = 1; from < all.length; from = to++) {
@@ -87,5 +84,5 @@ export function orderLog(log: Log): Ordered {
   for (const gap of log.gaps)
     [gap.earlier, gap.later] = [gap.earlier, gap.later].map((end) => originals[end] ?? NONE);
   const stamped = all.subarray(0, kept);
-  return { stamped, entries: withUnstamped(log, stamped), originals, ...nodesOf(log, stamped) };
+  return { entries: withUnstamped(log, stamped), originals, ...nodesOf(log, stamped) };
 }

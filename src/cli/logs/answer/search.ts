@@ -37,8 +37,6 @@ export function searchFor(given: string): (entry: Gathered) => boolean {
     }
     return false;
   }
-  return ({ first, below }) =>
-    [first, ...below].some(
-      ({ texts, body }) => texts.some(isIn) || (texts.length > 1 && isIn(body)),
-    );
+  return ({ lines }) =>
+    lines.some(({ texts, body }) => texts.some(isIn) || (texts.length > 1 && isIn(body)));
 }

@@ -7,7 +7,6 @@ import { Kind, Log, NAMELESS } from '../log.js';
 import type { LogFile } from '../open/file.js';
 import type { Piece } from '../open/lines.js';
 import { readEntries } from '../read/read.js';
-import type { Line } from '../read/rows.js';
 import type { Entry } from '../read/stamp.js';
 import { authorOf, type Candidate, forEachNode, keyOf } from '../stamps.js';
 import { Writers } from './neighbours.js';
@@ -31,25 +30,30 @@ function kindOf({ first, parsed, stamp, fault }: Entry): number {
 }
 
 function noteLines(log: Log, entry: Entry): void {
-  const { first, below, stamp, fault } = entry;
+  const { lines, first, stamp, fault } = entry;
   if (fault === 'doubled' || fault === 'quoting') log[fault].add(first.numbers[0]);
   // A text logger prints an entry's fields on the lines below it.
   const indented = stamp && !stamp.isParsed ? Kind.part : Kind.indented;
-  const note = ({ numbers }: Line, kind: number): void =>
-    numbers.forEach((line, i) => (log.kinds[line] = i === 0 ? kind : Kind.part));
-  note(first, kindOf(entry));
-  for (const line of below) note(line, line.body.trim() === '' ? Kind.blank : indented);
+  for (const { numbers, body } of lines) {
+    for (const line of numbers) log.kinds[line] = Kind.part;
+    log.kinds[numbers[0]] =
+      numbers === first.numbers ? kindOf(entry) : body.trim() === '' ? Kind.blank : indented;
+  }
 }
 
 /** Gives a function that notes an entry's stamp, with its process and its cluster. */
 function stampNoter(log: Log): (entry: Entry, found: Candidate) => void {
   const [processes, clusters] = [new Map([['', NAMELESS]]), new Map<string, number>()];
   let [cluster, last]: [number, Stamp?] = [0];
-  return ({ first, below, writer }, { stamp, text, path }) => {
+  return ({ lines, first, writer }, { stamp, text, path }) => {
     const entry = first.numbers[0];
     const { key, pid, host } = writer.exact;
-    const process = { hasPid: pid !== '', hasHost: host !== '', usesOtherField: false };
-    log.processOf[entry] = getOrAdd(processes, key, () => log.processes.push(process) - 1);
+    log.processOf[entry] = getOrAdd(processes, key, () => log.processes.length);
+    log.processes[log.processOf[entry]] ??= {
+      hasPid: !!pid,
+      hasHost: !!host,
+      usesOtherField: false,
+    };
     log.processes[log.processOf[entry]].usesOtherField ||= !path.endsWith(RECOMMENDED_FIELD);
 
     const { size, hashes, seed, recent } = stamp;
@@ -69,7 +73,7 @@ function stampNoter(log: Log): (entry: Entry, found: Candidate) => void {
     log.ties[entry] = stamp.isEvent
       ? (authorOf(stamp) ?? murmur3(stamp.toBytes()))
       : weightOf(stamp);
-    for (const { numbers, texts } of [first, ...below]) {
+    for (const { numbers, texts } of lines) {
       for (let i = 0; i < texts.length; i++) {
         log.stampLines[entry] = numbers[i];
         if ((log.stampsAt[entry] = texts[i].indexOf(text)) >= 0) return;

@@ -85,7 +85,7 @@ export class Writers {
 
   constructor(private readonly log: Log) {}
 
-  place({ first, below, writer, stamp }: Entry): void {
+  place({ lines, first, writer, stamp }: Entry): void {
     const entry = first.numbers[0];
     let own = this.#of(writerKey(first, writer.process));
     if (stamp) {
@@ -97,8 +97,8 @@ export class Writers {
       own.addUnstamped(entry);
       if (first.prefix === undefined) own = this.#previous ?? own;
     }
-    for (let i = stamp ? 1 : 0; i < first.numbers.length; i++) own.follow(first.numbers[i]);
-    for (const { numbers } of below) for (const line of numbers) own.follow(line);
+    for (const { numbers } of lines)
+      for (const line of numbers) if (line !== entry || !stamp) own.follow(line);
     this.#previous = own;
   }
 

@@ -44,8 +44,8 @@ export function withoutStamps(text: string): string {
 const decoded = (fields: Fields | undefined): unknown =>
   fields && JSON.parse(fromByteText(JSON.stringify(fields)));
 
-function describe({ name, lists }: LogFile, { first, below: lines }: Gathered): Description {
-  const [whole, ...below] = [first, ...lines].map(({ body }) => fromByteText(body));
+function describe({ name, lists }: LogFile, { lines, first }: Gathered): Description {
+  const [whole, ...below] = lines.map(({ body }) => fromByteText(body));
   const list = whole[0] === '[' ? parseJson(whole) : undefined;
   const fields = [
     ...fieldsIn(first.columns ? decoded(first.columns) : list),

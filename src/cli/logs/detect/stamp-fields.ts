@@ -3,13 +3,13 @@ import type { Warn } from '../../input/faults.js';
 import { getOrAdd } from '../collections.js';
 import { type Format, isField, isPreferred, type StampField, WHOLE_FILE } from '../format.js';
 import type { Gathered } from '../read/entries.js';
-import { candidatesInFields, candidatesInText } from '../read/stamp.js';
+import { candidatesOf } from '../read/stamp.js';
 import { UNNAMED, writerKey, writerOf } from '../read/writer.js';
 import { hasMessage } from '../roles.js';
 import { stampsInFields } from '../stamps.js';
 import { quoteBytes } from '../text.js';
 
-/** How many entries have their stamps in just these fields. */
+/** How many entries have their stamps in just these fields. An entry with a message counts twice. */
 type Vote = { readonly fields: StampField[]; count: number };
 
 /** What one file's sample shows. */
@@ -22,10 +22,7 @@ export interface Survey {
 }
 
 export function addVote(survey: Survey, entry: Gathered): void {
-  const { given } = survey.known;
-  const inFields = candidatesInFields(entry, given);
-  const isSettled = inFields.some((each) => isPreferred(each, given));
-  const all = isSettled ? inFields : [...inFields, ...candidatesInText(entry, given)];
+  const all = candidatesOf(entry, survey.known.given);
   // An export may repeat an entry's stamp.
   const texts = new Set<string>();
   const found = all.filter(({ text }) => !texts.has(text) && texts.add(text));
@@ -36,9 +33,10 @@ export function addVote(survey: Survey, entry: Gathered): void {
   // A printed row may have a name too, but it has no message.
   const ofProcess = writerKey(entry.first, hasMessage(logged) ? process : undefined);
   const name = JSON.stringify(fields);
+  const weight = hasMessage(logged) || hasMessage(entry.parsed.fields) ? 2 : 1;
   for (const key of new Set([WHOLE_FILE, writerKey(entry.first, UNNAMED), ofProcess])) {
     const votes = getOrAdd(survey.votes, key, () => new Map<string, Vote>());
-    getOrAdd(votes, name, () => ({ fields, count: 0 })).count++;
+    getOrAdd(votes, name, () => ({ fields, count: 0 })).count += weight;
   }
 }
 

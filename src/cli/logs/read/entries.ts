@@ -7,9 +7,9 @@ import { unwrapperOf } from './unwrap.js';
 import { writerKey } from './writer.js';
 
 export interface Gathered {
+  /** The first line, and those below it. */
+  readonly lines: Line[];
   readonly first: Line;
-  readonly below: Line[];
-  /** Of `first`. */
   readonly parsed: Parsed;
 }
 
@@ -54,9 +54,9 @@ export function gather(
     const isIndented =
       (body === '' || body[0] === ' ' || body[0] === '\t') && !columns && !around?.isNull;
     if (isIndented && above && !(parsed.fields && !parsed.inText && above.parsed.fields))
-      return void above.below.push(line);
+      return void above.lines.push(line);
     if (previous) take(previous);
-    open.set(key, (latest = { first: line, below: [], parsed }));
+    open.set(key, (latest = { lines: [line], first: line, parsed }));
   }
 
   function finish(): void {

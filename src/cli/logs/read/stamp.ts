@@ -3,63 +3,51 @@
  * under any other name is only quoted, as that of a printed database row is.
  */
 import { findValues } from '../../input/json-text.js';
-import {
-  type Format,
-  isField,
-  isInHeaders,
-  isPreferred,
-  nameOf,
-  RECOMMENDED_FIELD,
-  WHOLE_FILE,
-} from '../format.js';
+import { type Format, isField, isInHeaders, isPreferred, nameOf, WHOLE_FILE } from '../format.js';
 import { hasMessage } from '../roles.js';
 import {
   type Candidate,
   keyOf,
   mayHaveStamp,
-  stampIn,
+  stampAt,
   stampsInFields,
   stampsInText,
 } from '../stamps.js';
-import { type Fields, lastNameIn, leavesOf, opened } from '../text.js';
+import { lastNameIn, leafAt, leavesOf, opened } from '../text.js';
 import type { Gathered } from './entries.js';
 import { UNNAMED, type Writer, writerKey, writerOf } from './writer.js';
 
 export interface Entry extends Gathered {
   readonly writer: Writer;
-  stamp: Candidate | undefined;
+  readonly stamp?: Candidate | undefined;
   /** What is wrong: a second stamp of its own, only stamps that are quoted, or other text in the stamp's field. */
-  fault: 'doubled' | 'quoting' | 'damaged' | undefined;
+  readonly fault: 'doubled' | 'quoting' | 'damaged' | false;
 }
 
-/** The preferred field first, and then the latest stamp. */
-function inOrder(all: Candidate[], given: string | undefined): Candidate[] {
-  const rank = (each: Candidate): number => Number(isPreferred(each, given));
+/**
+ * The stamps that may be an entry's own. Those that fill a field come before those in its text. Among
+ * each, the one in the preferred field is first, and then the latest.
+ */
+export function candidatesOf({ lines, parsed }: Gathered, given: string | undefined): Candidate[] {
+  const inFields = stampsInFields(parsed.fields);
+  const all = inFields.filter((each) => !isInHeaders(each) || each.path === given);
+  const known = parsed.fields && new Set(inFields.map(({ text }) => text));
+  for (const each of stampsInText(lines.map(({ body }) => body).join('\n')))
+    if (!known?.has(each.text)) all.push(each);
+  const rank = (each: Candidate): number =>
+    2 * Number(each.isParsed) + Number(isPreferred(each, given));
   return all.length < 2
     ? all
     : all.sort((a, b) => rank(b) - rank(a) || keyOf(b.stamp) - keyOf(a.stamp));
 }
 
-export function candidatesInFields({ parsed }: Gathered, given: string | undefined): Candidate[] {
-  const all = stampsInFields(parsed.fields);
-  return inOrder(
-    all.some(isInHeaders) ? all.filter((each) => !isInHeaders(each) || each.path === given) : all,
-    given,
-  );
-}
-
-/** The stamps that fill no field. */
-export function candidatesInText(
-  { first, below, parsed }: Gathered,
-  given: string | undefined,
-): Candidate[] {
-  const all = [...stampsInText(below.reduce((text, { body }) => `${text}\n${body}`, first.body))];
-  const known = parsed.fields && new Set(stampsInFields(parsed.fields).map(({ text }) => text));
-  return inOrder(known ? all.filter(({ text }) => !known.has(text)) : all, given);
-}
-
-function isOwn(found: Candidate, entry: Entry, { usual, paths, given }: Format): boolean {
-  const { first, parsed, writer } = entry;
+function isOwn(
+  found: Candidate,
+  { first, parsed }: Gathered,
+  writer: Writer,
+  format: Format,
+): boolean {
+  const { usual, paths, given } = format;
   if (found.isParsed && isPreferred(found, given)) return true;
   if (given !== undefined && found.path !== '' && nameOf(found) !== lastNameIn(given)) return false;
   const isNamed = writer.process.key !== '';
@@ -88,49 +76,45 @@ function isOwn(found: Candidate, entry: Entry, { usual, paths, given }: Format):
   );
 }
 
-/** The parsed object keeps only the last of two fields with one name. */
-function hasFieldTwice({ first: { body }, parsed }: Gathered, own: Candidate): boolean {
+function hasSecondStamp(
+  { first: { body }, parsed }: Gathered,
+  own: Candidate,
+  all: Candidate[],
+): boolean {
   const name = nameOf(own);
-  if (parsed.start < 0 || !body.includes(name, body.indexOf(name) + name.length)) return false;
+  const isSecond = ({ at = -1, text, path }: Candidate): boolean =>
+    at > (own.isParsed ? body.length : -1) && text !== own.text && lastNameIn(path) === name;
+  if (all.some(isSecond)) return true;
+  // The parsed object keeps only the last of two fields with one name.
+  if (!own.isParsed || parsed.start < 0 || !body.includes(name, body.indexOf(name) + name.length))
+    return false;
   const json = body.slice(parsed.start);
   const values = findValues(json, name).map((stretch) => json.slice(...stretch));
   return values.some((value) => mayHaveStamp(value) && !value.includes(own.text));
 }
 
-function isDamaged({ parsed }: Gathered, { paths, given }: Format): boolean {
-  const leaves = leavesOf(parsed.fields, opened).filter(
-    ({ path }) => paths.get(path) || path === given,
-  );
-  return leaves.some(({ value }) => typeof value === 'string' && !stampIn(value));
+function judged(entry: Gathered, all: Candidate[], format: Format): Entry {
+  const { lines, first, parsed } = entry;
+  const { paths, given } = format;
+  const usable = all.filter(({ path, isParsed }) => !isParsed || paths.get(path) !== false);
+  const writer = writerOf(entry, usable[0]?.owner);
+  const isDamaged =
+    !usable[0]?.isParsed &&
+    leavesOf(parsed.fields, opened).some(
+      ({ path, value }) => typeof value === 'string' && (paths.get(path) ?? path === given),
+    );
+  if (isDamaged) return { lines, first, parsed, writer, fault: 'damaged' };
+  const stamp = usable.find((each) => isOwn(each, entry, writer, format));
+  const fault = stamp
+    ? hasSecondStamp(entry, stamp, all) && 'doubled'
+    : all.length > 0 && 'quoting';
+  return { lines, first, parsed, writer, fault, stamp };
 }
 
-/** No stamp beats one in the preferred field at the top, so most lines need no search. It saves a tenth of the time. */
-function inPreferredField(
-  owner: Fields | undefined,
-  { given, paths }: Format,
-): Candidate[] | undefined {
-  const path = given ?? RECOMMENDED_FIELD;
-  const found = owner && paths.get(path) !== false && stampIn(owner[path]);
-  return found
-    ? [{ stamp: found.stamp, text: found.text, path, isParsed: true, owner }]
-    : undefined;
-}
-
-export function withStamp(gathered: Gathered, format: Format): Entry {
-  const { first, below, parsed } = gathered;
-  const inFields =
-    inPreferredField(parsed.fields, format) ?? candidatesInFields(gathered, format.given);
-  const usable = inFields.filter(({ path }) => format.paths.get(path) !== false);
-  const writer = writerOf(gathered, usable.at(0)?.owner);
-  const entry: Entry = { first, below, parsed, writer, stamp: undefined, fault: undefined };
-  const own = usable.find((each) => isOwn(each, entry, format));
-  if (!own && isDamaged(entry, format)) return { ...entry, fault: 'damaged' };
-
-  const inText = own && below.length === 0 ? [] : candidatesInText(entry, format.given);
-  const stamp = (entry.stamp = own ?? inText.find((each) => isOwn(each, entry, format)));
-  const isSecond = (each: Candidate): boolean =>
-    nameOf(each) === nameOf(stamp as Candidate) && each.text !== stamp?.text;
-  if (!stamp) entry.fault = inFields.length + inText.length > 0 ? 'quoting' : undefined;
-  else if (inText.some(isSecond) || (own && hasFieldTwice(entry, own))) entry.fault = 'doubled';
-  return entry;
+export function withStamp(entry: Gathered, format: Format): Entry {
+  // Most entries have their stamp in the file's usual field, and need no search for others.
+  const path = entry.lines.length === 1 && format.usual.get(WHOLE_FILE)?.path;
+  const usual = path ? stampAt(leafAt(entry.parsed.fields, path)) : [];
+  const quick = usual.length > 0 ? judged(entry, usual, format) : undefined;
+  return quick?.stamp ? quick : judged(entry, candidatesOf(entry, format.given), format);
 }

@@ -1,7 +1,7 @@
 /** Takes from each row what a collector put around the logged text: first a record, and then a prefix. */
 import type { Wrapping } from '../format.js';
 import { mayHaveStamp } from '../stamps.js';
-import { type Fields, fromByteText, HEADING, leavesOf, parseJson, toByteText } from '../text.js';
+import { type Fields, fromByteText, HEADING, leafAt, parseJson, toByteText } from '../text.js';
 import { columnsIn, type Line } from './rows.js';
 import { processIn } from './writer.js';
 
@@ -34,7 +34,7 @@ function takeRecord(
   fields: Fields,
   { path, hasLineEnds }: NonNullable<Wrapping['record']>,
 ): void {
-  const leaf = leavesOf(fields).find((each) => each.path === path);
+  const leaf = leafAt(fields, path);
   const logged = leaf?.value ?? '';
   if (!leaf || typeof logged !== 'string') return;
   // A record whose stamp is not in the logged text is itself what was logged.
@@ -80,16 +80,18 @@ function bestCut(text: string, known: Set<string | undefined>): Cut {
 function takePrefix(line: Line, known: Set<string> | undefined): void {
   const match = NAMED.exec(line.body);
   // No prefix has a stamp in it.
-  const [named = '', ...names] = match && !mayHaveStamp(match[0]) ? match : [];
-  const [timed = '', time, output, tag] = TIMED.exec(line.body.slice(named.length)) ?? [];
-  const rest = line.body.slice(named.length + timed.length);
-  const [prefix, start] = known && !named && !output ? bestCut(rest, known) : [names.join(''), 0];
+  const named = match && !mayHaveStamp(match[0]) ? match : undefined;
+  const afterName = line.body.slice(named?.[0].length);
+  const timed = TIMED.exec(afterName);
+  const [rest, output] = [afterName.slice(timed?.[0].length), timed?.[2]];
+  const name = named && (named[1] ?? named[2] ?? named[3]);
+  const [prefix, start] = known && !name && !output ? bestCut(rest, known) : [name ?? '', 0];
   // The margin may have given a file's name.
   line.prefix = prefix !== undefined && line.prefix ? `${prefix} ${line.prefix}`.trim() : prefix;
   line.isWrapped ||= rest.length - start < line.body.length;
   line.body = rest.slice(start);
-  line.time = time;
-  if (output) line.part = { output, goesOn: tag === 'P' };
+  line.time = timed?.[1];
+  if (output) line.part = { output, goesOn: timed?.[3] === 'P' };
 }
 
 /** Gives a function that unwraps each row of one file. It learns the prefixes that the sample did not have. */

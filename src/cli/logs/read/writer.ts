@@ -1,10 +1,11 @@
 /** Who wrote an entry, as far as its prefix and its fields say. */
 import { meaningOf, nameWithin } from '../roles.js';
-import { type Fields, fieldsOfText, forEachField } from '../text.js';
+import { type Fields, fieldsOfText, leavesOf } from '../text.js';
 import type { Gathered } from './entries.js';
 import type { Line } from './rows.js';
 
 const MAX_DEPTH = 3;
+const UNRANKED = 99;
 
 const isName = (value: unknown): value is number | string =>
   typeof value === 'number' || (typeof value === 'string' && value !== '');
@@ -20,7 +21,7 @@ export type Process = Readonly<Names & { key: string }>;
 
 function namedBy(fields: Fields): Process {
   const process = { pid: '', host: '', service: '', key: '' };
-  const ranks = { pid: Infinity, host: Infinity, service: Infinity };
+  const ranks = { pid: UNRANKED, host: UNRANKED, service: UNRANKED };
   for (const key in fields) {
     const meaning = meaningOf(key);
     if (meaning?.role !== 'pid' && meaning?.role !== 'host' && meaning?.role !== 'service')
@@ -41,16 +42,12 @@ export function processIn(fields: Fields, logged?: Fields): Process {
   const process = namedBy(fields);
   if (process.key !== '') return process;
   const nested: Fields = {};
-  forEachField(
-    fields,
-    (each) => each !== logged && each,
-    (value, path, _, key) => {
-      const parents = path === key ? [] : path.slice(0, -key.length - 1).split('.');
-      const name = nameWithin(parents.at(-1) ?? '', key);
-      // Any nested thing has a name.
-      if (isName(value) && parents.length <= MAX_DEPTH && name !== 'name') nested[name] ??= value;
-    },
-  );
+  for (const { path, key, value } of leavesOf(fields, (each) => each !== logged && each)) {
+    const parents = path.slice(0, -key.length).split('.').slice(0, -1);
+    const name = nameWithin(parents.at(-1) ?? '', key);
+    // Any nested thing has a name.
+    if (isName(value) && parents.length <= MAX_DEPTH && name !== 'name') nested[name] ??= value;
+  }
   return namedBy(nested);
 }
 

@@ -99,10 +99,8 @@ export function nameProcesses(
     if (isKnown(speaker)) votesLeft[log.processOf[speaker]] = VOTING_LINES;
     else isRead[speaker] = 1;
   }
-  const [describe, polls] = [
-    describer(log),
-    new Map<string, { index: number; votes: Description[] }>(),
-  ];
+  const describe = describer(log);
+  const polls = new Map<string, { index: number; votes: Description[] }>();
   const [byLine, byProcess] = [new Int32Array(log.length), new Int32Array(log.processes.length)];
   for (let line = 0; line < log.length; line++) {
     if (votesLeft[log.processOf[line]] > 0) votesLeft[log.processOf[line]]--;
@@ -113,10 +111,8 @@ export function nameProcesses(
     if (votes.length < VOTING_LINES) votes.push(vote);
     byLine[line] = byProcess[log.processOf[line]] = index;
   }
-  const all = namesFor(
-    Array.from(polls.values(), ({ votes }) => commonest(votes)),
-    most,
-  );
+  const processes = Array.from(polls.values(), ({ votes }) => commonest(votes));
+  const all = namesFor(processes, most);
   const of = (entry: number, speaker = speakerOf(entry)): Named =>
     all[isKnown(speaker) ? byProcess[log.processOf[speaker]] : byLine[speaker]];
   return { all, of };
