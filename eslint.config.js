@@ -14,7 +14,7 @@ const JOBS = {
   cli: ['base', 'backend', 'records', 'clock', 'index'],
 };
 
-// Inside a job, each part may import only from the parts on its own line or an earlier one.
+// Inside a folder, each part may import only from the parts on its own line or an earlier one.
 const PARTS = {
   clock: [
     ['order', 'shape'],
@@ -33,6 +33,15 @@ const PARTS = {
     ['monitor/', 'gate/'],
   ],
   cli: [['input/'], ['logs/', 'trace/'], ['commands/']],
+  'cli/logs': [
+    ['collections', 'roles', 'stamps', 'text', 'format', 'find'],
+    ['open/'],
+    ['read/'],
+    ['detect/', 'log'],
+    ['build/', 'describe/', 'nodes', 'strangers'],
+    ['answer/'],
+    ['show/'],
+  ],
 };
 
 /** Why the file `from` may not import `to`, if it may not. Both are paths under src/, as lists. */
@@ -44,11 +53,14 @@ function objection(from, to) {
   if (from.join('/') === 'clock/propagator' && other === 'index') return undefined;
   if (job !== other || to.length === 1)
     return JOBS[job].includes(other) ? undefined : `${job}/ may not import ${other}`;
+  const depth = from.findIndex((name, i) => name !== to[i]);
   const [ours, theirs] = [from, to].map((path) =>
-    (PARTS[job] ?? []).findIndex((line) => line.includes(nameOf(path, 1))),
+    (PARTS[from.slice(0, depth).join('/')] ?? []).findIndex((line) =>
+      line.includes(nameOf(path, depth)),
+    ),
   );
   return ours >= 0 && theirs > ours
-    ? `${nameOf(from, 1)} comes before ${nameOf(to, 1)}`
+    ? `${nameOf(from, depth)} comes before ${nameOf(to, depth)}`
     : undefined;
 }
 

@@ -23,7 +23,7 @@ export function keepEntries(entries: Int32Array, isKept: (entry: number) => bool
 export function getOrAdd<Key, Value>(map: Map<Key, Value>, key: Key, make: () => Value): Value {
   let value = map.get(key);
   if (value === undefined)
-    map.set(typeof key === 'string' ? structuredClone(key) : key, (value = make()));
+    map.set(typeof key === 'string' && key !== '' ? structuredClone(key) : key, (value = make()));
   return value;
 }
 

@@ -35,6 +35,10 @@ export const nameOf = ({ path }: StampField): string => lastNameIn(path);
 export const isPreferred = ({ path }: StampField, given: string | undefined): boolean =>
   given === undefined ? path.endsWith(RECOMMENDED_FIELD) : path === given;
 
+/** The user's field goes by its name too, wherever that stands. A stamp after no key may be in any field. */
+export const mayBeGiven = (field: StampField, given: string | undefined): boolean =>
+  given === undefined || field.path === '' || nameOf(field) === lastNameIn(given);
+
 /** A request's headers have the stamp of whoever sent it. */
 export const isInHeaders = ({ path }: StampField): boolean => /(?:^|\.)\w*headers\./i.test(path);
 

@@ -1,5 +1,5 @@
 /**
- * What is kept of each line of all the files: about 50 bytes, in columns. Lines are numbered from 0.
+ * What is kept of each line of all the files: about 45 bytes, in columns. Lines are numbered from 0.
  * An entry is a line with the lines that continue it, and goes by the number of that first line.
  */
 import { countUpTo } from '../../base/sorted.js';
@@ -8,7 +8,12 @@ import { Tally } from './collections.js';
 import type { Format } from './format.js';
 import type { LogFile } from './open/file.js';
 import { Pages } from './open/pages.js';
-import { keyOf, tryStamp } from './stamps.js';
+import { gather, type Gathered } from './read/entries.js';
+import { type Line, lineOf } from './read/rows.js';
+import { candidatesOf } from './read/stamp.js';
+import { unwrapperOf } from './read/unwrap.js';
+import { findStamp } from './find.js';
+import { isOfCluster, keyOf, tieOf } from './stamps.js';
 
 export const NONE = -1;
 /** The index in `processes` for a line that names none. */
@@ -55,8 +60,8 @@ export class Log {
   length = 0;
   /** The number of each file's first line. */
   readonly firstLines: number[] = [];
-  /** The settings that tell clusters apart, as words, and how many stamps have each. */
-  readonly clusters: { readonly name: string; readonly hasTable: boolean; lines: number }[] = [];
+  /** For each cluster, one of its stamps and how many lines have one. */
+  readonly clusters: { readonly example: Stamp; readonly hasTable: boolean; lines: number }[] = [];
   readonly processes: Process[] = [{ hasPid: false, hasHost: false, usesOtherField: false }];
   /** The lines that are only a later piece of one of a file's lines, in ascending order. */
   readonly pieces: number[] = [];
@@ -73,17 +78,11 @@ export class Log {
   followers = new Int32Array(0);
 
   // For a stamped entry.
-  /** Which of its lines has the stamp, and where in that line the stamp begins. */
-  stampLines = new Int32Array(0);
-  stampsAt = new Int32Array(0);
-  /** The stamps that no one line holds as text, because they were cut in two or written as bytes. */
-  readonly cutStamps = new Map<number, string>();
   clusterOf = new Int32Array(0);
   /** An index into `processes`. */
   processOf = new Int32Array(0);
-  /** The stamp's time, or without a table its sum. */
+  /** The stamp's `keyOf` and `tieOf`. */
   keys = new Float64Array(0);
-  /** Orders equal keys: an event's fingerprint, or a measure that grows with a merge's past. */
   ties = new Float64Array(0);
 
   // For an entry without a stamp.
@@ -94,12 +93,14 @@ export class Log {
   readonly leading: number[] = [];
 
   readonly #pages: Pages;
+  readonly #unwrappers: ((row: Line) => Line)[];
 
   constructor(
     readonly files: readonly LogFile[],
     readonly formats: readonly Format[],
   ) {
     this.#pages = new Pages(files);
+    this.#unwrappers = formats.map(unwrapperOf);
   }
 
   /** @param done The share of the input that is read, from which the room that it needs is guessed. */
@@ -177,10 +178,34 @@ export class Log {
     return this.#pages.textAt(this.fileIndexOf(line), this.offsets[line], this.lengths[line]);
   }
 
+  /** Reads an entry again. A line that only continues an entry is read by itself. */
+  reread(entry: number): Gathered {
+    const file = this.fileIndexOf(entry);
+    const [format, list] = [
+      this.formats[file],
+      this.files[file].lists?.of[entry - this.firstLines[file]],
+    ];
+    const [numbers, wrapping] = this.continues(entry)
+      ? [[entry], {}]
+      : [this.linesOf(entry), format];
+    const lines = numbers.map((line) => lineOf(line, this.textOf(line), format.margin, list));
+    const entries: Gathered[] = [];
+    gather(lines, wrapping, (each) => entries.push(each), this.#unwrappers[file]);
+    return entries[0];
+  }
+
+  /** Finds an entry's stamp again. It needs unwrapping only if it was cut in two, or written as bytes. */
   stampOf(entry: number): Stamp {
-    const rest = this.textOf(this.stampLines[entry]).slice(this.stampsAt[entry]);
-    const stamp = tryStamp(this.cutStamps.get(entry) ?? /^[\w-]*/.exec(rest)?.[0] ?? '');
-    if (stamp && keyOf(stamp) === this.keys[entry]) return stamp;
+    const { example } = this.clusters[this.clusterOf[entry]];
+    const isOwn = (stamp: Stamp): boolean =>
+      keyOf(stamp) === this.keys[entry] &&
+      tieOf(stamp) === this.ties[entry] &&
+      isOfCluster(stamp, example);
+    let stamp: Stamp | undefined;
+    for (const line of this.linesOf(entry)) stamp ??= findStamp(this.textOf(line), isOwn);
+    const { given } = this.formats[this.fileIndexOf(entry)];
+    stamp ??= candidatesOf(this.reread(entry), given).find((each) => isOwn(each.stamp))?.stamp;
+    if (stamp) return stamp;
     throw new Error(`${this.placeOf(entry)} changed while it was being read; work on a copy`);
   }
 

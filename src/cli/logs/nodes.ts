@@ -3,8 +3,8 @@ import { keepEntries } from './collections.js';
 import { type Log, NONE } from './log.js';
 import { coverChanceIn } from './stamps.js';
 
-/** A cluster is crowded if its counters would fail to tell a node from another with more than this chance. */
-const MOST_MISTAKEN = 2e-6;
+/** With this many ids that the counters cannot tell apart, a node is mistaken with a chance of 2 in a million. */
+const MOST_IDS = 2e-6 * 2 ** 32;
 const SAMPLED_STAMPS = 256;
 
 export interface Nodes {
@@ -33,27 +33,19 @@ export function nodesOf(log: Log, stamped: Int32Array): Nodes {
   return { stamped, firsts, beginnings: new Float64Array(begun).map((entry) => log.keys[entry]) };
 }
 
-/** The clusters, by their indexes, that have too many ids for their size. */
-export function crowdsIn(
-  log: Log,
-  { stamped, firsts }: Nodes,
-): Map<number, { ids: number; size: number }> {
-  const [counts, crowds] = [
-    log.clusters.map(() => 0),
-    new Map<number, { ids: number; size: number }>(),
-  ];
+/** How many ids each cluster has that has too many for its size, by the cluster's index. */
+export function crowdsIn(log: Log, { stamped, firsts }: Nodes): Map<number, number> {
+  const counts = log.clusters.map(() => 0);
   for (const entry of stamped) if (firsts[entry] === entry) counts[log.clusterOf[entry]]++;
-  counts.forEach((ids, cluster) => {
-    const shared = ids / 2 ** 32;
-    if (shared <= MOST_MISTAKEN) return;
+  function coverChanceOf(cluster: number): number {
     const own = keepEntries(stamped, (entry) => log.clusterOf[entry] === cluster);
     const step = Math.ceil(own.length / SAMPLED_STAMPS);
-    const sample = Array.from(
-      own.filter((_, i) => i % step === 0),
-      (entry) => log.stampOf(entry),
+    const sample = own.filter((_, i) => i % step === 0);
+    return (
+      sample.reduce((sum, entry) => sum + coverChanceIn(log.stampOf(entry)), 0) / sample.length
     );
-    const agreement = sample.reduce((sum, stamp) => sum + coverChanceIn(stamp), 0) / sample.length;
-    if (shared * agreement > MOST_MISTAKEN) crowds.set(cluster, { ids, size: sample[0].size });
-  });
-  return crowds;
+  }
+  const isCrowded = ([cluster, ids]: [number, number]): boolean =>
+    ids > MOST_IDS && ids * coverChanceOf(cluster) > MOST_IDS;
+  return new Map([...counts.entries()].filter(isCrowded));
 }

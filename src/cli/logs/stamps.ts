@@ -1,4 +1,4 @@
-/** Stamps in a log's text, and what the command reads of them. */
+/** What the command reads of a stamp. */
 import { coverChanceOf } from '../../clock/table/accidents.js';
 import {
   entryCountOf,
@@ -8,76 +8,7 @@ import {
 import type { Row } from '../../backend/rows.js';
 import { STEPS_PER_MS } from '../../backend/table-layout.js';
 import { ownedRow } from '../../clock/stamp.js';
-import { Stamp } from '../../index.js';
-import type { StampField } from './format.js';
-import { type Fields, type Leaf, leavesOf, opened } from './text.js';
-
-/**
- * A stamp's first byte is 0xB1 or 0xB2, and its header alone takes 22 characters. It begins a word, or
- * follows an escape such as `\t`, `\u0022` or a colour.
- */
-const LIKE_STAMP = /s(?<=(?:^|[^\w-]|\\[nrt]|\\u00\w\w|\[[\d;]{1,12}m)s)[Q-Za-v][\w-]{20,}/g;
-const SIGNED = new RegExp(`(${LIKE_STAMP.source})(?:\\.[\\w-]{22})?`, 'g');
-/** The key before a value, in JSON, logfmt or a list of `{ key, value }`. */
-const KEY = /(?<![\w.@-])([\w.@-]+)(?:\W+(?:string)?value)*[\\"' ]*[:=][\\"' [{]*$/i;
-const KEY_REACH = 80;
-/** Decoding checks the rest of a stamp, several times faster than a pattern does. */
-const STAMP_START = /^s[Q-Za-v][\w-]{20}/;
-const MAC = /\.[\w-]*$/;
-
-/** A stamp in a line, which may be the line's own. */
-export interface Candidate extends StampField {
-  readonly stamp: Stamp;
-  /** Without any MAC. */
-  readonly text: string;
-  /** The object that has it as a field, or else its place in the text. */
-  readonly owner?: Fields;
-  readonly at?: number;
-}
-
-export function tryStamp(text: string): Stamp | undefined {
-  try {
-    return Stamp.from(text);
-  } catch {
-    return undefined;
-  }
-}
-
-/** The stamp that a field's value is, perhaps with a MAC. Some exports put every value in an array. */
-export function stampIn(value: unknown): Pick<Candidate, 'stamp' | 'text'> | undefined {
-  const only: unknown = Array.isArray(value) && value.length === 1 ? value[0] : value;
-  if (typeof only !== 'string' || !STAMP_START.test(only)) return undefined;
-  const text = only.includes('.') ? only.replace(MAC, '') : only;
-  const stamp = tryStamp(text);
-  return stamp && { stamp, text };
-}
-
-export function stampAt(leaf: Leaf | undefined): Candidate[] {
-  const found = leaf && stampIn(leaf.value);
-  return found
-    ? [{ stamp: found.stamp, text: found.text, path: leaf.path, isParsed: true, owner: leaf.owner }]
-    : [];
-}
-
-export const stampsInFields = (fields: Fields | undefined): Candidate[] =>
-  leavesOf(fields, opened).flatMap(stampAt);
-
-export const mayHaveStamp = (text: string): boolean => text.search(LIKE_STAMP) >= 0;
-
-/** Every stamp in the text, except those of `bloom-clock` headers, which are their senders'. */
-export function* stampsInText(line: string): Generator<Candidate> {
-  for (let from = 0, match; (LIKE_STAMP.lastIndex = from), (match = LIKE_STAMP.exec(line));) {
-    const { 0: text, index: at } = match;
-    from = at + text.length;
-    const stamp = tryStamp(text);
-    const path = (stamp && KEY.exec(line.slice(Math.max(0, at - KEY_REACH), at))?.[1]) ?? '';
-    if (stamp && !/bloom-clock$/i.test(path)) yield { stamp, text, path, isParsed: false, at };
-  }
-}
-
-/** The text with each stamp, and any MAC on it, replaced by `mark`. */
-export const replaceStamps = (text: string, mark: string): string =>
-  text.replace(SIGNED, (all, word: string) => (tryStamp(word) ? mark : all));
+import { murmur3, type Stamp } from '../../index.js';
 
 /** What lines are sorted by. A cause's key is below its effect's. */
 export const keyOf = (stamp: Stamp): number => stamp.time ?? stamp.sum;
@@ -97,3 +28,20 @@ export function forEachNode(stamp: Stamp, visit: (print: number, time: number) =
   if (stamp.recent > 0)
     forEachEntry(ownedRow(stamp) as Row, (print, time) => visit(print | 0, time / STEPS_PER_MS));
 }
+
+/** Orders equal keys: an event's fingerprint, or a weight that grows whenever a merge gains anything. */
+export function tieOf(stamp: Stamp): number {
+  if (stamp.isEvent) return authorOf(stamp) ?? murmur3(stamp.toBytes());
+  const { time = 0, horizon = 0 } = stamp;
+  // Each place in the table counts at the horizon, until a node fills it with a later time.
+  let weight = stamp.sum + stamp.recent * (horizon - time);
+  forEachNode(stamp, (_, latest) => (weight += latest - horizon));
+  return weight;
+}
+
+/** The settings that tell clusters apart. */
+export const settingsOf = ({ size, hashes, seed, recent }: Stamp): string =>
+  `{ size: ${size}, hashes: ${hashes}, seed: ${seed}, recent: ${recent} }`;
+
+export const isOfCluster = (a: Stamp, b: Stamp | undefined): boolean =>
+  a.size === b?.size && a.hashes === b.hashes && a.seed === b.seed && a.recent === b.recent;

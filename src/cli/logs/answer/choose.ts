@@ -1,7 +1,7 @@
 /** The one entry that a query is about. */
 import { quote } from '../../../base/errors.js';
 import { type Gap, type Log, NONE } from '../log.js';
-import { describer } from '../describe/describe.js';
+import { describe } from '../describe/describe.js';
 import type { Ordered } from './order.js';
 
 const SHOWN = 5;
@@ -31,7 +31,7 @@ function entryAt(log: Log, { entries, originals }: Ordered, address: string): nu
 }
 
 function waysToChoose(log: Log, entry: number): string[] {
-  const { message } = describer(log)(entry);
+  const { message } = describe(log, entry);
   const shown =
     message.length > SHOWN_CHARACTERS ? `${message.slice(0, SHOWN_CHARACTERS)}…` : message;
   const stamp = log.isStamped(entry) ? `${log.stampOf(entry).toString()} or ` : '';

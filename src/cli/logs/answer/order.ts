@@ -3,7 +3,6 @@ import { mergeRuns } from '../../../base/sorted.js';
 import { getOrAdd, keepEntries } from '../collections.js';
 import { type Log, NONE } from '../log.js';
 import { type Nodes, nodesOf } from '../nodes.js';
-import { rereader } from '../reread.js';
 
 export interface Ordered extends Nodes {
   /** All entries. Each entry without a stamp comes after the stamped entry that it follows. */
@@ -12,43 +11,43 @@ export interface Ordered extends Nodes {
   readonly originals: Int32Array;
 }
 
-/** Gives a function that marks the copies among lines with one stamp. Two copies may be wrapped differently. */
-function copyMarker(log: Log, originals: Int32Array): (lines: Int32Array) => void {
-  const [{ followers }, reread] = [log, rereader(log)];
-  function bodyOf(line: number): string {
-    const { first, parsed } = reread(line);
-    return first.body.slice(parsed.inText ? 0 : Math.max(0, parsed.start));
-  }
-  const isAlike = (a: number, b: number): boolean =>
-    a === b || log.textOf(a) === log.textOf(b) || bodyOf(a) === bodyOf(b);
+/** Two copies of a line may be wrapped differently. */
+function bodyOf(log: Log, line: number): string {
+  const { first, parsed } = log.reread(line);
+  return first.body.slice(parsed.inText ? 0 : Math.max(0, parsed.start));
+}
 
-  /** Either of two overlapping files may be cut off. So any lines that follow only the copy are kept too. */
-  function leaveOut(copy: number, kept: number): void {
-    let [ours, theirs] = [(originals[copy] = kept), followers[copy]];
-    while (theirs !== NONE && followers[ours] !== NONE && isAlike(followers[ours], theirs)) {
-      originals[theirs] = ours = followers[ours];
-      theirs = followers[theirs];
-    }
-    while (followers[ours] !== NONE) ours = followers[ours];
-    followers[ours] = theirs;
-  }
+const isAlike = (log: Log, a: number, b: number): boolean =>
+  a === b || log.textOf(a) === log.textOf(b) || bodyOf(log, a) === bodyOf(log, b);
 
-  return (lines) => {
-    const seen = new Map<string, number[]>();
-    let [above, repeats] = [NONE, 0];
-    for (const line of lines) {
-      const alike = getOrAdd(seen, isAlike(lines[0], line) ? '' : bodyOf(line), () => []);
-      // A line that its file repeats immediately was logged twice, and is not a copy.
-      const isRepeat =
-        above !== NONE &&
-        above + log.linesOf(above).length === line &&
-        log.fileIndexOf(above) === log.fileIndexOf(line) &&
-        isAlike(above, line);
-      [above, repeats] = [line, isRepeat ? repeats + 1 : 0];
-      if (repeats === alike.length) alike.push(line);
-      else leaveOut(line, alike[repeats]);
-    }
-  };
+/** Either of two overlapping files may be cut off. So any lines that follow only the copy are kept too. */
+function leaveOut(log: Log, copy: number, kept: number, originals: Int32Array): void {
+  const { followers } = log;
+  let [ours, theirs] = [(originals[copy] = kept), followers[copy]];
+  while (theirs !== NONE && followers[ours] !== NONE && isAlike(log, followers[ours], theirs)) {
+    originals[theirs] = ours = followers[ours];
+    theirs = followers[theirs];
+  }
+  if (theirs === NONE) return;
+  while (followers[ours] !== NONE) ours = followers[ours];
+  followers[ours] = theirs;
+}
+
+/** Marks the copies among lines that have the same stamp. */
+function markCopies(log: Log, lines: Int32Array, originals: Int32Array): void {
+  const seen = new Map<string, number[]>();
+  let [above, repeats] = [NONE, 0];
+  for (const line of lines) {
+    const alike = getOrAdd(seen, isAlike(log, lines[0], line) ? '' : bodyOf(log, line), () => []);
+    // A line that its file repeats immediately was logged twice, and is not a copy.
+    const isNext =
+      above !== NONE &&
+      above + log.linesOf(above).length === line &&
+      !log.firstLines.includes(line);
+    [above, repeats] = [line, isNext && isAlike(log, above, line) ? repeats + 1 : 0];
+    if (repeats === alike.length) alike.push(line);
+    else leaveOut(log, line, alike[repeats], originals);
+  }
 }
 
 function withUnstamped(log: Log, stamped: Int32Array): Int32Array {
@@ -74,11 +73,10 @@ export function orderLog(log: Log): Ordered {
   const isStamped = (line: number): boolean => log.isStamped(line);
   const all = mergeRuns(keepEntries(originals, isStamped), byStamp);
 
-  const markCopies = copyMarker(log, originals);
   let kept = 0;
   for (let from = 0, to = 1; from < all.length; from = to++) {
     while (to < all.length && byStamp(all[from], all[to]) === 0) to++;
-    if (to - from > 1) markCopies(all.subarray(from, to));
+    if (to - from > 1) markCopies(log, all.subarray(from, to), originals);
     for (let i = from; i < to; i++) if (originals[all[i]] === all[i]) all[kept++] = all[i];
   }
   for (const gap of log.gaps)

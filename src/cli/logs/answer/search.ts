@@ -1,5 +1,5 @@
 /** Looks for a user's text in entries. */
-import { replaceStamps } from '../stamps.js';
+import { replaceStamps } from '../find.js';
 import type { Gathered } from '../read/entries.js';
 import { asSeen, fromByteText, toByteText } from '../text.js';
 

@@ -1,5 +1,4 @@
 /** Stage 3: the one place that fills a `Log`. */
-import { murmur3, type Stamp } from '../../../index.js';
 import type { OnProgress } from '../../input/faults.js';
 import { getOrAdd } from '../collections.js';
 import { type Format, RECOMMENDED_FIELD } from '../format.js';
@@ -8,17 +7,9 @@ import type { LogFile } from '../open/file.js';
 import type { Piece } from '../open/lines.js';
 import { readEntries } from '../read/read.js';
 import type { Entry } from '../read/stamp.js';
-import { authorOf, type Candidate, forEachNode, keyOf } from '../stamps.js';
+import { type Candidate } from '../find.js';
+import { isOfCluster, keyOf, settingsOf, tieOf } from '../stamps.js';
 import { Writers } from './neighbours.js';
-
-/** Orders merges that have the same time. It grows whenever a merge's counters or table gain anything. */
-function weightOf(stamp: Stamp): number {
-  const { time = 0, horizon = 0 } = stamp;
-  // Each place in the table counts at the horizon, until a node fills it with a later time.
-  let weight = stamp.sum + stamp.recent * (horizon - time);
-  forEachNode(stamp, (_, latest) => (weight += latest - horizon));
-  return weight;
-}
 
 function kindOf({ first, parsed, stamp, fault }: Entry): number {
   if (stamp) return stamp.stamp.isEvent ? Kind.event : Kind.notEvent;
@@ -44,42 +35,22 @@ function noteLines(log: Log, entry: Entry): void {
 /** Gives a function that notes an entry's stamp, with its process and its cluster. */
 function stampNoter(log: Log): (entry: Entry, found: Candidate) => void {
   const [processes, clusters] = [new Map([['', NAMELESS]]), new Map<string, number>()];
-  let [cluster, last]: [number, Stamp?] = [0];
-  return ({ lines, first, writer }, { stamp, text, path }) => {
+  let cluster = 0;
+  return ({ first, writer }, { stamp, path }) => {
     const entry = first.numbers[0];
     const { key, pid, host } = writer.exact;
-    log.processOf[entry] = getOrAdd(processes, key, () => log.processes.length);
-    log.processes[log.processOf[entry]] ??= {
-      hasPid: !!pid,
-      hasHost: !!host,
-      usesOtherField: false,
-    };
-    log.processes[log.processOf[entry]].usesOtherField ||= !path.endsWith(RECOMMENDED_FIELD);
-
-    const { size, hashes, seed, recent } = stamp;
-    if (
-      size !== last?.size ||
-      hashes !== last.hashes ||
-      seed !== last.seed ||
-      recent !== last.recent
-    ) {
-      const name = `{ size: ${size}, hashes: ${hashes}, seed: ${seed}, recent: ${recent} }`;
-      const add = (): number => log.clusters.push({ name, hasTable: recent > 0, lines: 0 }) - 1;
-      [cluster, last] = [getOrAdd(clusters, name, add), stamp];
+    const process = getOrAdd(processes, key, () => log.processes.length);
+    log.processes[process] ??= { hasPid: !!pid, hasHost: !!host, usesOtherField: false };
+    log.processes[process].usesOtherField ||= !path.endsWith(RECOMMENDED_FIELD);
+    if (!isOfCluster(stamp, log.clusters[cluster]?.example)) {
+      cluster = getOrAdd(clusters, settingsOf(stamp), () => log.clusters.length);
+      log.clusters[cluster] ??= { example: stamp, hasTable: stamp.recent > 0, lines: 0 };
     }
-    log.clusters[(log.clusterOf[entry] = cluster)].lines++;
-
+    log.clusters[cluster].lines++;
+    log.processOf[entry] = process;
+    log.clusterOf[entry] = cluster;
     log.keys[entry] = keyOf(stamp);
-    log.ties[entry] = stamp.isEvent
-      ? (authorOf(stamp) ?? murmur3(stamp.toBytes()))
-      : weightOf(stamp);
-    for (const { numbers, texts } of lines) {
-      for (let i = 0; i < texts.length; i++) {
-        log.stampLines[entry] = numbers[i];
-        if ((log.stampsAt[entry] = texts[i].indexOf(text)) >= 0) return;
-      }
-    }
-    log.cutStamps.set(entry, stamp.toString());
+    log.ties[entry] = tieOf(stamp);
   };
 }
 

@@ -3,11 +3,8 @@ import { basename } from 'node:path';
 
 import { toMilliseconds } from '../../input/times.js';
 import type { Log } from '../log.js';
-import type { LogFile } from '../open/file.js';
-import type { Gathered } from '../read/entries.js';
-import { rereader } from '../reread.js';
 import { meaningOf } from '../roles.js';
-import { replaceStamps } from '../stamps.js';
+import { replaceStamps } from '../find.js';
 import { type Fields, fromByteText, parseJson } from '../text.js';
 import { type Field, fieldFor, fieldsIn, fieldsInLine, type Member } from './fields.js';
 
@@ -44,7 +41,11 @@ export function withoutStamps(text: string): string {
 const decoded = (fields: Fields | undefined): unknown =>
   fields && JSON.parse(fromByteText(JSON.stringify(fields)));
 
-function describe({ name, lists }: LogFile, { lines, first }: Gathered): Description {
+export function describe(log: Log, entry: number): Description {
+  const [{ name, lists }, { lines, first }] = [
+    log.files[log.fileIndexOf(entry)],
+    log.reread(entry),
+  ];
   const [whole, ...below] = lines.map(({ body }) => fromByteText(body));
   const list = whole[0] === '[' ? parseJson(whole) : undefined;
   const fields = [
@@ -76,10 +77,4 @@ function describe({ name, lists }: LogFile, { lines, first }: Gathered): Descrip
     below: below.map(withoutStamps).filter((text) => text.trim() !== ''),
     whole,
   };
-}
-
-/** Gives a function that reads an entry again, and describes it. */
-export function describer(log: Log): (entry: number) => Description {
-  const reread = rereader(log);
-  return (entry) => describe(log.files[log.fileIndexOf(entry)], reread(entry));
 }

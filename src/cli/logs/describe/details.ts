@@ -1,6 +1,6 @@
 /** The fields that a line has besides its message, as text for people. */
 import { isRecord } from '../../input/json-text.js';
-import { replaceStamps, stampIn } from '../stamps.js';
+import { replaceStamps, stampIn } from '../find.js';
 import { isAttribute, type Member, unboxed } from './fields.js';
 
 const MAX_DEPTH = 6;

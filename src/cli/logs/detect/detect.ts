@@ -11,7 +11,7 @@ import { gather } from '../read/entries.js';
 import { type Line, lineOf, rowsOf } from '../read/rows.js';
 import { recordIn } from '../read/unwrap.js';
 import { meaningOf } from '../roles.js';
-import { mayHaveStamp, stampIn } from '../stamps.js';
+import { mayHaveStamp, stampIn } from '../find.js';
 import { asSeen, lastNameIn, leavesOf, toByteText } from '../text.js';
 import { csvOf } from './csv.js';
 import { habitsOf } from './habits.js';

@@ -2,7 +2,8 @@
 import type { Format, Wrapping } from '../format.js';
 import { lineOf } from '../read/rows.js';
 import { unwrapperOf } from '../read/unwrap.js';
-import { authorOf, keyOf, stampsInText } from '../stamps.js';
+import { stampsInText } from '../find.js';
+import { authorOf, keyOf } from '../stamps.js';
 
 type Habits = Pick<Format, 'prefixes' | 'isNewestFirst' | 'hasStampsBelow'>;
 

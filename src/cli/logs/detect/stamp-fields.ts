@@ -1,12 +1,19 @@
 /** Finds the fields in which the sampled entries have their own stamps. */
 import type { Warn } from '../../input/faults.js';
 import { getOrAdd } from '../collections.js';
-import { type Format, isField, isPreferred, type StampField, WHOLE_FILE } from '../format.js';
+import {
+  type Format,
+  isField,
+  isPreferred,
+  mayBeGiven,
+  type StampField,
+  WHOLE_FILE,
+} from '../format.js';
 import type { Gathered } from '../read/entries.js';
 import { candidatesOf } from '../read/stamp.js';
 import { UNNAMED, writerKey, writerOf } from '../read/writer.js';
 import { hasMessage } from '../roles.js';
-import { stampsInFields } from '../stamps.js';
+import { stampsInFields } from '../find.js';
 import { quoteBytes } from '../text.js';
 
 /** How many entries have their stamps in just these fields. An entry with a message counts twice. */
@@ -22,7 +29,8 @@ export interface Survey {
 }
 
 export function addVote(survey: Survey, entry: Gathered): void {
-  const all = candidatesOf(entry, survey.known.given);
+  const { given } = survey.known;
+  const all = candidatesOf(entry, given).filter((each) => mayBeGiven(each, given));
   // An export may repeat an entry's stamp.
   const texts = new Set<string>();
   const found = all.filter(({ text }) => !texts.has(text) && texts.add(text));

@@ -4,7 +4,7 @@ import { MIB } from '../../input/lines.js';
 import { inBatches } from '../collections.js';
 import { isInHeaders } from '../format.js';
 import { hasMessage } from '../roles.js';
-import { mayHaveStamp, stampsInFields, stampsInText } from '../stamps.js';
+import { mayHaveStamp, stampsInFields, stampsInText } from '../find.js';
 import { depthAfter, MAX_NESTING, parseJson } from '../text.js';
 import { elementsOf } from './elements.js';
 import { type LogFile, type Spool, textOf } from './file.js';

@@ -1,7 +1,7 @@
 /** The entries of a JSON document: the largest array elements that hold exactly one stamp. */
 import { countUpTo } from '../../../base/sorted.js';
 import { findMembers, findParts, type Stretch } from '../../input/json-text.js';
-import { stampsInText } from '../stamps.js';
+import { stampsInText } from '../find.js';
 
 /** Deeper than any export nests its entries. It keeps the time linear for any input. */
 const MAX_DEPTH = 24;

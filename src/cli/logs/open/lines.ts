@@ -1,6 +1,6 @@
 /** A log's lines, as text with one character for each byte. */
 import { MIB } from '../../input/lines.js';
-import { mayHaveStamp } from '../stamps.js';
+import { mayHaveStamp } from '../find.js';
 import { type LogFile, textOf } from './file.js';
 
 const BLOCK_BYTES = 64 * 1024;

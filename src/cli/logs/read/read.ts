@@ -2,7 +2,7 @@
 import type { Format } from '../format.js';
 import type { LogFile } from '../open/file.js';
 import { linesOf, type Piece } from '../open/lines.js';
-import { mayHaveStamp } from '../stamps.js';
+import { mayHaveStamp } from '../find.js';
 import { parseJson } from '../text.js';
 import { gather } from './entries.js';
 import { type Line, lineOf, rowsOf } from './rows.js';

@@ -3,16 +3,18 @@
  * under any other name is only quoted, as that of a printed database row is.
  */
 import { findValues } from '../../input/json-text.js';
-import { type Format, isField, isInHeaders, isPreferred, nameOf, WHOLE_FILE } from '../format.js';
-import { hasMessage } from '../roles.js';
 import {
-  type Candidate,
-  keyOf,
-  mayHaveStamp,
-  stampAt,
-  stampsInFields,
-  stampsInText,
-} from '../stamps.js';
+  type Format,
+  isField,
+  isInHeaders,
+  isPreferred,
+  mayBeGiven,
+  nameOf,
+  WHOLE_FILE,
+} from '../format.js';
+import { hasMessage } from '../roles.js';
+import { type Candidate, mayHaveStamp, stampAt, stampsInFields, stampsInText } from '../find.js';
+import { keyOf } from '../stamps.js';
 import { lastNameIn, leafAt, leavesOf, opened } from '../text.js';
 import type { Gathered } from './entries.js';
 import { UNNAMED, type Writer, writerKey, writerOf } from './writer.js';
@@ -49,7 +51,7 @@ function isOwn(
 ): boolean {
   const { usual, paths, given } = format;
   if (found.isParsed && isPreferred(found, given)) return true;
-  if (given !== undefined && found.path !== '' && nameOf(found) !== lastNameIn(given)) return false;
+  if (!mayBeGiven(found, given)) return false;
   const isNamed = writer.process.key !== '';
   const isSampled = usual.has(writerKey(first, UNNAMED));
   const ofProcess = isNamed ? usual.get(writerKey(first, writer.process)) : undefined;

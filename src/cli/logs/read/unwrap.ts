@@ -1,6 +1,6 @@
 /** Takes from each row what a collector put around the logged text: first a record, and then a prefix. */
 import type { Wrapping } from '../format.js';
-import { mayHaveStamp } from '../stamps.js';
+import { mayHaveStamp } from '../find.js';
 import { type Fields, fromByteText, HEADING, leafAt, parseJson, toByteText } from '../text.js';
 import { columnsIn, type Line } from './rows.js';
 import { processIn } from './writer.js';

@@ -1,6 +1,6 @@
 /** A short name for each process, from what its lines say, and no two alike. */
 import { getOrAdd } from '../collections.js';
-import { type Description, describer } from '../describe/describe.js';
+import { type Description, describe } from '../describe/describe.js';
 import { type Log, NONE } from '../log.js';
 import { processKey } from '../read/writer.js';
 
@@ -99,13 +99,12 @@ export function nameProcesses(
     if (isKnown(speaker)) votesLeft[log.processOf[speaker]] = VOTING_LINES;
     else isRead[speaker] = 1;
   }
-  const describe = describer(log);
   const polls = new Map<string, { index: number; votes: Description[] }>();
   const [byLine, byProcess] = [new Int32Array(log.length), new Int32Array(log.processes.length)];
   for (let line = 0; line < log.length; line++) {
     if (votesLeft[log.processOf[line]] > 0) votesLeft[log.processOf[line]]--;
     else if (!isRead[line]) continue;
-    const vote = describe(line);
+    const vote = describe(log, line);
     const key = `${processKey(vote)}\n${vote.host === '' ? vote.prefix : ''}`;
     const { index, votes } = getOrAdd(polls, key, () => ({ index: polls.size, votes: [] }));
     if (votes.length < VOTING_LINES) votes.push(vote);

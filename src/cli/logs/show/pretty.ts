@@ -3,7 +3,7 @@ import { printable } from '../../../base/errors.js';
 import { AFTER, NEITHER } from '../answer/chain.js';
 import type { Ordered } from '../answer/order.js';
 import { stepsBetween } from '../answer/steps.js';
-import { type Description, describer } from '../describe/describe.js';
+import { type Description, describe } from '../describe/describe.js';
 import { detailsOf, pairOf } from '../describe/details.js';
 import { keepEntries } from '../collections.js';
 import { type Log, NONE } from '../log.js';
@@ -47,9 +47,8 @@ export function* prettyLog(log: Log, ordered: Ordered, entries: Int32Array): Gen
   const processes = nameProcesses(log, entries, NAME_CHARACTERS);
   const nameWidth = processes.all.reduce((most, { name }) => Math.max(most, name.length), 0);
   const markWidth = marks.reduce((most, mark) => Math.max(most, MARKS[mark].length), 0);
-  const describe = describer(log);
   for (const [i, entry] of entries.entries()) {
-    const [description, process] = [describe(entry), processes.of(entry)];
+    const [description, process] = [describe(log, entry), processes.of(entry)];
     const hasDate = log.isStamped(entry) && log.hasTable(entry) && log.keys[entry] >= FIRST_DATE_MS;
     const ms = description.time ?? (hasDate ? log.keys[entry] : undefined);
     const time = ms === undefined ? '' : new Date(ms).toISOString().replace('T', ' ').slice(0, -1);

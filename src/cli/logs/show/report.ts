@@ -6,6 +6,7 @@ import { Tally } from '../collections.js';
 import { RECOMMENDED_FIELD, wordsFor } from '../format.js';
 import { Kind, type Log } from '../log.js';
 import { crowdsIn } from '../nodes.js';
+import { settingsOf } from '../stamps.js';
 import { strangersIn } from '../strangers.js';
 
 export const NO_TABLE =
@@ -61,7 +62,8 @@ export function* warningsAbout(log: Log, ordered: Ordered): Generator<string> {
     if (count > 0)
       yield `${several(count, 'line')} ${what} (first: ${log.placeOf(first)})${advice}`;
 
-  for (const { ids, size } of crowds.values()) {
+  for (const [cluster, ids] of crowds) {
+    const { size } = log.clusters[cluster].example;
     const cure =
       size < 256
         ? 'Give forks { recent: 64 }, whose size is 256'
@@ -72,6 +74,6 @@ export function* warningsAbout(log: Log, ordered: Ordered): Generator<string> {
   if (log.clusters.length < 2) return;
   const shown = log.clusters
     .slice(0, 4)
-    .map(({ name, lines }) => `${several(lines, 'line')} of ${name}`);
+    .map(({ example, lines }) => `${several(lines, 'line')} of ${settingsOf(example)}`);
   yield `the stamps are of ${log.clusters.length} clusters, with no order between them: ${shown.join('; ')}`;
 }

@@ -7,7 +7,7 @@ import { countUpTo } from '../../../base/sorted.js';
 import { several } from '../../input/faults.js';
 import { caution } from '../../output.js';
 import { getOrAdd } from '../collections.js';
-import { describer, withoutStamps } from '../describe/describe.js';
+import { describe, withoutStamps } from '../describe/describe.js';
 import type { Log } from '../log.js';
 import { forEachNode } from '../stamps.js';
 import { nameProcesses, uniqueNames } from './names.js';
@@ -60,7 +60,6 @@ function* shivizLog(log: Log, entries: Int32Array): Generator<string> {
   const processes = nameProcesses(log, entries, NAME_CHARACTERS);
   const unique = uniqueNames(NAME_CHARACTERS);
   const hosts = new Map<number, Host>();
-  const describe = describer(log);
   yield HEADER;
   for (const entry of entries) {
     const own = getOrAdd(hosts, log.nodeOf(entry), (): Host => {
@@ -81,7 +80,7 @@ function* shivizLog(log: Log, entries: Int32Array): Generator<string> {
     );
 
     // A label shows only the start of the event's text, so the message comes first.
-    const { message, whole, below } = describe(entry);
+    const { message, whole, below } = describe(log, entry);
     const rest = withoutStamps(whole);
     const first = message === rest.trim() ? message : `${message} | ${rest}`;
     yield `\n${own.name} {${counts.join(', ')}}\n${[first, ...below].map(eventText).join('\\n')}`;
