@@ -1,46 +1,18 @@
 // The three stages of reading a log, each called by itself.
-import { BloomClock } from 'bloom-clock';
 import { describe, expect, test } from 'vitest';
 
 import { buildLog } from '../../src/cli/logs/build/build.ts';
-import { detectFormats } from '../../src/cli/logs/detect/detect.ts';
 import { wordsFor } from '../../src/cli/logs/format.ts';
 import { Kind, NONE } from '../../src/cli/logs/log.ts';
-import { readEntries } from '../../src/cli/logs/read/read.ts';
-
-function fileOf(lines) {
-  const bytes = Buffer.from(`${lines.join('\n')}\n`);
-  const read = (target, at) => void bytes.copy(target, 0, at, at + target.length);
-  return { name: 'log', bytes: bytes.length, read };
-}
-
-const formatOf = (lines, field) => detectFormats([fileOf(lines)], field, expect.unreachable)[0];
-
-function entriesOf(lines, format = formatOf(lines)) {
-  const texts = [];
-  const shelf = { add: ({ text }) => texts.push(text) - 1, textOf: (number) => texts[number] };
-  const entries = [];
-  readEntries(fileOf(lines), format, shelf, ({ lines, first, stamp }) =>
-    entries.push({
-    numbers: lines.flatMap(({ numbers }) => numbers),
-    writer: first.prefix,
-    stamp: stamp?.text,
-  }));
-  return entries;
-}
+import { cell, entriesOf, fileOf, formatOf, stampsOf } from '../helpers/log-stages.js';
 
 const ignore = () => undefined;
 const logOf = (lines, format = formatOf(lines)) =>
   buildLog([fileOf(lines)], [format], ignore, ignore);
 
-function stampsOf(nodeId, count) {
-  const clock = new BloomClock({ nodeId, size: 1, recent: 4, now: () => 1.79e12 });
-  return Array.from({ length: count }, () => String(clock.tick()));
-}
 const [shop, mail] = [stampsOf('shop', 4), stampsOf('mail', 4)];
 const json = (bloomStamp) => JSON.stringify({ msg: 'work', bloomStamp });
 const pretty = (stamp) => ['[12:00:00] INFO: work', `    bloomStamp: "${stamp}"`];
-const cell = (text) => `"${text.replaceAll('"', '""')}"`;
 
 const WRAPPINGS = {
   prefix: (lines) => lines.map((line) => `shop-1  | ${line}`),

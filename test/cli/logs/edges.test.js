@@ -33,3 +33,17 @@ test('where one stamp cannot show that a file is newest first, the times before 
   const input = texts.map((text, i) => `2026-01-01T00:00:0${i}Z ${text}`);
   expect(logs(['-', '--future-of', 'ready'], input.toReversed()).lines).toEqual(input.slice(1));
 });
+
+test('a line is a copy whatever it is wrapped in, and what follows only the copy is kept', () => {
+  const cut = second.indexOf('"stamp"') + 20;
+  const parts = [cri('stdout', 'P', second.slice(0, cut)), cri('stdout', 'F', second.slice(cut))];
+  const plain = [first, second, '    at pay', third];
+  const wrapped = [first, '    at start'].map((line) => `shop-1  | ${line}`);
+  const { lines, stderr } = logs(writeFiles({ a: plain, b: wrapped, c: parts }));
+  expect(lines.filter((line) => !line.includes('stdout'))).toEqual([
+    first,
+    wrapped[1],
+    ...plain.slice(1),
+  ]);
+  expect(stderr).toMatch(/2 lines left out, as copies/);
+});

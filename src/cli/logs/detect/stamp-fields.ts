@@ -16,6 +16,9 @@ import { hasMessage } from '../roles.js';
 import { stampsInFields } from '../find.js';
 import { quoteBytes } from '../text.js';
 
+/** A stamp that fills a field is likelier to be its line's own than one in text, which may be a mention. */
+const PARSED_WEIGHT = 3;
+
 /** How many entries have their stamps in just these fields. An entry with a message counts twice. */
 type Vote = { readonly fields: StampField[]; count: number };
 
@@ -48,7 +51,7 @@ export function addVote(survey: Survey, entry: Gathered): void {
   }
 }
 
-/** Gives an order of fields: preferred, then parsed, then commonest. In a tie, the later stamps win. */
+/** Gives an order of fields: the preferred one, and then the commonest. In a tie, the later stamps win. */
 function bestFirst(
   votes: readonly Vote[],
   given?: string,
@@ -57,9 +60,10 @@ function bestFirst(
   for (const { fields, count } of votes)
     for (const path of new Set(fields.map(({ path }) => path)))
       counts.set(path, (counts.get(path) ?? 0) + count * (path === fields[0].path ? 1.001 : 1));
-  const rank = (field: StampField): number =>
-    2 * Number(isPreferred(field, given)) + Number(field.isParsed);
-  return (a, b) => rank(b) - rank(a) || Number(counts.get(b.path)) - Number(counts.get(a.path));
+  const rank = (field: StampField): number => Number(isPreferred(field, given));
+  const score = ({ path, isParsed }: StampField): number =>
+    Number(counts.get(path)) * (isParsed ? PARSED_WEIGHT : 1);
+  return (a, b) => rank(b) - rank(a) || score(b) - score(a);
 }
 
 /** The files are judged together, because one file may show that a field holds other events' stamps. */
