@@ -25,14 +25,15 @@ export function csvOf(topAs: (csv?: Csv) => string[]): Csv | undefined {
       const rows = topAs({ separator, width: header?.names.length ?? 0 }).filter(mayHaveStamp);
       const stamped = rows.map((row) => cellsOf(row, separator).cells);
       const width = (header?.names ?? stamped.at(0) ?? []).length;
-      // Separators may be just text. They are not if a stamp fills a cell, or if the first line is a
-      // header. Prose has a space after a comma, so a header that has one needs quoted cells too.
-      const isHeaded = (row: string): boolean =>
-        header?.text === top[0] &&
-        (!top[0].includes(`${separator} `) ||
-          (row.endsWith('"') && row.includes(`${separator} "`)));
+      // Separators may be just text. They are not if a stamp fills a cell, or if there is a header and
+      // it looks like no prose: it is the first line and has no spaces, or the stamp's cell is in quotes.
+      const isHeaded = header && header.text === top[0] && !top[0].includes(`${separator} `);
+      const isCell = (cell: string, row: string): unknown =>
+        stampIn(cell) ??
+        (header && mayHaveStamp(cell) && row.includes(`"${cell.replaceAll('"', '""')}"`));
       const fitting = stamped.filter(
-        (cells, i) => cells.length === width && (isHeaded(rows[i]) || cells.some(stampIn)),
+        (cells, i) =>
+          cells.length === width && (isHeaded || cells.some((cell) => isCell(cell, rows[i]))),
       );
       if (width < 2 || 2 * fitting.length <= stamped.length) continue;
       // A row without a stamp may look like a header, but for that empty cell.

@@ -51,19 +51,23 @@ export function addVote(survey: Survey, entry: Gathered): void {
   }
 }
 
-/** Gives an order of fields: the preferred one, and then the commonest. In a tie, the later stamps win. */
+/** Gives an order of fields: the preferred one, and then the commonest. In a near tie, a name like a stamp's wins, and then the later stamps. */
 function bestFirst(
   votes: readonly Vote[],
   given?: string,
 ): (a: StampField, b: StampField) => number {
-  const counts = new Map<string, number>();
+  const scores = new Map<string, number>();
+  const id = ({ path, isParsed }: StampField): string => `${isParsed} ${path}`;
   for (const { fields, count } of votes)
-    for (const path of new Set(fields.map(({ path }) => path)))
-      counts.set(path, (counts.get(path) ?? 0) + count * (path === fields[0].path ? 1.001 : 1));
+    for (const [key, field] of new Map(fields.map((each) => [id(each), each]))) {
+      const weight = field.isParsed ? PARSED_WEIGHT : isField(field) ? 1.1 : 1;
+      scores.set(
+        key,
+        (scores.get(key) ?? 0) + count * weight * (key === id(fields[0]) ? 1.001 : 1),
+      );
+    }
   const rank = (field: StampField): number => Number(isPreferred(field, given));
-  const score = ({ path, isParsed }: StampField): number =>
-    Number(counts.get(path)) * (isParsed ? PARSED_WEIGHT : 1);
-  return (a, b) => rank(b) - rank(a) || score(b) - score(a);
+  return (a, b) => rank(b) - rank(a) || Number(scores.get(id(b))) - Number(scores.get(id(a)));
 }
 
 /** The files are judged together, because one file may show that a field holds other events' stamps. */

@@ -52,10 +52,9 @@ function isOwn(
   const { usual, paths, given } = format;
   if (found.isParsed && isPreferred(found, given)) return true;
   if (!mayBeGiven(found, given)) return false;
-  const isNamed = writer.process.key !== '';
-  const isSampled = usual.has(writerKey(first, UNNAMED));
-  const ofProcess = isNamed ? usual.get(writerKey(first, writer.process)) : undefined;
-  const expected = ofProcess ?? usual.get(isSampled ? writerKey(first, UNNAMED) : WHOLE_FILE);
+  const [ofProcess, ofPrefix] = [writerKey(first, writer.process), writerKey(first, UNNAMED)];
+  const key = usual.has(ofProcess) ? ofProcess : usual.has(ofPrefix) ? ofPrefix : WHOLE_FILE;
+  const expected = usual.get(key);
   if (!expected) return true;
   // Where stamps are parsed fields, a message only mentions one, and so does an indented line.
   const isMention =
@@ -69,8 +68,7 @@ function isOwn(
   // The logs of several services may have been joined, each with a field of its own. A logger writes its
   // stamp beside its message, so a new field that is nested elsewhere is a logged object's.
   return (
-    !ofProcess &&
-    (isNamed || !isSampled || !isPreferred(expected, given)) &&
+    (key !== ofProcess || (key === ofPrefix && !isPreferred(expected, given))) &&
     (hasMessage(writer.logged) || hasMessage(parsed.fields)) &&
     (!found.isParsed || paths.has(found.path) || hasMessage(found.owner)) &&
     (!isMention || isField(found)) &&
