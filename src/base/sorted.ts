@@ -10,8 +10,8 @@ export function countUpTo(numbers: ArrayLike<number>, limit: number): number {
 }
 
 /**
- * A stable sort that merges the runs of `items`, which it may overwrite. The built-in sort would copy a million
- * items to the heap, at several times their size.
+ * A stable sort that merges the runs of `items`, which it may overwrite. The built-in sort would copy
+ * a million items to the heap, at several times their size.
  */
 export function mergeRuns(
   items: Int32Array,

@@ -117,3 +117,36 @@ test('a stamp in the headers is an entry’s own only if no entry has another', 
   expect(entriesOf(bare, format).map(({ stamp }) => stamp)).toEqual(FOREIGN);
   expect(warnings).toEqual([expect.stringMatching(/only stamps are in "req.headers.bloom-clock"/)]);
 });
+
+test('each process that a collector names keeps its own field', () => {
+  const line = (pod, key, stamp, i) => json({ pod, log: `${TIME} INFO step ${i} ${key}=${stamp}` });
+  const input = OWN.flatMap((stamp, i) => [
+    line('a', 'bloomStamp', stamp, i),
+    line('b', 'at', FOREIGN[i], i),
+  ]);
+  expect(stampsIn(input).toSorted()).toEqual([...OWN, ...FOREIGN].toSorted());
+});
+
+test('rows wrap their lines below a title too, and prose with commas is no CSV', () => {
+  const lines = entriesBy(LOGGERS['fields below'], 'stamp');
+  expect(stampsIn(['Export of today', ...WRAPPINGS.rows(lines)])).toEqual([undefined, ...EXPECTED]);
+  const prose = [
+    'Starting, please wait',
+    ...OWN.map((stamp) => `info: done ${json({ n: 1, stamp })}`),
+  ];
+  expect(formatOf(prose).csv).toBeUndefined();
+});
+
+describe('after the sample', () => {
+  const sample = stampsOf('old', 600).map((stamp) => json({ pid: 7, msg: 'work', stamp }));
+  const lastIn = (fields) => stampsIn([...sample, json({ pid: 7, msg: 'work', ...fields })]).at(-1);
+
+  test('the recommended field beats the usual one', () => {
+    expect(lastIn({ stamp: FOREIGN[0], bloomStamp: OWN[0] })).toBe(OWN[0]);
+  });
+
+  test('a row’s stamp does not stand in for a damaged one', () => {
+    expect(lastIn({ stamp: OWN[0].slice(0, -4), row: { stamp: FOREIGN[0] } })).toBeUndefined();
+    expect(lastIn({ stamp: OWN[0], row: { stamp: FOREIGN[0] } })).toBe(OWN[0]);
+  });
+});

@@ -9,9 +9,9 @@ export function endOfString(json: string, start: number): number {
   return at + 1;
 }
 
-/** Where the elements or members of the array or object that opens at `open` lie, white space included. */
-export function* findParts(json: string, open = json.search(/[[{]/)): Generator<Stretch> {
-  for (let at = open + 1, start = at, depth = 1; depth > 0; at++) {
+/** Where the elements or members of a valid array or object lie, white space included. */
+export function* findParts(json: string): Generator<Stretch> {
+  for (let at = json.search(/[[{]/) + 1, start = at, depth = 1; depth > 0; at++) {
     const character = json[at];
     if (character === '"') at = endOfString(json, at) - 1;
     else if (character === '{' || character === '[') depth++;

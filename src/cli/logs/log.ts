@@ -5,6 +5,7 @@
 import { countUpTo } from '../../base/sorted.js';
 import type { Stamp } from '../../index.js';
 import { Tally } from './collections.js';
+import { findStamp } from './find.js';
 import type { Format } from './format.js';
 import type { LogFile } from './open/file.js';
 import { Pages } from './open/pages.js';
@@ -12,7 +13,6 @@ import { gather, type Gathered } from './read/entries.js';
 import { type Line, lineOf } from './read/rows.js';
 import { candidatesOf } from './read/stamp.js';
 import { unwrapperOf } from './read/unwrap.js';
-import { findStamp } from './find.js';
 import { isOfCluster, keyOf, tieOf } from './stamps.js';
 
 export const NONE = -1;

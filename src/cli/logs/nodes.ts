@@ -3,7 +3,7 @@ import { keepEntries } from './collections.js';
 import { type Log, NONE } from './log.js';
 import { coverChanceIn } from './stamps.js';
 
-/** With this many ids that the counters cannot tell apart, a node is mistaken with a chance of 2 in a million. */
+/** Among this many ids, a node shares its fingerprint with a chance of 2 in a million. */
 const MOST_IDS = 2e-6 * 2 ** 32;
 const SAMPLED_STAMPS = 256;
 

@@ -1,13 +1,13 @@
 /** What the command reads of a stamp. */
+import type { Row } from '../../backend/rows.js';
+import { STEPS_PER_MS } from '../../backend/table-layout.js';
+import { ownedRow } from '../../clock/stamp.js';
 import { coverChanceOf } from '../../clock/table/accidents.js';
 import {
   entryCountOf,
   forEachEntry,
   authorOf as printOfAuthor,
 } from '../../clock/table/queries.js';
-import type { Row } from '../../backend/rows.js';
-import { STEPS_PER_MS } from '../../backend/table-layout.js';
-import { ownedRow } from '../../clock/stamp.js';
 import { murmur3, type Stamp } from '../../index.js';
 
 /** What lines are sorted by. A cause's key is below its effect's. */

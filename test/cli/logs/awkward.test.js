@@ -82,3 +82,12 @@ test.runIf(process.platform === 'linux')(
     );
   },
 );
+
+test('a line with 100,000 stamps in its fields takes linear time', LONG, () => {
+  const lines = stampedLines(gossip(1, 600));
+  const crowded = JSON.stringify({ ...Array(100_000).fill(stamp) });
+  const result = cli(['logs', ...writeFiles({ a: [...lines, crowded] })], undefined, {
+    timeout: 100_000,
+  });
+  expect(result).toMatchObject({ status: 0, stderr: expect.stringMatching(/only quoted/) });
+});

@@ -1,7 +1,7 @@
 /** The one entry that a query is about. */
 import { quote } from '../../../base/errors.js';
-import { type Gap, type Log, NONE } from '../log.js';
 import { describe } from '../describe/describe.js';
+import { type Gap, type Log, NONE } from '../log.js';
 import type { Ordered } from './order.js';
 
 const SHOWN = 5;

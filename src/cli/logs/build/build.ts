@@ -1,13 +1,13 @@
 /** Stage 3: the one place that fills a `Log`. */
 import type { OnProgress } from '../../input/faults.js';
 import { getOrAdd } from '../collections.js';
+import { type Candidate } from '../find.js';
 import { type Format, RECOMMENDED_FIELD } from '../format.js';
 import { Kind, Log, NAMELESS } from '../log.js';
 import type { LogFile } from '../open/file.js';
 import type { Piece } from '../open/lines.js';
 import { readEntries } from '../read/read.js';
 import type { Entry } from '../read/stamp.js';
-import { type Candidate } from '../find.js';
 import { isOfCluster, keyOf, settingsOf, tieOf } from '../stamps.js';
 import { Writers } from './neighbours.js';
 

@@ -2,9 +2,9 @@
 import { basename } from 'node:path';
 
 import { toMilliseconds } from '../../input/times.js';
+import { replaceStamps } from '../find.js';
 import type { Log } from '../log.js';
 import { meaningOf } from '../roles.js';
-import { replaceStamps } from '../find.js';
 import { type Fields, fromByteText, parseJson } from '../text.js';
 import { type Field, fieldFor, fieldsIn, fieldsInLine, type Member } from './fields.js';
 

@@ -1,7 +1,7 @@
 /** The fields of an entry, in whatever form it was logged and however it was wrapped. */
 import { isRecord, membersOf } from '../../input/json-text.js';
-import { meaningOf, nameWithin, REST, type Role } from '../roles.js';
 import { mayHaveStamp } from '../find.js';
+import { meaningOf, nameWithin, REST, type Role } from '../roles.js';
 import { headingIn, pairsIn, parseJson, parseLine } from '../text.js';
 
 const MAX_DEPTH = 12;

@@ -1,7 +1,7 @@
 /** Whether a file is CSV, with commas, semicolons or tabs. */
+import { mayHaveStamp, stampIn } from '../find.js';
 import type { Csv } from '../format.js';
 import { cellsOf } from '../read/rows.js';
-import { mayHaveStamp, stampIn } from '../find.js';
 
 const COLUMN_NAME = /^[A-Za-z_@\x80-\xff][\w@.()/ \x80-\xff-]{0,79}$/;
 

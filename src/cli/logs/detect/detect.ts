@@ -4,6 +4,7 @@
  */
 import type { Warn } from '../../input/faults.js';
 import { MIB } from '../../input/lines.js';
+import { mayHaveStamp, stampIn } from '../find.js';
 import type { Csv, Format, Wrapping } from '../format.js';
 import type { LogFile } from '../open/file.js';
 import { linesOf } from '../open/lines.js';
@@ -11,7 +12,6 @@ import { gather } from '../read/entries.js';
 import { type Line, lineOf, rowsOf } from '../read/rows.js';
 import { recordIn } from '../read/unwrap.js';
 import { meaningOf } from '../roles.js';
-import { mayHaveStamp, stampIn } from '../find.js';
 import { asSeen, lastNameIn, leavesOf, toByteText } from '../text.js';
 import { csvOf } from './csv.js';
 import { habitsOf } from './habits.js';

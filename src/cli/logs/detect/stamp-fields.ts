@@ -1,6 +1,7 @@
 /** Finds the fields in which the sampled entries have their own stamps. */
 import type { Warn } from '../../input/faults.js';
 import { getOrAdd } from '../collections.js';
+import { stampsInFields } from '../find.js';
 import {
   type Format,
   isField,
@@ -13,11 +14,11 @@ import type { Gathered } from '../read/entries.js';
 import { candidatesOf } from '../read/stamp.js';
 import { UNNAMED, writerKey, writerOf } from '../read/writer.js';
 import { hasMessage } from '../roles.js';
-import { stampsInFields } from '../find.js';
 import { quoteBytes } from '../text.js';
 
 /** A stamp that fills a field is likelier to be its line's own than one in text, which may be a mention. */
 const PARSED_WEIGHT = 3;
+const MOST_WARNINGS = 64;
 
 /** How many entries have their stamps in just these fields. An entry with a message counts twice. */
 type Vote = { readonly fields: StampField[]; count: number };
@@ -51,7 +52,7 @@ export function addVote(survey: Survey, entry: Gathered): void {
   }
 }
 
-/** Gives an order of fields: the preferred one, and then the commonest. In a near tie, a name like a stamp's wins, and then the later stamps. */
+/** Gives an order of fields: the preferred one, and then the commonest. In a tie, the later stamps win. */
 function bestFirst(
   votes: readonly Vote[],
   given?: string,
@@ -60,11 +61,8 @@ function bestFirst(
   const id = ({ path, isParsed }: StampField): string => `${isParsed} ${path}`;
   for (const { fields, count } of votes)
     for (const [key, field] of new Map(fields.map((each) => [id(each), each]))) {
-      const weight = field.isParsed ? PARSED_WEIGHT : isField(field) ? 1.1 : 1;
-      scores.set(
-        key,
-        (scores.get(key) ?? 0) + count * weight * (key === id(fields[0]) ? 1.001 : 1),
-      );
+      const weight = (field.isParsed ? PARSED_WEIGHT : 1) * (key === id(fields[0]) ? 1.001 : 1);
+      scores.set(key, (scores.get(key) ?? 0) + count * weight);
     }
   const rank = (field: StampField): number => Number(isPreferred(field, given));
   return (a, b) => rank(b) - rank(a) || Number(scores.get(id(b))) - Number(scores.get(id(a)));
@@ -91,6 +89,7 @@ export function withStampFields(surveys: readonly Survey[], warn: Warn): Format[
     for (const field of fields.filter((each) => each.isParsed && isLeft(each))) {
       paths.set(field.path, field === winner);
       if (field === winner || given !== undefined || isPreferred(winner, given)) continue;
+      if (paths.size > MOST_WARNINGS) continue;
       const [own, other] = [winner, field].map(({ path }) => quoteBytes(path));
       warn(`stamps are read from ${own}, not from ${other} beside it; --field chooses`);
     }

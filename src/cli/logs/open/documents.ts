@@ -2,9 +2,9 @@
 import { findDocuments, isRecord } from '../../input/json-text.js';
 import { MIB } from '../../input/lines.js';
 import { inBatches } from '../collections.js';
+import { mayHaveStamp, stampsInFields, stampsInText } from '../find.js';
 import { isInHeaders } from '../format.js';
 import { hasMessage } from '../roles.js';
-import { mayHaveStamp, stampsInFields, stampsInText } from '../find.js';
 import { depthAfter, MAX_NESTING, parseJson } from '../text.js';
 import { elementsOf } from './elements.js';
 import { type LogFile, type Spool, textOf } from './file.js';

@@ -13,8 +13,8 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 
 import { asUtf8, type Chunks, isPlainUtf8 } from '../../input/encoding.js';
-import { MIB } from '../../input/lines.js';
 import { InputError, type Warn } from '../../input/faults.js';
+import { MIB } from '../../input/lines.js';
 
 export interface LogFile {
   readonly name: string;

@@ -1,6 +1,6 @@
 /** Gathers lines into entries: a line with its parts joined, and the indented lines below it. */
-import type { Wrapping } from '../format.js';
 import { mayHaveStamp } from '../find.js';
+import type { Wrapping } from '../format.js';
 import { type Parsed, parseJson, parseLine } from '../text.js';
 import { append, type Line, rowsOf } from './rows.js';
 import { unwrapperOf } from './unwrap.js';

@@ -1,8 +1,8 @@
 /** Stage 2: a file and its format give entries, oldest first, each with its lines, its writer and its stamp. */
+import { mayHaveStamp } from '../find.js';
 import type { Format } from '../format.js';
 import type { LogFile } from '../open/file.js';
 import { linesOf, type Piece } from '../open/lines.js';
-import { mayHaveStamp } from '../find.js';
 import { parseJson } from '../text.js';
 import { gather } from './entries.js';
 import { type Line, lineOf, rowsOf } from './rows.js';
@@ -18,7 +18,7 @@ export interface Shelf {
 /** The start of a JSON object that is not a value inside another. */
 const OPENING = /\{"(?<!(?:": ?|\[|\}, ?)\{")[\w@]/g;
 
-/** A process that dies in a line leaves the next one to go on writing there. Gives where later entries begin. */
+/** Where later entries begin, if a process died in this line and the next one wrote on. */
 function cutsIn(text: string, format: Format): number[] | undefined {
   const start = text.indexOf('{"');
   if (start < 0 || !text.includes('{"', start + 2) || format.csv) return undefined;

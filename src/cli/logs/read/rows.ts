@@ -1,6 +1,6 @@
 /** Takes a file's lines out of their margin, and joins those that are one row of CSV. */
-import type { Csv } from '../format.js';
 import { mayHaveStamp } from '../find.js';
+import type { Csv } from '../format.js';
 import { asSeen, type Fields } from '../text.js';
 import type { Process } from './writer.js';
 

@@ -4,25 +4,36 @@
  */
 import { findValues } from '../../input/json-text.js';
 import {
+  type Candidate,
+  mayHaveStamp,
+  stampAt,
+  stampIn,
+  stampsInFields,
+  stampsInText,
+} from '../find.js';
+import {
   type Format,
   isField,
   isInHeaders,
   isPreferred,
   mayBeGiven,
   nameOf,
+  RECOMMENDED_FIELD,
   WHOLE_FILE,
 } from '../format.js';
 import { hasMessage } from '../roles.js';
-import { type Candidate, mayHaveStamp, stampAt, stampsInFields, stampsInText } from '../find.js';
 import { keyOf } from '../stamps.js';
 import { lastNameIn, leafAt, leavesOf, opened } from '../text.js';
 import type { Gathered } from './entries.js';
 import { UNNAMED, type Writer, writerKey, writerOf } from './writer.js';
 
+/** It keeps the time linear for a line with thousands of stamps. */
+const MOST_TRIED = 64;
+
 export interface Entry extends Gathered {
   readonly writer: Writer;
   readonly stamp?: Candidate | undefined;
-  /** What is wrong: a second stamp of its own, only stamps that are quoted, or other text in the stamp's field. */
+  /** It has two stamps of its own, only quoted stamps, or other text in the stamp's field. */
   readonly fault: 'doubled' | 'quoting' | 'damaged' | false;
 }
 
@@ -99,12 +110,13 @@ function judged(entry: Gathered, all: Candidate[], format: Format): Entry {
   const usable = all.filter(({ path, isParsed }) => !isParsed || paths.get(path) !== false);
   const writer = writerOf(entry, usable[0]?.owner);
   const isDamaged =
-    !usable[0]?.isParsed &&
+    !(usable[0]?.isParsed && (paths.get(usable[0].path) ?? isPreferred(usable[0], given))) &&
     leavesOf(parsed.fields, opened).some(
-      ({ path, value }) => typeof value === 'string' && (paths.get(path) ?? path === given),
+      ({ path, value }) =>
+        (paths.get(path) ?? path === given) && typeof value === 'string' && !stampIn(value),
     );
   if (isDamaged) return { lines, first, parsed, writer, fault: 'damaged' };
-  const stamp = usable.find((each) => isOwn(each, entry, writer, format));
+  const stamp = usable.find((each, i) => i < MOST_TRIED && isOwn(each, entry, writer, format));
   const fault = stamp
     ? hasSecondStamp(entry, stamp, all) && 'doubled'
     : all.length > 0 && 'quoting';
@@ -112,9 +124,15 @@ function judged(entry: Gathered, all: Candidate[], format: Format): Entry {
 }
 
 export function withStamp(entry: Gathered, format: Format): Entry {
-  // Most entries have their stamp in the file's usual field, and need no search for others.
-  const path = entry.lines.length === 1 && format.usual.get(WHOLE_FILE)?.path;
-  const usual = path ? stampAt(leafAt(entry.parsed.fields, path)) : [];
-  const quick = usual.length > 0 ? judged(entry, usual, format) : undefined;
-  return quick?.stamp ? quick : judged(entry, candidatesOf(entry, format.given), format);
+  // Most entries have their stamp in the file's usual field, and nothing that could beat it. To look
+  // there first saves a search of all their fields and text.
+  const { usual, given } = format;
+  const field = entry.lines.length === 1 ? usual.get(WHOLE_FILE) : undefined;
+  const isBest =
+    field &&
+    (isPreferred(field, given) ||
+      !entry.first.body.includes(lastNameIn(given ?? RECOMMENDED_FIELD)));
+  const found = isBest ? stampAt(leafAt(entry.parsed.fields, field.path)) : [];
+  const quick = found.length > 0 ? judged(entry, found, format) : undefined;
+  return quick?.stamp ? quick : judged(entry, candidatesOf(entry, given), format);
 }

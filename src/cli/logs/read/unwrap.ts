@@ -1,6 +1,6 @@
 /** Takes from each row what a collector put around the logged text: first a record, and then a prefix. */
-import type { Wrapping } from '../format.js';
 import { mayHaveStamp } from '../find.js';
+import type { Wrapping } from '../format.js';
 import { type Fields, fromByteText, HEADING, leafAt, parseJson, toByteText } from '../text.js';
 import { columnsIn, type Line } from './rows.js';
 import { processIn } from './writer.js';
@@ -61,7 +61,7 @@ function cutsOf(text: string, end: number): Cut[] {
   return cuts;
 }
 
-/** On a line with a stamp it is plain where the logged text begins. Its prefix is then known for other lines. */
+/** A line with a stamp shows where its logged text begins. Its prefix is then known for others. */
 function bestCut(text: string, known: Set<string | undefined>): Cut {
   const json = text.indexOf('{"');
   // The usual case, which needs no search: a known prefix, a space and then JSON.

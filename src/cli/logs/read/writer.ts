@@ -12,7 +12,7 @@ const isName = (value: unknown): value is number | string =>
 
 type Names = Record<'pid' | 'host' | 'service', string>;
 
-/** The same for all the lines of one process. A logged field may replace the service's name, so that counts last. */
+/** The same for all of a process's lines. The service counts last, as a logged field may replace it. */
 export const processKey = ({ pid, host, service }: Names): string =>
   !pid && !host && !service ? '' : `\n${pid}\n${host}\n${pid !== '' && host !== '' ? '' : service}`;
 
@@ -51,7 +51,7 @@ export function processIn(fields: Fields, logged?: Fields): Process {
   return namedBy(nested);
 }
 
-/** The same for the lines of one writer in a file. Without `process`, it is the writer as the collector knows it. */
+/** The same for one writer's lines in a file. By default, the process is the collector's. */
 export const writerKey = (line: Line, { key }: Process = line.around?.process ?? UNNAMED): string =>
   `${line.list === 0 ? '' : `${line.list}\r`}${line.prefix}${key}`;
 

@@ -3,9 +3,9 @@ import { printable } from '../../../base/errors.js';
 import { AFTER, NEITHER } from '../answer/chain.js';
 import type { Ordered } from '../answer/order.js';
 import { stepsBetween } from '../answer/steps.js';
+import { keepEntries } from '../collections.js';
 import { type Description, describe } from '../describe/describe.js';
 import { detailsOf, pairOf } from '../describe/details.js';
-import { keepEntries } from '../collections.js';
 import { type Log, NONE } from '../log.js';
 import { type Named, nameProcesses } from './names.js';
 
