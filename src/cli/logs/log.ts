@@ -203,14 +203,19 @@ export class Log {
       isOfCluster(stamp, example);
     let stamp: Stamp | undefined;
     for (const line of this.linesOf(entry)) stamp ??= findStamp(this.textOf(line), isOwn);
+    if (stamp) return stamp;
     const { given } = this.formats[this.fileIndexOf(entry)];
-    stamp ??= candidatesOf(this.reread(entry), given).find((each) => isOwn(each.stamp))?.stamp;
+    stamp = candidatesOf(this.reread(entry), given).find((each) => isOwn(each.stamp))?.stamp;
     if (stamp) return stamp;
     throw new Error(`${this.placeOf(entry)} changed while it was being read; work on a copy`);
   }
 
   fileIndexOf(line: number): number {
     return Math.max(0, countUpTo(this.firstLines, line) - 1);
+  }
+
+  fileOf(line: number): LogFile {
+    return this.files[this.fileIndexOf(line)];
   }
 
   /** The number after that of a file's last line. */
@@ -225,7 +230,7 @@ export class Log {
   }
 
   placeOf(line: number): string {
-    const { name, lists } = this.files[this.fileIndexOf(line)];
+    const { name, lists } = this.fileOf(line);
     return `${name}: ${lists ? 'entry' : 'line'} ${this.numberOf(line)}`;
   }
 }

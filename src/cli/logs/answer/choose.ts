@@ -35,10 +35,7 @@ function waysToChoose(log: Log, entry: number): string[] {
   const shown =
     message.length > SHOWN_CHARACTERS ? `${message.slice(0, SHOWN_CHARACTERS)}…` : message;
   const stamp = log.isStamped(entry) ? `${log.stampOf(entry).toString()} or ` : '';
-  const address = quote(
-    `${log.files[log.fileIndexOf(entry)].name}:${log.numberOf(entry)}`,
-    Infinity,
-  );
+  const address = quote(`${log.fileOf(entry).name}:${log.numberOf(entry)}`, Infinity);
   return [`${log.placeOf(entry)}: ${shown}`, `  for this line, give ${stamp}${address}`];
 }
 

@@ -43,7 +43,7 @@ function markCopies(log: Log, lines: Int32Array, originals: Int32Array): void {
     const isNext =
       above !== NONE &&
       above + log.linesOf(above).length === line &&
-      !log.firstLines.includes(line);
+      log.fileIndexOf(above) === log.fileIndexOf(line);
     [above, repeats] = [line, isNext && isAlike(log, above, line) ? repeats + 1 : 0];
     if (repeats === alike.length) alike.push(line);
     else leaveOut(log, line, alike[repeats], originals);

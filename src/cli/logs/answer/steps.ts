@@ -13,11 +13,13 @@ export function stepsBetween(log: Log, ordered: Ordered, printed: Int32Array): U
   stamped.forEach((entry, place) => (places[entry] = place));
 
   function stepBetween(above: number, below: number): number {
-    const [{ later: from }, { earlier: to }] = [log.gapOf(above), log.gapOf(below)];
-    if (log.gapOf(above) === log.gapOf(below) && log.stampedNear(above) !== NONE) return AFTER;
+    const [upper, lower] = [log.gapOf(above), log.gapOf(below)];
+    const [from, to] = [upper.later, lower.earlier];
+    if (upper === lower && (from !== NONE || to !== NONE)) return AFTER;
     if (from === NONE || to === NONE || log.clusterOf[from] !== log.clusterOf[to]) return UNKNOWN;
+    if (from === to) return AFTER;
     const relationOf = walkFrom(log.stampOf(from), AFTER, ordered);
-    let step = from === to ? AFTER : UNKNOWN;
+    let step = UNKNOWN;
     for (const entry of stamped.subarray(places[from] + 1, places[to] + 1))
       if (log.clusterOf[entry] === log.clusterOf[from]) step = relationOf(log.stampOf(entry));
     // If two entries' neighbours are concurrent, that does not show that the entries themselves are.

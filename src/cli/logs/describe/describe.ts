@@ -42,10 +42,8 @@ const decoded = (fields: Fields | undefined): unknown =>
   fields && JSON.parse(fromByteText(JSON.stringify(fields)));
 
 export function describe(log: Log, entry: number): Description {
-  const [{ name, lists }, { lines, first }] = [
-    log.files[log.fileIndexOf(entry)],
-    log.reread(entry),
-  ];
+  const { name, lists } = log.fileOf(entry);
+  const { lines, first } = log.reread(entry);
   const [whole, ...below] = lines.map(({ body }) => fromByteText(body));
   const list = whole[0] === '[' ? parseJson(whole) : undefined;
   const fields = [

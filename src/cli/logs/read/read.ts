@@ -24,9 +24,10 @@ function cutsIn(text: string, format: Format): number[] | undefined {
   if (start < 0 || !text.includes('{"', start + 2) || format.csv) return undefined;
   const later = Array.from(text.matchAll(OPENING), ({ index }) => index).filter((at) => at > start);
   if (later.length === 0 || parseJson(text.slice(start)) !== undefined) return undefined;
+  if (!mayHaveStamp(text)) return undefined;
   // In free text, JSON is only quoted.
   const { body } = unwrapperOf(format)(lineOf(0, text, format.margin));
-  return mayHaveStamp(text) && body.startsWith('{"') ? later : undefined;
+  return body.startsWith('{"') ? later : undefined;
 }
 
 /**

@@ -6,7 +6,7 @@ import { printable } from '../../../base/errors.js';
 import { countUpTo } from '../../../base/sorted.js';
 import { several } from '../../input/faults.js';
 import { caution } from '../../output.js';
-import { getOrAdd } from '../collections.js';
+import { getOrAdd, keepEntries } from '../collections.js';
 import { describe, withoutStamps } from '../describe/describe.js';
 import type { Log } from '../log.js';
 import { forEachNode } from '../stamps.js';
@@ -89,7 +89,7 @@ function* shivizLog(log: Log, entries: Int32Array): Generator<string> {
 }
 
 export async function printShiviz(log: Log, entries: Int32Array): Promise<void> {
-  const drawn = entries.filter((entry) => log.hasAuthor(entry));
+  const drawn = keepEntries(entries, (entry) => log.hasAuthor(entry));
   if (drawn.length === 0) {
     const hasTables = log.clusters.some(({ hasTable }) => hasTable);
     throw new Error(hasTables ? 'there is no line to draw whose stamp is an event' : NO_TABLE);
