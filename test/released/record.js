@@ -12,6 +12,7 @@ import { randomFrom } from '../helpers/arbitraries.js';
 import { cli, digest, errorOf, keyed, library, root, seeded, telemetry } from './build.js';
 import { recordEditing } from './record-editing.js';
 import { recordForks } from './record-forks.js';
+import { recordGate } from './record-gate.js';
 import { recordJobs } from './record-jobs.js';
 import { recordTables } from './record-tables.js';
 
@@ -144,5 +145,6 @@ const recording = {
   jobs: 'RecordClock' in library ? recordJobs() : undefined,
   editing: 'mergeInto' in library ? await recordEditing() : undefined,
   forks: 'CausalityMonitor' in library ? recordForks() : undefined,
+  gate: 'CausalityGate' in library ? await recordGate() : undefined,
 };
 console.log(JSON.stringify(recording, null, 1));

@@ -5,7 +5,7 @@ import { expect, test } from 'vitest';
 
 import { backends, LONG, nodeJson, root } from '../helpers/support.js';
 
-const RELEASES = ['0.1.0', 'b047fbd', 'c5a8d3d', '01d3899', '888230b'];
+const RELEASES = ['0.1.0', 'b047fbd', 'c5a8d3d', '01d3899', '888230b', '50ecb92'];
 
 function expectAllHolds(name) {
   const today = nodeJson(['test/released/record.js', root], { env: { BLOOM_CLOCK_BACKEND: name } });
