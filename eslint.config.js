@@ -11,6 +11,7 @@ const JOBS = {
   backend: ['base'],
   records: ['base'],
   clock: ['base', 'backend'],
+  gate: ['base', 'backend', 'clock'],
   cli: ['base', 'backend', 'records', 'clock', 'index'],
 };
 
@@ -30,7 +31,7 @@ const PARTS = {
     ['assess', 'vector-clock'],
     ['bloom-clock'],
     ['intake'],
-    ['monitor/', 'gate/'],
+    ['monitor/'],
   ],
   cli: [['input/'], ['logs/', 'trace/'], ['commands/']],
   'cli/logs': [

@@ -14,7 +14,7 @@ const backends = ALL_BACKENDS.filter((name) => {
 });
 if (!backends.includes('js')) throw new Error('dist/ does not load; run "npm run build"');
 
-const ON_EACH_BACKEND = ['test/clock/**/*.test.js'];
+const ON_EACH_BACKEND = ['test/{clock,gate}/**/*.test.js'];
 
 const project = (name, include, forced) => ({
   extends: true,

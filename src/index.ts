@@ -9,10 +9,10 @@ export {
   type GateOptions,
   type GateStatus,
   type HandleOptions,
-} from './clock/gate/gate.js';
-export type { GateStore, Mark } from './clock/gate/marks.js';
-export { memoryStore, type MemoryStoreOptions } from './clock/gate/memory-store.js';
-export { redisStore, type RedisStoreOptions } from './clock/gate/redis-store.js';
+} from './gate/gate.js';
+export type { GateStore, Mark } from './gate/marks.js';
+export { memoryStore, type MemoryStoreOptions } from './gate/stores/memory-store.js';
+export { redisStore, type RedisStoreOptions } from './gate/stores/redis-store.js';
 export { extract, inject } from './clock/headers/headers.js';
 export type { Key } from './clock/headers/signing.js';
 export { type EventId, murmur3 } from './clock/filter/keys.js';

@@ -18,10 +18,13 @@ const BROWSER_LOADER = source('backend/native/loader-browser.ts');
 /** Ends the id of a module of the clock in the browser build, which has its own copy of each. */
 const IN_BROWSER = '?browser';
 
+/** These folders share the clock's file, since they use whichever backend it has loaded. */
+const WITH_CLOCK = ['backend', 'gate'];
+
 /** @param {string} id */
 function jobOf(id) {
   const [folder, file] = relative(source(''), id).split(sep);
-  return file === undefined ? undefined : folder === 'backend' ? 'clock' : folder;
+  return file === undefined ? undefined : WITH_CLOCK.includes(folder) ? 'clock' : folder;
 }
 
 /**

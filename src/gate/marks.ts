@@ -1,7 +1,7 @@
 /** What a gate and its store say to each other. */
-import { checkInteger, checkName, MAX_UINT32 } from '../../base/arguments.js';
-import { invalidType, outOfRange, wrongType } from '../../base/errors.js';
-import { END_OF_TIME_MS } from '../table/wall-clock.js';
+import { checkInteger, checkName, MAX_UINT32 } from '../base/arguments.js';
+import { invalidType, outOfRange, wrongType } from '../base/errors.js';
+import { END_OF_TIME_MS } from '../clock/table/wall-clock.js';
 
 /** Names one published message. A store holds the mark of each message that has been handled. */
 export interface Mark {

@@ -1,6 +1,6 @@
 import { checkOptions } from '../../base/arguments.js';
 import { LatestMarks } from './latest-marks.js';
-import { checkMarks, checkRemember, type GateStore, type Mark, type Verdict } from './marks.js';
+import { checkMarks, checkRemember, type GateStore, type Mark, type Verdict } from '../marks.js';
 
 export interface MemoryStoreOptions {
   /** How many marks to keep for each channel: 1 to 2^24. Default 65,536. Memory grows on demand. */

@@ -1,5 +1,5 @@
 /** The messages that a gate holds, and the causes that they wait for. */
-import type { Signal } from '../../base/signals.js';
+import type { Signal } from '../base/signals.js';
 import { MarkMap } from './mark-map.js';
 import type { Mark } from './marks.js';
 

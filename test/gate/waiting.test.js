@@ -4,8 +4,8 @@ import { getEventListeners } from 'node:events';
 import { BloomClock, CausalityGate } from 'bloom-clock';
 import { afterEach, beforeEach, expect, test, vi } from 'vitest';
 
-import { flowOn, ReferenceStore, unreliable } from '../../helpers/gates.js';
-import { LONG } from '../../helpers/support.js';
+import { flowOn, ReferenceStore, unreliable } from '../helpers/gates.js';
+import { LONG } from '../helpers/support.js';
 
 const clock = new BloomClock({ recent: 8 });
 const pass = (ms) => vi.advanceTimersByTimeAsync(ms);

@@ -2,7 +2,7 @@
  * The calls to one method of a store. One call runs at a time, and whatever comes up meanwhile goes into
  * the next. That batches the calls without delaying any message that arrives alone.
  */
-import { BloomClockError } from '../../base/errors.js';
+import { BloomClockError } from '../base/errors.js';
 import type { Health, Method } from './health.js';
 import { Alarm } from './timers.js';
 

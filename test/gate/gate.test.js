@@ -4,8 +4,8 @@ import { AsyncLocalStorage } from 'node:async_hooks';
 import { BloomClock, CausalityGate, memoryStore, redisStore } from 'bloom-clock';
 import { expect, test, vi } from 'vitest';
 
-import { flowOn } from '../../helpers/gates.js';
-import { expectError } from '../../helpers/support.js';
+import { flowOn } from '../helpers/gates.js';
+import { expectError } from '../helpers/support.js';
 
 const OPTIONS = { recent: 8, secret: 'sixteen or more bytes', maxDrift: 60_000, strict: true };
 const clock = new BloomClock(OPTIONS);

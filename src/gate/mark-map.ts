@@ -2,7 +2,7 @@
  * Items, each found by its mark. A gate adds and deletes several for each message. A `Map` would need a
  * string for each key, and rebuilds itself as it empties and fills, which this does not.
  */
-import { STEPS_PER_MS } from '../../backend/table-layout.js';
+import { STEPS_PER_MS } from '../backend/table-layout.js';
 import type { Mark } from './marks.js';
 
 const FIRST_CHAINS = 256;

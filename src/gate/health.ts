@@ -1,6 +1,6 @@
 /** Whether a gate's store is down, and telling the user so. */
-import { asError, printable } from '../../base/errors.js';
-import { warn } from '../../base/host.js';
+import { asError, printable } from '../base/errors.js';
+import { warn } from '../base/host.js';
 import type { GateStore } from './marks.js';
 import { elapsedMs } from './timers.js';
 

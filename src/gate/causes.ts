@@ -1,9 +1,9 @@
 /** What a stamp tells a gate: the message's own mark, and the marks to wait for. */
-import type { Row, Shape } from '../../backend/rows.js';
-import { horizonOf, latestOf, STEPS_PER_MS } from '../../backend/table-layout.js';
-import { checkName } from '../../base/arguments.js';
-import { outOfRange, quote, wrongType } from '../../base/errors.js';
-import { channelHash, forEachLabelled } from '../table/labels.js';
+import type { Row, Shape } from '../backend/rows.js';
+import { horizonOf, latestOf, STEPS_PER_MS } from '../backend/table-layout.js';
+import { checkName } from '../base/arguments.js';
+import { outOfRange, quote, wrongType } from '../base/errors.js';
+import { channelHash, forEachLabelled } from '../clock/table/labels.js';
 import type { Mark } from './marks.js';
 
 export interface Reading {

@@ -1,5 +1,5 @@
 /** Holds messages, and asks the store about their causes until each message may go on. */
-import type { Signal } from '../../base/signals.js';
+import type { Signal } from '../base/signals.js';
 import { Deadlines } from './deadlines.js';
 import type { Health } from './health.js';
 import { type Cause, Held, HeldMessages, type Release } from './held.js';

@@ -2,8 +2,8 @@
  * The marks of one channel with the greatest times. A hash table finds a mark, and a heap finds the
  * earliest. Both are typed arrays, so that the garbage collector has no object to trace for a mark.
  */
-import { MarkHash } from './mark-map.js';
-import type { Verdict } from './marks.js';
+import { MarkHash } from '../mark-map.js';
+import type { Verdict } from '../marks.js';
 
 const FIRST_SLOTS = 64;
 /** In place of the id in a slot that is free. */

@@ -3,10 +3,10 @@ import * as today from 'bloom-clock';
 import fc from 'fast-check';
 import { afterEach, describe, expect, test, vi } from 'vitest';
 
-import { randomFrom } from '../../helpers/arbitraries.js';
-import { ReferenceStore, unreliable } from '../../helpers/gates.js';
-import { arrivalOf, readingOf } from '../../helpers/reference-gate.js';
-import { besideRelease, hasRelease, release } from '../../helpers/releases.js';
+import { randomFrom } from '../helpers/arbitraries.js';
+import { ReferenceStore, unreliable } from '../helpers/gates.js';
+import { arrivalOf, readingOf } from '../helpers/reference-gate.js';
+import { besideRelease, hasRelease, release } from '../helpers/releases.js';
 
 const { BloomClock, CausalityGate, memoryStore } = today;
 const CHANNELS = ['orders', 'charges'];

@@ -1,10 +1,10 @@
 /** Takes a gate's marks to its store, and keeps trying for those that the store did not take. */
-import { BloomClockError } from '../../base/errors.js';
+import { BloomClockError } from '../base/errors.js';
 import type { Health } from './health.js';
 import { Lane, type Traffic } from './lane.js';
 import { type Marked, MarkMap } from './mark-map.js';
 import type { GateStore, Mark } from './marks.js';
-import { marksInMemory } from './memory-store.js';
+import { marksInMemory } from './stores/memory-store.js';
 import { Alarm } from './timers.js';
 
 /** The most marks that wait for a store which is down. */

@@ -2,7 +2,7 @@
 import { STEPS_PER_MS } from '../../backend/table-layout.js';
 import { checkName, checkOptions } from '../../base/arguments.js';
 import { invalidType, wrongType } from '../../base/errors.js';
-import { checkMarks, checkRemember, type GateStore, type Mark, type Verdict } from './marks.js';
+import { checkMarks, checkRemember, type GateStore, type Mark, type Verdict } from '../marks.js';
 import { commandsOf, type RedisClient } from './redis-clients.js';
 
 export interface RedisStoreOptions {
