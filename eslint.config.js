@@ -33,6 +33,14 @@ const PARTS = {
     ['intake'],
     ['monitor/'],
   ],
+  gate: [
+    ['marks', 'mark-map', 'timers'],
+    ['stores/', 'reading'],
+    ['line/'],
+    ['room/'],
+    ['options'],
+    ['gate'],
+  ],
   cli: [['input/'], ['logs/', 'trace/'], ['commands/']],
   'cli/logs': [
     ['collections', 'roles', 'stamps', 'text', 'format', 'find'],

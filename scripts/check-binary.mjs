@@ -15,7 +15,7 @@ if (platform !== process.argv[2])
 // Every binary has the scalar backend, so the tests fail, and do not fall back, if it does not load.
 run(
   process.execPath,
-  ['node_modules/vitest/vitest.mjs', 'run', 'test/clock/', ...process.argv.slice(3)],
+  ['node_modules/vitest/vitest.mjs', 'run', 'test/clock/', 'test/gate/', ...process.argv.slice(3)],
   {
     env: { ...env, TEST_REQUIRED_BACKENDS: 'scalar' },
     stdio: 'inherit',

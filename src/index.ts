@@ -3,13 +3,8 @@ export type { Backend } from './backend/select.js';
 export type { HeaderCarrier } from './clock/headers/carriers.js';
 export { BloomClock } from './clock/bloom-clock.js';
 export { backend } from './backend/engine.js';
-export {
-  type Arrival,
-  CausalityGate,
-  type GateOptions,
-  type GateStatus,
-  type HandleOptions,
-} from './gate/gate.js';
+export { type Arrival, CausalityGate, type GateStatus } from './gate/gate.js';
+export type { GateOptions, HandleOptions } from './gate/options.js';
 export type { GateStore, Mark } from './gate/marks.js';
 export { memoryStore, type MemoryStoreOptions } from './gate/stores/memory-store.js';
 export { redisStore, type RedisStoreOptions } from './gate/stores/redis-store.js';

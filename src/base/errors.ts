@@ -10,7 +10,8 @@ export type BloomClockErrorCode =
   | 'COUNTER_OVERFLOW'
   | 'BACKEND_UNAVAILABLE'
   | 'CONTENDED'
-  | 'STORE_UNAVAILABLE';
+  | 'STORE_UNAVAILABLE'
+  | 'CLOSED';
 
 /** Data that cannot be used. A mistake in an argument is a `TypeError` or `RangeError` instead. */
 export class BloomClockError extends Error {

@@ -15,11 +15,11 @@ export function checkSignal(given: unknown): Signal | undefined {
   return signal;
 }
 
+export function abortError(): Error {
+  return Object.assign(new Error('Aborted'), { name: 'AbortError' });
+}
+
 export function stopIfAborted(signal: Signal | undefined): void {
   // React Native's signals have no reason.
-  if (signal?.aborted)
-    throw (
-      (signal.reason as Error | undefined) ??
-      Object.assign(new Error('Aborted'), { name: 'AbortError' })
-    );
+  if (signal?.aborted) throw (signal.reason as Error | undefined) ?? abortError();
 }

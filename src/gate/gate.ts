@@ -1,18 +1,22 @@
-import { checkOptions, isThenable } from '../base/arguments.js';
-import { BloomClockError, lostState, outOfRange, wrongType } from '../base/errors.js';
-import { checkSignal, type Signal, stopIfAborted } from '../base/signals.js';
+import { isThenable } from '../base/arguments.js';
+import { BloomClockError, lostState, wrongType } from '../base/errors.js';
+import { abortError, type Signal, stopIfAborted } from '../base/signals.js';
 import type { BloomClock } from '../clock/bloom-clock.js';
 import type { HeaderCarrier } from '../clock/headers/carriers.js';
 import { Intake } from '../clock/intake.js';
 import type { StampLike } from '../clock/stamp.js';
 import { checkRoomForLabels } from '../clock/table/labels.js';
-import { channelsFrom, type Reading, readStamp } from './causes.js';
-import { Health } from './health.js';
-import type { Release } from './held.js';
-import { MarkWriter } from './mark-writer.js';
-import { checkStore, type GateStore, type Mark } from './marks.js';
-import { elapsedMs } from './timers.js';
-import { WaitingRoom } from './waiting-room.js';
+import type { Mark } from './marks.js';
+import {
+  checkGateOptions,
+  type GateOptions,
+  type GateSettings,
+  type HandleOptions,
+  signalIn,
+} from './options.js';
+import { asMark, type Reading, readStamp } from './reading.js';
+import type { Release } from './room/held.js';
+import { WaitingRoom } from './room/waiting-room.js';
 
 /** Only `ready` promises that every cause of a message was handled first. */
 export type GateStatus =
@@ -33,37 +37,31 @@ export interface Arrival {
   error?: Error;
 }
 
-export interface GateOptions {
-  /** Every channel whose messages this consumer group handles, all of them through its gates. */
-  channels: readonly string[];
-  /** Where the group's replicas note what they have handled. */
-  store: GateStore;
-  /** How long to wait for a cause, in ms. 0 only reports, and Infinity sets no deadline. */
-  wait: number;
-  /** Causes from before this time, in ms since 1970, are not waited for. Default 0. */
-  since?: number | undefined;
-  /** Told once of each outage of the store, and if marks have to be given up. Default: a warning. */
-  onError?: ((error: Error) => void) | undefined;
+/** A message's arrival so far, and what its stamp says, if it has one that was accepted. */
+interface Taken {
+  readonly arrival: Arrival;
+  reading: Reading | undefined;
 }
 
-export interface HandleOptions {
-  /** Gives up on a message that is still held, so that it can go back to its broker. */
-  signal?: Signal | undefined;
-}
-
-function checkMs(name: string, value: unknown, expected: string): number {
-  if (typeof value !== 'number') throw wrongType(name, expected, value);
-  if (!(value >= 0)) throw outOfRange(`${name} must be 0 or more, but got ${value}`);
-  return value;
-}
-
-/** For a message whose stamp was accepted. It has no `release` if it had no cause to look up. */
-function statusOf({ mark, isOpen }: Reading, release: Release | undefined): GateStatus {
+/** @param release There is none for a message that did not have to wait. */
+function statusOf(isOnChannel: boolean, isOpen: boolean, release: Release | undefined): GateStatus {
   if (release?.error) return 'unchecked';
   if (release && release.missing.length > 0) return 'early';
-  if (mark === undefined) return 'no-channel';
+  if (!isOnChannel) return 'no-channel';
   if (release?.isTooOld) return 'too-old';
   return isOpen ? 'open' : 'ready';
+}
+
+/** Fills in the arrival, now that its wait is over. */
+function conclude({ arrival, reading }: Taken, isOnChannel: boolean, release?: Release): Arrival {
+  if (release) {
+    arrival.waited = release.waited;
+    arrival.missing = release.missing;
+    if (release.error) arrival.error = release.error;
+  }
+  if (reading) arrival.status = statusOf(isOnChannel, reading.isOpen, release);
+  if (reading?.mark) arrival.mark = { ...reading.mark };
+  return arrival;
 }
 
 /**
@@ -71,17 +69,16 @@ function statusOf({ mark, isOpen }: Reading, release: Release | undefined): Gate
  * a message: when it cannot wait any longer, it calls the handler and says why.
  *
  * @example
- * const store = redisStore(redis, { group: 'projection' });
- * const gate = new CausalityGate(clock, { channels: ['orders', 'charges'], store, wait: 10_000 });
+ * const store = redisStore(redis, { group: 'projection', subscriber });
+ * const gate = new CausalityGate(clock, { channels, store, wait: 300_000, concurrency: 10 });
  * await gate.handle(message, ({ fork, status }) => apply(message));
  * message.ack();
  */
 export class CausalityGate {
   readonly #intake: Intake;
-  readonly #channels: ReadonlyMap<number, string>;
-  readonly #since: number;
+  readonly #settings: GateSettings;
   readonly #room: WaitingRoom;
-  readonly #writer: MarkWriter;
+  #closed: { readonly error: BloomClockError; readonly ended: Promise<void> } | undefined;
   readonly #counts: Record<GateStatus, number> = {
     unstamped: 0,
     refused: 0,
@@ -106,18 +103,8 @@ export class CausalityGate {
     this.#intake = new Intake(clock);
     const { shape } = this.#intake;
     checkRoomForLabels(shape, 'A gate');
-    const given = checkOptions(options, ['channels', 'store', 'wait', 'since', 'onError']);
-    const { since = 0, onError } = given;
-    this.#channels = channelsFrom(given.channels, shape);
-    const store = checkStore(given.store);
-    const wait = checkMs('wait', given.wait, 'a number of ms, which is 0 to only report');
-    this.#since = checkMs('since', since, 'a time in ms, as Date.now() gives');
-    if (since === Infinity) throw outOfRange('since must be finite, or nothing would ever wait');
-    if (onError !== undefined && typeof onError !== 'function')
-      throw wrongType('onError', 'a function', onError);
-    const health = new Health(onError as GateOptions['onError']);
-    this.#room = new WaitingRoom(store, health, wait);
-    this.#writer = new MarkWriter(store, health);
+    this.#settings = checkGateOptions(options, shape);
+    this.#room = new WaitingRoom(this.#settings);
   }
 
   /** How many handlers have been started with each status. Each read gives a new copy. */
@@ -125,7 +112,7 @@ export class CausalityGate {
     return Object.freeze({ ...CausalityGate.#own(this).#counts });
   }
 
-  /** How many messages the gate holds now. */
+  /** How many messages the gate holds now, for their causes or for a place. */
   get waiting(): number {
     return CausalityGate.#own(this).#room.count;
   }
@@ -137,54 +124,118 @@ export class CausalityGate {
    *
    * @param message A carrier, as for `clock.receive`, or a stamp, as for `clock.merge`.
    * @returns What the handler does. It rejects only for a bad argument, with the handler's error, or
-   * with the reason of a `signal` that aborts before the handler starts.
+   * because `signal` aborted or the gate was closed before the handler started.
    */
   async handle<T>(
     message: HeaderCarrier | StampLike,
     handler: (arrival: Arrival) => T,
     options?: HandleOptions,
   ): Promise<Awaited<T>> {
-    CausalityGate.#own(this);
+    const room = CausalityGate.#own(this).#room;
     if (typeof handler !== 'function') throw wrongType('handler', 'a function', handler);
-    const signal =
-      options === undefined ? undefined : checkSignal(checkOptions(options, ['signal']).signal);
+    const signal = signalIn(options);
+    const taken = this.#take(message);
+    this.#stopIfCancelled(signal);
 
+    const held = room.newMessage(message, taken.reading?.mark, signal);
+    const waiting = room.admit(held, taken.reading?.causes ?? []);
+    let result: Awaited<T>;
+    try {
+      const release = waiting && (await waiting);
+      if (waiting) this.#stopIfCancelled(signal, release === undefined);
+      const arrival = conclude(taken, held.mark !== undefined, release);
+      this.#counts[arrival.status]++;
+      const returned = handler(arrival);
+      result = (isThenable(returned) ? await returned : returned) as Awaited<T>;
+    } catch (error) {
+      void room.finish(held, false);
+      throw error;
+    }
+    const writing = room.finish(held, true);
+    if (writing) await writing;
+    return result;
+  }
+
+  /**
+   * Waits as `handle` does, and for the stamp's own message too. It runs no handler and marks nothing.
+   * So a server can hold a client's read until the projection has that client's write.
+   *
+   * @returns It rejects only for a bad argument, an aborted `signal` or a closed gate.
+   * @example const { status } = await gate.waitFor(request, { signal: AbortSignal.timeout(2000) });
+   */
+  async waitFor(what: HeaderCarrier | StampLike, options?: HandleOptions): Promise<Arrival> {
+    const room = CausalityGate.#own(this).#room;
+    const signal = signalIn(options);
+    const taken = this.#take(what);
+    this.#stopIfCancelled(signal);
+    if (taken.reading === undefined) return taken.arrival;
+
+    const { mark, causes, listsAny } = taken.reading;
+    const isOwnAwaited = mark !== undefined && mark.time >= this.#settings.since;
+    const waiting = room.waitFor(isOwnAwaited ? [...causes, mark] : causes, signal);
+    const release = waiting && (await waiting);
+    if (waiting) this.#stopIfCancelled(signal, release === undefined);
+    const arrival = conclude(taken, true, release);
+    if (arrival.status === 'ready' && !listsAny) arrival.status = 'no-channel';
+    return arrival;
+  }
+
+  /**
+   * Tells the whole group that a message will not be handled. Its effects stop waiting for it once it
+   * is not on its way, and are `early`. A message with no mark has nothing to skip.
+   *
+   * @param what A message, or a mark from `missing`.
+   * @returns It resolves once the store has the skip, and rejects if the store is down.
+   */
+  async skip(what: HeaderCarrier | StampLike | Mark): Promise<void> {
+    const mark = asMark(what, CausalityGate.#own(this).#settings.channels) ?? this.markOf(what);
+    if (mark) await this.#room.skip(mark);
+  }
+
+  /** The message's own mark, unless it has none on the gate's channels or its stamp is refused. */
+  markOf(what: HeaderCarrier | StampLike): Mark | undefined {
+    return CausalityGate.#own(this).#take(what).reading?.mark;
+  }
+
+  /** The messages that the gate holds now, longest first, each with the causes that it still waits for. */
+  held(): Array<{ message: unknown; mark?: Mark; missing: Mark[]; waited: number }> {
+    return CausalityGate.#own(this).#room.list();
+  }
+
+  /**
+   * Makes each held `handle` and `waitFor`, and any later one, reject with the code `CLOSED`. Do not
+   * await it inside a handler, since it waits for that handler.
+   *
+   * @returns It resolves once the running handlers have ended and every mark is stored. If the store
+   * stays down for five seconds, it rejects and says how many marks were lost.
+   */
+  async close(): Promise<void> {
+    CausalityGate.#own(this).#closed ??= {
+      error: new BloomClockError('CLOSED', 'The gate has been closed'),
+      ended: this.#room.close(),
+    };
+    await this.#closed?.ended;
+  }
+
+  #take(message: unknown): Taken {
     const receiver = this.#intake.newReceiver();
     const arrival: Arrival = { fork: receiver.fork, status: 'unstamped', missing: [], waited: 0 };
-    let reading: Reading | undefined;
+    const taken: Taken = { arrival, reading: undefined };
     try {
       const stamp = this.#intake.take(message, receiver);
-      reading = stamp && readStamp(stamp, this.#channels, this.#since);
+      taken.reading = stamp && readStamp(stamp, this.#settings.channels, this.#settings.since);
     } catch (error) {
       if (!(error instanceof BloomClockError)) throw error;
       arrival.status = 'refused';
       arrival.error = error;
     }
+    return taken;
+  }
+
+  /** @param isTurnedAway Whether the wait was cut short, which a signal may do without being aborted. */
+  #stopIfCancelled(signal: Signal | undefined, isTurnedAway = false): void {
     stopIfAborted(signal);
-
-    if (reading) {
-      const causes = reading.causes.filter((cause) => !this.#writer.knows(cause));
-      let release: Release | undefined;
-      if (causes.length > 0) {
-        const began = elapsedMs();
-        release = await this.#room.hold(causes, signal);
-        stopIfAborted(signal);
-        arrival.waited = elapsedMs() - began;
-        arrival.missing = release.missing;
-        if (release.error) arrival.error = release.error;
-      }
-      arrival.status = statusOf(reading, release);
-      if (reading.mark) arrival.mark = { ...reading.mark };
-    }
-
-    this.#counts[arrival.status]++;
-    const returned = handler(arrival);
-    const result = (isThenable(returned) ? await returned : returned) as Awaited<T>;
-    if (reading?.mark) {
-      this.#room.wake(reading.mark);
-      const writing = this.#writer.write(reading.mark);
-      if (writing) await writing;
-    }
-    return result;
+    if (this.#closed) throw this.#closed.error;
+    if (isTurnedAway) throw abortError();
   }
 }

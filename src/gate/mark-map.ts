@@ -3,6 +3,7 @@
  * string for each key, and rebuilds itself as it empties and fills, which this does not.
  */
 import { STEPS_PER_MS } from '../backend/table-layout.js';
+import { avalanche } from '../base/murmur.js';
 import type { Mark } from './marks.js';
 
 const FIRST_CHAINS = 256;
@@ -13,12 +14,25 @@ export interface Marked<Item> {
   next: Item | undefined;
 }
 
-/** Spreads marks over some power of two of places. Its multiplier is random, so a sender cannot make them share one. */
+const randomWord = (): number => (Math.random() * 2 ** 32) | 0;
+
+/**
+ * Spreads marks over some power of two of places. Each 16 bits of a mark have a random multiplier of their
+ * own, so whichever two marks a sender picks, they are unlikely to have the same sum.
+ */
 export class MarkHash {
-  readonly #multiplier = (Math.random() * 2 ** 32) | 1;
+  readonly #multipliers = Int32Array.from({ length: 6 }, randomWord);
 
   placeOf(id: number, time: number, places: number): number {
-    return Math.imul(id ^ (time * STEPS_PER_MS), this.#multiplier) >>> (Math.clz32(places) + 1);
+    const by = this.#multipliers;
+    const steps = time * STEPS_PER_MS;
+    const low = steps | 0;
+    const high = (steps / 2 ** 32) | 0;
+    const ofId = Math.imul(id & 0xffff, by[0]) + Math.imul(id >>> 16, by[1]);
+    const ofLow = Math.imul(low & 0xffff, by[2]) + Math.imul(low >>> 16, by[3]);
+    const ofHigh = Math.imul(high & 0xffff, by[4]) + Math.imul(high >>> 16, by[5]);
+    // Evenly spaced marks have evenly spaced sums, which would now and then crowd a few places.
+    return avalanche((ofId + ofLow + ofHigh) | 0) & (places - 1);
   }
 }
 
@@ -31,6 +45,7 @@ export class MarkMap<Item extends Marked<Item>> {
   readonly #hash = new MarkHash();
 
   get(wanted: Mark): Item | undefined {
+    if (this.size === 0) return undefined;
     for (let item = this.#chains[this.#chainOf(wanted)]; item; item = item.next) {
       const { id, time, channel } = item.mark;
       if (id === wanted.id && time === wanted.time && channel === wanted.channel) return item;
@@ -38,6 +53,7 @@ export class MarkMap<Item extends Marked<Item>> {
     return undefined;
   }
 
+  /** The map must not have an item with that mark. */
   add(item: Item): Item {
     if (this.size === this.#chains.length) this.#grow();
     this.#link(item);

@@ -26,6 +26,20 @@ export interface GateStore {
    * is at or before the greatest that its channel has dropped, and otherwise `absent`.
    */
   find(marks: readonly Mark[]): Promise<Array<'handled' | 'absent' | 'forgotten'>>;
+  /**
+   * Sends a text of at most 4,000 ASCII characters to every listener of the group. A text may be lost,
+   * repeated or late. A gate uses texts only if the store has both this and `listen`.
+   */
+  broadcast?(text: string): Promise<unknown>;
+  /** Resolves, once it is listening, to a way to stop. */
+  listen?(listener: (text: string) => void): Promise<() => unknown>;
+}
+
+export const MAX_TEXT_LENGTH = 4000;
+
+/** The mark that says that a message was skipped. docs/formats.md has the rule. */
+export function skipOf({ channel, id, time }: Mark): Mark {
+  return { channel: `bloom-clock-skips-1.${channel}`, id, time };
 }
 
 /** The most that any store may be asked to remember for one channel. */
@@ -42,18 +56,23 @@ export function checkStore(store: unknown): GateStore {
   throw wrongType('store', expected, store);
 }
 
+/** Gives a copy, which the user cannot change. */
+export function checkMark(mark: unknown): Mark {
+  if (typeof mark !== 'object' || mark === null) throw wrongType('A mark', 'an object', mark);
+  const given = mark as Record<keyof Mark, unknown>;
+  const channel = checkName("A mark's channel", given.channel);
+  const id = checkInteger("A mark's id", given.id, 0, MAX_UINT32);
+  const { time } = given;
+  if (typeof time !== 'number') throw wrongType("A mark's time", 'a number', time);
+  if (!(time >= 0 && time < END_OF_TIME_MS))
+    throw outOfRange(`A mark's time must be from 0 to 2^43 ms, but got ${time}`);
+  return { channel, id, time };
+}
+
 /** For the stores, which users may call too. */
 export function checkMarks(marks: unknown): asserts marks is readonly Mark[] {
   if (!Array.isArray(marks)) throw wrongType('marks', 'an array', marks);
-  for (const mark of marks as unknown[]) {
-    if (typeof mark !== 'object' || mark === null) throw wrongType('A mark', 'an object', mark);
-    const { channel, id, time } = mark as Record<keyof Mark, unknown>;
-    checkName("A mark's channel", channel);
-    checkInteger("A mark's id", id, 0, MAX_UINT32);
-    if (typeof time !== 'number') throw wrongType("A mark's time", 'a number', time);
-    if (!(time >= 0 && time < END_OF_TIME_MS))
-      throw outOfRange(`A mark's time must be from 0 to 2^43 ms, but got ${time}`);
-  }
+  for (const mark of marks as unknown[]) checkMark(mark);
 }
 
 /** For the gate, which must not take a faulty store's answer for a mark. */

@@ -58,7 +58,8 @@ test('another replica’s mark is found within 100 ms, by one call for all waite
   const flows = Array.from({ length: 50 }, () => flowOn(clock, 'orders', 'charges'));
   const effects = [...flows, ...flows].map(([, effect]) => start(gate, effect));
   await pass(60_000);
-  expect(new Set(store.calls.map(String))).toEqual(new Set(['find,50']));
+  // Each lookup after the first asks for the skips too.
+  expect(new Set(store.calls.map(String))).toEqual(new Set(['find,50', 'find,100']));
   expect(store.calls.length).toBeLessThan(1000);
   const other = newGate(0);
   store.calls.length = 0;

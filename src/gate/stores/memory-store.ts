@@ -1,5 +1,6 @@
 import { checkOptions } from '../../base/arguments.js';
 import { LatestMarks } from './latest-marks.js';
+import { checkText, Listeners } from './listeners.js';
 import { checkMarks, checkRemember, type GateStore, type Mark, type Verdict } from '../marks.js';
 
 export interface MemoryStoreOptions {
@@ -24,7 +25,12 @@ export class MarksInMemory {
   }
 }
 
-const made = /* @__PURE__ */ new WeakMap<GateStore, GateStore & { marks: MarksInMemory }>();
+interface Made extends Required<GateStore> {
+  readonly marks: MarksInMemory;
+  readonly listeners: Listeners;
+}
+
+const made = /* @__PURE__ */ new WeakMap<GateStore, Made>();
 
 /**
  * @internal A shortcut past the promises of a memory store, which would be a third of a gate's time. It
@@ -37,6 +43,16 @@ export function marksInMemory(store: GateStore): MarksInMemory | undefined {
   return isIntact ? original.marks : undefined;
 }
 
+/** @internal The same for its listeners, so that a gate which is alone need not write texts. */
+export function listenersInMemory(store: GateStore): Listeners | undefined {
+  const original = made.get(store);
+  const isIntact =
+    original !== undefined &&
+    original.broadcast === store.broadcast &&
+    original.listen === store.listen;
+  return isIntact ? original.listeners : undefined;
+}
+
 /**
  * A store for a consumer of one process. Its marks are lost when the process ends, so it suits a
  * consumer whose own state is lost then too. Several replicas need a store that they share.
@@ -46,8 +62,9 @@ export function marksInMemory(store: GateStore): MarksInMemory | undefined {
 export function memoryStore(options?: MemoryStoreOptions): GateStore {
   const { remember = 65_536 } = checkOptions(options, ['remember']);
   const marks = new MarksInMemory(checkRemember(remember));
+  const listeners = new Listeners();
   /* eslint-disable @typescript-eslint/require-await -- a bad argument rejects, as with any store */
-  const store: GateStore = {
+  const store: Required<GateStore> = {
     async add(given) {
       checkMarks(given);
       for (const mark of given) marks.add(mark);
@@ -56,7 +73,9 @@ export function memoryStore(options?: MemoryStoreOptions): GateStore {
       checkMarks(given);
       return given.map((mark) => marks.find(mark));
     },
+    broadcast: async (text) => listeners.tell(checkText(text)),
+    listen: async (listener) => listeners.add(listener),
   };
-  made.set(store, { ...store, marks });
+  made.set(store, { ...store, marks, listeners });
   return store;
 }

@@ -4,12 +4,15 @@ import { checkName, checkOptions } from '../../base/arguments.js';
 import { invalidType, wrongType } from '../../base/errors.js';
 import { checkMarks, checkRemember, type GateStore, type Mark, type Verdict } from '../marks.js';
 import { commandsOf, type RedisClient } from './redis-clients.js';
+import { textsIn } from './redis-texts.js';
 
 export interface RedisStoreOptions {
   /** The name of the consumer group. Its replicas use the same name, and no other consumer does. */
   group: string;
   /** How many marks to keep for each channel: 1 to 2^24. Default 250,000. */
   remember?: number | undefined;
+  /** A second connection, such as `client.duplicate()`. With it, the replicas tell each other what they handle and hold. */
+  subscriber?: RedisClient | undefined;
 }
 
 const PREFIX = 'bloom-clock:marks:1';
@@ -66,12 +69,14 @@ function portionsOf(marks: readonly Mark[]): Portion[] {
  * which you connect and close.
  *
  * @throws TypeError or RangeError for a client or an option that is invalid or missing.
- * @example redisStore(await createClient({ url }).connect(), { group: 'projection' })
+ * @example redisStore(redis, { group: 'projection', subscriber: await redis.duplicate().connect() })
  */
 export function redisStore(client: RedisClient, options: RedisStoreOptions): GateStore {
-  const commands = commandsOf(client);
-  const { group, remember = 250_000 } = checkOptions(options, ['group', 'remember']);
-  const prefix = `${PREFIX}:${escaped(checkName('group', group))}:`;
+  const commands = commandsOf(client, 'client');
+  const given = checkOptions(options, ['group', 'remember', 'subscriber']);
+  const { remember = 250_000, subscriber } = given;
+  const group = escaped(checkName('group', given.group));
+  const prefix = `${PREFIX}:${group}:`;
   const keep = checkRemember(remember);
   /** A script costs Redis more than a plain command does, so a trim is shared among many marks. */
   const trimEvery = Math.min(Math.ceil(keep / 64), MOST_MARKS);
@@ -114,5 +119,6 @@ export function redisStore(client: RedisClient, options: RedisStoreOptions): Gat
       await Promise.all(portionsOf(marks).map((portion) => find(marks, portion, verdicts)));
       return verdicts;
     },
+    ...(subscriber !== undefined && textsIn(client, subscriber, group)),
   };
 }

@@ -1,0 +1,123 @@
+/** Sends and hears texts. They may be lost, so none is ever retried. */
+import type { GateStore, Mark } from '../marks.js';
+import { Alarm } from '../timers.js';
+import type { Health } from './health.js';
+import { FIRST_PAUSE_MS, Lane, LONGEST_PAUSE_MS, TIMEOUT_MS, type Traffic } from './lane.js';
+import { ALL_NEWS, MARKS_IN_A_TEXT, type News, Texts } from './texts.js';
+
+export type TalkingStore = Required<GateStore>;
+
+export const canTalk = (store: GateStore): store is TalkingStore =>
+  typeof store.broadcast === 'function' && typeof store.listen === 'function';
+
+export interface Hearer {
+  /** Whether any news could matter now. If not, texts are not even read. */
+  isInterested(): boolean;
+  heard(news: News, mark: Mark): void;
+}
+
+interface Unsent {
+  readonly news: News;
+  readonly mark: Mark;
+}
+
+const MOST_UNSENT = 100_000;
+
+/** A store keeps its listeners, which must not keep alive a gate that was dropped without `close`. */
+function listenWeakly(store: TalkingStore, talk: Talk): Promise<() => unknown> {
+  const weak = typeof WeakRef === 'function' ? new WeakRef(talk) : alwaysThere(talk);
+  let isStopped = false;
+  const listening = store.listen((text) => {
+    const alive = weak.deref();
+    if (alive) alive.hear(text);
+    else if (!isStopped) void stopListening(listening);
+    isStopped ||= !alive;
+  });
+  return listening;
+}
+
+const alwaysThere = (talk: Talk): { deref(): Talk } => ({ deref: () => talk });
+
+async function stopListening(listening: Promise<() => unknown>): Promise<void> {
+  try {
+    const stop = await listening;
+    await stop();
+  } catch {
+    // It never listened, or its connection has gone.
+  }
+}
+
+export class Talk implements Traffic<Unsent> {
+  readonly method = 'broadcast';
+  readonly most = 8 * MARKS_IN_A_TEXT;
+  readonly probesWhenIdle = false;
+  readonly #lane: Lane<Unsent>;
+  readonly #texts: Texts;
+  #listening: Promise<() => unknown> | undefined;
+  isStopped = false;
+  #pause = FIRST_PAUSE_MS;
+  readonly #retry = new Alarm(() => void this.#listen());
+
+  constructor(
+    private readonly store: TalkingStore,
+    private readonly health: Health,
+    channels: ReadonlyMap<number, string>,
+    private readonly hearer: Hearer,
+  ) {
+    this.#lane = new Lane(health, this);
+    this.#texts = new Texts(channels);
+    void this.#listen();
+  }
+
+  async #listen(): Promise<void> {
+    try {
+      await (this.#listening = listenWeakly(this.store, this));
+      this.health.answered('listen', 'in full');
+    } catch (error) {
+      if (this.isStopped) return;
+      this.health.failed('listen', error);
+      this.#retry.set(this.#pause, false);
+      this.#pause = Math.min(2 * this.#pause, LONGEST_PAUSE_MS);
+    }
+  }
+
+  hear(text: unknown): void {
+    const told = this.hearer.isInterested() && this.#texts.read(text);
+    if (told) for (const mark of told.marks) this.hearer.heard(told.news, mark);
+  }
+
+  say(news: News, mark: Mark): void {
+    if (this.#lane.size < MOST_UNSENT) this.#lane.add({ news, mark });
+  }
+
+  /** Sends what is left, and stops listening. It does not wait long for a store that hangs. */
+  async stop(): Promise<void> {
+    this.isStopped = true;
+    this.#retry.clear();
+    const stopping = this.#listening && stopListening(this.#listening);
+    await new Promise<void>((resolve) => {
+      const alarm = new Alarm(resolve);
+      alarm.set(TIMEOUT_MS, true);
+      void Promise.all([stopping, this.#lane.emptied()]).then(() => (alarm.clear(), resolve()));
+    });
+    this.#lane.reset();
+  }
+
+  isAwaited(): boolean {
+    return false;
+  }
+
+  async call(items: readonly Unsent[]): Promise<void> {
+    const texts = ALL_NEWS.flatMap((news) => {
+      const marks = items.filter((item) => item.news === news).map(({ mark }) => mark);
+      return this.#texts.write(news, marks);
+    });
+    await Promise.all(texts.map(async (text) => this.store.broadcast(text)));
+    for (const item of items) this.#lane.delete(item);
+  }
+
+  stalled(): void {
+    if (this.health.stateOf('broadcast') !== 'down') return;
+    for (const item of this.#lane.first(Infinity)) this.#lane.delete(item);
+  }
+}

@@ -1,0 +1,76 @@
+/**
+ * What the gates of a group tell each other. A text is the version, a letter for its kind of news, and
+ * some marks in base64url. Each mark has its channel's hash, its id and its time.
+ */
+import { fromBase64url, toBase64url } from '../../base/base64url.js';
+import { type Mark, MAX_TEXT_LENGTH } from '../marks.js';
+
+const VERSION = '1';
+
+const LETTERS = {
+  /** Is the message on its way? */
+  asked: 'a',
+  /** It is. */
+  coming: 'c',
+  /** It was until now, but its handler has failed, or it has gone back to its broker. */
+  left: 'l',
+  /** The store has a skip for the message. */
+  skipped: 's',
+  /** The message's handler has succeeded. */
+  handled: 'h',
+} as const;
+
+export type News = keyof typeof LETTERS;
+
+/** In the order in which they are sent, which puts what ends a wait after what lengthens one. */
+export const ALL_NEWS = /* @__PURE__ */ Object.keys(LETTERS) as News[];
+const MARK_BYTES = 16;
+export const MARKS_IN_A_TEXT = Math.floor(((MAX_TEXT_LENGTH - 2) * 3) / 4 / MARK_BYTES);
+
+export class Texts {
+  readonly #hashes: ReadonlyMap<string, number>;
+  readonly #bytes = new Uint8Array(MARKS_IN_A_TEXT * MARK_BYTES);
+  readonly #view = new DataView(this.#bytes.buffer);
+
+  /** @param channels By their hashes. */
+  constructor(private readonly channels: ReadonlyMap<number, string>) {
+    this.#hashes = new Map(Array.from(channels, ([hash, name]) => [name, hash]));
+  }
+
+  /** As many texts as the marks need. */
+  write(news: News, marks: readonly Mark[]): string[] {
+    const texts: string[] = [];
+    const view = this.#view;
+    let at = 0;
+    marks.forEach(({ channel, id, time }, index) => {
+      view.setInt32(at, this.#hashes.get(channel) as number, true);
+      view.setUint32(at + 4, id, true);
+      view.setFloat64(at + 8, time, true);
+      at += MARK_BYTES;
+      if (at < view.byteLength && index < marks.length - 1) return;
+      texts.push(VERSION + LETTERS[news] + toBase64url(this.#bytes.subarray(0, at)));
+      at = 0;
+    });
+    return texts;
+  }
+
+  /** It leaves out the marks of other channels, and gives `undefined` for anything but a whole text. */
+  read(text: unknown): { news: News; marks: Mark[] } | undefined {
+    if (typeof text !== 'string' || text.length > MAX_TEXT_LENGTH || text[0] !== VERSION) return;
+    const news = ALL_NEWS.find((each) => LETTERS[each] === text[1]);
+    const bytes = fromBase64url(text.slice(2));
+    if (news === undefined || bytes === undefined || bytes.length % MARK_BYTES !== 0) return;
+    const view = new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
+    const marks: Mark[] = [];
+    for (let at = 0; at < bytes.length; at += MARK_BYTES) {
+      const channel = this.channels.get(view.getInt32(at, true));
+      if (channel === undefined) continue;
+      marks.push({
+        channel,
+        id: view.getUint32(at + 4, true),
+        time: view.getFloat64(at + 8, true),
+      });
+    }
+    return { news, marks };
+  }
+}

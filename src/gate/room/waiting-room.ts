@@ -1,0 +1,161 @@
+/** Takes each message through its stages: it waits for its causes, then for a place, and then runs. */
+import type { Signal } from '../../base/signals.js';
+import type { LineSettings } from '../line/store-line.js';
+import type { Mark } from '../marks.js';
+import { elapsedMs } from '../timers.js';
+import { Held, marksOf, type Release, type Stage } from './held.js';
+import { Places } from './places.js';
+import { SharedSignals } from './signals.js';
+import { Watch } from './watch.js';
+import { Whereabouts } from './whereabouts.js';
+
+export interface RoomSettings extends LineSettings {
+  readonly concurrency: number;
+}
+
+export class WaitingRoom {
+  /** In the order of arrival. */
+  readonly #messages = new Set<Held>();
+  /** The calls of `waitFor`. */
+  readonly #readers = new Set<Held>();
+  readonly #signals = new SharedSignals<Held>((held) => this.#turnAway(held));
+  readonly #here: Whereabouts;
+  readonly #watch: Watch;
+  readonly #places: Places;
+  #onIdle: (() => void) | undefined;
+
+  constructor(settings: RoomSettings) {
+    this.#here = new Whereabouts(settings.wait);
+    this.#places = new Places(settings.concurrency, (held) => this.#release(held, 'handler'));
+    this.#watch = new Watch(settings, this.#here, (held) =>
+      held.needsPlace ? this.#queueOrHold(held) : this.#release(held, 'outside'),
+    );
+  }
+
+  get count(): number {
+    return this.#messages.size;
+  }
+
+  list(): { message: unknown; mark?: Mark; missing: Mark[]; waited: number }[] {
+    const now = elapsedMs();
+    return Array.from(this.#messages, (held) => ({
+      message: held.message,
+      ...(held.mark && { mark: { ...held.mark } }),
+      missing: marksOf(held.causes.filter((cause) => cause.isAwaitedBy(held))),
+      waited: now - held.arrivedAt,
+    }));
+  }
+
+  newMessage(message: unknown, mark: Mark | undefined, signal: Signal | undefined): Held {
+    return new Held(++this.#watch.arrivals, elapsedMs(), message, mark, signal, true);
+  }
+
+  /**
+   * Gives nothing if the message has a place at once. Otherwise it gives a promise, which resolves when
+   * the message has a place or has been turned away. Call `finish` afterwards, whatever happens.
+   */
+  admit(held: Held, causes: readonly Mark[]): Promise<Release | undefined> | undefined {
+    const unknown = this.#watch.line.unknownAmong(causes);
+    if (unknown.length > 0 || !this.#places.tryTake()) return this.#hold(held, unknown);
+    this.#move(held, 'handler', held.arrivedAt);
+    return undefined;
+  }
+
+  /** As `admit`, for a caller that needs no place and no `finish`. */
+  waitFor(
+    marks: readonly Mark[],
+    signal: Signal | undefined,
+  ): Promise<Release | undefined> | undefined {
+    const unknown = this.#watch.line.unknownAmong(marks);
+    if (unknown.length === 0) return undefined;
+    const number = ++this.#watch.arrivals;
+    return this.#hold(new Held(number, elapsedMs(), undefined, undefined, signal, false), unknown);
+  }
+
+  /** Frees the message's place. If it has a mark to store, this gives a promise that never rejects. */
+  finish(held: Held, isHandled: boolean): Promise<unknown> | undefined {
+    if (held.stage !== 'handler') return undefined;
+    const { mark } = held;
+    let writing: Promise<unknown> | undefined;
+    if (isHandled && mark) {
+      writing = this.#watch.line.mark(mark);
+      this.#watch.heard('handled', mark);
+      // Nothing waits for it any longer, so no deadline needs the time.
+      this.#move(held, 'outside', held.arrivedAt);
+    } else {
+      this.#leave(held);
+    }
+    this.#places.free();
+    if (this.#places.taken === 0) this.#onIdle?.();
+    return writing;
+  }
+
+  async skip(mark: Mark): Promise<void> {
+    await this.#watch.line.skip(mark);
+    this.#watch.heard('skipped', mark);
+  }
+
+  /** Turns away all that wait, and resolves once the handlers have ended and their marks are stored. */
+  async close(): Promise<void> {
+    for (const held of [...this.#readers, ...this.#messages]) this.#turnAway(held);
+    if (this.#places.taken > 0) await new Promise<void>((resolve) => (this.#onIdle = resolve));
+    await this.#watch.line.close();
+  }
+
+  #hold(held: Held, causes: readonly Mark[]): Promise<Release | undefined> {
+    // This runs the user's code, which may throw, so it comes first.
+    if (held.signal) this.#signals.add(held.signal, held);
+    (held.needsPlace ? this.#messages : this.#readers).add(held);
+    this.#watch.attach(held, causes);
+    this.#queueOrHold(held, held.arrivedAt);
+    return new Promise((resolve) => (held.resolve = resolve));
+  }
+
+  #queueOrHold(held: Held, now = elapsedMs()): void {
+    if (held.blockers === 0) this.#places.join(held);
+    else this.#places.leave(held);
+    this.#move(held, held.blockers === 0 ? 'place' : 'causes', now);
+  }
+
+  #release(held: Held, to: Stage): void {
+    const now = elapsedMs();
+    const { causes, isTooOld } = held;
+    const error = causes.find((cause) => cause.error)?.error;
+    const missing = error || causes.length === 0 ? [] : marksOf(causes);
+    this.#move(held, to, now);
+    this.#endWait(held, { missing, isTooOld, error, waited: now - held.arrivedAt });
+  }
+
+  #turnAway(held: Held): void {
+    if (!held.isWaiting) return;
+    this.#places.leave(held);
+    this.#leave(held);
+    this.#endWait(held, undefined);
+  }
+
+  #endWait(held: Held, release: Release | undefined): void {
+    (held.needsPlace ? this.#messages : this.#readers).delete(held);
+    this.#watch.detach(held);
+    held.resolve?.(release);
+    if (held.signal) this.#signals.delete(held.signal, held);
+  }
+
+  /** The message goes unhandled. It is likely to come again soon, so its effects' deadlines start now. */
+  #leave(held: Held): void {
+    const { mark } = held;
+    const now = elapsedMs();
+    const wasOnItsWay = mark !== undefined && this.#here.onItsWayUntil(mark) > now;
+    this.#move(held, 'outside', now);
+    if (!wasOnItsWay) return;
+    this.#watch.heard('left', mark);
+    this.#watch.line.say('left', mark);
+  }
+
+  #move(held: Held, to: Stage, now: number): void {
+    const { mark, stage } = held;
+    if (mark) this.#watch.note(mark, now);
+    held.stage = to;
+    this.#here.moved(mark, stage, to, now);
+    if (mark) this.#watch.review(mark, now);
+  }
+}
