@@ -5,9 +5,9 @@ import { BloomClock, CausalityGate, type GateStore, memoryStore, redisStore } fr
 
 import { CHANNELS, FLOW_MESSAGES, flows, type Headers } from './forks.js';
 import { connectRedis, type Redis } from './redis.js';
-import { type AsyncCase, GUIDE } from './workload.js';
+import { type AsyncCase, GUIDE, newHeaders } from './workload.js';
 
-const RECOMMENDED = { ...GUIDE, recent: 64 };
+export const RECOMMENDED = { ...GUIDE, recent: 64 };
 
 /** What a consumer does with message number `step` of a flow. */
 type Consume<Message> = (message: Message, step: number) => Promise<unknown>;
@@ -47,13 +47,72 @@ const published = (): (() => Headers[]) => flows(RECOMMENDED.recent, 'publish');
 function gates(stores: readonly GateStore[]): Consume<Headers> {
   const clock = new BloomClock(RECOMMENDED);
   const all = stores.map(
-    (store) => new CausalityGate(clock, { channels: CHANNELS, store, wait: 10_000 }),
+    (store) =>
+      new CausalityGate(clock, { channels: CHANNELS, store, wait: 300_000, concurrency: 10 }),
   );
   return (headers, step) =>
     all[step % all.length].handle(headers, ({ status }) => {
       if (status !== 'ready') throw new Error(`A message was ${status}`);
     });
 }
+
+/** Redis stores of one group. They share their connections, as the peer's loops do. */
+export async function storesOnRedis(count: number, withTexts: boolean): Promise<GateStore[]> {
+  const [redis, group] = [await connectRedis(), randomUUID()];
+  const subscriber = withTexts ? await connectRedis() : undefined;
+  return Array.from({ length: count }, () => redisStore(redis, { group, subscriber }));
+}
+
+/** Each message lists the same 30 causes, which the consumer has handled. */
+function afterThirty(newConsumer: () => Consume<Headers>): AsyncCase {
+  return {
+    async prepareTurns() {
+      const [request, consume] = [new BloomClock(RECOMMENDED).fork(), newConsumer()];
+      for (let i = 0; i < 30; i++) await consume(publishOn(request, i), 0);
+      return () => {
+        const messages = Array.from({ length: 20_000 }, (_, i) => publishOn(request.fork(), i));
+        return async () => {
+          for (const message of messages) await consume(message, 0);
+          return messages.length;
+        };
+      };
+    },
+  };
+}
+
+const publishOn = (request: BloomClock, step: number): Headers =>
+  request.publish(CHANNELS[step % CHANNELS.length], (send) => send(newHeaders()));
+
+/** The messages of one busy row, each of which waits for the one before. */
+export function chainOf(length: number): Headers[] {
+  const clock = new BloomClock(RECOMMENDED);
+  let link: string | null = null;
+  return Array.from({ length }, () => {
+    const own = clock.fork();
+    if (link !== null) own.merge(link);
+    const message = publishOn(own, 0);
+    link = own.link(link);
+    return message;
+  });
+}
+
+/** `n` gates, each with connections of its own, hold a whole chain. One gate is given it in turn instead. */
+const CHAIN: AsyncCase = {
+  async prepareTurns(n) {
+    const group = randomUUID();
+    const newStore = async (): Promise<GateStore> =>
+      redisStore(await connectRedis(), { group, subscriber: await connectRedis() });
+    const consume = gates(await Promise.all(Array.from({ length: n }, newStore)));
+    return () => {
+      const chain = chainOf(2000);
+      return async () => {
+        if (n > 1) await Promise.all(chain.map(consume));
+        else for (const message of chain) await consume(message, 0);
+        return chain.length;
+      };
+    };
+  },
+};
 
 function withoutGate(): Consume<Headers> {
   const clock = new BloomClock(RECOMMENDED);
@@ -85,10 +144,11 @@ function parentIds(redis: Redis, skipsFirst: boolean): Consume<Linked> {
 export const GATE_CASES: Readonly<Record<string, AsyncCase>> = {
   'handle in memory': consuming(20_000, published, () => gates([memoryStore()])),
   'fork and receive': consuming(20_000, published, withoutGate),
-  'handle on Redis': consuming(300, published, async () => {
-    const [redis, group] = [await connectRedis(), randomUUID()];
-    return gates(CHANNELS.map(() => redisStore(redis, { group })));
-  }),
+  'handle after 30 causes': afterThirty(() => gates([memoryStore()])),
+  'fork and receive after 30 causes': afterThirty(withoutGate),
+  'handle on Redis': consuming(300, published, async () => gates(await storesOnRedis(3, false))),
+  'handle with texts': consuming(300, published, async () => gates(await storesOnRedis(3, true))),
+  'a chain': CHAIN,
   'parent ids': consuming(
     300,
     () => linkedFlow,

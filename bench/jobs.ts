@@ -39,13 +39,10 @@ const beside =
     timesOf(ours, theirs, rounds);
 
 const onRedis =
-  (atOnce: number, peer = 'parent ids'): Job['measure'] =>
+  (ours: Work, theirs: Work): Job['measure'] =>
   async (rounds) => {
     if (!hasRedis()) return 'not run: it needs redis-server';
-    return withRedis((env) => {
-      const on = (name: string): Work => ({ ...work(name, atOnce), env });
-      return timesOf(on('handle on Redis'), on(peer), rounds);
-    });
+    return withRedis((env) => timesOf({ ...ours, env }, { ...theirs, env }, rounds));
   };
 
 async function server(rounds: number): Promise<Times> {
@@ -73,16 +70,45 @@ const JOBS: readonly Job[] = [
   },
   {
     job: 'fork, receive and publish',
-    peer: 'the same hop for traceparent',
-    measure: beside(work('published flow'), work('traceparent')),
+    peer: 'the same hop with send',
+    target: 1 / 1.25,
+    measure: beside(work('published flow'), work('flow')),
   },
-  { job: 'handle on Redis, 64 at once', peer: PARENT_IDS, target: 0.8, measure: onRedis(64) },
   {
     job: 'handle on Redis, 64 at once',
-    peer: "the same, with no EXISTS for a flow's first",
-    measure: onRedis(64, 'lean parent ids'),
+    peer: PARENT_IDS,
+    target: 0.8,
+    measure: onRedis(work('handle on Redis', 64), work('parent ids', 64)),
   },
-  { job: 'handle on Redis, one at a time', peer: PARENT_IDS, target: 0.6, measure: onRedis(1) },
+  {
+    job: 'handle on Redis, 64 at once, with a subscriber',
+    peer: PARENT_IDS,
+    target: 0.8,
+    measure: onRedis(work('handle with texts', 64), work('parent ids', 64)),
+  },
+  {
+    job: 'handle on Redis, 64 at once, with a subscriber',
+    peer: "the same, with no EXISTS for a flow's first",
+    measure: onRedis(work('handle with texts', 64), work('lean parent ids', 64)),
+  },
+  {
+    job: 'handle on Redis, one at a time',
+    peer: PARENT_IDS,
+    target: 0.6,
+    measure: onRedis(work('handle on Redis', 1), work('parent ids', 1)),
+  },
+  {
+    job: "one row's chain, spread over three gates",
+    peer: 'the same chain, awaited in turn on one gate',
+    target: 0.5,
+    measure: onRedis(work('a chain', 3), work('a chain', 1)),
+  },
+  {
+    job: 'handle in memory, after 30 causes',
+    peer: 'fork and receive in an async function',
+    target: 1 / 4,
+    measure: beside(work('handle after 30 causes', 1), work('fork and receive after 30 causes', 1)),
+  },
   {
     job: 'handle in memory',
     peer: 'fork and receive in an async function',

@@ -216,6 +216,16 @@ bool tickTableRun(const Call& call) {
   return true;
 }
 
+bool findLabelled(const Call& call) {
+  static_assert(2 * kMaxRecent <= kChunk, "picks has room for a pair for each entry and channel");
+  Workspace& w = call.w;
+  const MarkedRow row = call.row(w.a);
+  if (!row.cells || call.recent == 0 || !call.validHashes()) return false;
+  w.count = static_cast<uint32_t>(call.kernels.tables->findLabelled(call.table(row), w.keyHashes,
+                                                                    w.hashes, w.picks, call.room));
+  return true;
+}
+
 template <bool (*kOperation)(const Call&)>
 napi_value invoke(napi_env env, napi_callback_info) {
   State& state = stateOf(env);
@@ -257,6 +267,7 @@ constexpr struct {
     {"tickRun", invoke<tickRun>},
     {"tickTable", invoke<tickTable>},
     {"tickTableRun", invoke<tickTableRun>},
+    {"findLabelled", invoke<findLabelled>},
     {"toText", toText},
     {"fromText", fromText},
     {"prepareSecrets", prepareSecrets},

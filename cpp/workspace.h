@@ -9,7 +9,7 @@
 namespace bloom {
 
 // Raise it on both sides when an operation changes its meaning and the layout does not.
-constexpr uint32_t kProtocol = 3;
+constexpr uint32_t kProtocol = 4;
 constexpr size_t kChunk = 4096;  // rows or keys in one batch call
 constexpr size_t kKeyBytes = 256 * 1024;
 constexpr size_t kHeaderBytes = 16;
@@ -43,7 +43,7 @@ struct Workspace {
   uint32_t lowest, highest;  // of a row's cells
   uint32_t length;           // of the bytes in the wire; all ones for text that is refused
   uint32_t width;            // of the offsets in the wire
-  uint32_t hashes;           // cells for each event, or seeds for a key
+  uint32_t hashes;           // cells for each event, seeds for a key, or channels
   uint32_t author;           // the fingerprint of a tick's node
   uint32_t seed;
   uint32_t shift;  // how far an origin moves
@@ -53,7 +53,7 @@ struct Workspace {
   double distance;
   RunOperand run, trail;
   uint32_t keepsTrail;
-  uint32_t count;   // of the rows in a run, or of keys
+  uint32_t count;   // of the rows in a run, of keys, or of the messages found
   uint32_t index;   // of the row or entry that was found
   uint32_t need;    // the room to make
   uint32_t reject;  // order bits

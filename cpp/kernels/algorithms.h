@@ -8,6 +8,7 @@
 #include "hashing.h"
 #include "packing.h"
 #include "runs.h"
+#include "table_labels.h"
 #include "table_packing.h"
 #include "text.h"
 
@@ -16,11 +17,11 @@ namespace {
 
 // constexpr, so that loading the binary runs no code of any instruction set.
 template <class V, ShortJoin kShortJoin = noShortJoin>
-constexpr TableKernels kTablesFor = {judge<V>,       joinTables<V, kShortJoin>,
-                                     tickTable<V>,   packTable<V>,
-                                     unpackTable<V>, judgeRun<V>,
-                                     findWitness<V>, joinTableRun<V, kShortJoin>,
-                                     tickTableRun<V>};
+constexpr TableKernels kTablesFor = {judge<V>,        joinTables<V, kShortJoin>,
+                                     tickTable<V>,    packTable<V>,
+                                     unpackTable<V>,  judgeRun<V>,
+                                     findWitness<V>,  joinTableRun<V, kShortJoin>,
+                                     tickTableRun<V>, findLabelled<V>};
 
 template <class V>
 constexpr TextKernels kTextFor = {toText<V>, fromText<V>};

@@ -110,6 +110,12 @@ struct TableKernels {
   // Ticks at `time`, `time + 1` and so on. Only the first entry of `out` gets columns, and the
   // other entries borrow them.
   void (*tickRun)(const Table& state, uint32_t author, uint64_t time, const TableRun& out);
+
+  // Finds the messages of the channels with these hashes, in the table's order. For each it writes
+  // the index of its own entry and that of its channel, and it returns how many there are. `out`
+  // has room for a pair for each entry and channel.
+  size_t (*findLabelled)(const Table& table, const uint32_t* hashes, size_t channels, uint16_t* out,
+                         TableRoom* room);
 };
 
 }  // namespace bloom

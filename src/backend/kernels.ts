@@ -150,6 +150,11 @@ export interface Kernels {
    * and the other entries borrow them.
    */
   tickTableRun(state: WritableRow, author: number, time: number, out: Run): void;
+  /**
+   * Finds the table's messages on the channels whose hashes begin `keyHashes`, and returns how many. For
+   * each, it puts in `picks` the index of its own entry and then that of its channel.
+   */
+  findLabelled(row: Row, channels: number): number;
 }
 
 /** The bits needed to write an offset. */

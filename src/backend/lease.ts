@@ -97,6 +97,7 @@ const WRITES: Readonly<Record<keyof Kernels, readonly Part[]>> = {
   tickRun: [],
   tickTable: [],
   tickTableRun: [],
+  findLabelled: ['picks'],
 };
 
 /** Kernels that end the leases of what they write to. */

@@ -15,6 +15,7 @@ import { wireBytes } from './codec/stamp.js';
 import { lostState, wrongType } from '../base/errors.js';
 import type { EventId } from './filter/keys.js';
 import { History } from './history/history.js';
+import { Published } from './link.js';
 import { collect, StampList, storeOf } from './stamp-list.js';
 import {
   type AssessOptions,
@@ -73,6 +74,7 @@ export const INTERNAL = Symbol('internal');
 export class BloomClock {
   readonly #state: ClockState;
   readonly #rules: HeaderRules;
+  #published: Published | undefined;
 
   /** @internal The parts of a clock of this copy of the package. Any other value gives `undefined`. */
   static [INTERNAL](value: unknown): ClockParts | undefined {
@@ -214,7 +216,26 @@ export class BloomClock {
   publish<T>(channel: string, work: (send: BloomClock['send']) => PromiseLike<T>): Promise<T>;
   publish<T>(channel: string, work: (send: BloomClock['send']) => T): T;
   publish(channel: string, work: (send: BloomClock['send']) => unknown): unknown {
-    return publishOn(channel, work, BloomClock.#stateOf(this), this.#rules);
+    const state = BloomClock.#stateOf(this);
+    return publishOn(channel, work, state, this.#rules, (this.#published ??= new Published()));
+  }
+
+  /**
+   * What to keep in a busy row in place of a stamp: the row's latest message on each channel, and no
+   * other past. The row's next writer merges it, so that its message waits for those.
+   *
+   * @param previous The row's link, which this clock merged before it published, or `null` for a new row.
+   * @throws TypeError or RangeError where a message would be lost: if this clock has published nothing,
+   * is still publishing or had not merged `previous`, or if `previous` is a whole stamp.
+   * @example
+   * const own = request.fork();
+   * if (row.link !== null) own.merge(row.link);
+   * await own.publish('orders', toOutbox);
+   * row.link = own.link(row.link);
+   */
+  link(previous: StampLike | null): string {
+    const { shape } = BloomClock.#stateOf(this).row;
+    return (this.#published ??= new Published()).link(previous, shape);
   }
 
   /**

@@ -6,6 +6,7 @@ import { checkSignal, type Signal } from '../base/signals.js';
 import { channelHash } from '../clock/table/labels.js';
 import { END_OF_TIME_MS } from '../clock/table/wall-clock.js';
 import { checkStore, type GateStore } from './marks.js';
+import type { Channels } from './reading.js';
 import type { RoomSettings } from './room/waiting-room.js';
 
 export interface GateOptions {
@@ -39,8 +40,7 @@ function checkMs(name: string, value: unknown, expected: string): number {
   return value;
 }
 
-/** A gate's channels, by their hashes. */
-function channelsFrom(names: unknown, shape: Shape): ReadonlyMap<number, string> {
+function channelsFrom(names: unknown, shape: Shape): Channels {
   if (!Array.isArray(names)) throw wrongType('channels', 'an array of names', names);
   if (names.length === 0) throw outOfRange('channels must have at least one name');
   const channels = new Map<number, string>();
@@ -55,7 +55,7 @@ function channelsFrom(names: unknown, shape: Shape): ReadonlyMap<number, string>
     }
     channels.set(hash, name);
   }
-  return channels;
+  return { names: [...channels.values()], hashes: [...channels.keys()] };
 }
 
 /** @internal */

@@ -5,6 +5,12 @@ import { invalidType, outOfRange, quote } from '../base/errors.js';
 import { forEachLabelled } from '../clock/table/labels.js';
 import { checkMark, type Mark } from './marks.js';
 
+/** A gate's channels. A name and its hash have the same index. */
+export interface Channels {
+  readonly names: readonly string[];
+  readonly hashes: readonly number[];
+}
+
 export interface Reading {
   /** There is none unless the message was published on one of the gate's channels. */
   mark: Mark | undefined;
@@ -16,18 +22,14 @@ export interface Reading {
 }
 
 /** @param since In ms. */
-export function readStamp(
-  stamp: Row,
-  channels: ReadonlyMap<number, string>,
-  since: number,
-): Reading {
+export function readStamp(stamp: Row, channels: Channels, since: number): Reading {
   const horizon = horizonOf(stamp);
   // A label at the horizon was dropped, and it hides a message that is one step later.
   const isOpen = horizon > 0 && (horizon + 1) / STEPS_PER_MS >= since;
   const reading: Reading = { mark: undefined, causes: [], isOpen, listsAny: false };
   const ownTime = stamp.isEvent ? latestOf(stamp) : -1;
-  forEachLabelled(stamp, channels, (channel, id, time) => {
-    const mark = { channel, id, time: time / STEPS_PER_MS };
+  forEachLabelled(stamp, channels.hashes, (channel, id, time) => {
+    const mark = { channel: channels.names[channel], id, time: time / STEPS_PER_MS };
     reading.listsAny = true;
     if (time === ownTime) reading.mark = mark;
     else if (mark.time >= since) reading.causes.push(mark);
@@ -48,12 +50,12 @@ function isMeantForMark(value: unknown): boolean {
  * The mark that `value` is, or `undefined` if it is meant for a message. A mark that could match no
  * message is refused, since skipping it would do nothing in silence.
  */
-export function asMark(value: unknown, channels: ReadonlyMap<number, string>): Mark | undefined {
+export function asMark(value: unknown, channels: Channels): Mark | undefined {
   if (Array.isArray(value) && isMeantForMark(value[0]))
     throw invalidType('skip takes one mark, and not a list. Call it for each');
   if (!isMeantForMark(value)) return undefined;
   const mark = checkMark(value);
-  if (![...channels.values()].includes(mark.channel))
+  if (!channels.names.includes(mark.channel))
     throw outOfRange(`The mark's channel, ${quote(mark.channel)}, is not one of this gate's`);
   if (!Number.isInteger(mark.time * STEPS_PER_MS))
     throw outOfRange(

@@ -22,6 +22,7 @@ import { pack, unpack } from './packing.js';
 import { findWitness, judgeTableRun, judgeTables } from './table-lookup.js';
 import { unpackTable } from './table-packing.js';
 import { joinTables, tickTable, tickTableRun } from './table-update.js';
+import { findLabelled } from './table-labels.js';
 import { fromText, toText } from './text.js';
 
 /**
@@ -145,4 +146,5 @@ export const jsKernels: Kernels = {
   tickRun,
   tickTable,
   tickTableRun,
+  findLabelled,
 };

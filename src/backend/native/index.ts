@@ -363,5 +363,12 @@ export function nativeKernels(exports: Addon, name: NativeName): Kernels {
       nameTick(state, author, time);
       addon.tickTableRun(state, out);
     },
+
+    findLabelled(row, channels) {
+      nameOne(At.a, row);
+      words[At.hashes] = channels;
+      addon.findLabelled(row);
+      return words[At.count];
+    },
   };
 }

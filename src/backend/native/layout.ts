@@ -31,7 +31,7 @@ import {
 } from '../workspace.js';
 
 /** Raise it on both sides when an operation changes its meaning and the layout does not. */
-const PROTOCOL = 3;
+const PROTOCOL = 4;
 
 export type Layout = Readonly<Partial<Record<string, number>>>;
 

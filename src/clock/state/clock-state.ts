@@ -14,7 +14,6 @@ import { pickOne } from '../filter/keys.js';
 import { Rotation } from '../filter/rotation.js';
 import type { History } from '../history/history.js';
 import { Author, earliestAt, nextTime } from '../table/author.js';
-import { addLabel } from '../table/labels.js';
 import { SYSTEM_CLOCK, WallClock } from '../table/wall-clock.js';
 import { scratch } from '../storage/scratch.js';
 import { assignRow, ownRow } from '../storage/slabs.js';
@@ -106,6 +105,11 @@ export class ClockState implements Merger<number> {
     this.#life = life();
   }
 
+  /** In ms. This may run the user's code. */
+  readWall(): number {
+    return this.#wall.read();
+  }
+
   beforeMerge(): number {
     return this.limits.maxDrift === Infinity ? 0 : this.#wall.read();
   }
@@ -128,23 +132,20 @@ export class ClockState implements Merger<number> {
     return bytes;
   }
 
-  /** As `tickWire`, for a message on the channel with this hash. */
-  tickLabelled(wall: number, hash: number): Wired {
-    addLabel(this.edit(), this.#print, hash, wall);
-    return this.tickWire(wall);
-  }
-
   /**
    * As `tickWire`, but on a copy of the state. The tick counts only if `commitDraft` is called
    * before `changes` changes again. A draft is a change itself, since it overwrites any earlier one.
    */
   draftTick(wall: number): Wired {
     const row = this.edit();
-    if (this.#draft === undefined) {
-      this.#draft = this.#idle.row ?? ownRow(row.shape, row.own !== undefined);
-      this.#idle.row = undefined;
-    }
+    this.#draft ??= this.#takeIdleRow();
     return this.#countOnWire(assignRow(this.#draft, row), wall);
+  }
+
+  #takeIdleRow(): WritableRow {
+    const row = this.#idle.row ?? ownRow(this.row.shape, this.row.own !== undefined);
+    this.#idle.row = undefined;
+    return row;
   }
 
   commitDraft(): void {
@@ -191,11 +192,32 @@ export class ClockState implements Merger<number> {
   /** Returns the order of `message` to the clock beforehand. */
   merge(message: Row, wall: number): number {
     this.check(message, wall);
-    return this.mergeOwn(message);
+    return this.#join(message);
   }
 
-  /** As `merge`, for a stamp that this clock published, which is not held to its limits. */
-  mergeOwn(message: Row): number {
+  /** A row for the caller to advance, and perhaps to give to `mergeCopy`. */
+  copyOfRow(): WritableRow {
+    return assignRow(this.#takeIdleRow(), this.row);
+  }
+
+  /**
+   * Merges a row from `copyOfRow`, which is not held to the clock's limits, and takes the row back.
+   *
+   * @param changes What `changes` was when the copy was made.
+   */
+  mergeCopy(copy: WritableRow, changes: number): void {
+    if (changes !== this.#changes || this.history) {
+      this.#join(copy);
+      this.#idle.row = copy;
+      return;
+    }
+    // The copy has all that the clock has, so it is their join already.
+    this.#idle.row = this.edit();
+    this.#row = copy;
+    copy.isEvent = false;
+  }
+
+  #join(message: Row): number {
     const row = this.edit();
     return this.#merged(row, message, kernels.join(row, message, row));
   }

@@ -3,11 +3,22 @@
  * apart: its **label**, and then its own. Their fingerprints differ by the channel's hash.
  */
 import { kernels } from '../../backend/engine.js';
-import type { Row, Shape, WritableRow } from '../../backend/rows.js';
-import { COUNT, headOf, PRINTS, readTime, timesAt, wordsOf } from '../../backend/table-layout.js';
+import { MAX_HASHES, type Row, type Shape, type WritableRow } from '../../backend/rows.js';
+import {
+  COUNT,
+  headOf,
+  horizonOf,
+  PRINTS,
+  rankOf,
+  readTime,
+  timesAt,
+  wordsOf,
+} from '../../backend/table-layout.js';
+import { holdPicks, keyHashes } from '../../backend/workspace.js';
 import { outOfRange } from '../../base/errors.js';
 import { murmur3 } from '../filter/keys.js';
 import { nextTime } from './author.js';
+import type { Entry } from './queries.js';
 
 /** @param who What needs labels, for the message. */
 export function checkRoomForLabels({ recent }: Shape, who: string): void {
@@ -27,27 +38,54 @@ export function addLabel(state: WritableRow, print: number, hash: number, wall: 
   kernels.tickTable(state, (print ^ hash) >>> 0, nextTime(state, wall, 2));
 }
 
-/** Visits the own entry of each message in the table whose channel is among `channels`, by hash. */
-export function forEachLabelled<Channel>(
+/** A published message. `print` is the fingerprint of its own entry, and `hash` is its channel's. */
+export interface Labelled extends Entry {
+  readonly hash: number;
+}
+
+export function entriesOfMessage({ hash, print, time }: Labelled): Entry[] {
+  return [
+    { print: (print ^ hash) >>> 0, time: time - 1 },
+    { print: print >>> 0, time },
+  ];
+}
+
+/** Whether the table has the message, and has not dropped its label. */
+export function listsMessage(row: Row, { print, time }: Labelled): boolean {
+  const words = wordsOf(row.region);
+  const head = headOf(row);
+  const index = rankOf(words, head, print >>> 0);
+  if (index === words[head + COUNT] || words[head + PRINTS + index] !== print >>> 0) return false;
+  const listedAt = readTime(words, timesAt(head, row.shape.recent) + 2 * index);
+  return listedAt === time && time - 1 > horizonOf(row);
+}
+
+/**
+ * Visits the own entry of each message in the table whose channel has one of these hashes. `visit` is
+ * given the index of that hash, and must not call a kernel.
+ */
+export function forEachLabelled(
   row: Row,
-  channels: ReadonlyMap<number, Channel>,
-  visit: (channel: Channel, print: number, time: number) => void,
+  hashes: readonly number[],
+  visit: (channel: number, print: number, time: number) => void,
 ): void {
   const words = wordsOf(row.region);
   const head = headOf(row);
-  const prints = head + PRINTS;
   const times = timesAt(head, row.shape.recent);
-  const count = words[head + COUNT] | 0;
-  for (let own = 0; own < count; own++) {
-    const stepBefore = (words[times + 2 * own] - 1) | 0;
-    for (let label = 0; label < count; label++) {
-      // The low words of the times rule out nearly every pair.
-      if ((words[times + 2 * label] | 0) !== stepBefore) continue;
-      const channel = channels.get(words[prints + own] ^ words[prints + label]);
-      if (channel === undefined) continue;
-      const time = readTime(words, times + 2 * own);
-      if (readTime(words, times + 2 * label) === time - 1)
-        visit(channel, words[prints + own], time);
+  for (let first = 0; first < hashes.length; first += MAX_HASHES) {
+    const channels = Math.min(MAX_HASHES, hashes.length - first);
+    for (let i = 0; i < channels; i++) keyHashes[i] = hashes[first + i];
+    const found = kernels.findLabelled(row, channels);
+    const picks = holdPicks();
+    for (let i = 0; i < found; i++) {
+      const own = picks[2 * i];
+      visit(first + picks[2 * i + 1], words[head + PRINTS + own], readTime(words, times + 2 * own));
     }
   }
+}
+
+export function messagesIn(row: Row, hash: number): Labelled[] {
+  const messages: Labelled[] = [];
+  forEachLabelled(row, [hash], (_, print, time) => messages.push({ hash, print, time }));
+  return messages;
 }

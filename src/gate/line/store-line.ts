@@ -3,6 +3,7 @@
  * whether the store is down. health.ts names the states.
  */
 import { type GateStore, type Mark, skipOf } from '../marks.js';
+import type { Channels } from '../reading.js';
 import { listenersInMemory, marksInMemory } from '../stores/memory-store.js';
 import { Health } from './health.js';
 import { type Asker, Lookups, type Query } from './lookups.js';
@@ -12,7 +13,7 @@ import { Writes } from './writes.js';
 
 export interface LineSettings {
   readonly store: GateStore;
-  readonly channels: ReadonlyMap<number, string>;
+  readonly channels: Channels;
   readonly wait: number;
   readonly onError: ((error: Error) => unknown) | undefined;
 }

@@ -1,5 +1,6 @@
 /** Sends and hears texts. They may be lost, so none is ever retried. */
 import type { GateStore, Mark } from '../marks.js';
+import type { Channels } from '../reading.js';
 import { Alarm } from '../timers.js';
 import type { Health } from './health.js';
 import { FIRST_PAUSE_MS, Lane, LONGEST_PAUSE_MS, TIMEOUT_MS, type Traffic } from './lane.js';
@@ -61,7 +62,7 @@ export class Talk implements Traffic<Unsent> {
   constructor(
     private readonly store: TalkingStore,
     private readonly health: Health,
-    channels: ReadonlyMap<number, string>,
+    channels: Channels,
     private readonly hearer: Hearer,
   ) {
     this.#lane = new Lane(health, this);

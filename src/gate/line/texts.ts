@@ -4,6 +4,7 @@
  */
 import { fromBase64url, toBase64url } from '../../base/base64url.js';
 import { type Mark, MAX_TEXT_LENGTH } from '../marks.js';
+import type { Channels } from '../reading.js';
 
 const VERSION = '1';
 
@@ -29,12 +30,13 @@ export const MARKS_IN_A_TEXT = Math.floor(((MAX_TEXT_LENGTH - 2) * 3) / 4 / MARK
 
 export class Texts {
   readonly #hashes: ReadonlyMap<string, number>;
+  readonly #names: ReadonlyMap<number, string>;
   readonly #bytes = new Uint8Array(MARKS_IN_A_TEXT * MARK_BYTES);
   readonly #view = new DataView(this.#bytes.buffer);
 
-  /** @param channels By their hashes. */
-  constructor(private readonly channels: ReadonlyMap<number, string>) {
-    this.#hashes = new Map(Array.from(channels, ([hash, name]) => [name, hash]));
+  constructor({ names, hashes }: Channels) {
+    this.#hashes = new Map(names.map((name, i) => [name, hashes[i]]));
+    this.#names = new Map(names.map((name, i) => [hashes[i], name]));
   }
 
   /** As many texts as the marks need. */
@@ -63,7 +65,7 @@ export class Texts {
     const view = new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
     const marks: Mark[] = [];
     for (let at = 0; at < bytes.length; at += MARK_BYTES) {
-      const channel = this.channels.get(view.getInt32(at, true));
+      const channel = this.#names.get(view.getInt32(at, true));
       if (channel === undefined) continue;
       marks.push({
         channel,
