@@ -56,17 +56,14 @@ export function checkStore(store: unknown): GateStore {
   throw wrongType('store', expected, store);
 }
 
-/** Gives a copy, which the user cannot change. */
-export function checkMark(mark: unknown): Mark {
+export function checkMark(mark: unknown): asserts mark is Mark {
   if (typeof mark !== 'object' || mark === null) throw wrongType('A mark', 'an object', mark);
-  const given = mark as Record<keyof Mark, unknown>;
-  const channel = checkName("A mark's channel", given.channel);
-  const id = checkInteger("A mark's id", given.id, 0, MAX_UINT32);
-  const { time } = given;
+  const { channel, id, time } = mark as Record<keyof Mark, unknown>;
+  checkName("A mark's channel", channel);
+  checkInteger("A mark's id", id, 0, MAX_UINT32);
   if (typeof time !== 'number') throw wrongType("A mark's time", 'a number', time);
   if (!(time >= 0 && time < END_OF_TIME_MS))
     throw outOfRange(`A mark's time must be from 0 to 2^43 ms, but got ${time}`);
-  return { channel, id, time };
 }
 
 /** For the stores, which users may call too. */

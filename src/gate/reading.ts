@@ -54,7 +54,8 @@ export function asMark(value: unknown, channels: Channels): Mark | undefined {
   if (Array.isArray(value) && isMeantForMark(value[0]))
     throw invalidType('skip takes one mark, and not a list. Call it for each');
   if (!isMeantForMark(value)) return undefined;
-  const mark = checkMark(value);
+  const mark = { ...(value as object) };
+  checkMark(mark);
   if (!channels.names.includes(mark.channel))
     throw outOfRange(`The mark's channel, ${quote(mark.channel)}, is not one of this gate's`);
   if (!Number.isInteger(mark.time * STEPS_PER_MS))

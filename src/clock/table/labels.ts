@@ -28,9 +28,17 @@ export function checkRoomForLabels({ recent }: Shape, who: string): void {
   );
 }
 
+/** A process publishes on a few channels again and again, and finding a hash is quicker than making it. */
+const known = { seed: 0, hashes: /* @__PURE__ */ new Map<string, number>() };
+const MOST_KNOWN = 256;
+
 /** It is odd, so a label never has its message's own fingerprint. */
 export function channelHash(channel: string, { seed }: Shape): number {
-  return murmur3(channel, seed) | 1;
+  if (known.seed !== seed || known.hashes.size === MOST_KNOWN) known.hashes.clear();
+  known.seed = seed;
+  let hash = known.hashes.get(channel);
+  if (hash === undefined) known.hashes.set(channel, (hash = murmur3(channel, seed) | 1));
+  return hash;
 }
 
 /** Adds the label for the tick that the node with this fingerprint makes next, at the same `wall`. */

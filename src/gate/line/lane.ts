@@ -4,6 +4,7 @@
  * until its traffic deletes it, so whatever a failed call had is tried again.
  */
 import { BloomClockError } from '../../base/errors.js';
+import { Queue, type Queued } from '../queue.js';
 import { Alarm, soon } from '../timers.js';
 import type { Health, Method } from './health.js';
 
@@ -11,6 +12,7 @@ import type { Health, Method } from './health.js';
 export const TIMEOUT_MS = 1000;
 /** A store that is in doubt gets this long to show that it is back, before messages go on without it. */
 const GRACE_MS = 100;
+const QUIET_STEPS = 4;
 export const FIRST_PAUSE_MS = 50;
 export const LONGEST_PAUSE_MS = 500;
 
@@ -40,11 +42,17 @@ interface Call<Item> {
   sawLateAnswer: boolean;
 }
 
-export class Lane<Item> {
-  readonly #items = new Set<Item>();
+interface Gathering {
+  size: number;
+  /** For how many promise jobs in a row no item has come. */
+  quietSteps: number;
+}
+
+export class Lane<Item extends Queued> {
+  readonly #items = new Queue<Item>();
   #running: Call<Item> | undefined;
   #lastFailed: readonly Item[] = [];
-  #isStarting = false;
+  #gathering: Gathering | undefined;
   #pause = FIRST_PAUSE_MS;
   /** Times the running call, or the pause after a failure. */
   readonly #alarm = new Alarm(() => this.#onAlarm());
@@ -73,10 +81,11 @@ export class Lane<Item> {
 
   /** Those that have waited longest. */
   first(most: number): Item[] {
-    if (this.#items.size <= most) return [...this.#items];
-    const items: Item[] = [];
-    for (const item of this.#items) if (items.push(item) === most) break;
-    return items;
+    return this.#items.first(most);
+  }
+
+  clear(): void {
+    for (const item of this.#items.first()) this.delete(item);
   }
 
   /** Resolves once the lane has no items. It serves one caller at a time. */
@@ -86,18 +95,33 @@ export class Lane<Item> {
 
   /** Forgets every item and call, so that the lane is quiet until it is given another item. */
   reset(): void {
-    this.#items.clear();
+    this.clear();
     this.#lastFailed = [];
     this.#end();
   }
 
   #startSoon(): void {
-    if (!this.#isStarting) soon(this.#start);
-    this.#isStarting = true;
+    if (this.#gathering) return;
+    this.#gathering = { size: this.#items.size, quietSteps: 0 };
+    soon(this.#gather);
   }
 
+  /**
+   * Handlers that take turns in a few places end a few promise jobs apart. If the first of them started a
+   * call, the others would wait for its whole round trip. So a call waits while items keep coming.
+   */
+  readonly #gather = (): void => {
+    const gathering = this.#gathering as Gathering;
+    const { size } = this.#items;
+    gathering.quietSteps = size > gathering.size ? 0 : gathering.quietSteps + 1;
+    gathering.size = size;
+    if (gathering.quietSteps < QUIET_STEPS && size > 0 && size < this.traffic.most)
+      return soon(this.#gather);
+    this.#gathering = undefined;
+    this.#start();
+  };
+
   readonly #start = (): void => {
-    this.#isStarting = false;
     if (this.#running === undefined) return this.#call();
     if (this.#running.doubt) this.traffic.stalled(this.#running.doubt);
     if (this.traffic.isAwaited()) this.#alarm.keepAlive();
@@ -145,7 +169,7 @@ export class Lane<Item> {
       this.#pause = FIRST_PAUSE_MS;
       this.#end();
     }
-    this.#startSoon();
+    if (this.#items.size > 0 || this.#lastFailed.length > 0) this.#startSoon();
   }
 
   #failed(call: Call<Item>, thrown: unknown, isTimeout: boolean): void {

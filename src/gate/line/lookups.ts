@@ -1,10 +1,11 @@
 /** Asks the store about marks, and gives up on a store that stays down. */
 import { checkVerdicts, type GateStore, type Mark, skipOf, type Verdict } from '../marks.js';
+import type { Queued } from '../queue.js';
 import { Alarm, elapsedMs } from '../timers.js';
 import type { Health } from './health.js';
 import { Lane, type Traffic } from './lane.js';
 
-export interface Query {
+export interface Query extends Queued {
   readonly mark: Mark;
   /** Whether to look for its skip too. A first lookup does not, since most causes are handled. */
   readonly wantsSkip: boolean;
@@ -41,8 +42,7 @@ export class Lookups<Asked extends Query, Moment> implements Traffic<Asked> {
   }
 
   cancel(query: Asked): void {
-    if (this.#lane.size > 0) this.#lane.delete(query);
-    if (this.#lane.size === 0) this.#patience.clear();
+    if (this.#lane.delete(query) && this.#lane.size === 0) this.#patience.clear();
   }
 
   stop(): void {

@@ -4,7 +4,7 @@
  */
 import { type GateStore, type Mark, skipOf } from '../marks.js';
 import type { Channels } from '../reading.js';
-import { listenersInMemory, marksInMemory } from '../stores/memory-store.js';
+import { type Shortcut, shortcutTo } from '../stores/memory-store.js';
 import { Health } from './health.js';
 import { type Asker, Lookups, type Query } from './lookups.js';
 import { canTalk, type Hearer, Talk } from './talk.js';
@@ -22,7 +22,7 @@ export interface LineSettings {
 const REPLY_MS = 200;
 
 export class StoreLine<Asked extends Query, Moment> {
-  readonly #store: GateStore;
+  readonly #inMemory: Shortcut | undefined;
   readonly #replyMs: number;
   readonly #lookups: Lookups<Asked, Moment>;
   readonly #writes: Writes;
@@ -33,15 +33,11 @@ export class StoreLine<Asked extends Query, Moment> {
     user: Asker<Asked, Moment> & Hearer,
   ) {
     const health = new Health(onError);
-    this.#store = store;
+    this.#inMemory = shortcutTo(store);
     this.#replyMs = Math.min(REPLY_MS, wait / 4);
     this.#lookups = new Lookups(store, health, wait, user);
     this.#writes = new Writes(store, health);
-    const hearer: Hearer = {
-      isInterested: () => user.isInterested() || health.stateOf('add') !== 'up',
-      heard: (news, mark) => user.heard(news, mark),
-    };
-    this.#talk = canTalk(store) ? new Talk(store, health, channels, hearer) : undefined;
+    this.#talk = canTalk(store) ? new Talk(store, health, channels, user) : undefined;
   }
 
   get hasTexts(): boolean {
@@ -51,19 +47,19 @@ export class StoreLine<Asked extends Query, Moment> {
   /** How long to wait for the answers to a question, in ms. It is 0 if no other gate can hear it. */
   get replyMs(): number {
     if (!this.#hasHearers()) return 0;
-    return listenersInMemory(this.#store) ? Math.min(1, this.#replyMs) : this.#replyMs;
+    return this.#inMemory?.listeners ? Math.min(1, this.#replyMs) : this.#replyMs;
   }
 
   /** Only a store in memory can tell that nobody else is listening. */
   #hasHearers(): boolean {
     if (this.#talk === undefined) return false;
-    const listeners = listenersInMemory(this.#store);
+    const listeners = this.#inMemory?.listeners;
     return listeners === undefined || listeners.size > (this.#talk.isStopped ? 0 : 1);
   }
 
   /** Those of the marks that are not known to be handled without a call to the store. */
   unknownAmong(marks: readonly Mark[]): Mark[] {
-    const inMemory = marksInMemory(this.#store);
+    const inMemory = this.#inMemory?.marks;
     return marks.filter((mark) => inMemory?.find(mark) !== 'handled' && !this.#writes.has(mark));
   }
 
@@ -92,7 +88,7 @@ export class StoreLine<Asked extends Query, Moment> {
 
   #wroteInMemory(mark: Mark): boolean {
     try {
-      const marks = marksInMemory(this.#store);
+      const marks = this.#inMemory?.marks;
       marks?.add(mark);
       return marks !== undefined;
     } catch {

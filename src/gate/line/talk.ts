@@ -1,10 +1,11 @@
 /** Sends and hears texts. They may be lost, so none is ever retried. */
 import type { GateStore, Mark } from '../marks.js';
 import type { Channels } from '../reading.js';
+import { Queued } from '../queue.js';
 import { Alarm } from '../timers.js';
 import type { Health } from './health.js';
 import { FIRST_PAUSE_MS, Lane, LONGEST_PAUSE_MS, TIMEOUT_MS, type Traffic } from './lane.js';
-import { ALL_NEWS, MARKS_IN_A_TEXT, type News, Texts } from './texts.js';
+import { ALL_NEWS, MARKS_IN_A_TEXT, type News, newsIn, Texts } from './texts.js';
 
 export type TalkingStore = Required<GateStore>;
 
@@ -12,14 +13,18 @@ export const canTalk = (store: GateStore): store is TalkingStore =>
   typeof store.broadcast === 'function' && typeof store.listen === 'function';
 
 export interface Hearer {
-  /** Whether any news could matter now. If not, texts are not even read. */
-  isInterested(): boolean;
+  /** Whether such news could matter now. If not, the text is not even read. */
+  isInterested(news: News): boolean;
   heard(news: News, mark: Mark): void;
 }
 
-interface Unsent {
-  readonly news: News;
-  readonly mark: Mark;
+class Unsent extends Queued {
+  constructor(
+    readonly news: News,
+    readonly mark: Mark,
+  ) {
+    super();
+  }
 }
 
 const MOST_UNSENT = 100_000;
@@ -83,12 +88,13 @@ export class Talk implements Traffic<Unsent> {
   }
 
   hear(text: unknown): void {
-    const told = this.hearer.isInterested() && this.#texts.read(text);
-    if (told) for (const mark of told.marks) this.hearer.heard(told.news, mark);
+    const news = newsIn(text);
+    if (news === undefined || !this.hearer.isInterested(news)) return;
+    for (const mark of this.#texts.marksIn(text as string)) this.hearer.heard(news, mark);
   }
 
   say(news: News, mark: Mark): void {
-    if (this.#lane.size < MOST_UNSENT) this.#lane.add({ news, mark });
+    if (this.#lane.size < MOST_UNSENT) this.#lane.add(new Unsent(news, mark));
   }
 
   /** Sends what is left, and stops listening. It does not wait long for a store that hangs. */
@@ -118,7 +124,6 @@ export class Talk implements Traffic<Unsent> {
   }
 
   stalled(): void {
-    if (this.health.stateOf('broadcast') !== 'down') return;
-    for (const item of this.#lane.first(Infinity)) this.#lane.delete(item);
+    if (this.health.stateOf('broadcast') === 'down') this.#lane.clear();
   }
 }

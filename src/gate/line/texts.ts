@@ -2,7 +2,7 @@
  * What the gates of a group tell each other. A text is the version, a letter for its kind of news, and
  * some marks in base64url. Each mark has its channel's hash, its id and its time.
  */
-import { fromBase64url, toBase64url } from '../../base/base64url.js';
+import { TextBytes } from '../../base/base64url.js';
 import { type Mark, MAX_TEXT_LENGTH } from '../marks.js';
 import type { Channels } from '../reading.js';
 
@@ -28,11 +28,17 @@ export const ALL_NEWS = /* @__PURE__ */ Object.keys(LETTERS) as News[];
 const MARK_BYTES = 16;
 export const MARKS_IN_A_TEXT = Math.floor(((MAX_TEXT_LENGTH - 2) * 3) / 4 / MARK_BYTES);
 
+/** It gives `undefined` for anything but a text of this version. */
+export function newsIn(text: unknown): News | undefined {
+  if (typeof text !== 'string' || text.length > MAX_TEXT_LENGTH || text[0] !== VERSION) return;
+  return ALL_NEWS.find((each) => LETTERS[each] === text[1]);
+}
+
 export class Texts {
   readonly #hashes: ReadonlyMap<string, number>;
   readonly #names: ReadonlyMap<number, string>;
-  readonly #bytes = new Uint8Array(MARKS_IN_A_TEXT * MARK_BYTES);
-  readonly #view = new DataView(this.#bytes.buffer);
+  readonly #bytes = new TextBytes(new Uint8Array(MAX_TEXT_LENGTH));
+  readonly #view = new DataView(this.#bytes.bytes.buffer);
 
   constructor({ names, hashes }: Channels) {
     this.#hashes = new Map(names.map((name, i) => [name, hashes[i]]));
@@ -49,22 +55,20 @@ export class Texts {
       view.setUint32(at + 4, id, true);
       view.setFloat64(at + 8, time, true);
       at += MARK_BYTES;
-      if (at < view.byteLength && index < marks.length - 1) return;
-      texts.push(VERSION + LETTERS[news] + toBase64url(this.#bytes.subarray(0, at)));
+      if (at < MARKS_IN_A_TEXT * MARK_BYTES && index < marks.length - 1) return;
+      texts.push(VERSION + LETTERS[news] + this.#bytes.toText(at));
       at = 0;
     });
     return texts;
   }
 
-  /** It leaves out the marks of other channels, and gives `undefined` for anything but a whole text. */
-  read(text: unknown): { news: News; marks: Mark[] } | undefined {
-    if (typeof text !== 'string' || text.length > MAX_TEXT_LENGTH || text[0] !== VERSION) return;
-    const news = ALL_NEWS.find((each) => LETTERS[each] === text[1]);
-    const bytes = fromBase64url(text.slice(2));
-    if (news === undefined || bytes === undefined || bytes.length % MARK_BYTES !== 0) return;
-    const view = new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
+  /** It leaves out the marks of other channels. A damaged text has none. */
+  marksIn(text: string): Mark[] {
+    const length = this.#bytes.fromText(text.slice(2));
+    if (length === undefined || length % MARK_BYTES !== 0) return [];
+    const view = this.#view;
     const marks: Mark[] = [];
-    for (let at = 0; at < bytes.length; at += MARK_BYTES) {
+    for (let at = 0; at < length; at += MARK_BYTES) {
       const channel = this.#names.get(view.getInt32(at, true));
       if (channel === undefined) continue;
       marks.push({
@@ -73,6 +77,6 @@ export class Texts {
         time: view.getFloat64(at + 8, true),
       });
     }
-    return { news, marks };
+    return marks;
   }
 }

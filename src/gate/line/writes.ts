@@ -2,6 +2,7 @@
 import { BloomClockError } from '../../base/errors.js';
 import { type Marked, MarkMap } from '../mark-map.js';
 import type { GateStore, Mark } from '../marks.js';
+import { Queued } from '../queue.js';
 import { Alarm } from '../timers.js';
 import type { Health } from './health.js';
 import { Lane, type Traffic } from './lane.js';
@@ -16,8 +17,15 @@ class Ticket {
   readonly ended = new Promise<Error | undefined>((resolve) => (this.end = resolve));
 }
 
-interface Unstored extends Marked<Unstored> {
-  readonly ticket: Ticket;
+class Unstored extends Queued implements Marked<Unstored> {
+  next: Unstored | undefined = undefined;
+
+  constructor(
+    readonly mark: Mark,
+    readonly ticket: Ticket,
+  ) {
+    super();
+  }
 }
 
 export class Writes implements Traffic<Unstored> {
@@ -129,7 +137,7 @@ export class Writes implements Traffic<Unstored> {
   }
 
   #add(mark: Mark, ticket: Ticket): Unstored {
-    const item = { mark, ticket, next: undefined };
+    const item = new Unstored(mark, ticket);
     ticket.unstored++;
     if (!this.has(mark)) this.#byMark.add(item);
     this.#lane.add(item);

@@ -2,8 +2,10 @@
 import type { Signal } from '../../base/signals.js';
 import type { Marked } from '../mark-map.js';
 import type { Mark } from '../marks.js';
+import { Queued } from '../queue.js';
 import type { Deadline } from './deadlines.js';
 import type { Slot } from './heap.js';
+import type { Copies } from './whereabouts.js';
 
 /** A message waits for its `causes`, then for a `place`, and then its `handler` runs. */
 export type Stage = 'causes' | 'place' | 'handler' | 'outside';
@@ -20,13 +22,16 @@ export interface Release {
   readonly waited: number;
 }
 
-export class Held {
+export class Held extends Queued {
   stage: Stage = 'outside';
   /** Those that are not known to be handled. Some may have been given up. */
   causes: Cause[] = [];
   /** How many of `causes` it still waits for. */
   blockers = 0;
   isTooOld = false;
+  /** When its handler started. */
+  startedAt = 0;
+  copies: Copies | undefined = undefined;
   slot: Slot<Held> | undefined = undefined;
   /** It is given no release if the wait was cut short. */
   resolve: ((release: Release | undefined) => void) | undefined = undefined;
@@ -42,7 +47,9 @@ export class Held {
     readonly mark: Mark | undefined,
     readonly signal: Signal | undefined,
     readonly needsPlace: boolean,
-  ) {}
+  ) {
+    super();
+  }
 
   get isWaiting(): boolean {
     return this.stage === 'causes' || this.stage === 'place';
@@ -55,7 +62,7 @@ export interface Moment {
   readonly arrivals: number;
 }
 
-export class Cause implements Marked<Cause> {
+export class Cause extends Queued implements Marked<Cause> {
   next: Cause | undefined = undefined;
   /** At 0 it is done with, and a new message gets a new `Cause`. */
   waiterCount = 1;
@@ -79,6 +86,7 @@ export class Cause implements Marked<Cause> {
     readonly mark: Mark,
     first: Held,
   ) {
+    super();
     this.#waiters = [first];
   }
 

@@ -27,6 +27,10 @@ export class Polls<Item extends { readonly mark: Mark }> {
     private readonly portion = 400,
   ) {}
 
+  get isEmpty(): boolean {
+    return this.#all.size === 0;
+  }
+
   add(item: Item): void {
     if (this.#all.has(item)) return;
     this.#all.set(item, this.#byTime.add(item, item.mark.time));

@@ -2,6 +2,7 @@
 import type { Signal } from '../../base/signals.js';
 import type { LineSettings } from '../line/store-line.js';
 import type { Mark } from '../marks.js';
+import { Queue } from '../queue.js';
 import { elapsedMs } from '../timers.js';
 import { Held, marksOf, type Release, type Stage } from './held.js';
 import { Places } from './places.js';
@@ -15,9 +16,9 @@ export interface RoomSettings extends LineSettings {
 
 export class WaitingRoom {
   /** In the order of arrival. */
-  readonly #messages = new Set<Held>();
+  readonly #messages = new Queue<Held>();
   /** The calls of `waitFor`. */
-  readonly #readers = new Set<Held>();
+  readonly #readers = new Queue<Held>();
   readonly #signals = new SharedSignals<Held>((held) => this.#turnAway(held));
   readonly #here: Whereabouts;
   readonly #watch: Watch;
@@ -38,7 +39,7 @@ export class WaitingRoom {
 
   list(): { message: unknown; mark?: Mark; missing: Mark[]; waited: number }[] {
     const now = elapsedMs();
-    return Array.from(this.#messages, (held) => ({
+    return this.#messages.first().map((held) => ({
       message: held.message,
       ...(held.mark && { mark: { ...held.mark } }),
       missing: marksOf(held.causes.filter((cause) => cause.isAwaitedBy(held))),
@@ -97,7 +98,7 @@ export class WaitingRoom {
 
   /** Turns away all that wait, and resolves once the handlers have ended and their marks are stored. */
   async close(): Promise<void> {
-    for (const held of [...this.#readers, ...this.#messages]) this.#turnAway(held);
+    for (const held of [...this.#readers.first(), ...this.#messages.first()]) this.#turnAway(held);
     if (this.#places.taken > 0) await new Promise<void>((resolve) => (this.#onIdle = resolve));
     await this.#watch.line.close();
   }
@@ -151,11 +152,11 @@ export class WaitingRoom {
     this.#watch.line.say('left', mark);
   }
 
+  /** If the message is a missing cause, its deadline learns where it has been, and then where it is. */
   #move(held: Held, to: Stage, now: number): void {
-    const { mark, stage } = held;
-    if (mark) this.#watch.note(mark, now);
-    held.stage = to;
-    this.#here.moved(mark, stage, to, now);
-    if (mark) this.#watch.review(mark, now);
+    const deadline = held.mark && this.#watch.deadlineOf(held.mark);
+    if (deadline) this.#watch.dueAt(deadline, now);
+    this.#here.move(held, to, now);
+    if (deadline) this.#watch.review(deadline.mark, now);
   }
 }

@@ -27,6 +27,7 @@ export class Watch {
   readonly #wait: number;
   readonly #causes = new MarkMap<Cause>();
   readonly #remembered = new RememberedDeadlines();
+  /** It has every cause that has a deadline. */
   readonly #polls = new Polls<Cause>((cause) => this.line.lookUp(cause));
   readonly #timers = new Heap<Cause>();
   readonly #alarm = new Alarm(() => this.#serveTimers());
@@ -48,6 +49,7 @@ export class Watch {
       if (cause === undefined) {
         cause = this.#causes.add(new Cause(mark, held));
         cause.deadline = this.#remembered.take(mark);
+        if (cause.deadline) this.#polls.add(cause);
       }
       this.line.lookUp(cause);
       return cause;
@@ -65,19 +67,13 @@ export class Watch {
     held.causes.length = 0;
   }
 
-  /** Call it before a message in this gate changes its stage, and `review` after that. */
-  note(mark: Mark, now: number): void {
-    const deadline = this.#deadlineOf(mark);
-    if (deadline) this.#dueAt(deadline, now);
-  }
-
   review(mark: Mark, now: number): void {
     const cause = this.#causes.get(mark);
     if (cause) this.#plan(cause, now);
   }
 
-  isInterested(): boolean {
-    return this.#causes.size > 0 || !this.here.isEmpty || !this.#remembered.isEmpty;
+  isInterested(news: News): boolean {
+    return news === 'asked' || this.#causes.size > 0 || !this.#remembered.isEmpty;
   }
 
   /** News from any gate of the group, which may be this one. */
@@ -89,7 +85,7 @@ export class Watch {
       else if (this.line.isUnstored(mark)) this.line.say('handled', mark);
       return;
     }
-    const deadline = this.#deadlineOf(mark);
+    const deadline = this.deadlineOf(mark);
     if (deadline === undefined) return;
     if (news === 'skipped') deadline.isSkipped = true;
     else deadline.isOnItsWay(now);
@@ -116,14 +112,14 @@ export class Watch {
     deadline.isSkipped ||= isSkipped;
     cause.error = undefined;
     const call = this.#callBefore(cause, began);
-    if (call && this.#dueAt(deadline, now) <= call.at) this.#giveUp(cause, call.arrivals);
+    if (call && this.dueAt(deadline, now) <= call.at) this.#giveUp(cause, call.arrivals);
     this.#plan(cause, now);
   }
 
   failed(cause: Cause, error: Error): void {
     if (cause.waiterCount === 0) return;
     const now = elapsedMs();
-    if (this.#dueAt(this.#keepWatching(cause, now), now) <= now) {
+    if (this.dueAt(this.#keepWatching(cause, now), now) <= now) {
       cause.error = error;
       this.#giveUp(cause, this.arrivals);
     }
@@ -134,7 +130,8 @@ export class Watch {
     return deadline?.isAbsent === true && this.line.hasTexts && this.#wait > 0;
   }
 
-  #deadlineOf(mark: Mark): Deadline | undefined {
+  deadlineOf(mark: Mark): Deadline | undefined {
+    if (this.#polls.isEmpty && this.#remembered.isEmpty) return undefined;
     return this.#causes.get(mark)?.deadline ?? this.#remembered.get(mark);
   }
 
@@ -144,7 +141,7 @@ export class Watch {
   }
 
   /** Brings a deadline up to date with where its message is in this gate. */
-  #dueAt(deadline: Deadline, now: number): number {
+  dueAt(deadline: Deadline, now: number): number {
     const until = this.here.onItsWayUntil(deadline.mark);
     if (until <= now) {
       deadline.wasOnItsWay(until);
@@ -171,7 +168,7 @@ export class Watch {
   #plan(cause: Cause, now: number): void {
     const { deadline } = cause;
     if (deadline === undefined || cause.waiterCount === 0) return;
-    const dueAt = this.#dueAt(deadline, now);
+    const dueAt = this.dueAt(deadline, now);
     if (dueAt > now) {
       cause.lastCall = undefined;
       const isWorthAsking = this.line.hasTexts && dueAt < Infinity;

@@ -1,10 +1,10 @@
 /** Which messages are in this gate, and whether each is on its way to being handled. */
 import { type Marked, MarkMap } from '../mark-map.js';
 import type { Mark } from '../marks.js';
-import type { Stage } from './held.js';
+import type { Held, Stage } from './held.js';
 
 /** How many copies of one message are at each stage. */
-class Copies implements Marked<Copies> {
+export class Copies implements Marked<Copies> {
   next: Copies | undefined = undefined;
   causes = 0;
   place = 0;
@@ -20,25 +20,30 @@ class Copies implements Marked<Copies> {
   }
 }
 
+/** The most messages that wait to be indexed, which bounds the work of one question. */
+const MOST_NEW = 1024;
+
 export class Whereabouts {
   readonly #copies = new MarkMap<Copies>();
+  /** Most messages come and go before anybody asks about one, so they are indexed only when somebody does. */
+  readonly #new: Held[] = [];
   /** When the latest handler started, of any message. */
   #startedAt = 0;
 
   constructor(private readonly wait: number) {}
 
-  get isEmpty(): boolean {
-    return this.#copies.size === 0;
-  }
-
-  moved(mark: Mark | undefined, from: Stage, to: Stage, now: number): void {
-    if (to === 'handler') this.#startedAt = now;
-    if (mark === undefined) return;
-    const copies = this.#copies.get(mark) ?? this.#copies.add(new Copies(mark));
-    copies.count(from, -1);
-    copies.count(to, 1);
-    if (to === 'handler') copies.startedAt = now;
-    if (copies.causes + copies.place + copies.handler === 0) this.#copies.delete(copies);
+  move(held: Held, to: Stage, now: number): void {
+    const { copies, stage } = held;
+    held.stage = to;
+    if (to === 'handler') this.#startedAt = held.startedAt = now;
+    if (copies) {
+      copies.count(stage, -1);
+      this.#count(held, copies);
+    } else if (stage === 'outside') {
+      if (held.mark && this.#new.push(held) === MOST_NEW) this.#index();
+    } else {
+      while (this.#new.at(-1)?.stage === 'outside') this.#new.pop();
+    }
   }
 
   /**
@@ -46,9 +51,25 @@ export class Whereabouts {
    * gate that is full of them, from holding up other messages for ever.
    */
   onItsWayUntil(mark: Mark): number {
+    if (this.#new.length > 0) this.#index();
     const copies = this.#copies.get(mark);
     if (copies === undefined) return -Infinity;
     if (copies.causes > 0) return Infinity;
     return (copies.place > 0 ? this.#startedAt : copies.startedAt) + this.wait;
+  }
+
+  #index(): void {
+    for (const held of this.#new.splice(0)) {
+      if (held.stage === 'outside') continue;
+      const mark = held.mark as Mark;
+      held.copies = this.#copies.get(mark) ?? this.#copies.add(new Copies(mark));
+      this.#count(held, held.copies);
+    }
+  }
+
+  #count({ stage, startedAt }: Held, copies: Copies): void {
+    copies.count(stage, 1);
+    copies.startedAt = Math.max(copies.startedAt, startedAt);
+    if (copies.causes + copies.place + copies.handler === 0) this.#copies.delete(copies);
   }
 }

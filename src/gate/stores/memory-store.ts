@@ -25,33 +25,39 @@ export class MarksInMemory {
   }
 }
 
-interface Made extends Required<GateStore> {
-  readonly marks: MarksInMemory;
-  readonly listeners: Listeners;
-}
-
-const made = /* @__PURE__ */ new WeakMap<GateStore, Made>();
-
 /**
- * @internal A shortcut past the promises of a memory store, which would be a third of a gate's time. It
- * gives `undefined` for any other store, and for one whose methods have been replaced.
+ * @internal A way past the promises of a memory store, which would be a third of a gate's time. Each
+ * getter gives `undefined` once the methods that it stands for have been replaced.
  */
-export function marksInMemory(store: GateStore): MarksInMemory | undefined {
-  const original = made.get(store);
-  const isIntact =
-    original !== undefined && original.add === store.add && original.find === store.find;
-  return isIntact ? original.marks : undefined;
+export class Shortcut {
+  readonly #original: Required<GateStore>;
+
+  constructor(
+    private readonly store: Required<GateStore>,
+    private readonly allMarks: MarksInMemory,
+    private readonly allListeners: Listeners,
+  ) {
+    this.#original = { ...store };
+  }
+
+  get marks(): MarksInMemory | undefined {
+    const { store } = this;
+    const isIntact = store.add === this.#original.add && store.find === this.#original.find;
+    return isIntact ? this.allMarks : undefined;
+  }
+
+  get listeners(): Listeners | undefined {
+    const { store } = this;
+    const isIntact =
+      store.broadcast === this.#original.broadcast && store.listen === this.#original.listen;
+    return isIntact ? this.allListeners : undefined;
+  }
 }
 
-/** @internal The same for its listeners, so that a gate which is alone need not write texts. */
-export function listenersInMemory(store: GateStore): Listeners | undefined {
-  const original = made.get(store);
-  const isIntact =
-    original !== undefined &&
-    original.broadcast === store.broadcast &&
-    original.listen === store.listen;
-  return isIntact ? original.listeners : undefined;
-}
+const shortcuts = /* @__PURE__ */ new WeakMap<GateStore, Shortcut>();
+
+/** @internal Any other store has none. */
+export const shortcutTo = (store: GateStore): Shortcut | undefined => shortcuts.get(store);
 
 /**
  * A store for a consumer of one process. Its marks are lost when the process ends, so it suits a
@@ -76,6 +82,6 @@ export function memoryStore(options?: MemoryStoreOptions): GateStore {
     broadcast: async (text) => listeners.tell(checkText(text)),
     listen: async (listener) => listeners.add(listener),
   };
-  made.set(store, { ...store, marks, listeners });
+  shortcuts.set(store, new Shortcut(store, marks, listeners));
   return store;
 }

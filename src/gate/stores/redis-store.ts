@@ -44,24 +44,17 @@ function escaped(name: string): string {
 const scoreOf = ({ time }: Mark): number => time * STEPS_PER_MS;
 const memberOf = (mark: Mark): string => `${scoreOf(mark)}:${mark.id}`;
 
-/** The marks of one command, by their places among all the marks of a call. */
-interface Portion {
-  readonly channel: string;
-  readonly places: number[];
+/** What a store keeps for one channel. */
+interface Channel {
+  readonly key: string;
+  /** How many more marks this store may add before it trims. It trims at its first. */
+  untilTrim: number;
 }
 
-function portionsOf(marks: readonly Mark[]): Portion[] {
-  const portions: Portion[] = [];
-  const filling = new Map<string, Portion>();
-  marks.forEach(({ channel }, place) => {
-    let portion = filling.get(channel);
-    if (portion === undefined || portion.places.length === MOST_MARKS) {
-      portions.push((portion = { channel, places: [] }));
-      filling.set(channel, portion);
-    }
-    portion.places.push(place);
-  });
-  return portions;
+/** The marks of one command, with their places among all the marks of a call. */
+interface Portion {
+  readonly channel: Channel;
+  readonly places: number[];
 }
 
 /**
@@ -80,24 +73,41 @@ export function redisStore(client: RedisClient, options: RedisStoreOptions): Gat
   const keep = checkRemember(remember);
   /** A script costs Redis more than a plain command does, so a trim is shared among many marks. */
   const trimEvery = Math.min(Math.ceil(keep / 64), MOST_MARKS);
-  /** For each channel, how many more marks this store may add before it trims. It trims at its first. */
-  const untilTrim = new Map<string, number>();
+  const channels = new Map<string, Channel>();
+
+  function portionsOf(marks: readonly Mark[]): Portion[] {
+    checkMarks(marks);
+    const portions: Portion[] = [];
+    const filling = new Map<string, Portion>();
+    marks.forEach(({ channel: name }, place) => {
+      let portion = filling.get(name);
+      if (portion === undefined || portion.places.length === MOST_MARKS) {
+        const channel = channels.get(name) ?? { key: prefix + escaped(name), untilTrim: 0 };
+        channels.set(name, channel);
+        portions.push((portion = { channel, places: [] }));
+        filling.set(name, portion);
+      }
+      portion.places.push(place);
+    });
+    return portions;
+  }
 
   async function add(marks: readonly Mark[], { channel, places }: Portion): Promise<void> {
-    const key = prefix + escaped(channel);
     const members = places.map((at) => ({ score: scoreOf(marks[at]), value: memberOf(marks[at]) }));
-    const reply = await commands.add(key, members);
+    const adding = commands.add(channel.key, members);
     // A client in a legacy mode wants a callback, and would leave a failure unseen.
-    if (reply === undefined) throw invalidType('The Redis client gave no reply to ZADD');
-    const left = (untilTrim.get(channel) ?? 0) - places.length;
-    untilTrim.set(channel, left > 0 ? left : trimEvery);
-    if (left <= 0) await commands.run(TRIM, key, [String(keep)]);
+    if (adding === undefined) throw invalidType('The Redis client gave no reply to ZADD');
+    channel.untilTrim -= places.length;
+    if (channel.untilTrim > 0) return void (await adding);
+    channel.untilTrim = trimEvery;
+    await Promise.all([adding, commands.run(TRIM, channel.key, [String(keep)])]);
   }
 
   async function find(marks: readonly Mark[], portion: Portion, out: Verdict[]): Promise<void> {
     const { channel, places } = portion;
-    const members = [...places.map((place) => memberOf(marks[place])), DROPPED];
-    const scores = await commands.scores(prefix + escaped(channel), members);
+    const members = places.map((at) => memberOf(marks[at]));
+    members.push(DROPPED);
+    const scores = await commands.scores(channel.key, members);
     if (!Array.isArray(scores) || scores.length !== members.length)
       throw wrongType("The Redis client's reply to ZMSCORE", 'a score for each member', scores);
     const dropped = Number(scores[places.length] ?? -1);
@@ -110,13 +120,12 @@ export function redisStore(client: RedisClient, options: RedisStoreOptions): Gat
 
   return {
     async add(marks) {
-      checkMarks(marks);
       await Promise.all(portionsOf(marks).map((portion) => add(marks, portion)));
     },
     async find(marks) {
-      checkMarks(marks);
+      const portions = portionsOf(marks);
       const verdicts = new Array<Verdict>(marks.length);
-      await Promise.all(portionsOf(marks).map((portion) => find(marks, portion, verdicts)));
+      await Promise.all(portions.map((portion) => find(marks, portion, verdicts)));
       return verdicts;
     },
     ...(subscriber !== undefined && textsIn(client, subscriber, group)),
