@@ -5,6 +5,7 @@ import { Arguments } from '../src/cli/arguments.js';
 import { clearProgress } from '../src/cli/output.js';
 import { chart } from './chart.js';
 import { PEERS, TARGETS } from './comparisons.js';
+import { holding } from './holding.js';
 import { http } from './http.js';
 import { jobs } from './jobs.js';
 import { OPERATIONS } from './operations.js';
@@ -24,14 +25,14 @@ import {
 
 const HELP = `Usage: npm run bench -- [SUITE...] [options]
 
-Without a suite it runs "jobs", which takes about three minutes. The others are
-targets, native, start, growth, sizes, peers, http, threads, memory and monitor.
+Without a suite it runs "jobs", which takes about five minutes. The others are
+holding, targets, native, start, growth, sizes, peers, http, threads, memory and monitor.
 
   --all             every suite, which takes up to an hour
   --grid            instead, every operation at every size on every backend (slow)
   --json            print JSON instead of tables
   --chart FILE      where the growth suite draws its chart (docs/speed.svg)
-  --rounds N        turns for each contender
+  --rounds N        turns for each contender; for holding, its idle seconds
   --only TEXT       jobs, targets, peers, http and the grid: only work whose name has TEXT
   --sizes M,M,...   the grid's sizes (64,256,1024,4096)
   --recent N        the grid's table (0)
@@ -58,6 +59,7 @@ async function main(argv: string[]): Promise<void> {
 
   const suites: Readonly<Record<string, () => Outcome<object> | Promise<Outcome<object>>>> = {
     jobs: () => jobs(rounds ?? 18, wanted),
+    holding: () => holding(Math.max(3, rounds ?? 15)),
     targets: () =>
       ratios(
         TARGETS.filter(({ work }) => wanted(work)),

@@ -39,11 +39,12 @@ export function runScript(
   script: string,
   args: readonly (string | number)[],
   backend = 'native',
+  env: NodeJS.ProcessEnv = {},
 ): string {
   showProgress(() => [script, ...args].join(' '));
   const command = ['--expose-gc', fileOf(script), ...args.map(String)];
   return execFileSync(process.execPath, command, {
-    env: environmentFor(backend),
+    env: { ...environmentFor(backend), ...env },
     encoding: 'utf8',
   });
 }

@@ -20,9 +20,15 @@ if (!existsSync(join(peerOutput, 'murmurhash.node'))) {
 const { build } = await import('esbuild');
 await build({
   absWorkingDir: root,
-  entryPoints: ['main', 'contender', 'http-server', 'memory', 'monitor-memory', 'threads'].map(
-    (name) => `bench/${name}.ts`,
-  ),
+  entryPoints: [
+    'main',
+    'contender',
+    'held',
+    'http-server',
+    'memory',
+    'monitor-memory',
+    'threads',
+  ].map((name) => `bench/${name}.ts`),
   outdir: 'bench/out',
   bundle: true,
   format: 'esm',

@@ -42,4 +42,4 @@ END
 chmod +x "$out/node"
 BLOOM_CLOCK_PREBUILDS=$out BLOOM_CLOCK_BACKEND=native "$out/node" dist/cli.cjs info
 BLOOM_CLOCK_TEST_NODE=$out/node BLOOM_CLOCK_PREBUILDS=$out TEST_ADDON=$addon \
-  npx vitest run --project '!js' --project '!checked' test/clock/{codec/,table/,stamp.test,bloom-clock,state/,history/,headers/s,workers} test/backend/agreement
+  npx vitest run --project '!js' --project '!checked' test/clock/{codec/,table/,stamp.test,bloom-clock,state/,history/,link,publish,headers/s,workers} test/backend/agreement

@@ -82,6 +82,32 @@ void checkTableCodec(const Kernels& k, Input& input, const Table& table, const N
   CHECK(std::equal(again.begin(), again.begin() + repacked, bytes.begin()));
 }
 
+// Its entries crowd a few times, some of which differ only in their high halves.
+void checkLabels(const Kernels& k, Input& input) {
+  const uint32_t recent = 1 + input.below(140), channels = 1 + input.below(kMaxHashes);
+  std::vector<uint32_t> hashes;
+  for (uint32_t i = 0; i < channels; ++i) hashes.push_back(2 * i + 1);
+  std::map<uint32_t, uint64_t> entries;
+  for (uint32_t left = input.below(recent + 1); left > 0; --left)
+    entries[input.below(160)] = (uint64_t{1 + input.below(2)} << 32) + input.below(4) - 2;
+  const Tables tables(1, recent);
+  const Table table = tables.run.at(0);
+  for (const auto& [print, time] : entries) {
+    table.prints[table.head->count] = print;
+    table.times[table.head->count++] = time;
+  }
+  std::vector<uint16_t> expected, found(2 * recent * channels);
+  for (uint16_t own = 0; own < table.count(); ++own) {
+    for (const auto& [print, time] : entries) {
+      const auto channel = std::find(hashes.begin(), hashes.end(), print ^ table.prints[own]);
+      if (channel == hashes.end() || time + 1 != table.times[own]) continue;
+      expected.insert(expected.end(), {own, static_cast<uint16_t>(channel - hashes.begin())});
+    }
+  }
+  found.resize(2 * k.tables->findLabelled(table, hashes.data(), channels, found.data(), &room));
+  CHECK(found == expected);
+}
+
 void checkTables(const Kernels& k, Input& input) {
   const uint32_t recent = 1 + input.below(input.byte() < 240 ? 20 : 140);
   const uint32_t nodes = 1 + input.below(3 * recent), spread = input.below(36);

@@ -132,6 +132,7 @@ extern "C" int LLVMFuzzerTestOneInput(const uint8_t* data, size_t length) {
     checkPair(k, {a.data(), first}, {b.data(), kOrigins[input.below(8)]}, size);
     checkTicks(k, input, a);
     checkTables(k, input);
+    checkLabels(k, input);
     checkText(k, input);
   }
   return 0;

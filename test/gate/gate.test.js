@@ -73,6 +73,40 @@ test('a handler that fails leaves no mark, and one cannot spoil the marks that i
   expect([gate.counts.early, (await arrive(gate, charge)).status]).toEqual([1, 'ready']);
 });
 
+test('a stamp that is not an event has no mark, so it cannot stand for its cause', async () => {
+  const [request, gate] = [clock.fork(), newGate()];
+  request.publish('orders', (send) => send());
+  const { status, mark } = await arrive(gate, request.now());
+  const charge = request.publish('charges', (send) => send());
+  expect([status, mark, (await arrive(gate, charge)).status]).toEqual([
+    'early',
+    undefined,
+    'early',
+  ]);
+});
+
+test('markOf reads a mark, and changes nothing', async () => {
+  const [[order, charge], gate] = [flowOn(clock, 'orders', 'charges'), newGate()];
+  const mark = gate.markOf(order);
+  expect([gate.markOf(String(clock.extract(order))), gate.counts]).toEqual([
+    mark,
+    newGate().counts,
+  ]);
+  expect((await arrive(gate, charge)).missing).toEqual([mark]);
+  const others = [{}, { 'bloom-clock': 'forged' }, clock.fork().send(), flowOn(clock, 'other')[0]];
+  expect(others.map((each) => gate.markOf(each))).toEqual(others.map(() => undefined));
+  expect(() => gate.markOf(7)).toThrow(TypeError);
+});
+
+test('a gate may have many channels', async () => {
+  const channels = Array.from({ length: 40 }, (_, i) => `channel ${i}`);
+  const flow = flowOn(clock, channels[39], channels[16], channels[15], channels[0]);
+  const { mark, missing } = await arrive(newGate({ channels }), flow[3]);
+  expect([...missing, mark].map(({ channel }) => channels.indexOf(channel))).toEqual([
+    39, 16, 15, 0,
+  ]);
+});
+
 test('since is the time of the first cause that counts', async () => {
   const [order, charge] = flowOn(clock, 'orders', 'charges');
   const { time } = clock.extract(order);
@@ -132,6 +166,10 @@ test.each([
   [{ wait: -1 }, RangeError, /wait/],
   [{ since: new Date() }, TypeError, /since/],
   [{ since: Infinity }, RangeError, /since/],
+  [{ since: Date.now() * 1000 }, RangeError, /since must be a time in ms/],
+  [{ concurrency: 0 }, RangeError, /concurrency/],
+  [{ concurrency: 1.5 }, RangeError, /concurrency/],
+  [{ concurrency: '9' }, TypeError, /concurrency/],
   [{ onError: 1 }, TypeError, /onError/],
 ])('a bad option is named (%#)', (options, type, message) => {
   const code = type === TypeError ? 'INVALID_TYPE' : 'OUT_OF_RANGE';

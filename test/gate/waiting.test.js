@@ -4,7 +4,7 @@ import { getEventListeners } from 'node:events';
 import { BloomClock, CausalityGate } from 'bloom-clock';
 import { afterEach, beforeEach, expect, test, vi } from 'vitest';
 
-import { flowOn, ReferenceStore, unreliable } from '../helpers/gates.js';
+import { flowOn, ReferenceStore, start, unreliable } from '../helpers/gates.js';
 import { LONG } from '../helpers/support.js';
 
 const clock = new BloomClock({ recent: 8 });
@@ -29,18 +29,6 @@ const newGate = (wait, more) =>
     onError: (error) => errors.push(error.message),
     ...more,
   });
-
-/** The result gets the arrival's fields when the handler starts, and `isDone` when `handle` resolves. */
-function start(gate, message, options) {
-  const seen = {};
-  gate
-    .handle(message, (arrival) => Object.assign(seen, arrival), options)
-    .then(
-      () => (seen.isDone = true),
-      (error) => (seen.rejected = error),
-    );
-  return seen;
-}
 
 test('a mark from this gate wakes its waiters at once, even while a lookup hangs', async () => {
   Object.assign(store, { mode: 'hangs', broken: 'find' });

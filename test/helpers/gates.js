@@ -55,3 +55,49 @@ export function flowOn(clock, ...channels) {
     return (headers = request.publish(channel, (send) => send()));
   });
 }
+
+/** The headers of one row's messages, each of which waits only for the one before. */
+export function chainOn(clock, length, channel = 'orders') {
+  let link = null;
+  return Array.from({ length }, () => {
+    const own = clock.fork();
+    if (link !== null) own.merge(link);
+    const headers = own.publish(channel, (send) => send());
+    link = own.link(link);
+    return headers;
+  });
+}
+
+/** Gives a store texts. `delaysOf()` gives the ms after which each copy of a text reaches one listener. */
+export function talking(store, delaysOf = () => [0]) {
+  const listeners = new Set();
+  return Object.assign(store, {
+    listeners,
+    texts: [],
+    async broadcast(text) {
+      store.texts.push(text);
+      for (const listener of listeners) {
+        const deliver = () => listeners.has(listener) && listener(text);
+        for (const ms of delaysOf()) void (ms === 0 ? deliver() : setTimeout(deliver, ms));
+      }
+    },
+    listen: async (listener) => (listeners.add(listener), () => listeners.delete(listener)),
+  });
+}
+
+export const sleep = (ms) => new Promise((resolve) => setTimeout(resolve, ms));
+
+/**
+ * Calls `handle`. The result gets the arrival's fields when the handler starts, and then `isDone` or
+ * `rejected`. The handler goes on to do `work`, if there is any.
+ */
+export function start(gate, message, { work, ...options } = {}) {
+  const seen = {};
+  gate
+    .handle(message, (arrival) => (Object.assign(seen, arrival), work?.()), options)
+    .then(
+      () => (seen.isDone = true),
+      (error) => (seen.rejected = error),
+    );
+  return seen;
+}

@@ -35,3 +35,27 @@ export function arrivalOf({ mark, causes, isOpen }, verdicts) {
   };
   return { status: Object.keys(rows).find((status) => rows[status]), mark, missing };
 }
+
+/**
+ * The rule for deadlines, given all that happened. A stay is `{ gate, message, from, to }`: a time for
+ * which a gate held a message or ran its handler. No handler here takes as long as `wait`.
+ *
+ * @param stays Those of the cause that the gate can know about.
+ * @returns Whether a gate that first missed the cause at `missedAt` may give it up at `time`.
+ */
+export function isDue({ stays, missedAt, skippedAt = Infinity, wait }, time) {
+  const begun = stays.filter(({ from }) => from < time);
+  if (begun.some(({ to = Infinity }) => to > time)) return false;
+  return skippedAt <= time || time >= wait + Math.max(missedAt, ...begun.map(({ to }) => to));
+}
+
+/** The messages of a link, from docs/formats.md. Each has `headers` and a `channel`. */
+export function linkedOf(published, previous) {
+  const all = [...new Set([...previous, ...published])];
+  const hasAsCause = (later, earlier) => {
+    const { mark } = readingOf(earlier.headers, [earlier.channel]);
+    const { causes } = readingOf(later.headers, [later.channel]);
+    return causes.some((cause) => JSON.stringify(cause) === JSON.stringify(mark));
+  };
+  return all.filter((earlier) => !all.some((later) => hasAsCause(later, earlier)));
+}

@@ -24,7 +24,7 @@ const AWKWARD_NAMES = [
  * @param library The package's exports.
  * @param open Gives one replica's store for `{ group, remember }`. Replicas of a group share their marks.
  */
-export function storeContract({ BloomClock, CausalityGate }, open) {
+export function storeContract({ BloomClock, CausalityGate }, open, { hasTexts = true } = {}) {
   let groups = 0;
   const newGroup = (remember) => ({ group: `group ${process.pid} ${++groups}`, remember });
 
@@ -107,6 +107,42 @@ export function storeContract({ BloomClock, CausalityGate }, open) {
     },
   );
 
+  test.runIf(hasTexts)(
+    'a text reaches each listener of its group, until that one stops',
+    async () => {
+      const group = newGroup();
+      const stores = await Promise.all([group, group, group, newGroup()].map((each) => open(each)));
+      const heard = range(5, () => []);
+      const stops = [];
+      for (const [i, store] of [...stores, stores[0]].entries())
+        stops.push(await store.listen((text) => heard[i].push(text)));
+      const texts = ['\'\\; -- "', '~'.repeat(4000)];
+      for (const text of texts) await stores[0].broadcast(text);
+      await expect.poll(() => heard).toEqual([texts, texts, texts, [], texts]);
+      await stops.shift()();
+      await stores[1].broadcast('last');
+      await expect.poll(() => heard.map(({ length }) => length)).toEqual([2, 3, 3, 0, 3]);
+      for (const stop of stops) await stop();
+    },
+  );
+
+  test('a skip reaches another replica, and a gate that starts later', async () => {
+    const [group, channels] = [newGroup(), ['orders', 'charges']];
+    const clock = new BloomClock({ recent: 64 });
+    const newGate = async () =>
+      new CausalityGate(clock, { channels, store: await open(group), wait: 300_000 });
+    const [order, charge] = flowOn(clock, ...channels);
+    const gates = [await newGate(), await newGate()];
+    const held = gates[0].handle(charge, ({ status }) => status);
+    await gates[1].skip(order);
+    const statuses = [
+      await held,
+      await (gates[2] = await newGate()).handle(charge, (a) => a.status),
+    ];
+    expect(statuses).toEqual(['early', 'early']);
+    await Promise.all(gates.map((gate) => gate.close()));
+  });
+
   test('three gates handle 200 flows in order, though every effect arrives first', async () => {
     const [group, channels] = [newGroup(), ['orders', 'charges', 'receipts']];
     const clock = new BloomClock({ recent: 64 });
@@ -124,6 +160,7 @@ export function storeContract({ BloomClock, CausalityGate }, open) {
       await setTimeout(20);
     }
     await Promise.all(handling);
+    await Promise.all(gates.map((gate) => gate.close()));
     expect(new Set(flows.map(({ seen }) => seen.join()))).toEqual(
       new Set(['0,ready,1,ready,2,ready']),
     );

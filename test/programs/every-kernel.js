@@ -3,7 +3,26 @@
 import { createHash } from 'node:crypto';
 import { isMainThread, parentPort, Worker } from 'node:worker_threads';
 
-import { assess, backend, BloomClock, murmur3, Stamp, StampList } from 'bloom-clock';
+import {
+  assess,
+  backend,
+  BloomClock,
+  CausalityGate,
+  memoryStore,
+  murmur3,
+  Stamp,
+  StampList,
+} from 'bloom-clock';
+
+/** A message's id is random, so this notes only channels and times. */
+function labelsFound(note) {
+  const clock = new BloomClock({ recent: 70, now: () => 1.79e12 });
+  for (let i = 0; i < 40; i++) clock.publish(`channel ${i % 20}`, (send) => send());
+  const channels = Array.from({ length: 18 }, (_, i) => `channel ${i}`);
+  const gate = new CausalityGate(clock, { channels, store: memoryStore(), wait: 0 });
+  void gate.handle(clock.now(), () => {});
+  note(gate.held()[0].missing.map(({ channel, time }) => [channel, time]));
+}
 
 function work() {
   const digest = createHash('sha256');
@@ -62,6 +81,7 @@ function work() {
     // Far enough for a counter to pass 16 bits.
     if (size === 5) note(clocks[0].tickMany(Array(70_000).fill('x')).at(-1));
   }
+  labelsFound(note);
   return digest.digest('hex');
 }
 

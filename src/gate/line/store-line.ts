@@ -82,7 +82,11 @@ export class StoreLine<Asked extends Query, Moment> {
    */
   mark(mark: Mark): Promise<unknown> | undefined {
     const writing = this.#wroteInMemory(mark) ? undefined : this.#writes.write(mark);
-    this.say('handled', mark);
+    const listeners = writing ? undefined : this.#inMemory?.listeners;
+    // The caller goes on at once, and its next message must find the other gates up to date.
+    if (listeners && this.#hasHearers())
+      this.#talk?.textsOf('handled', [mark]).forEach(listeners.tell);
+    else this.say('handled', mark);
     return writing;
   }
 

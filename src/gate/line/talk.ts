@@ -97,6 +97,10 @@ export class Talk implements Traffic<Unsent> {
     if (this.#lane.size < MOST_UNSENT) this.#lane.add(new Unsent(news, mark));
   }
 
+  textsOf(news: News, marks: readonly Mark[]): string[] {
+    return this.#texts.write(news, marks);
+  }
+
   /** Sends what is left, and stops listening. It does not wait long for a store that hangs. */
   async stop(): Promise<void> {
     this.isStopped = true;
@@ -117,7 +121,7 @@ export class Talk implements Traffic<Unsent> {
   async call(items: readonly Unsent[]): Promise<void> {
     const texts = ALL_NEWS.flatMap((news) => {
       const marks = items.filter((item) => item.news === news).map(({ mark }) => mark);
-      return this.#texts.write(news, marks);
+      return this.textsOf(news, marks);
     });
     await Promise.all(texts.map(async (text) => this.store.broadcast(text)));
     for (const item of items) this.#lane.delete(item);
