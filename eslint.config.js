@@ -35,7 +35,7 @@ const PARTS = {
     ['monitor/'],
   ],
   gate: [
-    ['marks', 'mark-map', 'timers'],
+    ['marks', 'mark-map', 'queue', 'timers'],
     ['stores/', 'reading'],
     ['line/'],
     ['room/'],
@@ -44,7 +44,7 @@ const PARTS = {
   ],
   cli: [['input/'], ['logs/', 'trace/'], ['commands/']],
   'cli/logs': [
-    ['collections', 'roles', 'stamps', 'text', 'format', 'find'],
+    ['collections', 'roles', 'stamps', 'text', 'format', 'find', 'choices'],
     ['open/'],
     ['read/'],
     ['detect/', 'log'],

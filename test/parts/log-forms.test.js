@@ -3,6 +3,7 @@ import { describe, expect, test } from 'vitest';
 
 import { buildLog } from '../../src/cli/logs/build/build.ts';
 import { cell, entriesOf, fileOf, formatOf, stampsOf } from '../helpers/log-stages.js';
+import { LONG } from '../helpers/support.js';
 
 const [OWN, FOREIGN] = [stampsOf('shop', 6), stampsOf('mail', 6)];
 const TIME = '2026-01-05T09:00:00.000Z';
@@ -69,6 +70,81 @@ describe.each(Object.keys(WRAPPINGS))('inside %s', (wrapping) => {
     }
   });
 });
+
+/** Lines that are no events, and only show a row's stamp. */
+const QUOTES = {
+  SQL: (stamp) => `Executing (default): UPDATE orders SET state='cancelled' WHERE stamp='${stamp}'`,
+  'a message in JSON': (stamp) => json({ level: 'debug', message: `cancelled row stamp=${stamp}` }),
+  'a message in logfmt': (stamp) => `level=debug msg="cancelled row stamp=${stamp} at last"`,
+  'a nested row': (stamp) =>
+    json({ level: 'debug', message: 'row updated', row: { id: 7, stamp } }),
+  'a row after text': (stamp) => `row updated ${json({ id: 7, stamp })}`,
+};
+const MANY = stampsOf('row', 600);
+const warningsOf = (lines, field) => {
+  const log = buildLog([fileOf(lines)], [formatOf(lines, field)], ignore, ignore);
+  return log.choices[0].warning(log.choices, (line) => line + 1);
+};
+
+describe.each(Object.keys(WRAPPINGS))('inside %s, a quoted stamp', (wrapping) => {
+  const pairs = Object.keys(LOGGERS).flatMap((logger) =>
+    Object.keys(QUOTES).map((quote) => [quote, logger]),
+  );
+  const linesOf = (quote, logger, field, before, after) => {
+    const own = OWN.slice(0, 2).flatMap((stamp) => LOGGERS[logger]({ [field]: stamp }));
+    const quoting = (count) => MANY.slice(0, count).map(QUOTES[quote]);
+    return WRAPPINGS[wrapping]([...quoting(before), ...own, ...quoting(after)]);
+  };
+  const expectOnlyOwn = (...counts) => {
+    for (const [quote, logger] of pairs)
+      for (const field of ['bloomStamp', 'clock']) {
+        const lines = linesOf(quote, logger, field, ...counts);
+        const name = `${quote} beside ${logger}, with ${field}`;
+        expect.soft(stampsIn(lines).filter(Boolean), name).toEqual(OWN.slice(0, 2));
+        expect.soft(warningsOf(lines), name).toMatch(/only quoted.*--field settles it/);
+      }
+  };
+
+  test('is not its line’s own, and that is said', () => (expectOnlyOwn(0, 1), expectOnlyOwn(2, 3)));
+  test('nor if such lines fill the sample', LONG, () => {
+    // Those parts cut every stamp in two, so a search of the lines finds none to sample.
+    if (wrapping !== 'parts behind a prefix') return expectOnlyOwn(520, 0);
+    const warning = warningsOf(linesOf('SQL', 'JSON', 'bloomStamp', 520, 0));
+    expect(warning).toMatch(/read from "stamp".*and "bloomStamp".*--field settles it/);
+  });
+
+  test('is not mentioned where there is none', () => {
+    for (const logger of Object.values(LOGGERS)) {
+      const lines = WRAPPINGS[wrapping](OWN.flatMap((stamp) => logger({ stamp })));
+      expect(warningsOf(lines)).toBeUndefined();
+    }
+  });
+});
+
+test('a second stamp that first appears after the sample is mentioned, unless --field was given', () => {
+  const lines = [
+    ...MANY.map((stamp) => json({ msg: 'work', stamp })),
+    json({ msg: 'work', stamp: OWN[0], at: FOREIGN[0] }),
+  ];
+  expect([warningsOf(lines), warningsOf(lines, 'stamp')]).toEqual([
+    expect.stringMatching(/"at" \(1 line, first: line 601\)/),
+    undefined,
+  ]);
+});
+
+// Each of these would take an hour if every part made the reader go through all the earlier ones.
+test.each(['"a":{"b":1},', '"a":[{"b":1}', '"a":1}'])(
+  '100,000 parts like %s are one line',
+  (part) => {
+    const record = (log) => json({ log, stream: 'stdout' });
+    const whole = OWN.map((stamp) => record(`${json({ msg: 'work', stamp })}\n`));
+    const lines = [record('{"x":}'), ...Array(100_000).fill(record(part)), record('\n'), ...whole];
+    expect(entriesOf(lines, formatOf(whole)).map(({ stamp }) => stamp)).toEqual([
+      undefined,
+      ...OWN,
+    ]);
+  },
+);
 
 describe('--field', () => {
   const lines = entriesBy(LOGGERS['nested JSON'], 'at');

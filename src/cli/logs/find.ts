@@ -55,6 +55,16 @@ export const stampsInFields = (fields: Fields | undefined): Candidate[] =>
 
 export const mayHaveStamp = (text: string): boolean => text.search(LIKE_STAMP) >= 0;
 
+export function mayHaveTwoStamps(text: string): boolean {
+  return (text.match(LIKE_STAMP)?.length ?? 0) > 1;
+}
+
+/** Enough of what stands before a line's first stamp to tell one kind of line from another. */
+export function textBeforeStamp(text: string): string {
+  const at = text.search(LIKE_STAMP);
+  return text.slice(Math.max(0, at - 10), Math.max(0, at)).replace(/^.*(?<!:) |\d/g, '');
+}
+
 export function findStamp(text: string, isWanted: (stamp: Stamp) => boolean): Stamp | undefined {
   return text
     .match(LIKE_STAMP)

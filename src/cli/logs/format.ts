@@ -26,6 +26,24 @@ export interface StampField {
   readonly isParsed: boolean;
 }
 
+export const Standing = {
+  /** In a message, in quotes, or in an object that was logged. */
+  inside: 0,
+  /** In free text, or in JSON that follows it. */
+  loose: 1,
+  /** A field beside the entry's message or its writer's name. */
+  field: 2,
+} as const;
+
+/** Where a stamp was seen, and in whose line. */
+export interface Sighting extends StampField {
+  readonly standing: number;
+  /** What a collector says of the writer, the words of the line's prefix, and the process's key. */
+  readonly source: string;
+  readonly words: readonly string[];
+  readonly process: string;
+}
+
 /** The field that the guide recommends. No logged object is likely to have one of that name. */
 export const RECOMMENDED_FIELD = 'bloomStamp';
 
@@ -56,6 +74,8 @@ export interface Format extends Wrapping {
   readonly paths: ReadonlyMap<string, boolean>;
   /** The usual field of each sampled writer, by `writerKey`, and of the `WHOLE_FILE`. */
   readonly usual: ReadonlyMap<string, StampField | undefined>;
+  /** Those of the sample, with the highest standing first. */
+  readonly sightings: readonly Sighting[];
 }
 
 export const WHOLE_FILE = '\r';

@@ -4,6 +4,7 @@
  */
 import { countUpTo } from '../../base/sorted.js';
 import type { Stamp } from '../../index.js';
+import { Choices } from './choices.js';
 import { Tally } from './collections.js';
 import { findStamp } from './find.js';
 import type { Format } from './format.js';
@@ -65,10 +66,11 @@ export class Log {
   readonly processes: Process[] = [{ hasPid: false, hasHost: false, usesOtherField: false }];
   /** The lines that are only a later piece of one of a file's lines, in ascending order. */
   readonly pieces: number[] = [];
-  /** Entries with two stamps of their own, entries that only quote stamps, and lines after NUL bytes. */
+  /** Entries with two stamps of their own, and lines after NUL bytes. */
   readonly doubled = new Tally();
-  readonly quoting = new Tally();
   readonly holes = new Tally();
+  /** For each file. */
+  readonly choices: Choices[];
 
   // For every line.
   offsets = new Float64Array(0);
@@ -99,6 +101,7 @@ export class Log {
     readonly files: readonly LogFile[],
     readonly formats: readonly Format[],
   ) {
+    this.choices = formats.map((format) => new Choices(format));
     this.#pages = new Pages(files);
     this.#unwrappers = formats.map(unwrapperOf);
   }

@@ -185,7 +185,9 @@ test('the field is found: nested, signed, beside a header, and different for eac
   ];
   const found = sorted([charge, bare, order]);
   expect(found.lines).toEqual([order, charge, bare]);
-  expect(found.stderr).toMatch(/read from "stamp", not from "received"[^]*1 line of JSON without/);
+  expect(found.stderr).toMatch(
+    /read from "stamp".*those in "received".*only quoted[^]*1 line of JSON without/,
+  );
   expect(logs(['-', '--field', 'trace.ctx.é'], [charge, order]).stderr).toMatch(
     /1 line of JSON without a stamp.*line 1\)/,
   );

@@ -74,7 +74,9 @@ describe('every stamp is accounted for', () => {
   test('a printed row only quotes its stamp', () => {
     expect(pretty('row', '--past-of', 'shop idle')).toMatchObject({
       lines: ['shop A1 write 99', 'shop shop idle'],
-      stderr: expect.stringMatching(/1 line with a stamp that is only quoted.*kiosk.log: line 2/),
+      stderr: expect.stringMatching(
+        /kiosk.log: .*"stamp" \(1 line, first: line 2\) were taken as only quoted/,
+      ),
     });
   });
 
@@ -109,7 +111,9 @@ describe('every stamp is accounted for', () => {
       `name=ledger stamp=${clock.tick()} msg=b`,
       JSON.stringify({ service: 'mail', message: 'c', at: clock.tick() }),
     ];
-    expect(logs(['-', '--past-of', '"c"'], input).stderr).toMatch(/^[^\n]*2 lines certainly/);
+    expect(logs(['-', '--past-of', '"c"'], input).stderr).toMatch(
+      /^.*"bloomStamp".*"stamp".*"at".*--field settles it\n.*2 lines certainly/,
+    );
   });
 
   test('an entry that a restart went on writing after is split off', () => {

@@ -22,7 +22,7 @@ function kindOf({ first, parsed, stamp, fault }: Entry): number {
 
 function noteLines(log: Log, entry: Entry): void {
   const { lines, first, stamp, fault } = entry;
-  if (fault === 'doubled' || fault === 'quoting') log[fault].add(first.numbers[0]);
+  if (fault === 'doubled') log.doubled.add(first.numbers[0]);
   // A text logger prints an entry's fields on the lines below it.
   const indented = stamp && !stamp.isParsed ? Kind.part : Kind.indented;
   for (const { numbers, body } of lines) {
@@ -79,6 +79,7 @@ export function buildLog(
     log.firstLines.push(log.length);
     readEntries(file, formats[i], { add, textOf: (line) => log.textOf(line) }, (entry) => {
       noteLines(log, entry);
+      log.choices[i].note(entry.first.numbers[0], entry.stamp, entry.passedOver);
       if (entry.stamp) noteStamp(entry, entry.stamp);
       writers.place(entry);
       inspect(entry);

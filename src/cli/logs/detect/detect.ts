@@ -4,8 +4,8 @@
  */
 import type { Warn } from '../../input/faults.js';
 import { MIB } from '../../input/lines.js';
-import { mayHaveStamp, stampIn } from '../find.js';
-import type { Csv, Format, Wrapping } from '../format.js';
+import { mayHaveStamp, stampIn, textBeforeStamp } from '../find.js';
+import { type Csv, type Format, Standing, type Wrapping } from '../format.js';
 import type { LogFile } from '../open/file.js';
 import { linesOf } from '../open/lines.js';
 import { gather } from '../read/entries.js';
@@ -22,16 +22,19 @@ const SAMPLED_LINES = 500;
 const SAMPLED_BYTES = 4 * MIB;
 /** An entry's first line may be this far above its stamp. */
 const LINES_ABOVE = 20;
+const LINES_OF_A_KIND = 50;
 
 /**
  * All that is looked at before a file is read: its first lines, and then its first lines with a stamp,
  * each with the few lines above it.
+ *
+ * @param counts Whether a line with a stamp is worth sampling.
  */
-function sampleOf(file: LogFile): string[] {
+function sampleOf(file: LogFile, counts?: (text: string) => boolean): string[] {
   const [sample, above]: string[][] = [[], []];
   let [stamped, bytes] = [0, 0];
   for (const { text, at } of linesOf(file)) {
-    const hasStamp = mayHaveStamp(asSeen(text));
+    const hasStamp = mayHaveStamp(asSeen(text)) && (counts?.(text) ?? true);
     if (above.push(text) > LINES_ABOVE) above.shift();
     if (hasStamp || (sample.length < SAMPLED_LINES && at < SAMPLED_BYTES))
       sample.push(...above.splice(0));
@@ -65,8 +68,7 @@ function recordOf(rows: readonly string[], wrapping: Wrapping): Wrapping['record
   return { path, hasLineEnds: !wrapping.csv && 20 * ended.length > rows.length };
 }
 
-function surveyOf(file: LogFile, field: string | undefined): Survey {
-  const sample = sampleOf(file);
+function surveyOf(file: LogFile, sample: string[], field: string | undefined): Survey {
   // The entries of a JSON document have no margin, and are no rows.
   const top = file.lists ? [] : sample.slice(0, SAMPLED_LINES);
   const margin = marginOf(top.map(asSeen));
@@ -84,9 +86,33 @@ function surveyOf(file: LogFile, field: string | undefined): Survey {
   const given = field?.slice(
     record && field.startsWith(`${record.path}.`) ? record.path.length + 1 : 0,
   );
-  const survey = { known: { margin, csv, record, ...habits, prefixes, given }, votes: new Map() };
+  const survey = {
+    known: { margin, csv, record, ...habits, prefixes, given },
+    votes: new Map(),
+    sightings: new Map(),
+  };
   gather(linesIn(sample), survey.known, (entry) => addVote(survey, entry));
   return survey;
+}
+
+/** Thousands of lines that only quote stamps may come before the first that has its own. */
+function surveyEnough(file: LogFile, field: string | undefined): Survey {
+  const sample = sampleOf(file);
+  const survey = surveyOf(file, sample, field);
+  if ([...survey.sightings.values()].some(({ standing }) => standing === Standing.field))
+    return survey;
+  const seen = new Map<string, number>();
+  const isOfRareKind = (text: string): boolean => {
+    const kind = textBeforeStamp(asSeen(text));
+    const count = (seen.get(kind) ?? 0) + 1;
+    seen.set(kind, count);
+    return count <= LINES_OF_A_KIND;
+  };
+  const wider = sampleOf(file, isOfRareKind);
+  const sampled = new Set(sample.map((text) => textBeforeStamp(asSeen(text))));
+  return [...seen.keys()].every((kind) => sampled.has(kind))
+    ? survey
+    : surveyOf(file, wider, field);
 }
 
 /** @param field The path of the stamp's field, if the user gave it. */
@@ -95,6 +121,6 @@ export function detectFormats(
   field: string | undefined,
   warn: Warn,
 ): Format[] {
-  const surveys = files.map((file) => surveyOf(file, field && toByteText(field)));
+  const surveys = files.map((file) => surveyEnough(file, field && toByteText(field)));
   return withStampFields(surveys, warn).map((format) => Object.freeze(format));
 }

@@ -1,8 +1,9 @@
 /** Gathers lines into entries: a line with its parts joined, and the indented lines below it. */
 import { mayHaveStamp } from '../find.js';
 import type { Wrapping } from '../format.js';
-import { type Parsed, parseJson, parseLine } from '../text.js';
-import { append, type Line, rowsOf } from './rows.js';
+import { type Parsed, parseLine } from '../text.js';
+import { isWholeJson, Parts } from './parts.js';
+import { type Line, rowsOf } from './rows.js';
 import { unwrapperOf } from './unwrap.js';
 import { writerKey } from './writer.js';
 
@@ -13,9 +14,6 @@ export interface Gathered {
   readonly parsed: Parsed;
 }
 
-const isWholeJson = (text: string): boolean =>
-  text.startsWith('{"') && text.endsWith('}') && parseJson(text) !== undefined;
-
 /** @param take Gets each entry when it is complete. Those of one writer come in order. */
 export function gather(
   lines: Iterable<Line>,
@@ -24,7 +22,7 @@ export function gather(
   unwrap = unwrapperOf(wrapping),
 ): void {
   /** For each writer and output, the parts so far of a line that a container runtime split. */
-  const unfinished = new Map<string, Line>();
+  const unfinished = new Map<string, Parts>();
   /** For each writer, the entry that an indented line would continue. */
   const open = new Map<string, Gathered>();
   let latest: Gathered | undefined;
@@ -34,13 +32,12 @@ export function gather(
     const earlier = unfinished.get(key);
     // A line that was cut off for good must not take in the entries after it.
     const isCutOff = earlier && isWholeJson(line.body) && mayHaveStamp(line.body);
-    if (isCutOff) addWhole(earlier);
-    const joined = earlier && !isCutOff ? append(earlier, line) : line;
-    const isOpen = (): boolean =>
-      joined.body.startsWith('{"') && !(line.body.endsWith('}') && isWholeJson(joined.body));
-    if (goesOn === 'if JSON is open' ? isOpen() : goesOn) return void unfinished.set(key, joined);
+    if (isCutOff) addWhole(earlier.line);
+    const parts = earlier && !isCutOff ? earlier.add(line) : new Parts(line);
+    if (goesOn === 'if JSON is open' ? parts.isOpenJson() : goesOn)
+      return void unfinished.set(key, parts);
     unfinished.delete(key);
-    addWhole(joined);
+    addWhole(parts.line);
   }
 
   function addWhole(line: Line): void {
@@ -70,6 +67,6 @@ export function gather(
     if (part) addPart(line, part);
     else addWhole(line);
   }
-  unfinished.forEach(addWhole);
+  unfinished.forEach(({ line }) => addWhole(line));
   finish();
 }

@@ -6,6 +6,7 @@ import { findValues } from '../../input/json-text.js';
 import {
   type Candidate,
   mayHaveStamp,
+  mayHaveTwoStamps,
   stampAt,
   stampIn,
   stampsInFields,
@@ -19,22 +20,26 @@ import {
   mayBeGiven,
   nameOf,
   RECOMMENDED_FIELD,
+  Standing,
   WHOLE_FILE,
 } from '../format.js';
 import { hasMessage } from '../roles.js';
 import { keyOf } from '../stamps.js';
 import { lastNameIn, leafAt, leavesOf, opened } from '../text.js';
 import type { Gathered } from './entries.js';
+import { isOutranked, standingOf } from './standing.js';
 import { UNNAMED, type Writer, writerKey, writerOf } from './writer.js';
 
 /** It keeps the time linear for a line with thousands of stamps. */
-const MOST_TRIED = 64;
+export const MOST_TRIED = 64;
 
 export interface Entry extends Gathered {
   readonly writer: Writer;
   readonly stamp?: Candidate | undefined;
-  /** It has two stamps of its own, only quoted stamps, or other text in the stamp's field. */
-  readonly fault: 'doubled' | 'quoting' | 'damaged' | false;
+  /** It has two stamps of its own, or other text in the stamp's field. */
+  readonly fault: 'doubled' | 'damaged' | false;
+  /** Its other stamps, unless its own is in a field that leaves no doubt. */
+  readonly passedOver: readonly Candidate[];
 }
 
 /**
@@ -54,15 +59,11 @@ export function candidatesOf({ lines, parsed }: Gathered, given: string | undefi
     : all.sort((a, b) => rank(b) - rank(a) || keyOf(b.stamp) - keyOf(a.stamp));
 }
 
-function isOwn(
-  found: Candidate,
-  { first, parsed }: Gathered,
-  writer: Writer,
-  format: Format,
-): boolean {
+function isOwn(found: Candidate, entry: Gathered, writer: Writer, format: Format): boolean {
+  const { first, parsed } = entry;
   const { usual, paths, given } = format;
   if (found.isParsed && isPreferred(found, given)) return true;
-  if (!mayBeGiven(found, given)) return false;
+  if (!mayBeGiven(found, given) || isOutranked(found, entry, writer, format)) return false;
   const [ofProcess, ofPrefix] = [writerKey(first, writer.process), writerKey(first, UNNAMED)];
   const key = usual.has(ofProcess) ? ofProcess : usual.has(ofPrefix) ? ofPrefix : WHOLE_FILE;
   const expected = usual.get(key);
@@ -80,9 +81,10 @@ function isOwn(
   // stamp beside its message, so a new field that is nested elsewhere is a logged object's.
   return (
     (key !== ofProcess || (key === ofPrefix && !isPreferred(expected, given))) &&
-    (hasMessage(writer.logged) || hasMessage(parsed.fields)) &&
-    (!found.isParsed || paths.has(found.path) || hasMessage(found.owner)) &&
-    (!isMention || isField(found)) &&
+    (standingOf(found, entry) === Standing.field ||
+      ((hasMessage(writer.logged) || hasMessage(parsed.fields)) &&
+        (!found.isParsed || paths.has(found.path)) &&
+        (!isMention || isField(found)))) &&
     mayHaveStamp(first.body)
   );
 }
@@ -115,12 +117,15 @@ function judged(entry: Gathered, all: Candidate[], format: Format): Entry {
       ({ path, value }) =>
         (paths.get(path) ?? path === given) && typeof value === 'string' && !stampIn(value),
     );
-  if (isDamaged) return { lines, first, parsed, writer, fault: 'damaged' };
+  if (isDamaged) return { lines, first, parsed, writer, fault: 'damaged', passedOver: [] };
   const stamp = usable.find((each, i) => i < MOST_TRIED && isOwn(each, entry, writer, format));
-  const fault = stamp
-    ? hasSecondStamp(entry, stamp, all) && 'doubled'
-    : all.length > 0 && 'quoting';
-  return { lines, first, parsed, writer, fault, stamp };
+  const fault = stamp !== undefined && hasSecondStamp(entry, stamp, all) && 'doubled';
+  return { lines, first, parsed, writer, fault, stamp, passedOver: rivalsOf(stamp, all, given) };
+}
+
+function rivalsOf(own: Candidate | undefined, all: Candidate[], given?: string): Candidate[] {
+  const isSettled = own !== undefined && (given !== undefined || isPreferred(own, given));
+  return isSettled ? [] : all.filter(({ text }) => text !== own?.text).slice(0, MOST_TRIED);
 }
 
 export function withStamp(entry: Gathered, format: Format): Entry {
@@ -134,5 +139,7 @@ export function withStamp(entry: Gathered, format: Format): Entry {
       !entry.first.body.includes(lastNameIn(given ?? RECOMMENDED_FIELD)));
   const found = isBest ? stampAt(leafAt(entry.parsed.fields, field.path)) : [];
   const quick = found.length > 0 ? judged(entry, found, format) : undefined;
-  return quick?.stamp ? quick : judged(entry, candidatesOf(entry, given), format);
+  if (!quick?.stamp) return judged(entry, candidatesOf(entry, given), format);
+  if (isPreferred(quick.stamp, given) || !mayHaveTwoStamps(entry.first.body)) return quick;
+  return { ...quick, passedOver: rivalsOf(quick.stamp, candidatesOf(entry, given), given) };
 }

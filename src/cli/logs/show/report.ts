@@ -16,6 +16,8 @@ export function* warningsAbout(log: Log, ordered: Ordered): Generator<string> {
   for (const [i, { name }] of log.files.entries()) {
     if (log.kinds.subarray(log.firstLines[i], log.endOf(i)).every((kind) => kind > Kind.notEvent))
       yield `${name}: no stamp was found in this file, which was ${wordsFor(log.formats[i])}`;
+    const guess = log.choices[i].warning(log.choices, (line) => log.numberOf(line));
+    if (guess) yield `${name}: ${guess}`;
   }
   const [copies, ofKind] = [new Tally(), Object.keys(Kind).map(() => new Tally())];
   ofKind[Kind.indented] = ofKind[Kind.text];
@@ -42,11 +44,6 @@ export function* warningsAbout(log: Log, ordered: Ordered): Generator<string> {
       'with null in place of the logged text, which a collector does to long lines; with journalctl, add --all',
     ],
     [ofKind[Kind.text], 'of other text, such as stack traces'],
-    [
-      log.quoting,
-      'with a stamp that is only quoted, since it is not in the field that the lines around it use',
-      '. If these lines are from another logger, give them a file of their own',
-    ],
     [
       log.doubled,
       'with two stamps of its own, of which only one was used',
