@@ -42,7 +42,7 @@ import {
   receiveFrom,
   sendIn,
 } from './headers/headers.js';
-import { HEADER } from './headers/values.js';
+import { HEADER, WATCH_PUBLISH } from './headers/values.js';
 
 /** @internal All that a clock has. `fork` gives the constructor one of these in place of options. */
 export class ClockParts {
@@ -73,7 +73,7 @@ export const INTERNAL = Symbol('internal');
  */
 export class BloomClock {
   readonly #state: ClockState;
-  readonly #rules: HeaderRules;
+  #rules: HeaderRules;
   #published: Published | undefined;
 
   /** @internal The parts of a clock of this copy of the package. Any other value gives `undefined`. */
@@ -218,6 +218,13 @@ export class BloomClock {
   publish(channel: string, work: (send: BloomClock['send']) => unknown): unknown {
     const state = BloomClock.#stateOf(this);
     return publishOn(channel, work, state, this.#rules, (this.#published ??= new Published()));
+  }
+
+  /** @internal From now on, tells `onPublish` of each header that this clock or a new fork of it publishes. */
+  [WATCH_PUBLISH](onPublish: (header: string) => void): void {
+    const { signer, strict, onPublish: earlier } = this.#rules;
+    const both = (header: string): void => (earlier?.(header), onPublish(header));
+    this.#rules = { signer, strict, onPublish: both };
   }
 
   /**

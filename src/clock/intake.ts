@@ -1,15 +1,22 @@
 /** How the monitor and the gate take in a message: exactly as their clock's `receive` or `merge` would. */
+import { ABOVE } from '../backend/kernels.js';
 import type { Wired } from '../backend/lease.js';
 import type { Row, Shape } from '../backend/rows.js';
 import { wrongType } from '../base/errors.js';
 import { BloomClock, ClockParts, INTERNAL } from './bloom-clock.js';
 import { decodeWire, encodeWire } from './codec/stamp.js';
 import type { ClockOptions } from './options.js';
-import { type HeaderRules, receiveFrom } from './headers/headers.js';
-import { isStampLike, mergeFrom } from './stamp.js';
+import { readHeader } from './headers/carriers.js';
+import { extractFrom, type HeaderRules, receiveFrom } from './headers/headers.js';
+import { HEADER, stampsIn } from './headers/values.js';
+import { isStampLike, mergeFrom, ownedRow } from './stamp.js';
 import type { ClockState, Merger } from './state/clock-state.js';
 import { forkId } from './state/node-id.js';
 import { scratch } from './storage/scratch.js';
+import { orderOf } from './table/queries.js';
+
+/** Each stamp of a header is compared with each other, so their number needs a limit. */
+const MOST_STAMPS = 8;
 
 /** A stamp in both of its forms. They may be in scratch memory, so use them before any other call. */
 export interface Checked {
@@ -92,5 +99,16 @@ export class Intake {
     return isStampLike(message)
       ? mergeFrom(message, merger)
       : receiveFrom(message, merger, this.#clock.rules);
+  }
+
+  /** If a carrier's header has several stamps, those that none of the others has in its past. */
+  latestOfSeveral(message: unknown): Row[] {
+    const { rules } = this.#clock;
+    const values = isStampLike(message) ? [] : stampsIn(readHeader(message, rules.strict));
+    if (values.length < 2 || values.length > MOST_STAMPS) return [];
+    const rows = values.map((value) => ownedRow(extractFrom({ [HEADER]: value }, rules)) as Row);
+    return rows.filter((row) =>
+      rows.every((other) => other === row || orderOf(row, other) & ABOVE),
+    );
   }
 }

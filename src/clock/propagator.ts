@@ -12,8 +12,8 @@ import {
 import { checkOptions } from '../base/arguments.js';
 import { asError, invalidType, wrongType } from '../base/errors.js';
 import { type BloomClock, extract, type Stamp } from '../index.js';
-import { HOLDER, isObject } from './headers/holders.js';
-import { HEADER, stampsIn } from './headers/values.js';
+import { type Bag, HOLDER, isObject } from './headers/holders.js';
+import { HEADER, stampsIn, WATCH_PUBLISH } from './headers/values.js';
 
 export interface PropagatorOptions {
   /**
@@ -39,10 +39,14 @@ interface Received {
 
 const RECEIVED = createContextKey('bloom-clock received header');
 const FORK = createContextKey('bloom-clock fork');
+/** Apart from `FORK`, whose value another copy of the package may read. */
+const SENDER = createContextKey('bloom-clock sender');
 /** This is set in the context of anything that `onError` starts, however much later that runs. */
 const REPORTING = createContextKey('bloom-clock reporting');
 /** The SDK sets this key around its own traffic, such as an exporter's requests. */
 const SUPPRESSED = createContextKey('OpenTelemetry SDK Context Key SUPPRESS_TRACING');
+
+const LEAST_OWN_MESSAGES = 16_384;
 
 const SHAPE = ['size', 'hashes', 'seed', 'recent'] as const;
 
@@ -64,21 +68,56 @@ export function requestClock(context: Context): BloomClock | undefined {
   return context.getValue(FORK) as BloomClock | undefined;
 }
 
+/** The headers that one clock and its forks have published lately. A request seldom fills it. */
+class OwnMessages {
+  #newer: Set<string> | undefined;
+  #older: Set<string> | undefined;
+
+  constructor(clock: BloomClock) {
+    (clock as Partial<BloomClock>)[WATCH_PUBLISH]?.((header) => {
+      if (this.#newer?.size === LEAST_OWN_MESSAGES)
+        [this.#older, this.#newer] = [this.#newer, undefined];
+      (this.#newer ??= new Set()).add(header);
+    });
+  }
+
+  has(header: string): boolean {
+    return this.#newer?.has(header) === true || this.#older?.has(header) === true;
+  }
+}
+
+/** A clock that the propagator stamps from. */
+interface Sender {
+  readonly clock: BloomClock;
+  readonly published: OwnMessages;
+}
+
+const senderOf = (clock: BloomClock): Sender => ({ clock, published: new OwnMessages(clock) });
+
 /**
- * Whether the carrier has a valid stamp that `clock` has not merged, which a new header would lose. It may
- * be from an outbox, from `publish` or from another fork.
+ * Whether the carrier has a valid header that a new one must not replace. docs/headers.md has the rule.
+ *
+ * @param written What the propagator last put in this carrier.
  */
-function holdsNews(carrier: unknown, clock: BloomClock, context: Context): boolean {
-  let stamp: Stamp | undefined;
+function mustKeep(
+  carrier: Bag,
+  written: string | undefined,
+  sender: Sender,
+  context: Context,
+): boolean {
+  const { clock, published } = sender;
+  let [stamp, header]: [Stamp | undefined, string] = [undefined, ''];
   try {
-    const value = isObject(carrier) ? HOLDER.read(carrier) : undefined;
+    const value = HOLDER.read(carrier);
     stamp = value === undefined ? undefined : clock.extract({ [HEADER]: value });
+    if (stamp) header = stampsIn(value).join();
   } catch {
     return false;
   }
-  if (stamp === undefined) return false;
+  if (stamp === undefined || header === written) return false;
   // A proxy passes on the header that it got. The table may have moved on since that was merged.
   if (String(stamp) === String(receivedStamp(context))) return false;
+  if (published.has(header)) return true;
   if (!SHAPE.every((field) => stamp[field] === clock[field])) return true;
   const { order, certain } = clock.verify(stamp);
   // A full table's estimate may be false. Without tables, a stamp that covers another loses no order.
@@ -88,8 +127,8 @@ function holdsNews(carrier: unknown, clock: BloomClock, context: Context): boole
 
 /**
  * Ticks a clock for everything that instrumented code sends, and merges everything it receives. It
- * signs and checks headers if the clock has a `secret`. It never replaces a valid header that its clock
- * has not merged.
+ * signs and checks headers if the clock has a `secret`. It leaves alone a header from an outbox or
+ * from `publish`.
  *
  * @example
  * new CompositePropagator({
@@ -105,8 +144,10 @@ export class BloomClockPropagator implements TextMapPropagator {
   readonly #onError: (error: Error) => unknown;
   readonly #shouldSend: (context: Context, carrier: unknown) => unknown;
   readonly #forks: boolean;
-  /** What sends outside any request, with `fork`. */
-  #background: BloomClock | undefined;
+  /** What sends outside any request. With `fork`, it is made when it is first needed. */
+  #background: Sender | undefined;
+  /** An application may use one carrier for many sends. */
+  readonly #written = new WeakMap<object, string>();
   #reporting = false;
 
   /**
@@ -133,6 +174,7 @@ export class BloomClockPropagator implements TextMapPropagator {
     if (typeof onError !== 'function') throw wrongType('onError', 'a function', onError);
     this.#clock = clock;
     this.#forks = fork;
+    this.#background = fork ? undefined : senderOf(clock);
     this.#shouldSend = shouldSend as () => unknown;
     this.#onError = onError as (error: Error) => unknown;
   }
@@ -145,21 +187,27 @@ export class BloomClockPropagator implements TextMapPropagator {
         throw wrongType('The result of shouldSend', 'a boolean', wanted);
       if (!wanted) return;
       const sender = this.#senderIn(context);
-      if (!holdsNews(carrier, sender, context)) setter.set(carrier, HEADER, sender.send()[HEADER]);
+      if (isObject(carrier) && mustKeep(carrier, this.#written.get(carrier), sender, context))
+        return;
+      const header = sender.clock.send()[HEADER];
+      setter.set(carrier, HEADER, header);
+      if (isObject(carrier)) this.#written.set(carrier, header);
     } catch (error) {
       this.#report(error, context);
     }
   }
 
-  #senderIn(context: Context): BloomClock {
-    if (!this.#forks) return this.#clock;
-    return requestClock(context) ?? (this.#background ??= this.#clock.fork());
+  #senderIn(context: Context): Sender {
+    const ofRequest = this.#forks ? (context.getValue(SENDER) as Sender | undefined) : undefined;
+    return ofRequest ?? (this.#background ??= senderOf(this.#clock.fork()));
   }
 
   extract(outer: Context, carrier: unknown, getter: TextMapGetter<unknown>): Context {
     // A request whose header is missing or refused still gets a clock of its own.
     const clock = this.#forks ? this.#clock.fork() : this.#clock;
-    const context = this.#forks ? outer.setValue(FORK, clock).deleteValue(RECEIVED) : outer;
+    const context = this.#forks
+      ? outer.setValue(FORK, clock).setValue(SENDER, senderOf(clock)).deleteValue(RECEIVED)
+      : outer;
     try {
       const value = getter.get(carrier, HEADER);
       if (value === undefined || clock.receive({ [HEADER]: value }) === undefined) return context;

@@ -79,6 +79,7 @@ export function publishOn(
     const { header } = pending.message;
     if (arguments.length > 0) writeHeader(carrier, header, rules.strict);
     all.push(pending);
+    rules.onPublish?.(header);
     return carrier ?? { [HEADER]: header };
   }
 

@@ -1,3 +1,4 @@
+import type { Row } from '../backend/rows.js';
 import { isThenable } from '../base/arguments.js';
 import { BloomClockError, lostState, wrongType } from '../base/errors.js';
 import { abortError, type Signal, stopIfAborted } from '../base/signals.js';
@@ -223,13 +224,29 @@ export class CausalityGate {
     const taken: Taken = { arrival, reading: undefined };
     try {
       const stamp = this.#intake.take(message, receiver);
-      taken.reading = stamp && readStamp(stamp, this.#settings.channels, this.#settings.since);
+      const isMerge = stamp?.isEvent === false;
+      taken.reading = stamp && this.#read(stamp);
+      if (isMerge) taken.reading = this.#readOwnStamp(message) ?? taken.reading;
     } catch (error) {
       if (!(error instanceof BloomClockError)) throw error;
       arrival.status = 'refused';
       arrival.error = error;
     }
     return taken;
+  }
+
+  #read(stamp: Row): Reading {
+    return readStamp(stamp, this.#settings.channels, this.#settings.since);
+  }
+
+  /**
+   * An instrumentation may add its stamp beside a published one. If its stamp has that message in its
+   * past, the carrier may as well be a proxy's, whose handling must not mark the message.
+   */
+  #readOwnStamp(message: unknown): Reading | undefined {
+    const readings = this.#intake.latestOfSeveral(message).map((stamp) => this.#read(stamp));
+    const published = readings.filter(({ mark }) => mark !== undefined);
+    return published.length === 1 ? published[0] : undefined;
   }
 
   /** @param isTurnedAway Whether the wait was cut short, which a signal may do without being aborted. */

@@ -98,6 +98,21 @@ test('markOf reads a mark, and changes nothing', async () => {
   expect(() => gate.markOf(7)).toThrow(TypeError);
 });
 
+test('among several stamps, a published one is the message’s own unless another follows it', () => {
+  const [gate, request] = [newGate(), clock.fork()];
+  const [order, beside] = request.publish('orders', (send) => [send(), request.send()]);
+  const markAmong = (...all) =>
+    gate.markOf({ 'bloom-clock': all.map((each) => each['bloom-clock']).join(', ') });
+  const [mark, [other]] = [gate.markOf(order), flowOn(clock, 'orders')];
+  expect([markAmong(order, beside), markAmong(beside, order)]).toEqual([mark, mark]);
+  const doubtful = [
+    [order, request.send()],
+    [order, request.send(), clock.fork().send()],
+    [order, other],
+  ];
+  expect(doubtful.map((each) => markAmong(...each))).toEqual([undefined, undefined, undefined]);
+});
+
 test('a gate may have many channels', async () => {
   const channels = Array.from({ length: 40 }, (_, i) => `channel ${i}`);
   const flow = flowOn(clock, channels[39], channels[16], channels[15], channels[0]);

@@ -205,6 +205,37 @@ test.each([
   expect(effect).toMatchObject(expected);
 });
 
+test('but not if it was handled while nobody waited for it', async () => {
+  store = talking(new ReferenceStore(1));
+  const [gate, controller] = [newGate(), new AbortController()];
+  start(gate, charge, { signal: controller.signal });
+  await pass(100);
+  controller.abort();
+  for (const each of [order, ...chainOn(clock, 2)]) start(newGate(), each);
+  await pass(0);
+  const again = start(gate, charge);
+  await pass(0);
+  expect(again.status).toBe('too-old');
+});
+
+test('without texts, polls stay close together while a chain moves', async () => {
+  store = new ReferenceStore();
+  const ended = spread(chainOn(clock, 60), [newGate(), newGate()], 1);
+  await pass(60 * 15);
+  expect(ended).toEqual(inOrder(60, 'ready'));
+});
+
+test('a skip is heard at once, however many causes are polled', async () => {
+  const gate = newGate({ wait: Infinity });
+  for (let i = 0; i < 4000; i++) start(gate, flowOn(clock, ...channels)[1]);
+  const [cause, last] = flowOn(clock, ...channels);
+  const effect = start(gate, last);
+  await pass(150);
+  await newGate().skip(cause);
+  await pass(200);
+  expect(effect.status).toBe('early');
+});
+
 test('a text that cannot be read is ignored, and none is too long', async () => {
   const gate = newGate({ wait: Infinity });
   const effect = start(gate, charge);

@@ -54,6 +54,17 @@ describe('places', () => {
     expect([most, gate.counts.ready, seen.at(-1).waited]).toEqual([3, 30, 90]);
   });
 
+  test('a new message does not take one that has only just come free', async () => {
+    const [gate, started] = [newGate({ concurrency: 1 }), []];
+    const first = gate.handle(
+      {},
+      () => void start(gate, {}, { work: () => started.push('queued') }),
+    );
+    start(gate, {}, { work: () => started.push('new') });
+    await Promise.all([first, pass(0)]);
+    expect(started).toEqual(['queued', 'new']);
+  });
+
   test('a mark that is slow to store takes none', async () => {
     store.delay = 500;
     const gate = newGate({ concurrency: 1 });

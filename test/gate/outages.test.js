@@ -175,6 +175,27 @@ test('a chain in one gate stays in order while the store is down', async () => {
   expect([done, gate.counts.unchecked]).toEqual([[0, 1, 2], 3]);
 });
 
+test('a message whose store comes back before it has a place is early, and not unchecked', async () => {
+  store.mode = 'fails';
+  const gate = newGate(500, { concurrency: 1 });
+  start(gate, {}, { work: () => sleep(3000) });
+  const effect = start(gate, charge);
+  await pass(1000);
+  store.mode = 'works';
+  await pass(2000);
+  expect([effect.status, effect.error]).toEqual(['early', undefined]);
+});
+
+test('a store that is only slow takes a whole batch each second, and close waits while it does', async () => {
+  store = unreliable({ ...empty, add: () => sleep(1200) });
+  const gate = newGate(0);
+  for (let i = 0; i < 6000; i++) start(gate, root());
+  const closing = gate.close();
+  await pass(15_000);
+  await closing;
+  expect(store.calls.filter(([, count]) => count === 1).length).toBeLessThanOrEqual(2);
+});
+
 test('texts that cannot be sent or heard are reported once, and hide no outage', async () => {
   const refuse = () => Promise.reject(new Error('NOPERM'));
   const { listen } = talking(store);

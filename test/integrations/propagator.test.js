@@ -2,29 +2,46 @@ import { execFile } from 'node:child_process';
 import { join } from 'node:path';
 import { promisify } from 'node:util';
 
-import { expect, onTestFinished, test } from 'vitest';
+import { afterAll, beforeAll, expect, test } from 'vitest';
 
 import { startRabbit } from '../../examples/pipeline/servers.mjs';
 import { folderWith, sampleFile } from './samples.js';
 
-test(
-  'an outbox, a retry, a proxy and a gate, with the real instrumentation on RabbitMQ',
-  { timeout: 120_000 },
-  async () => {
-    const { port, stop } = await startRabbit(folderWith([]));
-    onTestFinished(stop);
-    const args = [
-      join(import.meta.dirname, 'traced-amqp.js'),
-      sampleFile('headers.md', '// unstamped.ts'),
-      port,
-    ];
-    const { stdout } = await promisify(execFile)(process.execPath, args, { timeout: 60_000 });
-    expect(JSON.parse(stdout)).toEqual({
-      outbox: 'equal',
-      retry: 'equal',
-      plainRetry: 'before',
-      proxy: 'before',
-      gate: ['plain no-channel', 'order ready', 'charge ready'],
-    });
-  },
-);
+let rabbit;
+beforeAll(async () => void (rabbit = await startRabbit(folderWith([]))));
+afterAll(() => rabbit.stop());
+
+async function run(program, ...args) {
+  const command = [join(import.meta.dirname, program), ...args.map(String)];
+  return JSON.parse(
+    (await promisify(execFile)(process.execPath, command, { timeout: 60_000 })).stdout,
+  );
+}
+
+test('an outbox, a retry, a proxy and a gate, with the real instrumentation on RabbitMQ', async () => {
+  expect(
+    await run('traced-amqp.js', sampleFile('headers.md', '// unstamped.ts'), rabbit.port),
+  ).toEqual({
+    outbox: 'equal',
+    retry: 'equal',
+    plainRetry: 'before',
+    proxy: 'before',
+    gate: ['plain no-channel', 'order ready', 'charge ready'],
+  });
+});
+
+test.each([
+  [64, true],
+  [64, false],
+  [0, true],
+  [0, false],
+])('a carrier that has a header already, with recent %i and fork %s', async (recent, fork) => {
+  const published = recent > 0 && { published: [true, true, true] };
+  const each = { reused: ['before', 'before', 'before'], outbox: true, proxy: false, ...published };
+  const statuses = recent > 0 && { inside: 'ready', afterwards: 'early', unstamped: 'ready' };
+  expect(await run('traced-carriers.js', rabbit.port, recent, fork)).toEqual({
+    amqplib: each,
+    sqs: each,
+    undici: { outbox: 'before', ...statuses },
+  });
+});

@@ -20,6 +20,8 @@ export interface HeaderRules {
   readonly signer: Signer | undefined;
   /** Whether a carrier that does not look like headers is an error, rather than a warning. */
   readonly strict: boolean;
+  /** Told of each header that `publish` makes. */
+  readonly onPublish?: (header: string) => void;
 }
 
 export const NO_RULES: HeaderRules = { signer: undefined, strict: false };
