@@ -31,3 +31,9 @@ jobs:
       - run: npm run lint
       - run: npm run typecheck
       - run: npm test
+      - name: The Redis and PostgreSQL stores, on real servers
+        if: runner.os == 'Linux'
+        run: |
+          sudo apt-get update -qq
+          sudo apt-get install -y -qq redis-server postgresql
+          npm run test:integrations -- stores.test

@@ -1,11 +1,11 @@
 // The two brokers behind one interface. Each reader of a stream has a queue, which its replicas share.
-import { AckPolicy, jetstream, jetstreamManager } from '@nats-io/jetstream';
-import { headers, nanos } from '@nats-io/transport-node';
+import { jetstream, jetstreamManager } from '@nats-io/jetstream';
+import { headers } from '@nats-io/transport-node';
 import amqplib from 'amqplib';
 
+import { consumeNats } from '../consumers/nats.mjs';
+import { consumeRabbit, declareQueue } from '../consumers/rabbitmq.mjs';
 import { connectTo } from '../store/trial/broker.mjs';
-import { consumeNats } from './consume-nats.mjs';
-import { consumeRabbit } from './consume-rabbitmq.mjs';
 
 /** @import { Arrival, BloomClock, CausalityGate } from 'bloom-clock' */
 /** @import { Body } from './journal.mjs' */
@@ -20,27 +20,22 @@ import { consumeRabbit } from './consume-rabbitmq.mjs';
  * @typedef {(body: Body, arrival: Arrival, message: object) => Promise<void>} Apply
  */
 
+/** The pipeline kills its processes, so none ever stops cleanly. */
+const stop = new AbortController().signal;
+
 /** @type {(port: number) => Promise<Broker>} */
 async function nats(port) {
   const connection = await connectTo(port);
   const [client, manager] = [jetstream(connection), await jetstreamManager(connection)];
   return {
-    async declare(stream, readers) {
-      await manager.streams.add({ name: stream, subjects: [stream] });
-      await manager.streams.add({ name: `dead-${stream}`, subjects: [`dead-${stream}`] });
-      const settings = { ack_policy: AckPolicy.Explicit, ack_wait: nanos(3000) };
-      for (const reader of readers)
-        await manager.consumers.add(stream, { durable_name: reader, ...settings });
-    },
+    // Each reader makes its own consumer, which starts at the stream's first message.
+    declare: async (stream) =>
+      void (await manager.streams.add({ name: stream, subjects: [stream] })),
     publish: (stream, body, send) =>
       client.publish(stream, JSON.stringify(body), { headers: send(headers()) }),
-    consume: async (stream, reader, gate, apply) =>
-      consumeNats(
-        await client.consumers.get(stream, reader),
-        gate,
-        (message, arrival) => apply(message.json(), arrival, message),
-        (dead) =>
-          client.publish(`dead-${stream}`, dead.data, { headers: dead.headers ?? headers() }),
+    consume: (stream, group, gate, apply) =>
+      consumeNats(connection, { stream, group, gate, stop }, (message, arrival) =>
+        apply(message.json(), arrival, message),
       ),
     close: () => connection.close(),
   };
@@ -54,7 +49,7 @@ async function rabbitmq(port) {
     async declare(stream, readers) {
       await channel.assertExchange(stream, 'fanout');
       for (const reader of readers) {
-        await channel.assertQueue(`${reader}.${stream}`);
+        await declareQueue(channel, `${reader}.${stream}`);
         await channel.bindQueue(`${reader}.${stream}`, stream, '');
       }
     },
@@ -66,7 +61,7 @@ async function rabbitmq(port) {
         );
       }),
     consume: (stream, reader, gate, apply) =>
-      consumeRabbit(channel, `${reader}.${stream}`, gate, (message, arrival) =>
+      consumeRabbit(connection, { queue: `${reader}.${stream}`, gate, stop }, (message, arrival) =>
         apply(JSON.parse(`${message.content}`), arrival, message),
       ),
     close: () => connection.close(),

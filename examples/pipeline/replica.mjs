@@ -10,15 +10,16 @@ const { REDIS_PORT, POISONED_ORDER } = process.env;
 
 const redis = createClient({ url: `redis://127.0.0.1:${REDIS_PORT}` });
 await redis.on('error', console.error).connect();
-const store = redisStore(redis, { group });
-const gate = new CausalityGate(clock, { channels, store, wait: Number(wait) });
+const subscriber = await redis.duplicate().on('error', console.error).connect();
+const store = redisStore(redis, { group, subscriber });
+const gate = new CausalityGate(clock, { channels, store, wait: Number(wait), concurrency: 10 });
 
 /** @type {import('./brokers.mjs').Apply} */
 async function project(body, { status }) {
   note({ event: 'started', by: group, body, status });
   if (body.stream === 'orders' && body.order === Number(POISONED_ORDER)) {
     note({ event: 'dead', by: group, body });
-    throw Object.assign(new Error('This order can never be handled'), { isPermanent: true });
+    throw new Error('This order can never be handled');
   }
   await work(body.stream);
   note({ event: 'committed', by: group, body });

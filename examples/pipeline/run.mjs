@@ -6,7 +6,7 @@ import { PROJECTED, runPipeline } from './pipeline.mjs';
 const broker = process.argv[2] ?? 'nats';
 if (broker !== 'nats' && broker !== 'rabbitmq') throw new Error('Name nats or rabbitmq');
 
-const groups = { reporting: 0, waiting: 30_000 };
+const groups = { reporting: 0, waiting: 300_000 };
 const lines = await runPipeline({ broker, orders: 200, groups });
 
 /** @param {{ status?: string | undefined }[]} all */

@@ -64,13 +64,13 @@ export async function startRedis(folder, port, ...more) {
 
 /**
  * @param {string} folder
+ * @param {string} [programs] The default is Debian's, whose wrapper on the PATH would start the system's own node.
  * @returns {Promise<{ port: number, stop: () => Promise<void> }>}
  */
-export async function startRabbit(folder) {
+export async function startRabbit(folder, programs = '/usr/lib/rabbitmq/bin') {
   const [port, names, peers] = [await freePort(), await freePort(), await freePort()];
   const env = {
-    // Debian's wrapper on the PATH would start the system's own node.
-    PATH: `/usr/lib/rabbitmq/bin:${process.env.PATH}`,
+    PATH: `${programs}:${process.env.PATH}`,
     HOME: folder,
     LANG: 'C.UTF-8',
     ERL_EPMD_ADDRESS: '127.0.0.1',

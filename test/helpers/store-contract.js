@@ -24,7 +24,7 @@ const AWKWARD_NAMES = [
  * @param library The package's exports.
  * @param open Gives one replica's store for `{ group, remember }`. Replicas of a group share their marks.
  */
-export function storeContract({ BloomClock, CausalityGate }, open, { hasTexts = true } = {}) {
+export function storeContract({ BloomClock, CausalityGate }, open) {
   let groups = 0;
   const newGroup = (remember) => ({ group: `group ${process.pid} ${++groups}`, remember });
 
@@ -107,24 +107,21 @@ export function storeContract({ BloomClock, CausalityGate }, open, { hasTexts = 
     },
   );
 
-  test.runIf(hasTexts)(
-    'a text reaches each listener of its group, until that one stops',
-    async () => {
-      const group = newGroup();
-      const stores = await Promise.all([group, group, group, newGroup()].map((each) => open(each)));
-      const heard = range(5, () => []);
-      const stops = [];
-      for (const [i, store] of [...stores, stores[0]].entries())
-        stops.push(await store.listen((text) => heard[i].push(text)));
-      const texts = ['\'\\; -- "', '~'.repeat(4000)];
-      for (const text of texts) await stores[0].broadcast(text);
-      await expect.poll(() => heard).toEqual([texts, texts, texts, [], texts]);
-      await stops.shift()();
-      await stores[1].broadcast('last');
-      await expect.poll(() => heard.map(({ length }) => length)).toEqual([2, 3, 3, 0, 3]);
-      for (const stop of stops) await stop();
-    },
-  );
+  test('a text reaches each listener of its group, until that one stops', async () => {
+    const group = newGroup();
+    const stores = await Promise.all([group, group, group, newGroup()].map((each) => open(each)));
+    const heard = range(5, () => []);
+    const stops = [];
+    for (const [i, store] of [...stores, stores[0]].entries())
+      stops.push(await store.listen((text) => heard[i].push(text)));
+    const texts = ['\'\\; -- "', '~'.repeat(4000)];
+    for (const text of texts) await stores[0].broadcast(text);
+    await expect.poll(() => heard).toEqual([texts, texts, texts, [], texts]);
+    await stops.shift()();
+    await stores[1].broadcast('last');
+    await expect.poll(() => heard.map(({ length }) => length)).toEqual([2, 3, 3, 0, 3]);
+    for (const stop of stops) await stop();
+  });
 
   test('a skip reaches another replica, and a gate that starts later', async () => {
     const [group, channels] = [newGroup(), ['orders', 'charges']];

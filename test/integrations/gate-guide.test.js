@@ -2,15 +2,17 @@
 import { setTimeout } from 'node:timers/promises';
 
 import pg from 'pg';
-import { Registry } from 'prom-client';
-import { afterAll, beforeAll, describe, expect, onTestFinished, test } from 'vitest';
+import { createClient } from 'redis';
+import { afterAll, beforeAll, describe, expect, onTestFinished, test, vi } from 'vitest';
 
 import { BloomClock, CausalityGate, memoryStore, redisStore } from '../../dist/index.js';
+import { metricsOf } from '../../examples/consumers/metrics.mjs';
+import * as outbox from '../../examples/outbox.mjs';
 import { randomFrom } from '../helpers/arbitraries.js';
-import { flowOn } from '../helpers/gates.js';
+import { chainOn, flowOn } from '../helpers/gates.js';
 import { startPostgres } from './postgres.js';
 import { newRedis } from './redis.js';
-import { importSample, sampleIn } from './samples.js';
+import { importSample } from './samples.js';
 
 const GUIDE = 'guides/gate.md';
 const clock = new BloomClock({
@@ -24,7 +26,7 @@ const newGate = (more) =>
   new CausalityGate(clock, { channels, store: memoryStore(), wait: 0, ...more });
 const statusOf = (gate, message) => gate.handle(message, ({ status }) => status);
 const chargeFrom = (request) => request.publish('charges', (send) => send());
-const guide = {};
+const guide = { ...outbox };
 let postgres, pool, redis;
 
 beforeAll(async () => {
@@ -32,8 +34,8 @@ beforeAll(async () => {
   // At this level, writers of one row fail at one another, and are retried.
   const options = '-c default_transaction_isolation=repeatable\\ read';
   pool = new pg.Pool({ ...postgres.settings, options });
-  await pool.query(sampleIn(GUIDE, 'CREATE TABLE accounts').code);
-  for (const name of ['producer', 'transaction', 'outbox', 'gate', 'projection', 'metrics', 'find'])
+  await pool.query(outbox.TABLES);
+  for (const name of ['producer', 'link', 'gate', 'read', 'stuck', 'replay'])
     Object.assign(guide, await importSample(GUIDE, `// ${name}.ts`));
 }, 60_000);
 afterAll(async () => (await pool.end(), postgres.stop(), redis.stop()));
@@ -41,13 +43,15 @@ afterAll(async () => (await pool.end(), postgres.stop(), redis.stop()));
 /** A transport that keeps what it is given, and fails as `outcomes` says: 'lost', or 'unconfirmed'. */
 function newBroker(...outcomes) {
   const sent = [];
-  async function transport(channel, messages) {
+  async function transport(messages) {
     const outcome = outcomes.shift();
     if (outcome !== 'lost') sent.push(...messages);
     if (outcome) throw new Error(outcome);
   }
   return { sent, transport };
 }
+
+const retried = (attempt) => attempt().catch(() => retried(attempt));
 
 /** The status of the last message, once all of them have been given to a new gate in turn. */
 async function lastStatus(...messages) {
@@ -68,7 +72,9 @@ test('an outbox, retries, an HTTP hop and three replicas keep the order of a row
     const [request, ledger] = [clock.fork(), clock.fork()];
     await guide.placeOrder(request, pool, account, `order ${id}`);
     ledger.receive(request.send());
-    await guide.publishWithRetry(ledger, transport, 'charges', [`charge ${id}`]);
+    await retried(() =>
+      ledger.publish('charges', (send) => transport([{ body: `charge ${id}`, headers: send() }])),
+    );
   };
   const customer = async (account, n) => {
     for (let i = 0; i < 5; i++) await checkout(account, `${account} ${n} ${i}`);
@@ -76,10 +82,10 @@ test('an outbox, retries, an HTTP hop and three replicas keep the order of a row
   await Promise.all(accounts.flatMap((account) => [0, 1].map((n) => customer(account, n))));
   const { rows: committed } = await pool.query('SELECT number, body FROM outbox ORDER BY number');
   while ((await pool.query('SELECT FROM outbox')).rowCount > 0)
-    await guide.relay(pool, transport).catch(() => {});
+    await guide.relay(pool, (_, body, headers) => transport([{ body, headers }])).catch(() => {});
 
   const replicas = await Promise.all([1, 2, 3].map(() => guide.openGate(clock, redis.url)));
-  onTestFinished(() => replicas.forEach((each) => each.redis.destroy()));
+  onTestFinished(() => Promise.all(replicas.map((each) => each.close())));
   const statuses = new Set();
   const deliver = async (message) => {
     await setTimeout(random(200));
@@ -136,8 +142,8 @@ describe('what goes wrong', () => {
     before.publish('orders', (send) => send());
     await pool.query("INSERT INTO accounts VALUES ('row')");
     await guide.placeOrder(clock.fork(), pool, 'row', 'order');
-    const { rows } = await pool.query("DELETE FROM accounts WHERE id = 'row' RETURNING stamp");
-    const statuses = await Promise.all([...stamps, rows[0].stamp].map((stamp) => afterRow(stamp)));
+    const { rows } = await pool.query("DELETE FROM accounts WHERE id = 'row' RETURNING link");
+    const statuses = await Promise.all([...stamps, rows[0].link].map((stamp) => afterRow(stamp)));
     expect(statuses).toEqual(['ready', 'ready', 'early']);
   });
 
@@ -145,14 +151,14 @@ describe('what goes wrong', () => {
     const ways = [
       async (request, transport) => {
         const stamp = () => request.publish('orders', (send) => [{ headers: send() }]);
-        await transport('orders', stamp()).catch(() => transport('orders', stamp()));
+        await transport(stamp()).catch(() => transport(stamp()));
       },
       (request, transport) =>
         request.publish('orders', (send) => {
-          const attempt = () => transport('orders', [{ headers: send() }]);
+          const attempt = () => transport([{ headers: send() }]);
           return attempt().catch(attempt);
         }),
-      (request, transport) => guide.publishWithRetry(request, transport, 'orders', ['order']),
+      (request, transport) => retried(() => guide.publishOrders(request, transport, ['order'])),
     ];
     const statuses = ways.map(async (way) => {
       const [request, { sent, transport }] = [clock.fork(), newBroker('lost')];
@@ -162,7 +168,7 @@ describe('what goes wrong', () => {
     expect(await Promise.all(statuses)).toEqual(['early', 'early', 'ready']);
 
     await pool.query(
-      "INSERT INTO accounts VALUES ('refused'); ALTER TABLE accounts ADD CHECK (id <> 'refused' OR stamp IS NULL)",
+      "INSERT INTO accounts VALUES ('refused'); ALTER TABLE accounts ADD CHECK (id <> 'refused' OR link IS NULL)",
     );
     const request = clock.fork();
     await expect(guide.placeOrder(request, pool, 'refused', 'order')).rejects.toThrow(/check/);
@@ -171,7 +177,7 @@ describe('what goes wrong', () => {
 
   test('a duplicate that is dropped before the gate', async () => {
     const [request, { sent, transport }] = [clock.fork(), newBroker('unconfirmed')];
-    await guide.publishWithRetry(request, transport, 'orders', ['twice']);
+    await retried(() => guide.publishOrders(request, transport, ['twice']));
     const [charge, gate, done] = [chargeFrom(request), newGate(), []];
     for (const copy of sent)
       await gate.handle(copy, () => guide.applyOnce(pool, copy.body, async () => done.push(copy)));
@@ -185,7 +191,7 @@ describe('what goes wrong', () => {
   test('one send for two messages', async () => {
     const [wrong, right, { sent, transport }] = [clock.fork(), clock.fork(), newBroker()];
     const [first] = wrong.publish('orders', (send) => Array(2).fill(send()));
-    await guide.publishBatch(right, transport, 'orders', ['one', 'two']);
+    await guide.publishOrders(right, transport, ['one', 'two']);
     expect([
       await lastStatus(first, chargeFrom(wrong)),
       await lastStatus(sent[0], chargeFrom(right)),
@@ -199,9 +205,8 @@ describe('what goes wrong', () => {
       newBroker(),
       newBroker(),
     ];
-    for (const body of bodies)
-      await guide.publishBatch(request, inTurn.transport, 'orders', [body]);
-    await guide.publishBatch(clock.fork(), batch.transport, 'orders', bodies);
+    for (const body of bodies) await guide.publishOrders(request, inTurn.transport, [body]);
+    await guide.publishOrders(clock.fork(), batch.transport, bodies);
     const results = [inTurn, batch].map(async ({ sent }) => {
       const gate = newGate({ wait: Infinity });
       let [running, most] = [0, 0];
@@ -233,7 +238,7 @@ describe('what goes wrong', () => {
   });
 
   test('a rebuild under the old group, and a new group at the end of its streams', async () => {
-    const { redis: client } = await guide.openGate(clock, redis.url);
+    const client = await createClient({ url: redis.url }).connect();
     onTestFinished(() => client.destroy());
     const gateOf = (group, more) => newGate({ store: redisStore(client, { group }), ...more });
     const [order, charge] = flowOn(clock, ...channels);
@@ -263,24 +268,98 @@ describe('what goes wrong', () => {
   });
 });
 
-test('a row lists its last 21 orders', async () => {
-  await pool.query("DELETE FROM outbox; INSERT INTO accounts VALUES ('busy')");
-  for (let i = 0; i < 30; i++) await guide.placeOrder(clock.fork(), pool, 'busy', 'order');
-  const { rows } = await pool.query("SELECT stamp FROM accounts WHERE id = 'busy'");
-  expect((await newGate().handle(rows[0].stamp, (arrival) => arrival)).missing).toHaveLength(21);
+describe('the limits', () => {
+  test.each([
+    [31, 'ready'],
+    [32, 'open'],
+  ])('after a batch of %i, a message is %s', async (count, status) => {
+    const [request, { sent, transport }] = [clock.fork(), newBroker()];
+    await guide.publishOrders(request, transport, Array(count).fill('order'));
+    expect(await lastStatus(...sent, chargeFrom(request))).toBe(status);
+  });
+
+  test('a service that refuses a stamp passes none of its past on', async () => {
+    const forged = { 'bloom-clock': `${flowOn(clock, 'orders')[0]['bloom-clock']}A` };
+    expect(await lastStatus(await newGate().handle(forged, ({ fork }) => chargeFrom(fork)))).toBe(
+      'ready',
+    );
+  });
+});
+
+test('a row moves from a stamp to a link, one writer at a time, and stays in order', async () => {
+  const [row, sent] = [{ stamp: null, link: null }, []];
+  for (const kind of ['stamp', 'stamp', 'both', 'stamp', 'both', 'link', 'link']) {
+    const request = clock.fork();
+    if (row.stamp !== null && (kind !== 'link' || row.link === null)) request.merge(row.stamp);
+    if (kind === 'stamp') request.publish('orders', (send) => sent.push(send()));
+    else request.merge(await guide.write(request, row, (headers) => sent.push(headers)));
+    if (kind !== 'link') row.stamp = String(request.tick());
+  }
+  const [gate, order] = [newGate({ wait: Infinity }), []];
+  await Promise.all(sent.toReversed().map((each) => gate.handle(each, () => order.push(each))));
+  expect([order, (await newGate().handle(sent.at(-1), (a) => a.missing)).length]).toEqual([
+    sent,
+    1,
+  ]);
+});
+
+async function openReplicas(count) {
+  const replicas = await Promise.all(
+    Array.from({ length: count }, () => guide.openGate(clock, redis.url)),
+  );
+  onTestFinished(() => Promise.all(replicas.map((each) => each.close())));
+  return replicas.map(({ gate }) => gate);
+}
+
+test('a client reads its own write, on a server that has no consumer', async () => {
+  const [[server, consumer], request, sent] = [await openReplicas(2), clock.fork(), []];
+  request.merge(await guide.write(request, { link: null }, (headers) => sent.push(headers)));
+  const read = () => guide.hasOwnWrite(server, { headers: guide.headersForClient(request) });
+  expect([await read(), await guide.hasOwnWrite(server, { headers: {} })]).toEqual([false, false]);
+  const reading = read();
+  await consumer.handle(sent[0], () => setTimeout(100));
+  expect(await reading).toBe(true);
+});
+
+test('an operator skips all that is stuck on each replica, and replays the lost messages', async () => {
+  const [gates, chain, done] = [await openReplicas(3), chainOn(clock, 1500), []];
+  const apply = (message, { status }) => done.push(`${chain.indexOf(message)} ${status}`);
+  const handling = chain
+    .slice(2)
+    .map((each, i) => gates[i % 3].handle(each, (a) => apply(each, a)));
+  await setTimeout(100);
+  expect(await guide.skipStuck(gates[0], 60_000)).toEqual([]);
+  await Promise.all([...gates.toReversed().map((gate) => guide.skipStuck(gate, 50)), ...handling]);
+  await guide.replay(clock, gates[0], [chain[1], { headers: {} }, chain[0]], apply);
+  const rest = chain.slice(3).map((_, i) => `${i + 3} ready`);
+  expect(done).toEqual(['2 early', ...rest, '-1 unstamped', '0 ready', '1 ready']);
+});
+
+test('a dropped connection ends no process, whether its client is idle or checked out', async () => {
+  vi.spyOn(console, 'error').mockImplementation(() => {});
+  onTestFinished(() => vi.restoreAllMocks());
+  const own = new pg.Pool({ ...postgres.settings, application_name: 'doomed' });
+  const drop = () =>
+    pool.query(
+      "SELECT pg_terminate_backend(pid) FROM pg_stat_activity WHERE application_name = 'doomed'",
+    );
+  const failing = guide.inTransaction(own, async () => {
+    await guide.inTransaction(own, () => {});
+    await drop().then(() => setTimeout(200));
+  });
+  await expect(failing).rejects.toThrow();
+  await guide.inTransaction(own, () => {}).finally(() => own.end());
 });
 
 test('producers move to publish one at a time, and the metrics show it', async () => {
-  const [gate, registry] = [newGate(), new Registry()];
-  guide.exportMetrics(gate, registry);
+  const gate = newGate();
   for (const publishers of [0, 1, 2]) {
     const request = clock.fork();
     const order = publishers > 1 ? request.publish('orders', (send) => send()) : request.send();
     await statusOf(gate, publishers > 0 ? chargeFrom(request) : request.send());
     await statusOf(gate, order);
-    await registry.metrics();
   }
-  const lines = (await registry.metrics())
+  const lines = metricsOf(gate)
     .split('\n')
     .filter((line) => /^gate.* [1-9]|^gate_w/.test(line));
   expect(lines).toEqual([
@@ -289,13 +368,4 @@ test('producers move to publish one at a time, and the metrics show it', async (
     'gate_messages_total{status="ready"} 2',
     'gate_waiting 0',
   ]);
-});
-
-test('a missing cause is found among the messages of its batch', async () => {
-  const [request, ledger, { sent, transport }] = [clock.fork(), clock.fork(), newBroker()];
-  await guide.publishBatch(request, transport, 'orders', ['a', 'b', 'c']);
-  ledger.receive(sent[1]);
-  const [wanted] = await newGate().handle(chargeFrom(ledger), ({ missing }) => missing);
-  const found = await Promise.all([...sent, {}].map((each) => guide.hasMark(clock, each, wanted)));
-  expect(found).toEqual([false, true, false, false]);
 });

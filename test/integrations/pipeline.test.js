@@ -6,7 +6,7 @@ import { startsOf } from '../../examples/pipeline/journal.mjs';
 import { PROJECTED, runPipeline } from '../../examples/pipeline/pipeline.mjs';
 
 const [ORDERS, POISONED] = [300, 7];
-const GROUPS = { reporting: 0, waiting: 25_000, replay: 25_000 };
+const GROUPS = { reporting: 0, waiting: 300_000, replay: 300_000 };
 
 describe.each(['nats', 'rabbitmq'])('%s', (broker) => {
   let lines;

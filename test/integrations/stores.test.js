@@ -1,20 +1,25 @@
 // Every store, with its real server and client.
+import { execFileSync } from 'node:child_process';
 import { readFileSync } from 'node:fs';
+import { fileURLToPath } from 'node:url';
 
+import { Redis as Upstash } from '@upstash/redis';
+import { GlideClient } from '@valkey/valkey-glide';
 import { Cluster, Redis } from 'ioredis';
 import pg from 'pg';
 import { createClient, createCluster, RESP_TYPES } from 'redis';
 import { afterAll, beforeAll, describe, expect, onTestFinished, test, vi } from 'vitest';
 
 import * as library from '../../dist/index.js';
+import { postgresStore, TABLES } from '../../examples/consumers/postgres-store.mjs';
+import { inTransaction } from '../../examples/outbox.mjs';
+import { install } from '../../scripts/lib/install.mjs';
 import { flowOn } from '../helpers/gates.js';
 import { storeContract } from '../helpers/store-contract.js';
 import { startPostgres } from './postgres.js';
 import { newCluster, newRedis } from './redis.js';
-import { importSample, sampleIn } from './samples.js';
 
 const { BloomClock, CausalityGate, redisStore } = library;
-const GUIDE = 'guides/gate.md';
 const GOLDEN = JSON.parse(readFileSync(new URL('../golden/marks-v1.json', import.meta.url)));
 const clock = new BloomClock({ recent: 64 });
 const channels = ['orders', 'charges'];
@@ -52,12 +57,71 @@ describe.each(Object.keys(CLIENTS))('%s', (name) => {
   let opened = 0;
   beforeAll(
     async () =>
-      clients.push(...(await Promise.all([1, 2, 3].map(() => CLIENTS[name]())))) && undefined,
+      clients.push(...(await Promise.all([1, 2, 3, 4, 5, 6].map(() => CLIENTS[name]())))) &&
+      undefined,
   );
   afterAll(() => clients.forEach(close));
   storeContract(library, ({ group, remember }) =>
-    redisStore(clients[opened++ % 3], { group: name + group, remember }),
+    redisStore(clients[++opened % 3], {
+      group: name + group,
+      remember,
+      subscriber: clients[3 + (opened % 3)],
+    }),
   );
+});
+
+describe('a user who may run only what docs/formats.md lists', () => {
+  const page = readFileSync(new URL('../../docs/formats.md', import.meta.url), 'utf8');
+  const [, user, ...rules] = /^ACL SETUSER .+$/m.exec(page)[0].split(' ').slice(1);
+  const clients = [];
+  beforeAll(async () => {
+    single.cli('acl', 'setuser', user, ...rules);
+    const settings = { url: single.url, username: user, password: 'PASSWORD' };
+    clients.push(await createClient(settings).connect(), await createClient(settings).connect());
+  });
+  afterAll(() => clients.forEach(close));
+  storeContract(library, ({ group, remember }) =>
+    redisStore(clients[0], { group: `acl ${group}`, remember, subscriber: clients[1] }),
+  );
+});
+
+test('a client that is not supported is told so', () => {
+  const upstash = new Upstash({ url: 'http://127.0.0.1:1', token: 'none' });
+  expect(() => redisStore(upstash, { group: 'g' })).toThrow(
+    /from Upstash, which redisStore does not/,
+  );
+  const glide = Object.create(GlideClient.prototype);
+  expect(() => redisStore(glide, { group: 'g' })).toThrow(/from Valkey Glide, which/);
+});
+
+test('Bun’s client works, with a subscriber', () => {
+  install('test/package');
+  const bun = fileURLToPath(
+    new URL('../package/node_modules/@oven/bun-linux-x64/bin/bun', import.meta.url),
+  );
+  const program = fileURLToPath(new URL('bun-store.js', import.meta.url));
+  const printed = execFileSync(bun, ['--no-install', program, single.url], { timeout: 30_000 });
+  expect(JSON.parse(printed)).toEqual({
+    verdicts: GOLDEN.verdicts,
+    status: 'ready',
+    heard: ['text'],
+  });
+});
+
+test('groups of one name in two databases do not hear each other', async () => {
+  const clients = await Promise.all(
+    [1, 1, 2].map((database) => createClient({ url: single.url, database }).connect()),
+  );
+  clients.push(
+    new Redis({ ...at(single), db: 1 }),
+    new Redis({ ...at(single), db: 1, keyPrefix: 'a:' }),
+  );
+  onTestFinished(() => clients.forEach(close));
+  const [heard, [subscriber]] = [[], clients];
+  const stores = clients.slice(1).map((client) => redisStore(client, { group: 'g', subscriber }));
+  await stores[0].listen((text) => heard.push(text));
+  for (const i of [1, 2, 3, 0]) await stores[i].broadcast(`${i}`);
+  await expect.poll(() => heard).toEqual(['2', '0']);
 });
 
 test('those groups’ keys were spread over the whole cluster', () => {
@@ -118,6 +182,10 @@ describe.each(['node-redis', 'ioredis'])('%s', (name) => {
     expect(() => redisStore(client, { group: 'g', ttl: 1 })).toThrow(/Unknown option "ttl"/);
     expect(() => redisStore(client, { group: 'g', remember: 0 })).toThrow(/remember/);
     expect(() => redisStore(client.multi(), { group: 'g' })).toThrow(/client itself/);
+    expect(() => redisStore(client, { group: 'g', subscriber: client })).toThrow(
+      /second connection/,
+    );
+    expect(() => redisStore(client, { group: 'g', subscriber: {} })).toThrow(/subscriber must be/);
   });
 });
 
@@ -144,20 +212,18 @@ test('a mark takes under 150 bytes in Redis', async () => {
   expect([count, bytes / count < 150]).toEqual([250_001, true]);
 });
 
-describe('the guide’s store on PostgreSQL', () => {
-  let server, pool, postgresStore;
+describe('the example’s store on PostgreSQL', () => {
+  let server, pool;
   beforeAll(async () => {
     server = await startPostgres();
     pool = new pg.Pool(server.settings);
-    await pool.query(sampleIn(GUIDE, 'CREATE TABLE marks').code);
-    ({ postgresStore } = await importSample(GUIDE, '// store.ts'));
+    await pool.query(TABLES);
   }, 60_000);
   afterAll(async () => (await pool.end(), server.stop()));
 
   storeContract(library, ({ group, remember }) => postgresStore(pool, group, remember));
 
   test('a mark in the handler’s transaction commits with it, or not at all', async () => {
-    const { inTransaction } = await importSample(GUIDE, '// transaction.ts');
     const store = postgresStore(pool, 'in a transaction');
     const gate = new CausalityGate(clock, { channels, store, wait: 0 });
     const [order, charge] = flowOn(clock, ...channels);
@@ -174,5 +240,19 @@ describe('the guide’s store on PostgreSQL', () => {
     await expect(attempt('SELECT 1 / 0')).rejects.toThrow(/rolled back/);
     await expect(attempt('SELECT 1')).rejects.toThrow(/dies/);
     expect(await statusOfCharge()).toBe('ready');
+    await gate.close();
+  });
+
+  test('it listens again after its connections have been dropped', async () => {
+    vi.spyOn(console, 'error').mockImplementation(() => {});
+    onTestFinished(() => vi.restoreAllMocks());
+    const [store, heard] = [postgresStore(pool, 'dropped'), []];
+    const stop = await store.listen((text) => heard.push(text));
+    await pool.query(
+      'SELECT pg_terminate_backend(pid) FROM pg_stat_activity WHERE usename = user AND pid <> pg_backend_pid()',
+    );
+    const isHeard = () => store.broadcast('back').then(() => heard.length > 0);
+    await expect.poll(isHeard, { timeout: 9000 }).toBe(true);
+    stop();
   });
 });
