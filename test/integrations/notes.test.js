@@ -55,7 +55,7 @@ function watchUser() {
   addEventListener('input', ({ target }) => target.id === 'text' && noteEdit(seen, box()));
   const look = ({ target }) => {
     const listed = [...document.querySelectorAll('#others li')].map((item) => item.textContent);
-    seen = [box(), ...(target.id === 'combine' ? listed : [])];
+    seen = [box(), ...(['combine', 'delete'].includes(target.id) ? listed : [])];
   };
   addEventListener('click', look, true);
   addEventListener('click', ({ target: { id } }) => {
@@ -139,13 +139,16 @@ test(
     }
     for (const tab of tabs) await tab.click('#list button');
     lossy = true;
-    let conflicts = 0;
+    let [conflicts, maybeRefused] = [0, 0];
     async function user(tab, index) {
       for (let step = 0; step < 150; step++) {
         const action = random(40);
         if (await tab.isDisabled('#text')) await click(tab, step % 2 ? '#list button' : '#new');
-        else if (action < 29) await type(tab, `w${words++} `);
-        else if (action < 32) await click(tab, '#list button', random(9));
+        else if (action < 29) {
+          await type(tab, `w${words++} `);
+          // A delete on another device may have closed the editor just before the word.
+          if (await tab.isDisabled('#text')) maybeRefused++;
+        } else if (action < 32) await click(tab, '#list button', random(9));
         else if (action < 35) await click(tab, '#combine');
         // A delete near the end would leave few words to look for.
         else if (action < 37) await click(tab, step < 120 ? '#delete' : '#combine');
@@ -174,14 +177,14 @@ test(
     const savesOf = (text) => edits.filter(({ value }) => value === text).length;
     const timesReplaced = (text) => Number(edits.some(({ seen }) => seen.includes(text)));
     expect({
-      typed: typed.size,
+      isEveryWordSeen: typed.size >= words - maybeRefused,
       lost: [...typed].filter((word) => !kept.has(word) && !deleted.has(word)),
       duplicates: values.filter(
         (text) =>
           values.filter((each) => each === text).length > savesOf(text) - timesReplaced(text),
       ),
       errors,
-    }).toEqual({ typed: words, lost: [], duplicates: [], errors: [] });
+    }).toEqual({ isEveryWordSeen: true, lost: [], duplicates: [], errors: [] });
     const { dropped } = proxy.counts;
     const exercised = { conflicts, dropped, deleted: deleted.size, kept: kept.size };
     for (const [name, count] of Object.entries(exercised)) expect(count, name).toBeGreaterThan(10);
@@ -255,7 +258,7 @@ test('a user keeps one version, and equal versions are no conflict', async () =>
 
   await button(page, 'limes (conflict)').click();
   await page.click('#delete');
-  await soon(() => valuesOf('gone')).toEqual([null, null]);
+  await soon(() => valuesOf('gone')).toEqual([null]);
   expect(await page.isHidden('#conflict')).toBe(true);
 
   await page.click('#new');
@@ -388,21 +391,159 @@ test('a remote edit leaves the caret beside the same words', async () => {
   }
   await page.keyboard.type('!');
   await soon(() => valuesOf('long')).toEqual([`top\ncaret! ${LINES} end`]);
-
-  // The guide's recipe does the same.
-  const contents = sampleIn('guides/records.md', 'function follow').code;
-  const stdin = { contents, loader: 'ts', resolveDir: root };
-  const options = { stdin, bundle: true, globalName: 'guide', write: false, tsconfigRaw: {} };
-  await page.addScriptTag({ content: buildSync(options).outputFiles[0].text });
-  const carets = await page
-    .locator('#text')
-    .evaluate((box) =>
-      [`${box.value} more`, `ab${box.value} more`].map(
-        (text) => (globalThis.guide.show(box, text), box.selectionStart),
-      ),
-    );
-  expect(carets).toEqual([10, 12]);
   await device.close();
+});
+
+/** Opens a note on a new device, which is closed after the test. */
+async function openNote(key, options) {
+  const device = await browser.newContext(options);
+  onTestFinished(() => device.close());
+  const page = await openTab(device);
+  await page.click(`#list [value=${key}]`);
+  return page;
+}
+const focusOf = (page) => page.evaluate(() => globalThis.document.activeElement.id);
+const PHONE = { viewport: { width: 360, height: 640 }, isMobile: true };
+const conflictOf = (...values) =>
+  values
+    .map((value, i) => new RecordClock({ now: () => i }).write(value))
+    .reduce((a, b) => a.merge(b));
+
+test('a caret stays with its text while another device edits the first line and the last', async () => {
+  await put('forty', new RecordClock().write(LINES));
+  const [a, b] = [await openNote('forty'), await openNote('forty')];
+  await a.locator('#text').evaluate((box) => (box.focus(), box.setSelectionRange(6, 6)));
+  await b.check('#offline');
+  const edited = `the first ${LINES} and last`;
+  await b.fill('#text', edited);
+  await b.uncheck('#offline');
+  await soon(() => a.inputValue('#text')).toBe(edited);
+  await a.keyboard.type('!');
+  expect(await a.inputValue('#text')).toBe(edited.replace('line 1', 'line 1!'));
+});
+
+test('a caret or a selection is carried through any changes', async () => {
+  const [{ text }] = buildSync({
+    entryPoints: [`${root}/examples/notes/page/box.js`],
+    ...{ bundle: true, globalName: 'box', write: false, tsconfigRaw: {} },
+  }).outputFiles;
+  const page = await browser.newPage();
+  onTestFinished(() => page.close());
+  await page.setContent('<textarea></textarea>');
+  await page.addScriptTag({ content: text });
+  // The brackets show the selection, before and after.
+  const cases = [
+    ['li[]ne 1\nend', 'line 0\nli[]ne 1\nend!'],
+    ['one\n[]two\nthree', 'one!\nnew\n[]two\nthree?'],
+    ['a [bc] d\ne', 'xa +[bc]+ d\nef'],
+    ['tea[]\nrice', 'tea[], milk\nbrown rice'],
+    ['😀 a[]b 😀', '😁😀 a[]b 😁'],
+    ['keep\ngo[]ne\nrest', 'keep\n[]rest'],
+    ['[]', '[]new'],
+    ['all[]', '[]'],
+  ];
+  for (const [before, after] of cases) {
+    const result = await page.locator('textarea').evaluate(
+      (area, [old, next]) => {
+        area.value = old.replace(/[[\]]/g, '');
+        area.setSelectionRange(old.indexOf('['), old.indexOf(']') - 1);
+        globalThis.box.replaceText(area, next.replace(/[[\]]/g, ''));
+        const { value, selectionStart: from, selectionEnd: to } = area;
+        return `${value.slice(0, from)}[${value.slice(from, to)}]${value.slice(to)}`;
+      },
+      [before, after],
+    );
+    expect(result).toBe(after);
+  }
+});
+
+test.each([
+  [
+    'answers with a proxy’s page',
+    (response) => response.writeHead(502).end('<html>Bad gateway</html>'.repeat(99)),
+    'the server answered 502',
+  ],
+  ['drops the connection', (response) => response.destroy(), 'no answer from the server'],
+])('when the server %s, the error is short and the list keeps its room', async (_, answer, why) => {
+  await put('roomy', new RecordClock().write('roomy', '', { id: 'once' }));
+  const page = await openNote('roomy', PHONE);
+  const { width, height } = await page.locator('#list').boundingBox();
+  breakServer = answer;
+  onTestFinished(() => (breakServer = undefined));
+  await soon(() => page.textContent('#status')).toBe(`Not synced: ${why}`);
+  expect([await page.locator('#list').boundingBox(), width > 300]).toMatchObject([
+    { width, height },
+    true,
+  ]);
+  await type(page, '?');
+  await soon(() => page.textContent('#saved')).toBe('Saved on this device');
+});
+
+test('deleting a note that is in conflict deletes every version', async () => {
+  await put('both', conflictOf('apples', 'pears'));
+  const [page, other] = [await openNote('both'), await openNote('both')];
+  await page.click('#delete');
+  await soon(() => valuesOf('both')).toEqual([null]);
+  await soon(() => other.locator('#list [value=both]').count()).toBe(0);
+  expect(await focusOf(page)).toBe('notice');
+});
+
+test('keeping a delete asks first, and then closes the editor', async () => {
+  await put('rescued', conflictOf(null, 'rescued edit'));
+  const page = await openNote('rescued');
+  page.answer = 'dismiss';
+  await button(page, 'Keep this one').click();
+  expect([await page.inputValue('#text'), await page.isVisible('#conflict')]).toEqual([
+    'rescued edit',
+    true,
+  ]);
+  page.answer = 'accept';
+  await button(page, 'Keep this one').click();
+  await soon(() => valuesOf('rescued')).toEqual([null]);
+  expect([await page.isDisabled('#text'), await page.isVisible('#conflict')]).toEqual([
+    true,
+    false,
+  ]);
+});
+
+test('a delete on another device closes the editor, and says so', async () => {
+  await put('remote', new RecordClock().write('melons'));
+  const [page, other] = [await openNote('remote'), await openNote('remote')];
+  await page.focus('#text');
+  await other.click('#delete');
+  await soon(() => page.textContent('#notice')).toBe('This note was deleted elsewhere.');
+  await page.keyboard.type('x ');
+  await sleep(1200);
+  expect([await valuesOf('remote'), await page.isDisabled('#text'), await focusOf(page)]).toEqual([
+    [null],
+    true,
+    'notice',
+  ]);
+});
+
+test('on a dark phone, a long link fits, titles are one line, and the open note is in sight', async () => {
+  await put('link', conflictOf(`https://example.com/${'a'.repeat(300)}`, '\n  first\nsecond'));
+  const page = await openNote('link', { ...PHONE, colorScheme: 'dark' });
+  const look = () =>
+    page.evaluate(() => {
+      const { document, getComputedStyle } = globalThis;
+      const open = document.querySelector('[aria-current]');
+      const [inner, outer] = [open, open.parentNode].map((each) => each.getBoundingClientRect());
+      const isInSight = inner.top >= outer.top && inner.bottom <= outer.bottom;
+      return [
+        open.textContent,
+        isInSight,
+        document.documentElement.scrollWidth,
+        getComputedStyle(document.body).color,
+      ];
+    });
+  expect(await look()).toEqual(['first (conflict)', true, 360, 'rgb(255, 255, 255)']);
+  await page.click('#keep');
+  expect(await focusOf(page)).toBe('text');
+  await page.click('#new');
+  await page.keyboard.type('   ');
+  await page.waitForSelector('[aria-current]');
+  expect((await look()).slice(0, 2)).toEqual(['Untitled', true]);
 });
 
 test('working offline holds for every tab, and across a reload', async () => {

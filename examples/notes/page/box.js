@@ -1,22 +1,48 @@
 // The text box, while someone else edits the note that is in it.
+import { diffChars, diffLines } from 'diff';
+
+/** @typedef {{ value: string, added?: boolean, removed?: boolean }} Part */
 
 /**
- * Setting `value` would move the caret to the end. This keeps it beside the same words.
+ * Where a place in `old` is in `text`. Lines are matched first, since two lines may begin alike.
+ * @param {number} at
+ * @param {string} old
+ * @param {string} text
+ * @param {boolean} isStart Whether it starts a selection, and so belongs to the text after it.
+ * @param {((a: string, b: string, options: { timeout: number }) => Part[] | undefined)[]} diffs
+ * @returns {number}
+ */
+function moved(at, old, text, isStart, [diff, ...finer] = [diffLines, diffChars]) {
+  const parts = diff?.(old, text, { timeout: 100 });
+  if (!parts) return Math.min(at, text.length);
+  let [from, to] = [0, 0];
+  for (const [i, { value, added, removed }] of parts.entries()) {
+    const end = from + value.length;
+    const isLast = end === old.length;
+    // The end of a line is the start of the next one.
+    const staysHere = at === end && (isLast || (!isStart && !value.endsWith('\n')));
+    if (!added && (at < end || staysHere)) {
+      if (!removed) return to + at - from;
+      const replacement = parts[i + 1]?.added ? parts[i + 1].value : '';
+      return to + moved(at - from, value, replacement, isStart, finer);
+    }
+    if (!added) from = end;
+    if (!removed) to += value.length;
+  }
+  return 0;
+}
+
+/**
+ * Setting `value` would move the caret to the end. This keeps it, and any selection, beside the same words.
  * @param {HTMLInputElement | HTMLTextAreaElement} box
  * @param {string} text
  */
 export function replaceText(box, text) {
-  const { value: old, selectionStart, selectionEnd, selectionDirection, scrollTop } = box;
+  const { value: old, selectionDirection, scrollTop } = box;
+  const [start, end] = [box.selectionStart ?? 0, box.selectionEnd ?? 0];
   if (old === text) return;
-  const most = Math.min(old.length, text.length);
-  let [head, tail] = [0, 0];
-  while (head < most && old[head] === text[head]) head++;
-  while (head + tail < most && old.at(-1 - tail) === text.at(-1 - tail)) tail++;
-  const moved = (/** @type {number | null} */ at) =>
-    at && at > head && at >= old.length - tail
-      ? at + text.length - old.length
-      : Math.min(at ?? 0, text.length - tail);
   box.value = text;
-  box.setSelectionRange(moved(selectionStart), moved(selectionEnd), selectionDirection ?? 'none');
+  const [from, to] = [moved(start, old, box.value, start < end), moved(end, old, box.value, false)];
+  box.setSelectionRange(from, to, selectionDirection ?? 'none');
   box.scrollTop = scrollTop;
 }

@@ -6,7 +6,7 @@ import { element, listNote, listVersions, markOpen } from './lists.js';
 import { keepSyncing, storeUnsaved, unsaved } from './saving.js';
 import { load, notes, watchers } from './store.js';
 import { isOffline, setOffline } from './sync.js';
-import { latestOf, siblingsOf, textOf, versionsOf } from './versions.js';
+import { isDeleted, latestOf, siblingsOf, textOf, versionsOf } from './versions.js';
 
 /** @typedef {import('./store.js').Note} Note */
 
@@ -29,7 +29,23 @@ function open(key, shown) {
   else text.value = textOf(shown);
   editor = { key, draft: records.edit(shown), shown, others: [] };
   text.disabled = element('delete').disabled = false;
+  element('notice').textContent = '';
   markOpen(key);
+}
+
+/**
+ * An editor that stayed open on a deleted note would write it again at the next key.
+ * @param {string} why
+ */
+function close(why) {
+  const hadFocus = element('editor').contains(document.activeElement);
+  editor = undefined;
+  element('notice').textContent = why;
+  if (hadFocus || document.activeElement === document.body) element('notice').focus();
+  text.value = element('saved').value = '';
+  text.disabled = element('delete').disabled = true;
+  markOpen(undefined);
+  listVersions([], keep);
 }
 
 /** @param {string | null} value */
@@ -42,22 +58,29 @@ function save(value) {
 
 /**
  * Replaces every version on the screen.
- * @param {Note} [kept] The one to keep. Without it, they are combined.
+ * @param {string | null} [value] Without it, the versions are combined. `null` deletes the note.
  */
-function resolve(kept) {
+function resolve(value) {
+  if (value === null && !confirm('Delete this note on all your devices? This cannot be undone.'))
+    return;
   if (!editor) return;
   const all = editor.others.reduce((merged, other) => merged.merge(other), editor.shown);
   open(editor.key, all);
-  text.value = textOf(kept ?? all);
-  save(kept ? kept.values[0] : text.value);
-  listVersions([], resolve);
+  text.value = value ?? textOf(all);
+  save(value === null ? null : text.value);
+  if (value === null) return close('The note was deleted.');
+  listVersions([], keep);
+  text.focus();
 }
+
+const keep = (/** @type {Note} */ version) => resolve(version.values[0]);
 
 function showOpenNote() {
   const note = editor && notes.get(editor.key);
   // Until the latest keystroke is stored, there is nothing to compare the text box with.
   if (!editor || !note?.includes(editor.shown.context)) return;
   const { key, shown } = editor;
+  if (isDeleted(note)) return close('This note was deleted elsewhere.');
   const versions = versionsOf(note);
   const equal = versions.find(({ values }) => values[0] === shown.values[0]);
   // If someone who saw our version has replaced it, follow their edit.
@@ -66,7 +89,7 @@ function showOpenNote() {
   else if (equal && !shown.includes(equal.context)) open(key, shown.merge(equal));
   const [value] = editor.shown.values;
   editor.others = versions.filter(({ values }) => values[0] !== value);
-  listVersions(editor.others, resolve);
+  listVersions(editor.others, keep);
 }
 
 /**
@@ -75,7 +98,8 @@ function showOpenNote() {
  */
 function choose(key, note) {
   open(key, latestOf(note));
-  listVersions([], resolve);
+  element('saved').value = '';
+  listVersions([], keep);
   showOpenNote();
 }
 
@@ -92,18 +116,9 @@ element('new').onclick = () => {
   choose(`${Date.now()}-${crypto.randomUUID()}`, Versioned.from());
   text.focus();
 };
-element('delete').onclick = () => {
-  if (!confirm('Delete this note on all your devices? This cannot be undone.')) return;
-  save(null);
-  // An editor that stayed open would write the note again at the next key.
-  editor = undefined;
-  text.value = '';
-  text.disabled = element('delete').disabled = true;
-  markOpen(undefined);
-  listVersions([], resolve);
-};
+element('delete').onclick = () => resolve(null);
 element('combine').onclick = () => resolve();
-element('keep').onclick = () => resolve(editor?.shown);
+element('keep').onclick = () => resolve(text.value);
 addEventListener('beforeunload', (event) => unsaved.size > 0 && event.preventDefault());
 
 element('offline').onchange = () => setOffline(element('offline').checked);

@@ -1,6 +1,6 @@
 // The list of notes, and the list of the open note's other versions. Both change their items in place,
 // because an item that is made anew loses the focus, and any click that has begun on it.
-import { titleOf } from './versions.js';
+import { isDeleted, titleOf } from './versions.js';
 
 /** @typedef {import('./store.js').Note} Note */
 
@@ -22,7 +22,7 @@ export function listNote(key, note, onClick) {
   const button = buttons.get(key) ?? document.createElement('button');
   buttons.set(key, button);
   Object.assign(button, { value: key, dir: 'auto', textContent: titleOf(note), onclick: onClick });
-  if (note.values.every((value) => value === null)) return button.remove();
+  if (isDeleted(note)) return button.remove();
   if (button.isConnected) return;
   const list = element('list');
   let before = /** @type {HTMLButtonElement | null} */ (list.lastChild);
@@ -33,8 +33,14 @@ export function listNote(key, note, onClick) {
 
 /** @param {string | undefined} key */
 export function markOpen(key) {
-  element('list').querySelector('[aria-current]')?.removeAttribute('aria-current');
-  if (key) buttons.get(key)?.setAttribute('aria-current', 'true');
+  const [list, button] = [element('list'), buttons.get(key ?? '')];
+  list.querySelector('[aria-current]')?.removeAttribute('aria-current');
+  if (!button) return;
+  button.setAttribute('aria-current', 'true');
+  // `scrollIntoView` would also scroll the page, away from the user's typing.
+  const [outer, inner] = [list.getBoundingClientRect(), button.getBoundingClientRect()];
+  list.scrollTop +=
+    Math.max(0, inner.bottom + 4 - outer.bottom) + Math.min(0, inner.top - 4 - outer.top);
 }
 
 function newItem() {
@@ -63,6 +69,8 @@ export function listVersions(versions, onKeep) {
     text.textContent = version.values[0] ?? '(deleted)';
     keep.onclick = () => onKeep(version);
   }
+  const losesFocus = [...old.keys(), ...(versions.length > 0 ? [] : [element('conflict')])];
+  if (losesFocus.some((each) => each.contains(document.activeElement))) element('text').focus();
   for (const item of old.keys()) item.remove();
   element('conflict').hidden = versions.length === 0;
 }

@@ -19,6 +19,7 @@ function showStatus() {
 /** One transaction at a time. What is typed meanwhile goes into the next. */
 export async function storeUnsaved() {
   showStatus();
+  element('saved').value = '';
   if (isStoring) return;
   isStoring = true;
   try {
@@ -28,6 +29,7 @@ export async function storeUnsaved() {
       for (const [key, write] of writes) if (unsaved.get(key) === write) unsaved.delete(key);
     }
     element('unsaved').textContent = '';
+    if (!element('text').disabled) element('saved').value = 'Saved on this device';
   } catch (error) {
     element('unsaved').textContent = `Not saved: ${error}`;
   }

@@ -32,8 +32,12 @@ function lacks(held, other) {
  */
 async function call(path, options) {
   if (isOffline()) throw new Error('Working offline');
-  const response = await fetch(path, { ...options, signal: AbortSignal.timeout(10_000) });
-  if (!response.ok) throw new Error(await response.text());
+  const response = await fetch(path, { ...options, signal: AbortSignal.timeout(10_000) }).catch(
+    () => {},
+  );
+  if (!response) throw new Error('no answer from the server');
+  // The body may be a proxy's whole page.
+  if (!response.ok) throw new Error(`the server answered ${response.status}`);
   return response;
 }
 

@@ -20,6 +20,8 @@ export function versionsOf(note) {
   return [...versions.values()];
 }
 
+export const isDeleted = (/** @type {Note} */ note) => note.values.every((value) => value === null);
+
 /** The latest version that is not a delete, if there is one. */
 export const latestOf = (/** @type {Note} */ note) =>
   versionsOf(note).findLast(({ values }) => values[0] !== null) ?? note;
@@ -28,12 +30,13 @@ export const textOf = (/** @type {Note} */ note) =>
   [...new Set(note.values)].filter((value) => value !== null).join('\n');
 
 /**
- * Counts characters as a reader does, so that no emoji is cut in half.
+ * The start of the first line that is not blank. It counts characters as a reader does, so that no emoji is cut in half.
  * @param {Note} note
  */
 export function titleOf(note) {
   let [title, length] = ['', 0];
-  for (const { segment } of segmenter.segment(textOf(latestOf(note)))) {
+  const [line] = textOf(latestOf(note)).trimStart().split('\n', 1);
+  for (const { segment } of segmenter.segment(line)) {
     if (length++ === TITLE_CHARACTERS) break;
     title += segment;
   }
