@@ -138,23 +138,26 @@ export class CausalityGate {
     const taken = this.#take(message);
     this.#stopIfCancelled(signal);
 
-    const held = room.newMessage(message, taken.reading?.mark, signal);
-    const waiting = room.admit(held, taken.reading?.causes ?? []);
-    let result: Awaited<T>;
+    const mark = taken.reading?.mark;
+    let held = room.admit(message, mark, taken.reading?.causes ?? [], signal);
+    let result: unknown;
     try {
-      const release = waiting && (await waiting);
-      if (waiting) this.#stopIfCancelled(signal, release === undefined);
-      const arrival = conclude(taken, held.mark !== undefined, release);
+      const release = held && (await held.released);
+      if (held) this.#stopIfCancelled(signal, release === undefined);
+      const arrival = conclude(taken, mark !== undefined, release);
       this.#counts[arrival.status]++;
-      const returned = handler(arrival);
-      result = (isThenable(returned) ? await returned : returned) as Awaited<T>;
+      result = handler(arrival);
+      if (isThenable(result)) {
+        held ??= room.running(mark);
+        result = await result;
+      }
     } catch (error) {
-      void room.finish(held, false);
+      room.failed(held ?? room.running(mark));
       throw error;
     }
-    const writing = room.finish(held, true);
+    const writing = room.succeeded(mark, held);
     if (writing) await writing;
-    return result;
+    return result as Awaited<T>;
   }
 
   /**
@@ -173,9 +176,9 @@ export class CausalityGate {
 
     const { mark, causes, listsAny } = taken.reading;
     const isOwnAwaited = mark !== undefined && mark.time >= this.#settings.since;
-    const waiting = room.waitFor(isOwnAwaited ? [...causes, mark] : causes, signal);
-    const release = waiting && (await waiting);
-    if (waiting) this.#stopIfCancelled(signal, release === undefined);
+    const held = room.waitFor(isOwnAwaited ? [...causes, mark] : causes, signal);
+    const release = held && (await held.released);
+    if (held) this.#stopIfCancelled(signal, release === undefined);
     const arrival = conclude(taken, true, release);
     if (arrival.status === 'ready' && !listsAny) arrival.status = 'no-channel';
     return arrival;

@@ -27,7 +27,7 @@ export class MarkHash {
     const by = this.#multipliers;
     const steps = time * STEPS_PER_MS;
     const low = steps | 0;
-    const high = (steps / 2 ** 32) | 0;
+    const high = (steps * 2 ** -32) | 0;
     const ofId = Math.imul(id & 0xffff, by[0]) + Math.imul(id >>> 16, by[1]);
     const ofLow = Math.imul(low & 0xffff, by[2]) + Math.imul(low >>> 16, by[3]);
     const ofHigh = Math.imul(high & 0xffff, by[4]) + Math.imul(high >>> 16, by[5]);

@@ -58,9 +58,17 @@ export class StoreLine<Asked extends Query, Moment> {
   }
 
   /** Those of the marks that are not known to be handled without a call to the store. */
-  unknownAmong(marks: readonly Mark[]): Mark[] {
+  unknownAmong(marks: readonly Mark[]): readonly Mark[] {
     const inMemory = this.#inMemory?.marks;
-    return marks.filter((mark) => inMemory?.find(mark) !== 'handled' && !this.#writes.has(mark));
+    const isKnown = (mark: Mark): boolean =>
+      inMemory?.find(mark) === 'handled' || this.#writes.has(mark);
+    // Nearly always all are known or none is, and `filter` would make a list with room for 17.
+    const count = marks.reduce((sum, mark) => sum + Number(isKnown(mark)), 0);
+    return count === 0
+      ? marks
+      : count === marks.length
+        ? []
+        : marks.filter((mark) => !isKnown(mark));
   }
 
   /** Whether this gate has handled the message, and the store may not know that yet. */
@@ -82,11 +90,11 @@ export class StoreLine<Asked extends Query, Moment> {
    */
   mark(mark: Mark): Promise<unknown> | undefined {
     const writing = this.#wroteInMemory(mark) ? undefined : this.#writes.write(mark);
+    if (!this.#hasHearers()) return writing;
     const listeners = writing ? undefined : this.#inMemory?.listeners;
     // The caller goes on at once, and its next message must find the other gates up to date.
-    if (listeners && this.#hasHearers())
-      this.#talk?.textsOf('handled', [mark]).forEach(listeners.tell);
-    else this.say('handled', mark);
+    if (listeners) this.#talk?.textsOf('handled', [mark]).forEach(listeners.tell);
+    else this.#talk?.say('handled', mark);
     return writing;
   }
 

@@ -3,6 +3,7 @@ import type { Signal } from '../../base/signals.js';
 import type { Marked } from '../mark-map.js';
 import type { Mark } from '../marks.js';
 import { Queued } from '../queue.js';
+import { elapsedMs } from '../timers.js';
 import type { Deadline } from './deadlines.js';
 import type { Slot } from './heap.js';
 import type { Copies } from './whereabouts.js';
@@ -23,6 +24,7 @@ export interface Release {
 }
 
 export class Held extends Queued {
+  readonly arrivedAt = elapsedMs();
   stage: Stage = 'outside';
   /** Those that are not known to be handled. Some may have been given up. */
   causes: Cause[] = [];
@@ -33,7 +35,8 @@ export class Held extends Queued {
   startedAt = 0;
   copies: Copies | undefined = undefined;
   slot: Slot<Held> | undefined = undefined;
-  /** It is given no release if the wait was cut short. */
+  /** It gives no release if the wait was cut short. */
+  released: Promise<Release | undefined> | undefined = undefined;
   resolve: ((release: Release | undefined) => void) | undefined = undefined;
 
   /**
@@ -42,7 +45,6 @@ export class Held extends Queued {
    */
   constructor(
     readonly number: number,
-    readonly arrivedAt: number,
     readonly message: unknown,
     readonly mark: Mark | undefined,
     readonly signal: Signal | undefined,

@@ -4,9 +4,9 @@ import { Heap } from './heap.js';
 import type { Held } from './held.js';
 
 /** When a backlog is let go, the event loop gets a turn after about this long. */
-const BURST_MS = 4;
+const BURST_MS = 2;
 /** The time is read once for this many handlers. */
-const PORTION = 128;
+const PORTION = 64;
 
 export class Places {
   taken = 0;

@@ -47,48 +47,58 @@ export class WaitingRoom {
     }));
   }
 
-  newMessage(message: unknown, mark: Mark | undefined, signal: Signal | undefined): Held {
-    return new Held(++this.#watch.arrivals, elapsedMs(), message, mark, signal, true);
-  }
-
   /**
-   * Gives nothing if the message has a place at once. Otherwise it gives a promise, which resolves when
-   * the message has a place or has been turned away. Call `finish` afterwards, whatever happens.
+   * Gives nothing if the message has a place at once. Otherwise it gives the held message, which is
+   * released when it has a place or has been turned away.
    */
-  admit(held: Held, causes: readonly Mark[]): Promise<Release | undefined> | undefined {
+  admit(
+    message: unknown,
+    mark: Mark | undefined,
+    causes: readonly Mark[],
+    signal: Signal | undefined,
+  ): Held | undefined {
     const unknown = this.#watch.line.unknownAmong(causes);
-    if (unknown.length > 0 || !this.#places.tryTake()) return this.#hold(held, unknown);
-    this.#move(held, 'handler', held.arrivedAt);
-    return undefined;
+    if (unknown.length === 0 && this.#places.tryTake()) return undefined;
+    return this.#hold(new Held(++this.#watch.arrivals, message, mark, signal, true), unknown);
   }
 
-  /** As `admit`, for a caller that needs no place and no `finish`. */
-  waitFor(
-    marks: readonly Mark[],
-    signal: Signal | undefined,
-  ): Promise<Release | undefined> | undefined {
+  /** As `admit`, for a caller that needs no place. */
+  waitFor(marks: readonly Mark[], signal: Signal | undefined): Held | undefined {
     const unknown = this.#watch.line.unknownAmong(marks);
     if (unknown.length === 0) return undefined;
-    const number = ++this.#watch.arrivals;
-    return this.#hold(new Held(number, elapsedMs(), undefined, undefined, signal, false), unknown);
+    return this.#hold(
+      new Held(++this.#watch.arrivals, undefined, undefined, signal, false),
+      unknown,
+    );
+  }
+
+  /** Keeps track of a message that was never held. A handler that succeeds at once needs none of that. */
+  running(mark: Mark | undefined): Held {
+    const held = new Held(0, undefined, mark, undefined, true);
+    this.#move(held, 'handler', held.arrivedAt);
+    return held;
   }
 
   /** Frees the message's place. If it has a mark to store, this gives a promise that never rejects. */
-  finish(held: Held, isHandled: boolean): Promise<unknown> | undefined {
-    if (held.stage !== 'handler') return undefined;
-    const { mark } = held;
-    let writing: Promise<unknown> | undefined;
-    if (isHandled && mark) {
-      writing = this.#watch.line.mark(mark);
-      this.#watch.heard('handled', mark);
-      // Nothing waits for it any longer, so no deadline needs the time.
-      this.#move(held, 'outside', held.arrivedAt);
-    } else {
-      this.#leave(held);
-    }
+  succeeded(mark: Mark | undefined, held: Held | undefined): Promise<unknown> | undefined {
+    const writing = mark && this.#watch.line.mark(mark);
+    if (mark) this.#watch.heard('handled', mark);
+    // Nothing waits for it any longer, so no deadline needs the time.
+    if (held) this.#move(held, 'outside', held.arrivedAt);
+    this.#freePlace();
+    return writing;
+  }
+
+  /** Frees the message's place, if it had one. */
+  failed(held: Held): void {
+    if (held.stage !== 'handler') return;
+    this.#leave(held);
+    this.#freePlace();
+  }
+
+  #freePlace(): void {
     this.#places.free();
     if (this.#places.taken === 0) this.#onIdle?.();
-    return writing;
   }
 
   async skip(mark: Mark): Promise<void> {
@@ -103,13 +113,14 @@ export class WaitingRoom {
     await this.#watch.line.close();
   }
 
-  #hold(held: Held, causes: readonly Mark[]): Promise<Release | undefined> {
+  #hold(held: Held, causes: readonly Mark[]): Held {
     // This runs the user's code, which may throw, so it comes first.
     if (held.signal) this.#signals.add(held.signal, held);
     (held.needsPlace ? this.#messages : this.#readers).add(held);
     this.#watch.attach(held, causes);
     this.#queueOrHold(held, held.arrivedAt);
-    return new Promise((resolve) => (held.resolve = resolve));
+    held.released = new Promise((resolve) => (held.resolve = resolve));
+    return held;
   }
 
   #queueOrHold(held: Held, now = elapsedMs()): void {

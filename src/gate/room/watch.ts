@@ -16,7 +16,7 @@ import { Polls } from './polls.js';
 import type { Whereabouts } from './whereabouts.js';
 
 /** The most timers that are served before the event loop gets a turn. */
-const PORTION = 500;
+const PORTION = 200;
 /** If the lookup comes this much later than it could have, the store was down, and so were its texts. */
 const STALE_CALL_MS = 1000;
 

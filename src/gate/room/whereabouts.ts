@@ -42,7 +42,8 @@ export class Whereabouts {
     } else if (stage === 'outside') {
       if (held.mark && this.#new.push(held) === MOST_NEW) this.#index();
     } else {
-      while (this.#new.at(-1)?.stage === 'outside') this.#new.pop();
+      const all = this.#new;
+      while (all.length > 0 && all[all.length - 1].stage === 'outside') all.pop();
     }
   }
 
