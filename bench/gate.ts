@@ -66,16 +66,18 @@ export async function storesOnRedis(count: number, withTexts: boolean): Promise<
 /** Each message lists the same 30 causes, which the consumer has handled. */
 function afterThirty(newConsumer: () => Consume<Headers>): AsyncCase {
   return {
-    async prepareTurns() {
-      const [request, consume] = [new BloomClock(RECOMMENDED).fork(), newConsumer()];
-      for (let i = 0; i < 30; i++) await consume(publishOn(request, i), 0);
-      return () => {
+    prepareTurns() {
+      const consume = newConsumer();
+      return Promise.resolve(() => {
+        const request = new BloomClock(RECOMMENDED).fork();
+        const causes = Array.from({ length: 30 }, (_, i) => publishOn(request, i));
         const messages = Array.from({ length: 20_000 }, (_, i) => publishOn(request.fork(), i));
         return async () => {
+          for (const message of causes) await consume(message, 0);
           for (const message of messages) await consume(message, 0);
           return messages.length;
         };
-      };
+      });
     },
   };
 }

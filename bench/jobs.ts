@@ -1,145 +1,180 @@
 /** The jobs that users do, each on both backends and beside what they would use otherwise. */
 import { serverRates } from './http.js';
-import { type Contender, paired } from './measure.js';
+import { type Contender, together } from './measure.js';
 import { hasRedis, withRedis } from './redis.js';
 import { figure, goalOf, type Outcome } from './suites.js';
 
 type Work = Omit<Contender, 'backend'>;
 
-interface Times {
-  readonly native: number;
-  readonly js: number;
-  readonly peer: number;
-}
-
 interface Job {
   readonly job: string;
+  readonly ours: Work;
   readonly peer: string;
+  readonly theirs: Work;
   /** The peer's time divided by the native time should be at least this. */
   readonly target?: number;
-  /** The ns for one item, or why they cannot be measured here. */
-  readonly measure: (rounds: number) => Promise<Times | string>;
+}
+
+/** Jobs that share some work are measured in one run, so that the work has one figure. */
+interface Group {
+  readonly jobs: readonly Job[];
+  /** The ns for one item of each contender, or why they cannot be measured here. */
+  readonly measure?: (all: Contender[], rounds: number) => Promise<number[] | string>;
 }
 
 const work = (name: string, n = 256): Work => ({ name, n, recent: 64 });
 
-async function timesOf(ours: Work, theirs: Work, rounds: number): Promise<Times> {
-  const contenders = [
-    { ...ours, backend: 'native' },
-    { ...theirs, backend: 'native' },
-    { ...ours, backend: 'js' },
-  ];
-  const [native, peer, js] = await paired(contenders, rounds);
-  return { native, js, peer };
-}
+const alone = (job: Job, measure?: Group['measure']): Group => ({
+  jobs: [job],
+  ...(measure && { measure }),
+});
 
-const beside =
-  (ours: Work, theirs: Work): Job['measure'] =>
-  (rounds) =>
-    timesOf(ours, theirs, rounds);
-
-const onRedis =
-  (ours: Work, theirs: Work): Job['measure'] =>
-  async (rounds) => {
-    if (!hasRedis()) return 'not run: it needs redis-server';
-    return withRedis((env) => timesOf({ ...ours, env }, { ...theirs, env }, rounds));
-  };
-
-async function server(rounds: number): Promise<Times> {
-  const [native, peer, js] = await serverRates(
-    [{ header: 'fork' }, { header: 'traceparent' }, { header: 'fork', backend: 'js' }],
-    3 * rounds,
+const onRedis: Group['measure'] = async (all, rounds) => {
+  if (!hasRedis()) return 'not run: it needs redis-server';
+  return withRedis((env) =>
+    together(
+      all.map((each) => ({ ...each, env })),
+      rounds,
+    ),
   );
-  return { native: 1e9 / native, js: 1e9 / js, peer: 1e9 / peer };
-}
+};
+
+const asServers: Group['measure'] = async (all, rounds) => {
+  const servers = all.map(({ name, backend }) => ({
+    header: name as 'fork' | 'traceparent',
+    backend,
+  }));
+  return (await serverRates(servers, 3 * rounds)).map((rate) => 1e9 / rate);
+};
 
 const PARENT_IDS = 'parent ids, with an EXISTS and a SET for each';
+const WITHOUT_GATE = 'fork and receive in an async function';
+const TALKING = {
+  job: 'handle on Redis, 64 at once, with a subscriber',
+  ours: work('handle with texts', 64),
+};
 
-const JOBS: readonly Job[] = [
+const GROUPS: readonly Group[] = [
   {
-    job: 'fork, receive and send',
-    peer: 'the same hop for traceparent',
-    target: 1,
-    measure: beside(work('flow'), work('traceparent')),
+    jobs: [
+      {
+        job: 'fork, receive and send',
+        ours: work('flow'),
+        peer: 'the same hop for traceparent',
+        theirs: work('traceparent'),
+        target: 1,
+      },
+      {
+        job: 'fork, receive and publish',
+        ours: work('published flow'),
+        peer: 'the same hop with send',
+        theirs: work('flow'),
+        target: 1 / 1.25,
+      },
+    ],
   },
+  alone(
+    {
+      job: 'a node:http server that forks',
+      ours: work('fork'),
+      peer: 'one that does it for traceparent',
+      theirs: work('traceparent'),
+      target: 1,
+    },
+    asServers,
+  ),
   {
-    job: 'a node:http server that does that',
-    peer: 'one that does it for traceparent',
-    target: 1,
-    measure: server,
+    measure: onRedis,
+    jobs: [
+      {
+        job: 'handle on Redis, 64 at once',
+        ours: work('handle on Redis', 64),
+        peer: PARENT_IDS,
+        theirs: work('parent ids', 64),
+        target: 0.8,
+      },
+      { ...TALKING, peer: PARENT_IDS, theirs: work('parent ids', 64), target: 0.8 },
+      {
+        ...TALKING,
+        peer: "the same, with no EXISTS for a flow's first",
+        theirs: work('lean parent ids', 64),
+      },
+    ],
   },
-  {
-    job: 'fork, receive and publish',
-    peer: 'the same hop with send',
-    target: 1 / 1.25,
-    measure: beside(work('published flow'), work('flow')),
-  },
-  {
-    job: 'handle on Redis, 64 at once',
-    peer: PARENT_IDS,
-    target: 0.8,
-    measure: onRedis(work('handle on Redis', 64), work('parent ids', 64)),
-  },
-  {
-    job: 'handle on Redis, 64 at once, with a subscriber',
-    peer: PARENT_IDS,
-    target: 0.8,
-    measure: onRedis(work('handle with texts', 64), work('parent ids', 64)),
-  },
-  {
-    job: 'handle on Redis, 64 at once, with a subscriber',
-    peer: "the same, with no EXISTS for a flow's first",
-    measure: onRedis(work('handle with texts', 64), work('lean parent ids', 64)),
-  },
-  {
-    job: 'handle on Redis, one at a time',
-    peer: PARENT_IDS,
-    target: 0.6,
-    measure: onRedis(work('handle on Redis', 1), work('parent ids', 1)),
-  },
-  {
-    job: "one row's chain, spread over three gates",
-    peer: 'the same chain, awaited in turn on one gate',
-    target: 0.5,
-    measure: onRedis(work('a chain', 3), work('a chain', 1)),
-  },
-  {
+  alone(
+    {
+      job: 'handle on Redis, one at a time',
+      ours: work('handle on Redis', 1),
+      peer: PARENT_IDS,
+      theirs: work('parent ids', 1),
+      target: 0.6,
+    },
+    onRedis,
+  ),
+  alone(
+    {
+      job: "one row's chain, spread over three gates",
+      ours: work('a chain', 3),
+      peer: 'the same chain, awaited in turn on one gate',
+      theirs: work('a chain', 1),
+      target: 0.5,
+    },
+    onRedis,
+  ),
+  alone({
     job: 'handle in memory, after 30 causes',
-    peer: 'fork and receive in an async function',
+    ours: work('handle after 30 causes', 1),
+    peer: WITHOUT_GATE,
+    theirs: work('fork and receive after 30 causes', 1),
     target: 1 / 4,
-    measure: beside(work('handle after 30 causes', 1), work('fork and receive after 30 causes', 1)),
-  },
-  {
+  }),
+  alone({
     job: 'handle in memory',
-    peer: 'fork and receive in an async function',
+    ours: work('handle in memory', 1),
+    peer: WITHOUT_GATE,
+    theirs: work('fork and receive', 1),
     target: 1 / 3,
-    measure: beside(work('handle in memory', 1), work('fork and receive', 1)),
-  },
-  {
-    job: 'observe, remember 200,000',
-    peer: 'extract',
-    target: 1 / 1.8,
+  }),
+  alone(
+    {
+      job: 'observe, remember 200,000',
+      ours: work('observe', 200_000),
+      peer: 'extract',
+      theirs: work('extract'),
+      target: 1 / 1.8,
+    },
     // A turn is long, so that it has all that a monitor does only now and then.
-    measure: (rounds) => timesOf(work('observe', 200_000), work('extract'), Math.ceil(rounds / 6)),
-  },
-  {
+    (all, rounds) => together(all, Math.ceil(rounds / 6)),
+  ),
+  alone({
     job: 'a hop among 1,000 process clocks',
+    ours: work('hop', 1000),
     peer: 'a vector clock on typed arrays',
+    theirs: work('typed-array hop', 1000),
     target: 1.3,
-    measure: beside(work('hop', 1000), work('typed-array hop', 1000)),
-  },
-  {
+  }),
+  alone({
     job: 'compareAll of 1,000 stamps',
+    ours: work('compareAll'),
     peer: 'a JavaScript loop over typed arrays',
-    measure: beside(work('compareAll'), work('JS loop')),
-  },
-  {
+    theirs: work('JS loop'),
+  }),
+  alone({
     job: 'a write to a stored record',
+    ours: work('record write', 64),
     peer: 'a JSON version vector of 64 UUIDs',
+    theirs: work('JSON version vector', 64),
     target: 1.5,
-    measure: beside(work('record write', 64), work('JSON version vector', 64)),
-  },
+  }),
 ];
+
+const contendersOf = ({ ours, theirs }: Job): Contender[] => [
+  { ...ours, backend: 'native' },
+  { ...theirs, backend: 'native' },
+  { ...ours, backend: 'js' },
+];
+
+const keyOf = (contender: Contender): string => JSON.stringify(contender);
 
 export async function jobs(
   rounds: number,
@@ -147,17 +182,25 @@ export async function jobs(
 ): Promise<Outcome<object>> {
   const data = [];
   const rows = [['Job', 'Native, ns', 'JavaScript, ns', 'Peer', 'Peer, ns', 'Speed', 'Target']];
-  for (const { job, peer, target, measure } of JOBS.filter(({ job }) => wanted(job))) {
-    const ns = await measure(rounds);
-    data.push({ job, peer, target, ns });
-    if (typeof ns === 'string') {
-      rows.push([job, '', '', ns, '', '', '']);
-      continue;
+  for (const { jobs, measure = together } of GROUPS) {
+    const chosen = jobs.filter(({ job }) => wanted(job));
+    const all = new Map(chosen.flatMap(contendersOf).map((each) => [keyOf(each), each]));
+    const times = chosen.length > 0 ? await measure([...all.values()], rounds) : [];
+    for (const each of chosen) {
+      const { job, peer, target } = each;
+      if (typeof times === 'string') {
+        data.push({ job, peer, target, ns: times });
+        rows.push([job, '', '', times, '', '', '']);
+        continue;
+      }
+      const [native, theirs, js] = contendersOf(each).map(
+        (one) => times[[...all.keys()].indexOf(keyOf(one))],
+      );
+      data.push({ job, peer, target, ns: { native, js, peer: theirs } });
+      const speed = theirs / native;
+      const goal = target === undefined ? '' : goalOf(target, speed < target);
+      rows.push([job, figure(native), figure(js), peer, figure(theirs), `${figure(speed)}×`, goal]);
     }
-    const speed = ns.peer / ns.native;
-    const goal = target === undefined ? '' : goalOf(target, speed < target);
-    const [native, js, theirs] = [ns.native, ns.js, ns.peer].map(figure);
-    rows.push([job, native, js, peer, theirs, `${figure(speed)}×`, goal]);
   }
   return { data, rows };
 }

@@ -114,8 +114,18 @@ export function medianRound(rounds: readonly number[][]): number[] {
   return rounds.toSorted((a, b) => a[0] / a[1] - b[0] / b[1])[rounds.length >> 1];
 }
 
-/** Each contender's ns in the median round. */
-export async function paired(contenders: readonly Contender[], rounds: number): Promise<number[]> {
+const median = (values: readonly number[]): number =>
+  values.toSorted((a, b) => a - b)[values.length >> 1];
+
+/**
+ * Each contender's ns: its median ratio to the first contender within a round, times the median of the
+ * first. So the figures agree even if the machine's speed drifts between rounds.
+ */
+export async function together(
+  contenders: readonly Contender[],
+  rounds: number,
+): Promise<number[]> {
   const results = await allRounds(contenders, rounds);
-  return medianRound(results.map((timings) => timings.map(({ ns }) => ns)));
+  const unit = median(results.map(([first]) => first.ns));
+  return contenders.map((_, i) => unit * median(results.map((round) => round[i].ns / round[0].ns)));
 }
