@@ -1,4 +1,4 @@
-/** The demo's first scene: a consumer whose queues hand it one message before that message's cause. */
+/** A scene of the demo: a consumer whose queues hand it one message before that message's cause. */
 import { BloomClock, CausalityGate, CausalityMonitor, memoryStore } from '../index.js';
 import { fields } from './format.js';
 

@@ -64,6 +64,9 @@ test('compare and inspect show the table, and whether the answer is certain', ()
 
 test('the demo', LONG, () => {
   const { stdout } = cli(['demo']);
+  expect(stdout).toMatch(
+    /^A Bloom clock[^]*audit +concurrent, for certain\n.* before, for certain\n/,
+  );
   expect(stdout).toMatch(/order 1 arrives +late: its effect, charge 1, came first\n/);
   expect(stdout).toMatch(
     /1. order 1 is handled +ready\n2. charge 1 is handled +ready\n3. charge 2 is handled +early: its cause on "orders"/,

@@ -4,7 +4,7 @@ import { join } from 'node:path';
 
 import { MAX_RECENT } from '../../backend/rows.js';
 import { printable } from '../../base/errors.js';
-import { backend } from '../../index.js';
+import { assess, backend, BloomClock, type Stamp } from '../../index.js';
 import { demoLog } from '../logs/demo.js';
 import { simulate } from '../trace/simulate.js';
 import { stampAt, stampTrace } from '../trace/study/stamper.js';
@@ -23,8 +23,8 @@ export const help = `Usage: bloom-clock demo [FILE...|-] [options]
 
 Stamps a trace with and without a table of recent nodes, checks sampled answers
 against exact causality and prints a summary. It reads whatever tune does. Without
-input it shows a message that waits for its cause, a simulated cluster whose nodes
-come and go, a conflict on a stored record, and a stamped log.
+input it shows two clocks, a simulated cluster whose nodes come and go, a message
+that waits for its cause, a conflict on a stored record, and a stamped log.
 
 ${INPUT_HELP}
   --recent N         nodes tracked exactly, 0 to 1024 (64)`;
@@ -41,6 +41,24 @@ const ROWS: Readonly<Record<string, (result: Result) => string>> = {
   'concurrent pairs ordered': (result) => percent(result.falsePositiveShare),
   '  for certain': (result) => count(result.certainlyWrong),
 };
+
+function clockDemo(): string {
+  const [shop, ledger] = [0, 1].map(() => new BloomClock({ recent: 64 }));
+  const [order, audit] = [shop.tick(), ledger.tick()];
+  const headers = shop.send();
+  ledger.receive(headers);
+  const judged = (a: Stamp, b: Stamp): string => {
+    const { order, certain } = assess(a, b);
+    return `${order}, ${certain ? 'for certain' : 'as an estimate'}`;
+  };
+  return `A Bloom clock says which of two events came first, with a stamp of bounded size:\n\n${fields(
+    {
+      "the shop's header": `${headers['bloom-clock'].slice(0, 48)}…`,
+      'its order, and an unrelated audit': judged(order, audit),
+      'its order, and the charge for it': judged(order, ledger.tick()),
+    },
+  )}`;
+}
 
 async function summarize(
   name: string,
@@ -90,9 +108,11 @@ export async function run(argv: string[]): Promise<void> {
   const args = new Arguments(argv, [...INPUT_FLAGS, 'recent'], []);
   const recent = args.integer('recent', 0, MAX_RECENT) ?? 64;
   if (args.operands.length === 0 && !INPUT_FLAGS.some((flag) => args.has(flag))) {
-    await print(`${await messagesDemo()}\n`);
-    await print('Ordering events: BloomClock\n');
+    await print(
+      `${clockDemo()}\n\nThe same among nodes that come and go, where a vector clock grows:\n`,
+    );
     await summarize('a simulated cluster', [simulate('churn', 2000, 50_000, 0)], recent);
+    await print(`\n${await messagesDemo()}`);
     await print(`\n${recordDemo()}\n`);
     return showLog();
   }
