@@ -1,6 +1,14 @@
 // Code from the manual, so that what is tested is what readers copy.
-import { mkdirSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
-import { join } from 'node:path';
+import {
+  existsSync,
+  mkdirSync,
+  mkdtempSync,
+  readdirSync,
+  readFileSync,
+  rmSync,
+  writeFileSync,
+} from 'node:fs';
+import { basename, join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 
 import { transformSync } from 'esbuild';
@@ -12,13 +20,25 @@ const CACHE = join(import.meta.dirname, 'node_modules/.samples');
 const folders = [];
 afterAll(() => folders.forEach((folder) => rmSync(folder, { recursive: true })));
 
+/** A guide's longer recipes are files, in the folder of its name. */
+function recipesOf(page) {
+  const folder = new URL(`../../examples/recipes/${basename(page, '.md')}/`, import.meta.url);
+  return (existsSync(folder) ? readdirSync(folder) : []).map((file) => {
+    const [name, language] = file.split('.');
+    return { language, code: readFileSync(new URL(file, folder), 'utf8'), name };
+  });
+}
+
 export function samplesIn(page) {
   const text = readFileSync(new URL(`../../docs/${page}`, import.meta.url), 'utf8');
-  return [...text.matchAll(/^```(\w+)\n([^]*?)^```/gm)].map(([, language, code], index) => ({
-    language,
-    code,
-    name: /^\/\/ (\w+)\.\w+\n/.exec(code)?.[1] ?? `sample-${index}`,
-  }));
+  const printed = [...text.matchAll(/^```(\w+)\n([^]*?)^```/gm)].map(
+    ([, language, code], index) => ({
+      language,
+      code,
+      name: /^\/\/ (\w+)\.\w+\n/.exec(code)?.[1] ?? `sample-${index}`,
+    }),
+  );
+  return [...printed, ...recipesOf(page)];
 }
 
 export const sampleIn = (page, marker) => samplesIn(page).find(({ code }) => code.includes(marker));
