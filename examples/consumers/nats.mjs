@@ -81,7 +81,8 @@ export async function consumeNats(connection, { stream, group, gate, stop, hold 
   await Promise.all(taken.values());
   clearInterval(renewing);
   if (reason instanceof Error) throw reason;
-  // Only now, or they could come straight back to this replica.
+  // This makes the server drop this replica's last request, to which it would send what is given back.
+  await consumer.info();
   for (const message of left) message.nak();
   await connection.flush();
 }

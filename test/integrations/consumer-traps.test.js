@@ -75,7 +75,7 @@ describe.concurrent.each(BROKERS)('%s', (name) => {
       await (name === 'NATS' ? setTimeout(500) : until(() => second.gate.waiting >= hold));
       await first.stop();
       const began = Date.now();
-      await until(() => done.length === 400);
+      await until(() => done.length >= 400);
       await second.stop();
       expect(done).toEqual(range(400));
       // To take one more each second would take minutes.
@@ -112,7 +112,7 @@ describe.concurrent.each(BROKERS)('%s', (name) => {
     }
     if (name !== 'Kafka') await send(0);
     const { stop } = start();
-    await until(() => done.length === 6);
+    await until(() => done.length >= 6);
     await stop();
     expect(done).toEqual(range(6));
   });
@@ -123,7 +123,7 @@ describe.concurrent.each(BROKERS)('%s', (name) => {
       const { start, sendAll, done } = await withChain('gone', 1);
       const ended = start().ended.catch((error) => error);
       await sendAll();
-      await until(() => done.length === 1);
+      await until(() => done.length >= 1);
       await broker.destroy('gone');
       expect(await ended).toBeInstanceOf(Error);
     },
@@ -176,7 +176,7 @@ describe.concurrent.each(BROKERS)('%s', (name) => {
       await first.stop();
       const failed = seen.splice(0);
       const second = start({ apply: note });
-      await until(() => seen.length === 3);
+      await until(() => seen.length >= 3);
       await second.stop();
       expect([new Set(failed), seen]).toEqual([new Set(['0a']), ['0a', '1a', '2a']]);
     },
