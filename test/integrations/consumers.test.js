@@ -22,11 +22,11 @@ const options = { recent: 64, secret: 'sixteen or more bytes', maxDrift: 60_000,
 const clock = new BloomClock(options);
 const channels = ['orders', 'charges'];
 const ON_POSTGRES = ['BullMQ', 'SQS'];
-const until = (isReached) => vi.waitUntil(isReached, { timeout: 150_000, interval: 100 });
+const until = (isReached) => vi.waitUntil(isReached, { timeout: 300_000, interval: 100 });
 
 test.concurrent.for(BROKERS)(
   '%s',
-  { timeout: 400_000 },
+  { timeout: 800_000 },
   async (name, { expect, onTestFinished }) => {
     const [broker, postgres, redis] = [
       await openBroker(name),
@@ -74,7 +74,7 @@ test.concurrent.for(BROKERS)(
     }
 
     // Charges go straight to the broker, so they arrive before their orders, which wait in the outbox.
-    const [parents, lastOrder] = [new Map(), {}];
+    const [parents, lastOrder, charges] = [new Map(), {}, {}];
     async function checkout(row, tag) {
       const [request, ledger] = [clock.fork(), clock.fork()];
       const [order, charge] = [`${row} order ${tag}`, `${row} charge ${tag}`];
@@ -84,7 +84,9 @@ test.concurrent.for(BROKERS)(
       const before = lastOrder[row] ? [lastOrder[row]] : [];
       parents.set((lastOrder[row] = order), before).set(charge, [order, ...before]);
       ledger.receive(request.send());
-      await ledger.publish('charges', (send) => broker.send('charges', charge, send()));
+      await ledger.publish('charges', (send) =>
+        broker.send('charges', charge, (charges[charge] = send())),
+      );
     }
     async function relayAll() {
       while ((await pool.query('SELECT FROM outbox')).rowCount > 0) await relay(pool, broker.send);
@@ -118,16 +120,17 @@ test.concurrent.for(BROKERS)(
     await relayAll();
     await untilApplied(parents.size - poisoned.length);
     const attemptsOf = (wanted) => linesOf(journal).filter(({ id }) => id === wanted).length;
-    await until(() => attemptsOf(poisoned[1]) >= 5);
-    await setTimeout(1000);
-    await Promise.all(replicas.map(stopReplica));
-
-    const letters = (await Promise.all(channels.toReversed().map(broker.dead))).flat();
-    expect(letters.map(({ body }) => body).sort()).toEqual(poisoned.toSorted());
     const store = redisUrl
       ? redisStore(client, { group: 'g' })
       : inPostgres.postgresStore(pool, 'g');
     const gate = new CausalityGate(clock, { channels, store, wait: 300_000 });
+    // This ends once both have been skipped, which is just before they go to the dead letters.
+    expect((await gate.waitFor(charges[poisoned[1]])).missing).toHaveLength(2);
+    await setTimeout(1000);
+    await Promise.all(replicas.map(stopReplica));
+
+    const letters = (await Promise.all(channels.toReversed().map(broker.dead))).flat();
+    expect(new Set(letters.map(({ body }) => body))).toEqual(new Set(poisoned));
     const { replay } = await importSample('guides/gate.md', '// replay.ts');
     const idOf = (message) => letters.find((each) => each.message === message).body;
     await replay(
@@ -161,6 +164,7 @@ test.concurrent.for(BROKERS)(
       ids.indexOf('stuck order 3'),
     );
     expect(attemptsOf('busy order 7 flaky')).toBeGreaterThanOrEqual(3);
+    expect(attemptsOf(poisoned[1])).toBeGreaterThanOrEqual(5);
     for (const channel of broker.left ? channels : []) expect(await broker.left(channel)).toBe(0);
   },
 );

@@ -17,8 +17,11 @@ import type { Whereabouts } from './whereabouts.js';
 
 /** The most timers that are served before the event loop gets a turn. */
 const PORTION = 200;
-/** If the lookup comes this much later than it could have, the store was down, and so were its texts. */
-const STALE_CALL_MS = 1000;
+/**
+ * If the lookup begins this much later than it could have, the store was down or the process was paused.
+ * The answers to the last call may then be missing too, so it is made once more.
+ */
+const STALE_CALL_MS = 100;
 
 export class Watch {
   readonly line: StoreLine<Cause, Moment>;
