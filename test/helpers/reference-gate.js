@@ -52,10 +52,7 @@ export function isDue({ stays, missedAt, skippedAt = Infinity, wait }, time) {
 /** The messages of a link, from docs/formats.md. Each has `headers` and a `channel`. */
 export function linkedOf(published, previous) {
   const all = [...new Set([...previous, ...published])];
-  const hasAsCause = (later, earlier) => {
-    const { mark } = readingOf(earlier.headers, [earlier.channel]);
-    const { causes } = readingOf(later.headers, [later.channel]);
-    return causes.some((cause) => JSON.stringify(cause) === JSON.stringify(mark));
-  };
-  return all.filter((earlier) => !all.some((later) => hasAsCause(later, earlier)));
+  const readings = all.map(({ headers, channel }) => readingOf(headers, [channel]));
+  const causes = new Set(readings.flatMap(({ causes }) => causes.map((c) => JSON.stringify(c))));
+  return all.filter((_, index) => !causes.has(JSON.stringify(readings[index].mark)));
 }
