@@ -24,7 +24,8 @@ const PARTS = {
     ['table/'],
     ['history/'],
     ['codec/'],
-    ['state/'],
+    ['state/', 'list/'],
+    ['copies'],
     ['stamp'],
     ['stamp-list', 'headers/'],
     ['options', 'link'],
@@ -59,8 +60,6 @@ function objection(from, to) {
   const nameOf = (path, depth) => path[depth] + (path.length > depth + 1 ? '/' : '');
   const [job, other] = [from[0], to[0]];
   if (from.length === 1) return undefined;
-  // The propagator is built apart, and uses the library as an application does.
-  if (from.join('/') === 'clock/propagator' && other === 'index') return undefined;
   if (job !== other || to.length === 1)
     return JOBS[job].includes(other) ? undefined : `${job}/ may not import ${other}`;
   const depth = from.findIndex((name, i) => name !== to[i]);

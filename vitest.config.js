@@ -14,7 +14,7 @@ const backends = ALL_BACKENDS.filter((name) => {
 });
 if (!backends.includes('js')) throw new Error('dist/ does not load; run "npm run build"');
 
-const ON_EACH_BACKEND = ['test/{clock,gate}/**/*.test.js'];
+const ON_EACH_BACKEND = ['test/clock/**/*.test.js'];
 
 const project = (name, include, forced) => ({
   extends: true,
@@ -46,7 +46,7 @@ export default defineConfig(({ mode }) => ({
     projects: [
       ...backendsIn(mode).map((name) => project(name, ON_EACH_BACKEND, name)),
       ...(isQuick(mode) ? [] : [checked]),
-      project('once', ['test/{parts,backend,records,cli,system,released}/**/*.test.js'], ''),
+      project('once', ['test/{parts,backend,records,gate,cli,system}/**/*.test.js'], ''),
       // A new process for each file would take a third of a quick run.
     ].map((each) => ({ ...each, test: { ...each.test, isolate: !isQuick(mode) } })),
   },

@@ -11,6 +11,8 @@ namespace {
 constexpr uint64_t kStampTag = 0xb1, kEventFlag = 0x80;
 // While the origin is at most this, no tick can take a counter past 2^53 - 1.
 constexpr uint64_t kSafeOrigin = ones(53) - kMaxOffset - kMaxHashes;
+// While the base is at most this, no counter is past the cap of src/clock/state/limits.ts.
+constexpr uint64_t kSmallBase = (uint64_t{86400000} << kFractionBits) - kMaxOffset;
 
 // A stamp's first eight bytes.
 BLOOM_INLINE uint64_t openingOf(const Call& call) {
@@ -18,13 +20,19 @@ BLOOM_INLINE uint64_t openingOf(const Call& call) {
          uint64_t{call.size - 1} << 16 | uint64_t{call.w.seed} << 32;
 }
 
-// Ticks `b`, and puts its stamp on the wire. To decline, it leaves a length of zero.
+// Makes `b` the same as `a` if it is another row, ticks it, and puts its stamp on the wire. To
+// decline the tick, it leaves a length of zero.
 BLOOM_INLINE bool send(const Call& call) {
   Workspace& w = call.w;
   MarkedRow state = call.state(w.b);
   if (!state.cells || !call.validHashes() || !call.validTime()) return false;
   for (size_t i = 0; i < w.hashes; ++i) {
     if (w.picks[i] >= call.size) return false;
+  }
+  if (w.a.handle != w.b.handle || w.a.cellsAt != w.b.cellsAt) {
+    const MarkedRow from = call.row(w.a);
+    if (!from.cells) return false;
+    std::memmove(state.cells, from.cells, call.stride * sizeof(uint16_t));
   }
   w.length = 0;
   if (!(state.origin >= 0 && state.origin <= static_cast<double>(kSafeOrigin))) return true;
@@ -55,7 +63,7 @@ BLOOM_INLINE bool fitsHeaders(const Call& call, uint32_t width) {
          call.w.length == length + packedTableLength(table);
 }
 
-// The same two tests as in src/clock/state/guards.ts. A limit of infinity passes everything.
+// maxDrift and maxAdvance, as in src/clock/state/limits.ts. Infinity passes everything.
 BLOOM_INLINE bool isWithinLimits(const Call& call, const MarkedRow& message, const Row& state) {
   const Workspace& w = call.w;
   if (call.recent != 0) {
@@ -79,7 +87,7 @@ BLOOM_INLINE bool receive(const Call& call) {
   const uint64_t base = header[1] >> 8;
   const auto width = static_cast<uint32_t>(header[1] & (kEventFlag - 1));
   w.order = kRefused;
-  if (header[0] != openingOf(call) || width > kMaxWidth || base > kSafeOrigin ||
+  if (header[0] != openingOf(call) || width > kMaxWidth || base > kSmallBase ||
       !fitsHeaders(call, width))
     return true;
   w.a.origin = message.origin = static_cast<double>(static_cast<int64_t>(base));

@@ -169,31 +169,12 @@ bool findWitness(const Call& call) {
 }
 
 bool joinRun(const Call& call) {
-  const bool keepsTrail = call.w.keepsTrail != 0;
-  const MarkedRun run = call.run(call.w.run),
-                  trail = keepsTrail ? call.run(call.w.trail) : MarkedRun{};
+  const MarkedRun run = call.run(call.w.run);
   MarkedRow state = call.row(call.w.b);
-  if (!run.cells || !state.cells || (keepsTrail && !trail.cells)) return false;
-  const size_t joined = call.kernels.joinRun(&state, run, call.size, call.w.maxAdvance, trail);
-  if (call.recent != 0) {
-    TableRun tables = call.tables(run);
-    tables.count = joined;
-    const TableRun trailing = keepsTrail ? call.tables(trail) : TableRun{};
-    call.kernels.tables->joinRun(call.table(state), tables, keepsTrail ? &trailing : nullptr,
-                                 call.room);
-  }
-  call.w.index = static_cast<uint32_t>(joined);
-  call.w.b.origin = state.origin;
-  return true;
-}
-
-bool tickRun(const Call& call) {
-  const MarkedRun out = call.run(call.w.run);
-  MarkedRow state = call.row(call.w.b);
-  if (!out.cells || !state.cells || !call.validHashes()) return false;
-  const size_t hashes = call.w.hashes;
-  if (call.kernels.extent(call.w.picks, out.count * hashes).highest >= call.size) return false;
-  call.kernels.tickRun(&state, call.w.picks, hashes, call.size, out);
+  if (!run.cells || !state.cells) return false;
+  call.kernels.joinRun(&state, run, call.size);
+  if (call.recent != 0)
+    call.kernels.tables->joinRun(call.table(state), call.tables(run), call.room);
   call.w.b.origin = state.origin;
   return true;
 }
@@ -204,15 +185,6 @@ bool tickTable(const Call& call) {
   const auto time = static_cast<uint64_t>(call.w.time);
   call.w.index =
       static_cast<uint32_t>(call.kernels.tables->tick(call.table(state), call.w.author, time));
-  return true;
-}
-
-bool tickTableRun(const Call& call) {
-  const MarkedRun out = call.run(call.w.run);
-  const MarkedRow state = call.row(call.w.b);
-  if (!out.cells || !state.cells || call.recent == 0 || !call.validTime()) return false;
-  const auto time = static_cast<uint64_t>(call.w.time);
-  call.kernels.tables->tickRun(call.table(state), call.w.author, time, call.tables(out));
   return true;
 }
 
@@ -264,9 +236,7 @@ constexpr struct {
     {"bisectRun", invoke<bisectRun>},
     {"findWitness", invoke<findWitness>},
     {"joinRun", invoke<joinRun>},
-    {"tickRun", invoke<tickRun>},
     {"tickTable", invoke<tickTable>},
-    {"tickTableRun", invoke<tickTableRun>},
     {"findLabelled", invoke<findLabelled>},
     {"toText", toText},
     {"fromText", fromText},

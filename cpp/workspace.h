@@ -9,7 +9,7 @@
 namespace bloom {
 
 // Raise it on both sides when an operation changes its meaning and the layout does not.
-constexpr uint32_t kProtocol = 4;
+constexpr uint32_t kProtocol = 5;
 constexpr size_t kChunk = 4096;  // rows or keys in one batch call
 constexpr size_t kKeyBytes = 256 * 1024;
 constexpr size_t kHeaderBytes = 16;
@@ -51,8 +51,7 @@ struct Workspace {
   double time;     // of a tick, in steps; for `receive`, of the wall clock, in ms
   double maxAdvance, maxDrift;
   double distance;
-  RunOperand run, trail;
-  uint32_t keepsTrail;
+  RunOperand run;
   uint32_t count;   // of the rows in a run, of keys, or of the messages found
   uint32_t index;   // of the row or entry that was found
   uint32_t need;    // the room to make
@@ -62,7 +61,7 @@ struct Workspace {
   uint32_t fault;    // a TableFault
   uint32_t skipped;  // the bytes before an aligned region
   uint32_t secrets;  // the handle of a clock's keys
-  uint32_t unused[8];
+  uint32_t unused[13];
 
   uint32_t keyHashes[kMaxHashes];
   uint32_t keyEnds[kChunk];

@@ -5,7 +5,7 @@ import { createServer } from 'node:http';
 
 import { BloomClock, BloomClockError } from 'bloom-clock';
 
-const options = { recent: 64, secret: randomBytes(32) };
+const options = { secret: randomBytes(32) };
 
 const serverClock = new BloomClock(options);
 const server = createServer((request, response) => {
@@ -29,6 +29,6 @@ if (reply !== 'after') throw new Error(`The response should follow the request, 
 
 const { order, certain } = serverClock.verify(earlier);
 console.log(`The client's first event is ${order} the server's present (certain: ${certain}).`);
-const refused = await fetch(url, { headers: new BloomClock({ recent: 64 }).send() });
+const refused = await fetch(url, { headers: new BloomClock().send() });
 console.log(`An unsigned header gets ${refused.status} ${await refused.text()}.`);
 server.close();

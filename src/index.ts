@@ -1,6 +1,7 @@
 export { assess, type Assessment, type Verification, verifyEvent } from './clock/assess.js';
 export type { Backend } from './backend/select.js';
 export type { HeaderCarrier } from './clock/headers/carriers.js';
+export { BloomClockError, type BloomClockErrorCode } from './base/errors.js';
 export { BloomClock } from './clock/bloom-clock.js';
 export { backend } from './backend/engine.js';
 export { type Arrival, CausalityGate, type GateStatus } from './gate/gate.js';
@@ -8,7 +9,6 @@ export type { GateOptions, HandleOptions } from './gate/options.js';
 export type { GateStore, Mark } from './gate/marks.js';
 export { memoryStore, type MemoryStoreOptions } from './gate/stores/memory-store.js';
 export { redisStore, type RedisStoreOptions } from './gate/stores/redis-store.js';
-export { extract, inject } from './clock/headers/headers.js';
 export type { Key } from './clock/headers/signing.js';
 export { type EventId, murmur3 } from './clock/filter/keys.js';
 export { type ListOptions, StampList } from './clock/stamp-list.js';
@@ -19,8 +19,7 @@ export {
   type Observation,
   type Status,
 } from './clock/monitor/monitor.js';
-export type { Order } from './clock/order.js';
+export { type Order, ORDERS } from './clock/order.js';
 export { filterFalsePositiveRate } from './clock/filter/probability.js';
-export * from './records.js';
 export { type CountersOptions, Stamp, type StampLike } from './clock/stamp.js';
 export { VectorClock, type VectorLike, VectorStamp } from './clock/vector-clock.js';

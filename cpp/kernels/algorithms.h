@@ -17,11 +17,11 @@ namespace {
 
 // constexpr, so that loading the binary runs no code of any instruction set.
 template <class V, ShortJoin kShortJoin = noShortJoin>
-constexpr TableKernels kTablesFor = {judge<V>,        joinTables<V, kShortJoin>,
-                                     tickTable<V>,    packTable<V>,
-                                     unpackTable<V>,  judgeRun<V>,
-                                     findWitness<V>,  joinTableRun<V, kShortJoin>,
-                                     tickTableRun<V>, findLabelled<V>};
+constexpr TableKernels kTablesFor = {judge<V>,       joinTables<V, kShortJoin>,
+                                     tickTable<V>,   packTable<V>,
+                                     unpackTable<V>, judgeRun<V>,
+                                     findWitness<V>, joinTableRun<V, kShortJoin>,
+                                     findLabelled<V>};
 
 template <class V>
 constexpr TextKernels kTextFor = {toText<V>, fromText<V>};
@@ -29,9 +29,9 @@ constexpr TextKernels kTextFor = {toText<V>, fromText<V>};
 template <class V>
 constexpr Kernels kernelsFor(const char* name, const TableKernels* tables = &kTablesFor<V>,
                              const TextKernels* text = &kTextFor<V>) {
-  return {name,          tables,       text,        compare<V>, join<V>,   measure<V>, differing<V>,
-          extent<V>,     sum<V>,       makeRoom<V>, pack<V>,    unpack<V>, hashKey<V>, pickCells<V>,
-          compareRun<V>, findInRun<V>, joinRun<V>,  tick<V>,    tickRun<V>};
+  return {name,         tables,       text,          compare<V>,   join<V>,    measure<V>,
+          differing<V>, extent<V>,    sum<V>,        makeRoom<V>,  pack<V>,    unpack<V>,
+          hashKey<V>,   pickCells<V>, compareRun<V>, findInRun<V>, joinRun<V>, tick<V>};
 }
 
 }  // namespace

@@ -117,12 +117,8 @@ struct Kernels {
   void (*compareRun)(Run run, Row row, size_t size, uint8_t* orders);
   // The first entry whose order to `row` has no bit of `reject`, or run.count.
   size_t (*findInRun)(Run run, Row row, size_t size, uint32_t reject);
-  // Joins entries into `state`, stopping before one that is more than `maxAdvance` ahead, and
-  // returns how many were joined. Each new state is also stored in `trail` if that has cells.
-  size_t (*joinRun)(Row* state, Run run, size_t size, double maxAdvance, Run trail);
+  void (*joinRun)(Row* state, Run run, size_t size);
   void (*tick)(Row* state, const uint16_t* picks, size_t hashes, size_t size);
-  // Ticks `state` once for each entry of `out`, and stores each new state there.
-  void (*tickRun)(Row* state, const uint16_t* picks, size_t hashes, size_t size, Run out);
 };
 
 extern const Kernels kScalarKernels;

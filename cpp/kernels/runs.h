@@ -10,11 +10,6 @@ BLOOM_INLINE Row entryOf(Run run, size_t index) {
   return {run.cells + index * run.stride, run.origins[index]};
 }
 
-BLOOM_INLINE void storeEntry(Run run, size_t index, size_t size, Row row) {
-  std::memmove(run.cells + index * run.stride, row.cells, size * sizeof(uint16_t));
-  run.origins[index] = row.origin;
-}
-
 template <class V>
 void compareRun(Run run, Row row, size_t size, uint8_t* orders) {
   // The CPU's own prefetcher stops at the end of each 4 kB page, so we prefetch the rows that are
@@ -45,17 +40,12 @@ size_t findInRun(Run run, Row row, size_t size, uint32_t reject) {
 }
 
 template <class V>
-size_t joinRun(Row* state, Run run, size_t size, double maxAdvance, Run trail) {
+void joinRun(Row* state, Run run, size_t size) {
   for (size_t i = 0; i < run.count; ++i) {
     const Row entry = entryOf(run, i);
-    const Row allowed{entry.cells, entry.origin - maxAdvance};
-    const bool inReach = allowed.origin + kMaxOffset > state->origin;
-    if (inReach && (compare<V>(allowed, *state, size) & kAbove)) return i;
     join<V>(state->cells, entry, *state, size);
     if (entry.origin > state->origin) state->origin = entry.origin;
-    if (trail.cells != nullptr) storeEntry(trail, i, size, *state);
   }
-  return run.count;
 }
 
 // A tick that may take a cell past kMaxOffset: the origin moves up, raising any cell it passes.
@@ -82,14 +72,6 @@ BLOOM_INLINE void tick(Row* state, const uint16_t* picks, size_t hashes, size_t 
   for (size_t i = 0; i < hashes; ++i) nearTop |= cells[picks[i]] > kMaxOffset - hashes;
   if (nearTop) return tickNearTop<V>(state, picks, hashes, size);
   for (size_t i = 0; i < hashes; ++i) ++cells[picks[i]];
-}
-
-template <class V>
-void tickRun(Row* state, const uint16_t* picks, size_t hashes, size_t size, Run out) {
-  for (size_t event = 0; event < out.count; ++event, picks += hashes) {
-    tick<V>(state, picks, hashes, size);
-    storeEntry(out, event, size, *state);
-  }
 }
 
 }  // namespace

@@ -25,10 +25,9 @@ struct TableHead {
   uint64_t horizon;
   uint64_t latest;  // the greatest of the times and the horizon
   uint32_t count;
-  uint32_t
-      author;  // an event's own fingerprint; its time is `latest`. Meaningless in any other row
-  uint32_t lender;  // in a run: 0, or how many rows back is the one whose columns this one shares
-  uint32_t unused;
+  // An event's own fingerprint; its time is `latest`. Meaningless in any other row.
+  uint32_t author;
+  uint64_t unused;
 };
 
 // A head, then the fingerprints in rising order, then their times. All zeros is the empty table.
@@ -105,11 +104,7 @@ struct TableKernels {
   void (*judgeRun)(const TableRun& run, const Table& table, uint8_t* orders);
   // The first entry that confirms `table`, or run.count.
   size_t (*findWitness)(const TableRun& run, const Table& table);
-  // Each new state is also stored in `trail`, if that is given.
-  void (*joinRun)(const Table& state, const TableRun& run, const TableRun* trail, TableRoom* room);
-  // Ticks at `time`, `time + 1` and so on. Only the first entry of `out` gets columns, and the
-  // other entries borrow them.
-  void (*tickRun)(const Table& state, uint32_t author, uint64_t time, const TableRun& out);
+  void (*joinRun)(const Table& state, const TableRun& run, TableRoom* room);
 
   // Finds the messages of the channels with these hashes, in the table's order. For each it writes
   // the index of its own entry and that of its channel, and it returns how many there are. `out`

@@ -166,7 +166,7 @@ BLOOM_OUTLINE void joinByNetwork(const Table to, const Table a, const Table b, W
     V::storeWords(to.prints + at, V::loadWords(prints + at));
     V::storeTimes(to.times + at, V::loadWords(kept + at), window.base);
   }
-  *to.head = {horizon, latest, count, 0, 0, 0};
+  *to.head = {horizon, latest, count, 0, 0};
 }
 
 BLOOM_INLINE bool endsInLastPrint(const Table& table) {

@@ -70,18 +70,12 @@ BLOOM_INLINE bool sameNodes(const Table& a, const Table& b, size_t count) {
   return true;
 }
 
-// A table that borrows another's columns differs from that table only in its author's time.
-BLOOM_INLINE uint64_t timeAt(const Table& table, size_t index) {
-  const TableHead& head = *table.head;
-  return head.lender != 0 && table.prints[index] == head.author ? head.latest : table.times[index];
-}
-
 enum class Answer { kNo, kOpen, kYes };
 
 // Whether the event of `print` at `time` is in the past of `b`, given its rank there.
 BLOOM_INLINE Answer answerAt(const Table& b, size_t rank, uint32_t print, uint64_t time) {
   if (rank < b.count() && b.prints[rank] == print) {
-    return timeAt(b, rank) >= time ? Answer::kYes : Answer::kNo;
+    return b.times[rank] >= time ? Answer::kYes : Answer::kNo;
   }
   return time > b.head->horizon ? Answer::kNo : Answer::kOpen;
 }
@@ -99,7 +93,7 @@ Answer askEntries(const Table& a, const Table& b) {
   if (a.head->horizon > b.head->horizon || a.head->latest > b.head->latest) return Answer::kNo;
   Answer all = a.head->horizon == 0 ? Answer::kYes : Answer::kOpen;
   const size_t count = a.count();
-  if (b.head->lender == 0 && sameNodes<V>(a, b, count)) {
+  if (sameNodes<V>(a, b, count)) {
     auto ahead = T::splat(0);
     for (size_t at = 0; at < count; at += T::kLanes) {
       const auto theirs = T::load(b.times + at);
@@ -146,10 +140,7 @@ void judgeRun(const TableRun& run, const Table& table, uint8_t* orders) {
     const TableHead& later = below ? *table.head : *head;
     if (orders[i] != 0 && (below ? isEvent : table.isEvent) && earlier.latest <= later.horizon)
       continue;
-    Table entry = run.at(head->lender <= i ? i - head->lender : i);
-    entry.head = head;
-    entry.isEvent = isEvent;
-    orders[i] = static_cast<uint8_t>(judge<V>(orders[i], entry, table) & (kBelow | kAbove));
+    orders[i] = static_cast<uint8_t>(judge<V>(orders[i], run.at(i), table) & (kBelow | kAbove));
   }
 }
 

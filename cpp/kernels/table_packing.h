@@ -177,7 +177,7 @@ TableFault unpackTable(const uint8_t* in, const Table& to) {
     if (index >= count) return TableFault::kAuthor;
     author = to.prints[index];
   }
-  *to.head = {horizon, latest, static_cast<uint32_t>(count), author, 0, 0};
+  *to.head = {horizon, latest, static_cast<uint32_t>(count), author, 0};
   return TableFault::kNone;
 }
 

@@ -119,7 +119,11 @@ void joinTables(const Table& to, const Table& a, const Table& b, TableRoom* room
   const uint64_t latest = a.head->latest > b.head->latest ? a.head->latest : b.head->latest;
   uint64_t horizon = a.head->horizon > b.head->horizon ? a.head->horizon : b.head->horizon;
   size_t count = a.count();
-  if (sameNodes<V>(a, b, count)) {
+  if (b.head->latest == 0) {
+    // A new fork's table is empty.
+    std::memmove(to.prints, a.prints, count * sizeof(uint32_t));
+    std::memmove(to.times, a.times, count * sizeof(uint64_t));
+  } else if (sameNodes<V>(a, b, count)) {
     for (size_t at = 0; at < count; at += T::kLanes) {
       T::store(to.times + at, latestOf<T>(T::load(a.times + at), T::load(b.times + at)));
     }
@@ -136,7 +140,7 @@ void joinTables(const Table& to, const Table& a, const Table& b, TableRoom* room
       horizon = horizonFor(PaddedTimes<T>{room->times, count}, to.recent, horizon, latest);
     count = keepLater<T>(to, room->prints, room->times, count, horizon);
   }
-  *to.head = {horizon, latest, static_cast<uint32_t>(count), 0, 0, 0};
+  *to.head = {horizon, latest, static_cast<uint32_t>(count), 0, 0};
 }
 
 template <class V>
@@ -159,30 +163,13 @@ size_t tickTable(const Table& table, uint32_t author, uint64_t time) {
     table.prints[index] = author;
   }
   table.times[index] = time;
-  *table.head = {horizon, time, static_cast<uint32_t>(count), author, 0, 0};
+  *table.head = {horizon, time, static_cast<uint32_t>(count), author, 0};
   return index;
 }
 
 template <class V, ShortJoin kShortJoin>
-void joinTableRun(const Table& state, const TableRun& run, const TableRun* trail, TableRoom* room) {
-  for (size_t i = 0; i < run.count; ++i) {
-    joinTables<V, kShortJoin>(state, run.at(i), state, room);
-    if (trail != nullptr) std::memmove(trail->at(i).head, state.head, tableBytes(run.recent));
-  }
-}
-
-template <class V>
-void tickTableRun(const Table& state, uint32_t author, uint64_t time, const TableRun& out) {
-  if (out.count == 0) return;
-  const size_t index = tickTable<V>(state, author, time);
-  std::memmove(out.first, state.head, tableBytes(out.recent));
-  TableHead head = *state.head;
-  for (size_t i = 1; i < out.count; ++i) {
-    ++head.latest;
-    ++head.lender;
-    *out.at(i).head = head;
-  }
-  state.head->latest = state.times[index] = head.latest;
+void joinTableRun(const Table& state, const TableRun& run, TableRoom* room) {
+  for (size_t i = 0; i < run.count; ++i) joinTables<V, kShortJoin>(state, run.at(i), state, room);
 }
 
 }  // namespace

@@ -12,10 +12,7 @@ const { BROKER, BROKER_PORT, CLOCK_SECRET, JOURNAL = '', SKEW_MS = '0' } = proce
 
 /** This clock is only forked. SKEW_MS stands for a machine whose wall clock is wrong. */
 export const clock = new BloomClock({
-  recent: 64,
   secret: CLOCK_SECRET,
-  maxDrift: 60_000,
-  strict: true,
   now: () => Date.now() + Number(SKEW_MS),
 });
 

@@ -4,7 +4,7 @@
 import { createServer } from 'node:http';
 import { json } from 'node:stream/consumers';
 
-import { mergeInto, RecordClock, Versioned } from 'bloom-clock';
+import { mergeInto, RecordClock, Versioned } from 'bloom-clock/records';
 
 import { isFaultOfRecord, row } from './bucket.mjs';
 

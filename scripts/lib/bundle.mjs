@@ -57,15 +57,15 @@ async function typescript(checked) {
 }
 
 /**
- * A plugin that leaves the import of another entry point as an import of its built file.
- * @param {string} entry under src/
+ * A plugin that takes the types of some files from the declarations of another entry point.
+ * @param {string[]} paths under src/
  * @param {string} file under dist/
  * @returns {Plugin}
  */
-const refersTo = (entry, file) => ({
+const refersTo = (paths, file) => ({
   name: 'refers-to',
   resolveId: (path, importer) =>
-    importer && join(importer, '..', path) === source(entry)
+    importer && paths.map(source).includes(join(importer, '..', path))
       ? { id: `./${file}`, external: true }
       : null,
 });
@@ -123,16 +123,14 @@ function writeImportEntry(name) {
   );
 }
 
-/**
- * @param {Plugin} library
- * @returns {Promise<unknown>}
- */
-async function writeTypes(library) {
+/** @returns {Promise<unknown>} */
+async function writeTypes() {
+  const library = refersTo(['clock/bloom-clock.js', 'clock/stamp.js'], 'index.cjs');
   const { dts } = await import('rollup-plugin-dts');
   const types = () => dts({ compilerOptions: { stripInternal: true } });
   return Promise.all([
     write({ 'records.d.cts': 'records.ts' }, [types()], { format: 'es' }),
-    write({ 'index.d.cts': 'index.ts' }, [refersTo('records.js', 'records.cjs'), types()], {
+    write({ 'index.d.cts': 'index.ts' }, [refersTo(['base/errors.js'], 'records.cjs'), types()], {
       format: 'es',
     }),
     write({ 'opentelemetry.d.cts': 'opentelemetry.ts' }, [library, types()], { format: 'es' }),
@@ -152,13 +150,12 @@ export async function bundle(withTypes = true) {
   rmSync(dist, { recursive: true, force: true });
   mkdirSync(dist);
   const strip = await typescript(false);
-  const library = refersTo('index.js', 'index.cjs');
   await Promise.all([
     write({ 'index.cjs': 'index.ts', 'records.cjs': 'records.ts' }, [strip], {
       format: 'cjs',
       chunkFileNames: 'shared.cjs',
     }),
-    write({ 'opentelemetry.cjs': 'opentelemetry.ts' }, [library, strip], { format: 'cjs' }),
+    write({ 'opentelemetry.cjs': 'opentelemetry.ts' }, [strip], { format: 'cjs' }),
     write({ 'checked.cjs': 'index.ts' }, [await typescript(true)], { format: 'cjs' }),
     // The command line reads the library's internals, so it has its own copy. Each command is a chunk.
     // The tests call `main` itself, to run many commands in one thread.
@@ -179,12 +176,8 @@ export async function bundle(withTypes = true) {
         manualChunks: (id) => jobOf(id)?.concat(id.endsWith(IN_BROWSER) ? '-browser' : ''),
       },
     ),
-    write(
-      { 'opentelemetry.module.js': 'opentelemetry.ts' },
-      [refersTo('index.js', 'module.js'), strip],
-      { format: 'es' },
-    ),
-    withTypes && writeTypes(library),
+    write({ 'opentelemetry.module.js': 'opentelemetry.ts' }, [strip], { format: 'es' }),
+    withTypes && writeTypes(),
   ]);
   for (const name of ['index', 'records', 'opentelemetry']) writeImportEntry(name);
   writeFileSync(

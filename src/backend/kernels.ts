@@ -1,4 +1,4 @@
-import type { Cells, Region, Row, Run, Shape, WholeRun, WritableRow } from './rows.js';
+import type { Cells, Region, Row, Run, Shape, WritableRow } from './rows.js';
 
 /** An order is a set of these bits: neither is "equal" and both is "concurrent". */
 export const BELOW = 1;
@@ -95,11 +95,11 @@ export interface Kernels {
   unpackTable(to: WritableRow, width: number): number;
 
   /**
-   * A shortcut: counts an event in `cells`, gives `author` an entry at `earliest` or else just after
-   * the latest, and puts the whole stamp on the wire. Returns its length, or changes nothing and
-   * returns {@link DECLINED}.
+   * A shortcut: makes `state` the same as `from`, which it may be, counts an event in `cells`, gives `author`
+   * an entry at `earliest` or else just after the latest, and puts the whole stamp on the wire. Returns its
+   * length, or {@link DECLINED}, after which the caller must do all that itself.
    */
-  send(state: WritableRow, cells: Cells, author: number, earliest: number): number;
+  send(state: WritableRow, from: Row, cells: Cells, author: number, earliest: number): number;
   /**
    * A shortcut: decodes the stamp on the wire into `message` and joins that into `state`. Returns the
    * order, or leaves `state` alone and returns {@link REFUSED}, as it must for a stamp that is bad,
@@ -132,24 +132,14 @@ export interface Kernels {
   /** The index of the first entry whose counters' order to `row` has no bit of `reject`, or the count. */
   findInRun(run: Run, row: Row, reject: number): number;
   /** In a run of growing states, the index of the first that `row` is at or below, or the count. */
-  bisectRun(run: WholeRun, row: Row): number;
+  bisectRun(run: Run, row: Row): number;
   /** The index of the first entry whose table confirms `row`, or the count. */
-  findWitness(run: WholeRun, row: Row): number;
-  /**
-   * Joins entries into `state`, stopping before one that is more than `maxAdvance` ahead, and
-   * returns how many were joined. Stores each new state in `trail`, if given.
-   */
-  joinRun(state: WritableRow, run: WholeRun, maxAdvance: number, trail: Run | undefined): number;
-  /** Ticks the counters with the next of the workspace's `picks` for each entry of `out`, storing each result. */
-  tickRun(state: WritableRow, picks: Uint16Array, out: Run): void;
+  findWitness(run: Run, row: Row): number;
+  /** Joins every entry into `state`. */
+  joinRun(state: WritableRow, run: Run): void;
 
   /** Gives `author` an entry at `time`, which is later than all others. Returns the entry's index. */
   tickTable(state: WritableRow, author: number, time: number): number;
-  /**
-   * As `tickTable`, at `time`, `time + 1` and so on. Only the first entry of `out` gets columns,
-   * and the other entries borrow them.
-   */
-  tickTableRun(state: WritableRow, author: number, time: number, out: Run): void;
   /**
    * Finds the table's messages on the channels whose hashes begin `keyHashes`, and returns how many. For
    * each, it puts in `picks` the index of its own entry and then that of its channel.

@@ -94,9 +94,7 @@ const WRITES: Readonly<Record<keyof Kernels, readonly Part[]>> = {
   bisectRun: [],
   findWitness: [],
   joinRun: [],
-  tickRun: [],
   tickTable: [],
-  tickTableRun: [],
   findLabelled: ['picks'],
 };
 

@@ -113,19 +113,7 @@ export interface Run {
   readonly count: number;
 }
 
-declare const WHOLE: unique symbol;
-
-/** A run in which no row borrows its table's columns; see `LENDER` in table-layout.ts. */
-export interface WholeRun extends Run {
-  readonly [WHOLE]: true;
-}
-
-/** `count` rows of a run, from its row `from` on. */
-export function partOf<T extends Run>({ page, first }: T, from: number, count: number): T {
-  return { page, first: first + from, count } as T;
-}
-
-/** A view of one row of a page. Its table can be read only if the row borrows nothing. */
+/** A view of one row of a page. */
 export function rowIn(page: Page, index: number, shape: Shape): Row {
   return new Row(
     page.region,

@@ -4,16 +4,7 @@
  *
  * Places are counted in 32-bit words, and a time takes two.
  */
-import {
-  CACHE_LINE_BYTES,
-  type Page,
-  type Region,
-  type Row,
-  rowIn,
-  type Run,
-  type Shape,
-  type WholeRun,
-} from './rows.js';
+import { CACHE_LINE_BYTES, type Region, type Row } from './rows.js';
 
 /** A time counts 1/1024 ms. */
 export const FRACTION_BITS = 10;
@@ -25,13 +16,6 @@ export const LATEST = 2;
 export const COUNT = 4;
 /** An event's own fingerprint. Its time is the latest. Meaningless in any other row. */
 export const AUTHOR = 5;
-/**
- * Consecutive ticks differ only in their author's time. So in a batch only the first row stores
- * columns, and each other row stores a head and borrows those columns. This word says how many rows
- * back the lender is, or is 0. A row that borrows never leaves its page. Code that cannot read such
- * a row asks for a `WholeRun`.
- */
-export const LENDER = 6;
 export const PRINTS = 8;
 
 /** The columns have room for a whole number of vectors. */
@@ -39,7 +23,7 @@ function columnLength(recent: number): number {
   return (recent + 7) & ~7;
 }
 
-export function tableWords(recent: number): number {
+function tableWords(recent: number): number {
   return PRINTS + 3 * columnLength(recent);
 }
 
@@ -128,37 +112,4 @@ export function rankOf(words: Uint32Array, head: number, print: number): number 
     else high = middle;
   }
   return low;
-}
-
-/**
- * If `row` borrows its columns, copies them into it. `row` is the page's row at `index`, or a copy
- * of that row.
- */
-export function fillColumns(row: Row, page: Page, index: number): void {
-  const { size, recent } = row.shape;
-  if (recent === 0) return;
-  const words = wordsOf(row.region);
-  const head = headOf(row);
-  if (words[head + LENDER] === 0) return;
-  const lender = headAt(page.offsetOf(index - words[head + LENDER]), size);
-  words.set(
-    wordsOf(page.region).subarray(lender + PRINTS, lender + tableWords(recent)),
-    head + PRINTS,
-  );
-  const own = timesAt(head, recent) + 2 * rankOf(words, head, words[head + AUTHOR]);
-  writeTime(words, own, readTime(words, head + LATEST));
-  words[head + LENDER] = 0;
-}
-
-export function borrowsColumns(page: Page, index: number, { size, recent }: Shape): boolean {
-  return recent > 0 && wordsOf(page.region)[headAt(page.offsetOf(index), size) + LENDER] !== 0;
-}
-
-/** Gives each row of `run` that borrows its columns a copy of its own. */
-export function makeWhole(run: Run, shape: Shape): WholeRun {
-  const { page, first, count } = run;
-  for (let i = first; shape.recent > 0 && i < first + count; i++) {
-    if (borrowsColumns(page, i, shape)) fillColumns(rowIn(page, i, shape), page, i);
-  }
-  return run as WholeRun;
 }

@@ -8,7 +8,6 @@ interface Builtins {
   'node:crypto': typeof import('node:crypto');
   'node:fs': typeof import('node:fs');
   'node:v8': typeof import('node:v8');
-  'node:worker_threads': typeof import('node:worker_threads');
 }
 
 /** Node's `process`, or as much of one as this runtime has. */
@@ -41,11 +40,6 @@ export function setting(name: string): string | undefined {
   } catch {
     return undefined;
   }
-}
-
-/** Keeps `postMessage` from detaching a buffer that several arrays share, where the runtime can. */
-export function forbidTransfer(buffer: ArrayBuffer): void {
-  withBuiltin('node:worker_threads', (threads) => threads.markAsUntransferable(buffer));
 }
 
 /** Reports through `process.emitWarning`, or on the console where that would show nothing. */

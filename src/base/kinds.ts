@@ -1,7 +1,7 @@
 /** The first byte of each format: its kind in the high four bits, its version in the low four. */
 import { BloomClockError, malformed } from './errors.js';
 
-/** These are the bytes of version 1. Version 2 of each format is one more. */
+/** These are the bytes of version 1. Each later version is one more. */
 export const TAGS = {
   stamp: 0xb1,
   'stamp list': 0xc1,
@@ -17,7 +17,8 @@ export function kindOf(tag: number): Kind | undefined {
 export function wrongTag(kind: Kind, tag: number): BloomClockError {
   const found = kindOf(tag);
   if (found === kind) {
-    const message = `This ${kind} has format version ${tag & 15}; this release reads versions 1 and 2`;
+    const known = kind === 'saved clock' ? '1 to 3' : '1 and 2';
+    const message = `This ${kind} has format version ${tag & 15}; this release reads versions ${known}`;
     return new BloomClockError('UNSUPPORTED_VERSION', message);
   }
   const hex = tag.toString(16).padStart(2, '0');

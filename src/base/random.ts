@@ -36,9 +36,11 @@ function kernelWords(count: number): Uint32Array | undefined {
   });
 }
 
+/** `globalThis.process` is a getter, which is too slow to call for each fork. */
+const host = /* @__PURE__ */ hostProcess();
+
 /** The low bits of the finest clock that the runtime has. Reading it takes no system call. */
 export function nanoseconds(): number {
-  const host = hostProcess();
   if (typeof host?.hrtime !== 'function')
     return (1e6 * (globalThis.performance?.now() ?? Date.now())) | 0;
   const time = host.hrtime();

@@ -1,7 +1,11 @@
-/** How many of the ascending numbers are at most `limit`. */
-export function countUpTo(numbers: ArrayLike<number>, limit: number): number {
+/** How many of the first `length` numbers, which ascend, are at most `limit`. */
+export function countUpTo(
+  numbers: ArrayLike<number>,
+  limit: number,
+  length = numbers.length,
+): number {
   let low = 0;
-  for (let high = numbers.length; low < high;) {
+  for (let high = length; low < high;) {
     const middle = (low + high) >>> 1;
     if (numbers[middle] <= limit) low = middle + 1;
     else high = middle;

@@ -1,5 +1,5 @@
 /** What `inspect`, `compare` and `demo` show of records. */
-import { RecordClock, Versioned } from '../index.js';
+import { RecordClock, Versioned } from '../records.js';
 import { ORDERS } from '../clock/order.js';
 import { decodeContext } from '../records/context/index.js';
 import { type Dot, latestFirst, sorted } from '../records/dots.js';

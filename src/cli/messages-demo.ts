@@ -7,7 +7,7 @@ interface Message {
   readonly headers: object;
 }
 
-const [shop, ledger, consumer] = [0, 1, 2].map(() => new BloomClock({ recent: 64 }));
+const [shop, ledger, consumer] = [0, 1, 2].map(() => new BloomClock());
 
 /** The shop publishes an order and then calls the ledger, which publishes a charge. */
 function flow(id: number): [order: Message, charge: Message] {

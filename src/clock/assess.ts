@@ -1,6 +1,6 @@
 /** How far to trust an order. */
 import { kernels } from '../backend/engine.js';
-import { ABOVE, BELOW, CONCURRENT, FIRST_CONFIRMED, SECOND_CONFIRMED } from '../backend/kernels.js';
+import { ABOVE, CONCURRENT, FIRST_CONFIRMED } from '../backend/kernels.js';
 import type { Row } from '../backend/rows.js';
 import { checkCompatible } from './shape.js';
 import { canTick, tickRow } from './filter/counters.js';
@@ -9,7 +9,7 @@ import { coverChance, falsePositiveBound } from './filter/probability.js';
 import type { History } from './history/history.js';
 import { type AssessOptions, thresholdOf } from './options.js';
 import { type Order, ORDERS } from './order.js';
-import { sharedPrintChance } from './table/queries.js';
+import { isCertain, sharedPrintChance } from './table/queries.js';
 import { rowOf, settled, settledRow, type Stamp, type StampLike, wrapRow } from './stamp.js';
 import { scratch, spare } from './storage/scratch.js';
 import { assignRow, keepRow } from './storage/slabs.js';
@@ -45,11 +45,6 @@ function concurrent(distance: number): Assessment {
     confident: true,
     certain: true,
   };
-}
-
-/** Each direction that the order claims must be confirmed: for equal stamps, both. */
-function isCertain(judged: number): boolean {
-  return (judged & (ABOVE | FIRST_CONFIRMED)) !== 0 && (judged & (BELOW | SECOND_CONFIRMED)) !== 0;
 }
 
 function assessRows(a: Row, b: Row, threshold: number): Assessment {

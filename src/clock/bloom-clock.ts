@@ -1,10 +1,10 @@
 import { type Verification, verifyRow } from './assess.js';
 import { maxStampBytes } from '../backend/workspace.js';
 import {
-  checkBytes,
   checkLimit,
   checkOptions,
   copyOf,
+  isBytes,
   roomIn,
   writeAt,
   writeInto,
@@ -12,11 +12,12 @@ import {
 import { checkCompatible } from './shape.js';
 import { decodeSnapshot, encodeSnapshot } from './codec/snapshot.js';
 import { wireBytes } from './codec/stamp.js';
-import { lostState, wrongType } from '../base/errors.js';
+import { notData } from './copies.js';
+import { invalidType, lostState, wrongType } from '../base/errors.js';
 import type { EventId } from './filter/keys.js';
 import { History } from './history/history.js';
 import { Published } from './link.js';
-import { collect, StampList, storeOf } from './stamp-list.js';
+import { collect, StampList, type Stamps, storeOf } from './stamp-list.js';
 import {
   type AssessOptions,
   checkClockOptions,
@@ -101,9 +102,10 @@ export class BloomClock {
    * The clock that `save()` wrote, with its options, counters and history.
    *
    * @throws BloomClockError if the bytes are damaged, of a later format, or over `maxBytes`.
+   * @throws TypeError if the clock had a `secret`, and none is given.
    */
   static restore(saved: Uint8Array, options?: RestoreOptions): BloomClock {
-    checkBytes('saved', saved);
+    if (!isBytes(saved)) throw notData('saved', 'a Uint8Array', saved);
     const given = checkOptions(options, [
       'nodeId',
       'maxBytes',
@@ -114,7 +116,15 @@ export class BloomClock {
     ]);
     const { maxBytes, nodeId, now, secret, allowUnsigned, strict } = given;
     const limit = maxBytes === undefined ? undefined : checkLimit('maxBytes', maxBytes);
-    const { state, keylessTicks, history, ...kept } = decodeSnapshot(copyOf(saved), limit);
+    const { state, keylessTicks, history, hasSecret, ...kept } = decodeSnapshot(
+      copyOf(saved),
+      limit,
+    );
+    if (hasSecret && !('secret' in given)) {
+      throw invalidType(
+        'This clock had a secret, which is never saved. Pass it again, as in restore(saved, { secret })',
+      );
+    }
     const { size, hashes, seed, recent } = state.shape;
     const clock = new BloomClock({
       size,
@@ -186,7 +196,7 @@ export class BloomClock {
   send(): Record<string, string>;
   /**
    * Ticks, sets the header on `carrier` and returns that. An object that is not recognised is taken
-   * for the headers themselves, with a warning if it does not look like them.
+   * for the headers themselves, if it looks like them.
    *
    * @throws TypeError, without ticking, if `carrier` cannot carry the header.
    * @example clock.send(response).end();
@@ -248,7 +258,7 @@ export class BloomClock {
   /**
    * Merges the stamp in the carrier's header, having checked its MAC if there is a `secret`.
    *
-   * @returns As `merge` does, or `undefined` if there is no header.
+   * @returns As `merge` does, so the order may be an estimate. It is `undefined` if there is no header.
    * @throws BloomClockError as `merge` does, or `UNAUTHENTICATED`.
    * @throws TypeError if `carrier` cannot carry the header.
    */
@@ -314,8 +324,9 @@ export class BloomClock {
   /**
    * Takes the cell-wise maximum with `stamp`, and joins their tables, without ticking.
    *
-   * @returns How `stamp` stood to this clock beforehand.
-   * @throws BloomClockError if the stamp is malformed, incompatible or past `maxAdvance` or `maxDrift`.
+   * @returns How `stamp` stood to this clock beforehand. Any answer but `concurrent` may be an
+   * estimate: `verify` says whether it is certain.
+   * @throws BloomClockError if the stamp is malformed, incompatible or too far ahead.
    */
   merge(stamp: StampLike): Order {
     return ORDERS[mergeFrom(stamp, BloomClock.#stateOf(this))];
@@ -359,7 +370,7 @@ export class BloomClock {
   }
 
   /** Does what one `merge` for each stamp would, all or nothing. */
-  mergeMany(stamps: StampList | Iterable<StampLike>): void {
+  mergeMany(stamps: Stamps): void {
     mergeBatch(BloomClock.#stateOf(this), storeOf(stamps) ?? collect(stamps));
   }
 
@@ -370,6 +381,9 @@ export class BloomClock {
   save(): Uint8Array {
     const { row, limits, keylessTicks, history, settings } = BloomClock.#stateOf(this);
     const { rotateEvery } = settings;
-    return encodeSnapshot({ state: row, rotateEvery, ...limits, keylessTicks, history });
+    const { maxAdvance, givenDrift: maxDrift } = limits;
+    const hasSecret = this.#rules.signer !== undefined;
+    const options = { rotateEvery, maxAdvance, maxDrift, hasSecret };
+    return encodeSnapshot({ state: row, ...options, keylessTicks, history });
   }
 }

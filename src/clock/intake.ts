@@ -1,5 +1,5 @@
 /** How the monitor and the gate take in a message: exactly as their clock's `receive` or `merge` would. */
-import { ABOVE } from '../backend/kernels.js';
+import { ABOVE, REFUSED } from '../backend/kernels.js';
 import type { Wired } from '../backend/lease.js';
 import type { Row, Shape } from '../backend/rows.js';
 import { wrongType } from '../base/errors.js';
@@ -32,15 +32,15 @@ class Checker implements Merger<Checked> {
     return this.state.beforeMerge();
   }
 
-  merge(stamp: Row, wall: number): Checked {
-    this.state.check(stamp, wall);
+  merge(given: Row, wall: number): Checked {
+    const stamp = this.state.check(given, wall);
     return { stamp, bytes: encodeWire(stamp) };
   }
 
   mergeWire(bytes: Wired, wall: number): Checked {
-    const stamp = decodeWire(bytes, scratch());
-    this.state.check(stamp, wall);
-    return { stamp, bytes };
+    const decoded = decodeWire(bytes, scratch());
+    const stamp = this.state.check(decoded, wall);
+    return { stamp, bytes: stamp === decoded ? bytes : encodeWire(stamp) };
   }
 }
 
@@ -59,15 +59,16 @@ export class Receiver implements Merger<Row> {
     return this.state.beforeMerge();
   }
 
-  merge(stamp: Row, wall: number): Row {
-    this.state.merge(stamp, wall);
+  merge(given: Row, wall: number): Row {
+    const stamp = this.state.check(given, wall);
+    this.state.join(stamp);
     return stamp;
   }
 
   mergeWire(bytes: Wired, wall: number): Row {
     const stamp = scratch();
-    this.state.mergeWire(bytes, wall, stamp);
-    return stamp;
+    const isMerged = this.state.mergeInOneCall(bytes, wall, stamp) !== REFUSED;
+    return isMerged ? stamp : this.merge(decodeWire(bytes, stamp), wall);
   }
 }
 

@@ -1,9 +1,9 @@
-import { checkInteger, checkLimit, checkOptions, MAX_UINT32 } from '../base/arguments.js';
-import { checkShape } from './shape.js';
-import { warn } from '../base/host.js';
-import { outOfRange, wrongType } from '../base/errors.js';
+import { checkInteger, checkOptions, MAX_UINT32 } from '../base/arguments.js';
+import { checkShape, DEFAULT_RECENT } from './shape.js';
+import { invalidType, outOfRange, wrongType } from '../base/errors.js';
 import { MAX_ROTATE_EVERY } from './filter/rotation.js';
 import type { StateSettings } from './state/clock-state.js';
+import { limitsFrom } from './state/limits.js';
 import { forkId, type NodeId, nodeIdFrom } from './state/node-id.js';
 import type { HeaderRules } from './headers/headers.js';
 import { type Key, Signer } from './headers/signing.js';
@@ -17,14 +17,14 @@ export interface ClockOptions {
   seed?: number | undefined;
   /**
    * How many nodes to track exactly beside the counters, which makes answers about their events
-   * certain: 0 to 1024. Default 0. The same across a cluster.
+   * certain: 0 to 1024. Default 64. The same across a cluster.
    */
   recent?: number | undefined;
   /** The wall clock in ms, read only with `recent`. Default `Date.now`; `() => 0` is logical time. */
   now?: (() => number) | undefined;
   /**
-   * With `recent`, refuse a stamp whose time is more than this many ms ahead of `now()`. Default:
-   * no limit.
+   * Refuse a stamp whose time is more than this many ms ahead of `now()`. It needs a table. Default:
+   * one day, counted from the later of `now()` and the system's clock.
    */
   maxDrift?: number | undefined;
   /** Unique to this clock, across restarts too. Default: 128 random bits. */
@@ -35,11 +35,14 @@ export interface ClockOptions {
   history?: number | undefined;
   /** Refuse a stamp that is further ahead than this in any counter. Default: no limit. */
   maxAdvance?: number | undefined;
-  /** Makes `send` sign and `receive` check. Each key has 16 bytes or more; the first signs, and any verifies. */
+  /**
+   * Makes `send` sign and `receive` check. Each key has 16 bytes or more; the first signs, and any
+   * verifies. `undefined` throws, since it is usually a missing environment variable.
+   */
   secret?: Key | readonly Key[] | undefined;
   /** With `secret`, still take headers that have no MAC, while a cluster turns signing on. Default false. */
   allowUnsigned?: boolean | undefined;
-  /** Throw, rather than warn, on a carrier that is not recognised and does not look like headers. Default false. */
+  /** Throw on a carrier that is not recognised and does not look like headers. Default true. */
   strict?: boolean | undefined;
 }
 
@@ -81,15 +84,6 @@ export interface Settings extends StateSettings {
   readonly rules: HeaderRules;
 }
 
-const warned = new Set<string>();
-
-/** Each message is given once in a process. */
-function warnOfIgnored(message: string): void {
-  if (warned.has(message)) return;
-  warned.add(message);
-  warn('BLOOM_CLOCK_IGNORED_OPTION', message);
-}
-
 export function checkClockOptions(options: unknown): Settings {
   const given = checkOptions(options, NAMES);
   const {
@@ -100,42 +94,33 @@ export function checkClockOptions(options: unknown): Settings {
     rotateEvery = 256,
     history = 0,
     maxAdvance = Infinity,
-    recent,
+    recent = DEFAULT_RECENT,
     now,
-    maxDrift = Infinity,
+    maxDrift,
     secret,
     allowUnsigned = false,
-    strict = false,
+    strict = true,
   } = given;
   if (now !== undefined && typeof now !== 'function') throw wrongType('now', 'a function', now);
   if (typeof allowUnsigned !== 'boolean')
     throw wrongType('allowUnsigned', 'a boolean', allowUnsigned);
   if (typeof strict !== 'boolean') throw wrongType('strict', 'a boolean', strict);
+  if (secret === undefined && 'secret' in given) {
+    throw invalidType(
+      'secret is undefined. If it comes from an environment variable, that variable may be missing. To do without signing, leave secret out',
+    );
+  }
   const signer = secret === undefined ? undefined : new Signer(secret, allowUnsigned);
   const shape = checkShape(size, hashes, seed, recent);
-  const settings = {
+  return {
     shape,
     nodeId: nodeIdFrom(nodeId),
     rotateEvery: checkInteger('rotateEvery', rotateEvery, 1, MAX_ROTATE_EVERY),
     history: checkInteger('history', history, 0, MAX_UINT32),
-    limits: {
-      maxAdvance: checkLimit('maxAdvance', maxAdvance),
-      maxDrift: checkLimit('maxDrift', maxDrift),
-    },
+    limits: limitsFrom(maxAdvance, maxDrift, shape),
     now: now as StateSettings['now'],
     rules: { signer, strict },
   };
-  if (maxDrift !== Infinity && shape.recent === 0) {
-    settings.limits.maxDrift = Infinity;
-    warnOfIgnored(
-      'maxDrift has no effect without recent, because only a table gives a stamp a time. Set recent, or leave maxDrift out',
-    );
-  }
-  if (strict && secret === undefined && 'secret' in given)
-    warnOfIgnored(
-      'secret is undefined, so headers are neither signed nor checked. If it comes from an environment variable, that variable is missing. To do without signing, leave secret out',
-    );
-  return settings;
 }
 
 export function nodeIdOfFork(options: unknown): NodeId {

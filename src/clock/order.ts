@@ -1,5 +1,10 @@
 /** How one stamp stands to another. `concurrent` is certain; `assess` says whether the others are. */
 export type Order = 'before' | 'after' | 'equal' | 'concurrent';
 
-/** Indexed by the kernels' order bits, which are also the codes that `compareAll` gives. */
-export const ORDERS: readonly Order[] = ['equal', 'before', 'after', 'concurrent'];
+/** The order that each code of `compareAll` and `assessAll` stands for. */
+export const ORDERS: readonly Order[] = /* @__PURE__ */ Object.freeze([
+  'equal',
+  'before',
+  'after',
+  'concurrent',
+]);

@@ -10,10 +10,11 @@ import {
 } from '@opentelemetry/api';
 
 import { checkOptions } from '../base/arguments.js';
-import { asError, invalidType, wrongType } from '../base/errors.js';
-import { type BloomClock, extract, type Stamp } from '../index.js';
+import { asError, wrongType } from '../base/errors.js';
+import type { BloomClock } from './bloom-clock.js';
 import { type Bag, HOLDER, isObject } from './headers/holders.js';
 import { HEADER, stampsIn, WATCH_PUBLISH } from './headers/values.js';
+import type { Stamp } from './stamp.js';
 
 export interface PropagatorOptions {
   /**
@@ -25,21 +26,20 @@ export interface PropagatorOptions {
   onError?: ((error: Error) => void) | undefined;
   /**
    * Whether a request or message gets a stamp, which shows wall time to whoever reads it. It gets
-   * the same context and carrier as `inject`. If it throws, no stamp is sent. By default,
-   * everything gets a stamp.
+   * the same context and carrier as `inject`. If it throws, no stamp is sent. Say no to third parties,
+   * who could also replay a signed header.
    */
-  shouldSend?: ((context: Context, carrier: unknown) => boolean) | undefined;
+  shouldSend: (context: Context, carrier: unknown) => boolean;
 }
 
 /** A header that was merged. It becomes a stamp only if someone asks. */
 interface Received {
+  readonly clock: BloomClock;
   readonly value: unknown;
   stamp?: Stamp | undefined;
 }
 
 const RECEIVED = createContextKey('bloom-clock received header');
-const FORK = createContextKey('bloom-clock fork');
-/** Apart from `FORK`, whose value another copy of the package may read. */
 const SENDER = createContextKey('bloom-clock sender');
 /** This is set in the context of anything that `onError` starts, however much later that runs. */
 const REPORTING = createContextKey('bloom-clock reporting');
@@ -57,7 +57,7 @@ function warn(error: Error): void {
 /** The stamp that arrived with the request or message being handled in `context`, if one did. */
 export function receivedStamp(context: Context): Stamp | undefined {
   const received = context.getValue(RECEIVED) as Received | undefined;
-  return received && (received.stamp ??= extract({ [HEADER]: received.value }));
+  return received && (received.stamp ??= received.clock.extract({ [HEADER]: received.value }));
 }
 
 /**
@@ -65,7 +65,7 @@ export function receivedStamp(context: Context): Stamp | undefined {
  * without the propagator's `fork` option.
  */
 export function requestClock(context: Context): BloomClock | undefined {
-  return context.getValue(FORK) as BloomClock | undefined;
+  return (context.getValue(SENDER) as Sender | undefined)?.clock;
 }
 
 /** The headers that one clock and its forks have published lately. A request seldom fills it. */
@@ -74,7 +74,7 @@ class OwnMessages {
   #older: Set<string> | undefined;
 
   constructor(clock: BloomClock) {
-    (clock as Partial<BloomClock>)[WATCH_PUBLISH]?.((header) => {
+    clock[WATCH_PUBLISH]((header) => {
       if (this.#newer?.size === LEAST_OWN_MESSAGES)
         [this.#older, this.#newer] = [this.#newer, undefined];
       (this.#newer ??= new Set()).add(header);
@@ -135,7 +135,7 @@ function mustKeep(
  *   propagators: [
  *     new W3CTraceContextPropagator(),
  *     new W3CBaggagePropagator(),
- *     new BloomClockPropagator(clock, { fork: true }),
+ *     new BloomClockPropagator(clock, { fork: true, shouldSend: () => true }),
  *   ],
  * });
  */
@@ -151,26 +151,25 @@ export class BloomClockPropagator implements TextMapPropagator {
   #reporting = false;
 
   /**
-   * @throws TypeError if `clock` is not a working BloomClock. A clock from another copy of the
-   * package is accepted.
+   * @throws TypeError if `clock` is not a working BloomClock, or `shouldSend` is missing. A clock from
+   * another copy of the package is accepted.
    */
-  constructor(clock: BloomClock, options?: PropagatorOptions) {
+  constructor(clock: BloomClock, options: PropagatorOptions) {
     const given = clock as Partial<BloomClock> | null | undefined;
     if (typeof given?.tickMany !== 'function') throw wrongType('clock', 'a BloomClock', clock);
-    if (typeof given.receive !== 'function') {
-      throw invalidType('clock is from an older copy of bloom-clock, which has no send or receive');
-    }
     // This changes nothing, but throws now if the clock is behind a Proxy or was cloned.
     clock.receive({});
     const {
       fork = false,
       onError = warn,
-      shouldSend = () => true,
+      shouldSend,
     } = checkOptions(options, ['fork', 'onError', 'shouldSend']);
     if (typeof fork !== 'boolean') throw wrongType('fork', 'a boolean', fork);
-    if (fork && typeof given.fork !== 'function')
-      throw invalidType('clock is from an older copy of bloom-clock, which has no fork');
-    if (typeof shouldSend !== 'function') throw wrongType('shouldSend', 'a function', shouldSend);
+    if (typeof shouldSend !== 'function') {
+      const expected =
+        'a function that says which calls get a stamp, such as () => true if none goes to a third party';
+      throw wrongType('shouldSend', expected, shouldSend);
+    }
     if (typeof onError !== 'function') throw wrongType('onError', 'a function', onError);
     this.#clock = clock;
     this.#forks = fork;
@@ -206,13 +205,14 @@ export class BloomClockPropagator implements TextMapPropagator {
     // A request whose header is missing or refused still gets a clock of its own.
     const clock = this.#forks ? this.#clock.fork() : this.#clock;
     const context = this.#forks
-      ? outer.setValue(FORK, clock).setValue(SENDER, senderOf(clock)).deleteValue(RECEIVED)
+      ? outer.setValue(SENDER, senderOf(clock)).deleteValue(RECEIVED)
       : outer;
     try {
       const value = getter.get(carrier, HEADER);
       if (value === undefined || clock.receive({ [HEADER]: value }) === undefined) return context;
       // A client may reuse its buffers, so anything but text is copied.
       return context.setValue(RECEIVED, {
+        clock,
         value: typeof value === 'string' ? value : stampsIn(value),
       });
     } catch (error) {

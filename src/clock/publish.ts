@@ -34,7 +34,7 @@ function tickAsNewNode(
   wall: number,
 ): Wired {
   addLabel(row, print, hash, wall);
-  const length = kernels.send(row, cells, print, earliestAt(wall));
+  const length = kernels.send(row, row, cells, print, earliestAt(wall));
   row.isEvent = true;
   if (length !== DECLINED) return wired(length);
   tickRow(row, cells);

@@ -3,6 +3,9 @@ import { strideOf } from '../backend/table-layout.js';
 import { BloomClockError } from '../base/errors.js';
 import { checkInteger, MAX_UINT32 } from '../base/arguments.js';
 
+export const DEFAULT_RECENT = 64;
+
+/** A clock's defaults, but with no table. An empty list and `Stamp.fromCounters` have this shape. */
 export const DEFAULT_SHAPE: Shape = { size: 256, hashes: 3, seed: 0, recent: 0, stride: 256 };
 
 // A cluster has one shape, so remembering the latest shape lets all its stamps share one object.
@@ -45,7 +48,12 @@ function incompatible(ours: Shape, theirs: Shape): BloomClockError {
   const differences = (['size', 'hashes', 'seed', 'recent'] as const)
     .filter((field) => ours[field] !== theirs[field])
     .map((field) => `${field} (${ours[field]} and ${theirs[field]})`);
-  return new BloomClockError('INCOMPATIBLE', `The stamps differ in ${differences.join(', ')}`);
+  const advice =
+    differences.length === 1 && (ours.recent === 0) !== (theirs.recent === 0)
+      ? '. One of them has no table, and only a clock with recent: 0 goes with such stamps'
+      : '';
+  const message = `The stamps differ in ${differences.join(', ')}${advice}`;
+  return new BloomClockError('INCOMPATIBLE', message);
 }
 
 export function checkCompatible(ours: Shape, theirs: Shape): void {

@@ -6,7 +6,8 @@ import { horizonOf, latestOf, STEPS_PER_MS } from '../backend/table-layout.js';
 import { checkOptions, isBytes, writeInto } from '../base/arguments.js';
 import { checkCompatible } from './shape.js';
 import { bytesToWire, decodeWire, encodedLength, encodeStamp } from './codec/stamp.js';
-import { encodeText, textToWire } from './codec/text.js';
+import { encodeText, isStampText, textToWire } from './codec/text.js';
+import { notData, refuseNumber, textOfCopy, textDefiner } from './copies.js';
 import { lostState, wrongType } from '../base/errors.js';
 import { counterAt, countersOf, rowFromCounters, sumOf } from './filter/counters.js';
 import { type EventId, pickOne } from './filter/keys.js';
@@ -14,12 +15,11 @@ import { type Order, ORDERS } from './order.js';
 import type { Merger } from './state/clock-state.js';
 import { sortOrderOf } from './table/sort-order.js';
 import { orderOf } from './table/queries.js';
-import { pooledCopy } from './storage/byte-pool.js';
 import { type Room, scratch, spare } from './storage/scratch.js';
 import { keepRow, slabRow } from './storage/slabs.js';
 
-/** A stamp, its bytes or its text. */
-export type StampLike = Stamp | Uint8Array | string;
+/** A stamp, its bytes, its text, or a copy of it such as `structuredClone` makes. */
+export type StampLike = Stamp | Uint8Array | string | { readonly text: string };
 
 export interface CountersOptions {
   /** Default 3. */
@@ -39,7 +39,7 @@ export function wrapRow(row: Row): Stamp {
 /** @internal Stamp to row, for reading only. Any other value gives `undefined`. */
 export let ownedRow: (value: unknown) => Row | undefined;
 
-const KEEP = 'keep the stamp itself, or its toBytes() or toString()';
+const KEEP = 'keep the stamp itself or its text, and read a copy with Stamp.from';
 
 const hasStampMethods = (value: unknown): value is Partial<Stamp> =>
   typeof (value as Partial<Stamp> | null | undefined)?.mightContain === 'function';
@@ -47,26 +47,25 @@ const hasStampMethods = (value: unknown): value is Partial<Stamp> =>
 /** @internal Whether the value is meant for a stamp, rather than for something that carries one. */
 export function isStampLike(value: unknown): boolean {
   userCodeRuns();
-  return typeof value === 'string' || hasStampMethods(value) || isBytes(value);
+  if (typeof value === 'string' || hasStampMethods(value) || isBytes(value)) return true;
+  // A message may have nothing but a field that is named `text`.
+  const text = textOfCopy(value);
+  return text !== undefined && isStampText(text);
 }
 
-/** The bytes of a stamp from another copy of this package. That copy's code counts as the user's. */
-function foreignBytes(value: unknown): Uint8Array {
+/** The text or bytes of a copy, or of a stamp from another copy of this package, whose code counts as the user's. */
+function foreignData(value: unknown): string | Uint8Array {
   userCodeRuns();
+  const text = textOfCopy(value);
+  if (text !== undefined) return text;
   let bytes: unknown;
-  if (hasStampMethods(value)) {
-    try {
-      bytes = value.toBytes?.();
-    } catch (cause) {
-      throw lostState('Stamp', KEEP, cause);
-    }
+  try {
+    if (hasStampMethods(value)) bytes = value.toBytes?.();
+  } catch (cause) {
+    throw lostState('Stamp', KEEP, cause);
   }
   if (isBytes(bytes)) return bytes;
-  const error = wrongType('stamp', 'a Stamp, a Uint8Array or a string', value);
-  // structuredClone and the spread syntax make an empty object of a stamp.
-  if (typeof value === 'object' && value !== null)
-    error.message += `. ${lostState('Stamp', KEEP).message}`;
-  throw error;
+  throw notData('stamp', 'a Stamp, a Uint8Array or a string', value);
 }
 
 /** @internal A stamp in a form that runs no other code when read. */
@@ -80,13 +79,13 @@ export function settled(value: unknown): Settled {
   userCodeRuns();
   return ownedRow(value) || typeof value === 'string' || isBytes(value)
     ? (value as Settled)
-    : foreignBytes(value);
+    : foreignData(value);
 }
 
 /** @internal Puts on the wire the bytes or text of anything stamp-like but our own stamps. */
 export function toWire(value: unknown): Wired {
-  if (typeof value === 'string') return textToWire(value);
-  return bytesToWire(isBytes(value) ? value : foreignBytes(value));
+  const data = typeof value === 'string' || isBytes(value) ? value : foreignData(value);
+  return typeof data === 'string' ? textToWire(data) : bytesToWire(data);
 }
 
 /** @internal The work of `BloomClock.merge`. */
@@ -111,8 +110,15 @@ export function settledRow(value: Settled, room: Room): Row {
   return ownedRow(value) ?? decoded(value, room);
 }
 
-/** The counters and table of a clock at one moment. Immutable. */
+const defineText = /* @__PURE__ */ textDefiner((stamp) => {
+  const row = ownedRow(stamp);
+  return row && encodeText(row);
+});
+
+/** The counters and table of a clock at one moment. It is immutable, and compares and copies as data does. */
 export class Stamp {
+  /** `toBytes()` in base64url, without padding. */
+  declare readonly text: string;
   readonly #row: Row;
 
   // Only the class body can read the field. React Native's Babel preset refuses a static block here.
@@ -137,10 +143,11 @@ export class Stamp {
       throw wrongType('A Stamp', 'made by a clock, Stamp.from or Stamp.fromCounters', row);
     }
     this.#row = row;
+    defineText(this);
   }
 
   /**
-   * Reads a stamp from its bytes or text. The result does not depend on the source afterwards.
+   * Reads a stamp from its bytes, its text or a copy. The result does not depend on the source afterwards.
    *
    * @throws BloomClockError `MALFORMED` or `UNSUPPORTED_VERSION`.
    */
@@ -273,12 +280,9 @@ export class Stamp {
     return true;
   }
 
-  /**
-   * The stamp's one encoding. Like a small Buffer, the result may share its ArrayBuffer with
-   * others, so `slice()` it before using or transferring `.buffer`.
-   */
+  /** The stamp's one encoding, in an ArrayBuffer of its own. */
   toBytes(): Uint8Array {
-    return pooledCopy(encodeStamp(Stamp.#own(this)));
+    return encodeStamp(Stamp.#own(this)).slice();
   }
 
   /**
@@ -290,12 +294,18 @@ export class Stamp {
     return writeInto(target, offset, encodeStamp(Stamp.#own(this)));
   }
 
-  /** `toBytes()` in base64url, without padding. */
+  /** The same as `text`. */
   toString(): string {
     return encodeText(Stamp.#own(this));
   }
 
   toJSON(): string {
+    return this.toString();
+  }
+
+  /** @internal */
+  [Symbol.toPrimitive](hint: string): string {
+    refuseNumber(hint, 'Stamp', 'compare, or Stamp.sortOrder');
     return this.toString();
   }
 

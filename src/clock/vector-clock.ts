@@ -1,11 +1,12 @@
 /** The exact baseline: one counter for every node that ever took part. */
 import { ABOVE, BELOW } from '../backend/kernels.js';
 import { checkInteger, checkOptions } from '../base/arguments.js';
-import { BloomClockError, lostState, quote, wrongType } from '../base/errors.js';
+import { BloomClockError, lostState, malformed, quote, wrongType } from '../base/errors.js';
+import { refuseNumber, textOfCopy, textDefiner } from './copies.js';
 import { type Order, ORDERS } from './order.js';
 import { type NodeId, nodeIdFrom } from './state/node-id.js';
 
-/** A vector clock, one of its stamps, or a stamp's JSON: counts by node name. */
+/** A vector clock, one of its stamps, a copy of either, or their JSON: counts by node name. */
 export type VectorLike = VectorClock | VectorStamp | Readonly<Record<string, number>>;
 
 // A Map, so that any string is a valid name, `__proto__` included. It holds no zeros.
@@ -14,15 +15,41 @@ type Counts = ReadonlyMap<string, number>;
 const countsByOwner = new WeakMap<object, Counts>();
 
 function notOurs(): TypeError {
-  return lostState(
-    'VectorClock or VectorStamp',
-    'keep the original, and give another copy of the package its toJSON()',
-  );
+  return lostState('VectorClock or VectorStamp', 'keep the original, or its toJSON()');
+}
+
+/** The counts as JSON, by node name, so that equal vectors have equal texts. */
+function textOf(counts: Counts): string {
+  return JSON.stringify(Object.fromEntries([...counts].sort(([a], [b]) => (a < b ? -1 : 1))));
+}
+
+const defineText = /* @__PURE__ */ textDefiner((owner) => {
+  const counts = countsByOwner.get(owner);
+  return counts && textOf(counts);
+});
+
+function own<Owner extends object>(owner: Owner, counts: Counts): Owner {
+  countsByOwner.set(owner, counts);
+  defineText(owner);
+  return owner;
+}
+
+function parsed(text: string): unknown {
+  try {
+    return JSON.parse(text);
+  } catch {
+    throw malformed('copy of a vector', `its text, ${quote(text)}, is not JSON`);
+  }
 }
 
 function countsOf(value: unknown): Counts {
   const known = countsByOwner.get(value as object);
   if (known) return known;
+  const text = textOfCopy(value);
+  return countsIn(text === undefined ? value : parsed(text));
+}
+
+function countsIn(value: unknown): Counts {
   const prototype: unknown =
     typeof value === 'object' && value !== null ? Object.getPrototypeOf(value) : undefined;
   // Recognises a plain object from any realm: its prototype has no prototype.
@@ -53,9 +80,7 @@ function orderOfCounts(a: Counts, b: Counts): Order {
 }
 
 function stampOf(counts: Counts): VectorStamp {
-  const stamp = Object.create(VectorStamp.prototype) as VectorStamp;
-  countsByOwner.set(stamp, counts);
-  return stamp;
+  return own(Object.create(VectorStamp.prototype) as VectorStamp, counts);
 }
 
 /** A vector clock's counts at one moment. Immutable. */
@@ -83,6 +108,12 @@ export class VectorStamp {
   toJSON(): Record<string, number> {
     return Object.fromEntries(countsOf(this));
   }
+
+  /** @internal */
+  [Symbol.toPrimitive](hint: string): string {
+    refuseNumber(hint, 'VectorStamp', 'compare');
+    return textOf(countsOf(this));
+  }
 }
 
 /**
@@ -101,7 +132,7 @@ export class VectorClock {
     this.#nodeId = nodeIdFrom(
       typeof options === 'string' ? options : checkOptions(options, ['nodeId']).nodeId,
     );
-    countsByOwner.set(this, this.#counts);
+    own(this, this.#counts);
   }
 
   get nodeId(): string {

@@ -161,7 +161,7 @@ test('the entry point loads two files of its own, and exports only the documente
   expect(nodeJson(['-e', program])).toEqual({
     files: [join(root, 'dist/index.cjs'), join(root, 'dist/shared.cjs')],
     names:
-      'BloomClock BloomClockError CausalityGate CausalityMonitor RecordClock Stamp StampList VectorClock VectorStamp Versioned assess backend extract filterFalsePositiveRate inject memoryStore mergeInto murmur3 redisStore verifyEvent'.split(
+      'BloomClock BloomClockError CausalityGate CausalityMonitor ORDERS Stamp StampList VectorClock VectorStamp assess backend filterFalsePositiveRate memoryStore murmur3 redisStore verifyEvent'.split(
         ' ',
       ),
   });
@@ -173,12 +173,12 @@ test('the browser build works with nothing of Node’s, text included', () => {
     const source = require('esbuild').buildSync({ entryPoints: ['dist/browser.js'], bundle: true, write: false, globalName: 'library' }).outputFiles[0].text;
     const browser = require('node:vm').runInNewContext(source + '; library');
     log(JSON.stringify([browser, require('bloom-clock')].map(({ BloomClock, Stamp }) =>
-      [1, 9, 17, 256].map((size) => String(Stamp.from(String(new BloomClock({ size, nodeId: 'aé€😀\\ud800' }).tickMany(300).at(-1))))))));`;
+      [1, 9, 17, 256].map((size) => String(Stamp.from(String(new BloomClock({ size, now: () => 1, nodeId: 'aé€😀\\ud800' }).tickMany(300).at(-1))))))));`;
   const [browser, native] = nodeJson(['-e', program]);
   expect(browser).toEqual(native);
 });
 
-test('bloom-clock/records has the root’s own objects, and never loads the addon', () => {
+test('bloom-clock/records shares its error with the root, and never loads the addon', () => {
   const program = `import { createRequire } from 'node:module';
     const require = createRequire(process.cwd() + '/');
     let loads = 0;
@@ -193,6 +193,6 @@ test('bloom-clock/records has the root’s own objects, and never loads the addo
   expect(nodeJson(['--input-type=module', '-e', program])).toEqual({
     loads: 0,
     files: [],
-    shared: ['BloomClockError', 'RecordClock', 'Versioned', 'mergeInto'],
+    shared: ['BloomClockError'],
   });
 });

@@ -52,7 +52,7 @@ test('a repository’s commit graph', () => {
   const { folder, first, left, right } = repository();
   const lines = parseLines(cli(['stamp', '--git', folder]).stdout);
   const stamp = (id) => Stamp.from(lines.find((line) => line.id === id).stamp);
-  expect(Object.keys(lines[3])).toEqual(['id', 'node', 'parents', 'stamp']);
+  expect(Object.keys(lines[3])).toEqual(['id', 'node', 'time', 'parents', 'stamp']);
   expect(lines[3]).toMatchObject({ node: 'a@example.test', parents: [right, left] });
   expect([
     stamp(first).compare(stamp(left)),

@@ -44,19 +44,33 @@ function stamped(input, flags = []) {
   expect({ status, stderr }).toEqual({ status: 0, stderr: '' });
   return stdout;
 }
-const stampsOf = (input, flags) => parseLines(stamped(input, flags)).map(({ stamp }) => stamp);
+const NO_TABLE = ['--recent', '0'];
+const stampsOf = (input, flags = NO_TABLE) =>
+  parseLines(stamped(input, flags)).map(({ stamp }) => stamp);
 const chain = (count) =>
   jsonLines(Array.from({ length: count }, (_, id) => ({ id, node: id % 7, parents: [] })));
 
 test('each line gets the stamp of the specification', () => {
   const input = jsonLines(EVENTS);
-  expect(parseLines(stamped(input))).toEqual(
+  expect(parseLines(stamped(input, NO_TABLE))).toEqual(
     expectedStamps().map((stamp, i) => ({ ...EVENTS[i], stamp })),
   );
-  expect(stampsOf(input, ['--by-id'])).toEqual(expectedStamps({}, true));
+  expect(stampsOf(input, ['--by-id', ...NO_TABLE])).toEqual(expectedStamps({}, true));
   expect(
-    stampsOf(input, '--size 99 --hashes 5 --seed 4294967295 --rotate-every 1'.split(' ')),
+    stampsOf(
+      input,
+      '--recent 0 --size 99 --hashes 5 --seed 4294967295 --rotate-every 1'.split(' '),
+    ),
   ).toEqual(expectedStamps({ size: 99, hashes: 5, seed: 4294967295, rotateEvery: 1 }));
+});
+
+test('by default the stamps have a table of 64, and a time far in the future is taken as it is', () => {
+  const events = [
+    { id: 'a', node: 'x', time: '2200-01-01T00:00:00Z' },
+    { id: 'b', node: 'y', time: '2020-01-01T00:00:00Z', parents: ['a'] },
+  ];
+  const [a, b] = stampsOf(jsonLines(events), []).map((text) => Stamp.from(text));
+  expect([a.recent, a.compare(b)]).toEqual([64, 'before']);
 });
 
 test('a gzipped UTF-16 file with CRLF, blank lines and no last line end', () => {

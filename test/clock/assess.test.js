@@ -54,7 +54,7 @@ test('equation 3 matches its plain form, and stays right where that form rounds'
 });
 
 test('the bound needs the earlier stamp to be an event', () => {
-  const clock = new BloomClock();
+  const clock = new BloomClock({ recent: 0 });
   const [first, second] = [clock.tick(), clock.tick()];
   const plain = (stamp) => stamp.merge(stamp);
   expect(assess(plain(first), second)).toMatchObject({
@@ -72,9 +72,9 @@ test('the bound needs the earlier stamp to be an event', () => {
 
 test('the bound holds as a p-value, and is not slack by much', () => {
   const size = 32;
-  const later = new BloomClock({ size }).tickMany(['a', 'b', 'c', 'd', 'e', 'f']).at(-1);
+  const later = new BloomClock({ recent: 0, size }).tickMany(['a', 'b', 'c', 'd', 'e', 'f']).at(-1);
   const bounds = Array.from({ length: 20_000 }, (_, i) =>
-    assess(new BloomClock({ size, nodeId: '' }).tick(`x${i}`), later),
+    assess(new BloomClock({ recent: 0, size, nodeId: '' }).tick(`x${i}`), later),
   )
     .filter(({ order }) => order !== 'concurrent')
     .map(({ falsePositiveBound }) => falsePositiveBound);
@@ -87,7 +87,7 @@ test('the bound holds as a p-value, and is not slack by much', () => {
 });
 
 test('the threshold', () => {
-  const clock = new BloomClock();
+  const clock = new BloomClock({ recent: 0 });
   const [a, b] = [clock.tick(), clock.tick()];
   const { falsePositiveBound: threshold } = assess(a, b);
   expect(assess(a, b, { threshold }).confident).toBe(true);
@@ -110,7 +110,7 @@ test('equation 1', () => {
 });
 
 test('verifyEvent accepts exactly one tick of that event, across the raising of cells', () => {
-  const clock = new BloomClock();
+  const clock = new BloomClock({ recent: 0 });
   clock.merge(Stamp.fromCounters(agedCounters(256)));
   const first = clock.now();
   for (let i = 0, previous = first; i < 300; i++) {

@@ -12,7 +12,7 @@ import {
 } from '../helpers/arbitraries.js';
 import { highest, idFor, maxOf, orderOf, ReferenceClock } from '../helpers/reference.js';
 import { sealed } from '../helpers/mutations.js';
-import { expectError } from '../helpers/support.js';
+import { expectError, systemClockAt } from '../helpers/support.js';
 
 const MAX = Number.MAX_SAFE_INTEGER;
 
@@ -30,7 +30,10 @@ test('ticks give the counters of the specification, on new and aged clocks', () 
       events,
       (shape, nodeId, rotateEvery, aged, ids) => {
         const options = { ...shape, nodeId, rotateEvery };
-        const [clock, reference] = [new BloomClock(options), new ReferenceClock(options)];
+        const [clock, reference] = [
+          new BloomClock({ recent: 0, ...options }),
+          new ReferenceClock(options),
+        ];
         if (aged) {
           reference.merge(agedCounters(shape.size));
           clock.merge(
@@ -54,7 +57,7 @@ test('merge gives the maximum and the order beforehand, from stamps, bytes and t
         String,
       ),
       (sets, form) => {
-        const clock = new BloomClock({ size: sets[0].length });
+        const clock = new BloomClock({ recent: 0, size: sets[0].length });
         let expected = sets[0].map(() => 0);
         for (const counters of sets) {
           expect(clock.merge(form(Stamp.fromCounters(counters)))).toBe(orderOf(counters, expected));
@@ -70,7 +73,9 @@ test('merge gives the maximum and the order beforehand, from stamps, bytes and t
 test('no true order is missed, before or during the raising of cells', () => {
   fc.assert(
     fc.property(executions, fc.constantFrom(1, 4, 64, 99), fc.boolean(), (steps, size, aged) => {
-      const clocks = [...'abcde'].map((nodeId) => new BloomClock({ size, nodeId, rotateEvery: 3 }));
+      const clocks = [...'abcde'].map(
+        (nodeId) => new BloomClock({ recent: 0, size, nodeId, rotateEvery: 3 }),
+      );
       if (aged) for (const clock of clocks) clock.merge(Stamp.fromCounters(agedCounters(size)));
       const events = play(steps, clocks);
       const missed = events.flatMap((later) =>
@@ -84,15 +89,16 @@ test('no true order is missed, before or during the raising of cells', () => {
 });
 
 test('the spread stops at 65,535 and the lowest cells are raised', () => {
-  const clock = new BloomClock({ size: 64, hashes: 1 });
+  const clock = new BloomClock({ recent: 0, size: 64, hashes: 1 });
   const id = idFor([5], { size: 64, hashes: 1 });
   for (let i = 0; i < 70_000; i++) clock.tick(id);
   expect(clock.now().counters()).toEqual(new Array(64).fill(70_000 - 65_535).with(5, 70_000));
 });
 
 test('a counter may reach the largest safe integer but not pass it', () => {
+  systemClockAt();
   const options = { size: 64, hashes: 2, history: 4 };
-  const clock = new BloomClock(options);
+  const clock = new BloomClock({ recent: 0, ...options });
   const id = idFor([0, 0], options);
   clock.merge(Stamp.fromCounters(new Array(64).fill(MAX - 4), { hashes: 2 }).toBytes());
   const before = clock.save();
@@ -106,7 +112,7 @@ test('a counter may reach the largest safe integer but not pass it', () => {
 
 test('defaults', () => {
   const [a, b] = [new BloomClock(), new BloomClock({ size: undefined })];
-  expect([a.size, a.hashes, a.seed, b.size]).toEqual([256, 3, 0, 256]);
+  expect([a.size, a.hashes, a.seed, a.recent, b.size]).toEqual([256, 3, 0, 64, 256]);
   expect(a.nodeId).toMatch(/^[0-9a-f]{32}$/);
   expect(a.nodeId).not.toBe(b.nodeId);
   const reference = new ReferenceClock({ nodeId: a.nodeId });
@@ -124,19 +130,29 @@ test('bad options and events', () => {
   };
   for (const [name, values] of Object.entries(outside)) {
     for (const value of values)
-      expectError(() => new BloomClock({ [name]: value }), RangeError, 'OUT_OF_RANGE', name);
+      expectError(
+        () => new BloomClock({ recent: 0, [name]: value }),
+        RangeError,
+        'OUT_OF_RANGE',
+        name,
+      );
     for (const value of ['1', null])
-      expectError(() => new BloomClock({ [name]: value }), TypeError, 'INVALID_TYPE', name);
+      expectError(
+        () => new BloomClock({ recent: 0, [name]: value }),
+        TypeError,
+        'INVALID_TYPE',
+        name,
+      );
   }
-  expectError(() => new BloomClock({ nodeId: 1 }), TypeError, 'INVALID_TYPE', /nodeId/);
+  expectError(() => new BloomClock({ recent: 0, nodeId: 1 }), TypeError, 'INVALID_TYPE', /nodeId/);
   expectError(
-    () => new BloomClock({ nodeID: 'a' }),
+    () => new BloomClock({ recent: 0, nodeID: 'a' }),
     TypeError,
     'UNKNOWN_OPTION',
     /"nodeID".*nodeId/,
   );
   expectError(() => new BloomClock(256), TypeError, 'INVALID_TYPE', /options/);
-  const clock = new BloomClock();
+  const clock = new BloomClock({ recent: 0 });
   for (const event of [null, 1, {}, Symbol('s')])
     expectError(() => clock.tick(event), TypeError, 'INVALID_TYPE', /event/);
   expect(clock.now().sum).toBe(0);
@@ -182,7 +198,7 @@ describe('maxAdvance', () => {
 
   test('measures each stamp of a batch against the clock as it then stands', () => {
     const steps = [10, 20, 30].map((value) => Stamp.fromCounters([value, 0]));
-    const clock = new BloomClock({ size: 2, maxAdvance: 10 });
+    const clock = new BloomClock({ recent: 0, size: 2, maxAdvance: 10 });
     expectError(
       () => clock.mergeMany([steps[0], steps[2]]),
       BloomClockError,
@@ -196,7 +212,7 @@ describe('maxAdvance', () => {
 
 /** A clock with these counters and a limit that would not have let it merge them. */
 function clockAt(counters, { maxAdvance, history }) {
-  const clock = new BloomClock({ size: counters.length, history });
+  const clock = new BloomClock({ recent: 0, size: counters.length, history });
   clock.merge(Stamp.fromCounters(counters));
   const saved = Buffer.from(clock.save());
   saved.writeBigUInt64LE((BigInt(maxAdvance) << 8n) | 1n, 9);

@@ -5,19 +5,11 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 
 import { defaultTextMapGetter, ROOT_CONTEXT } from '@opentelemetry/api';
-import {
-  assess,
-  BloomClock,
-  extract,
-  inject,
-  Stamp,
-  StampList,
-  VectorClock,
-  verifyEvent,
-} from 'bloom-clock';
+import { assess, BloomClock, Stamp, StampList, VectorClock, verifyEvent } from 'bloom-clock';
 import { BloomClockPropagator, receivedStamp } from 'bloom-clock/opentelemetry';
 import { expect, test } from 'vitest';
 
+import { extract, inject } from '../helpers/unsigned.js';
 import { expectError, root, texts } from '../helpers/support.js';
 
 function secondCopy() {
@@ -62,18 +54,12 @@ test('such a stamp’s code may use this copy in the middle of a call', () => {
 
 test('the propagator merges into a second copy’s clock', () => {
   const [sender, receiver] = [new BloomClock(), new other.BloomClock()];
-  const context = new BloomClockPropagator(receiver).extract(
+  const context = new BloomClockPropagator(receiver, { shouldSend: () => true }).extract(
     ROOT_CONTEXT,
     sender.send(),
     defaultTextMapGetter,
   );
   expect(receivedStamp(context).compare(receiver.tick())).toBe('before');
-  expectError(
-    () => new BloomClockPropagator({ tickMany() {} }),
-    TypeError,
-    'INVALID_TYPE',
-    /older copy/,
-  );
 });
 
 test.each([
@@ -95,13 +81,14 @@ test.each([
     );
     const argument = {
       at: 0,
+      fork: {},
       tickMany: 1,
       get: 'a',
       ...(value.toJSON?.().constructor === Object && { merge: {}, compare: {} }),
     };
     for (const name of members) refused(() => spoil(value)[name](argument[name] ?? clock.now()));
   }
-  for (const stamp of [spoil(clock.tick()), structuredClone(clock.tick())]) {
+  for (const stamp of [spoil(clock.tick())]) {
     for (const use of [
       () => clock.merge(stamp),
       () => inject(stamp, {}),

@@ -26,7 +26,7 @@ test('X seems present once Y and Z cover its cells', () => {
     [11, 6, 1],
     [5, 2, 9],
   ].map((cells) => idFor(cells, options));
-  const clock = new BloomClock(options);
+  const clock = new BloomClock({ recent: 0, ...options });
   expect(clock.tick(y).mightContain(x)).toBe(false);
   const both = clock.tick(z);
   expect([x, y, z].map((event) => both.mightContain(event))).toEqual([true, true, true]);
@@ -53,13 +53,13 @@ test('the vector clock', () => {
 
 test('an internal event', () => {
   const options = { size: 6, hashes: 3 };
-  expect(new BloomClock(options).tick(idFor([1, 2, 5], options)).counters()).toEqual([
-    0, 1, 1, 0, 0, 1,
-  ]);
+  expect(
+    new BloomClock({ recent: 0, ...options }).tick(idFor([1, 2, 5], options)).counters(),
+  ).toEqual([0, 1, 1, 0, 0, 1]);
 });
 
 test('receiving takes the maximum', () => {
-  const clock = new BloomClock({ size: 6 });
+  const clock = new BloomClock({ recent: 0, size: 6 });
   clock.merge(stamp([0, 2, 1, 0, 1, 2]));
   expect(clock.merge(stamp([1, 2, 2, 0, 0, 2]))).toBe('concurrent');
   expect(clock.now().counters()).toEqual([1, 2, 2, 0, 1, 2]);
@@ -79,7 +79,10 @@ test('equations 2 and 3', () => {
 
 test('the first three steps of the five-node figure', () => {
   const options = { size: 8, hashes: 2 };
-  const [a, b, c, d, e] = Array.from({ length: 5 }, () => new BloomClock(options));
+  const [a, b, c, d, e] = Array.from(
+    { length: 5 },
+    () => new BloomClock({ recent: 0, ...options }),
+  );
   const [first, second, third] = [
     [1, 4],
     [1, 6],

@@ -120,7 +120,7 @@ void checkTables(const Kernels& k, Input& input) {
     if (input.below(8) == 0) {
       CHECK(k.tables->judge(kBelow, other, state) ==
             (kBelow | naives[1 - which].askOf(naive, other.isEvent)));
-      k.tables->joinRun(state, clocks[1 - which].run, nullptr, &room);
+      k.tables->joinRun(state, clocks[1 - which].run, &room);
       naive.join(naives[1 - which], recent);
       clocks[which].events[0] = false;
     } else {
@@ -137,16 +137,9 @@ void checkTables(const Kernels& k, Input& input) {
   checkTableCodec(k, input, state, naives[0]);
   CHECK(k.tables->findWitness(clocks[0].run, other) ==
         (naives[1].askOf(naives[0], other.isEvent) != kFirstConfirmed));
-  const Tables ticks(3, recent, true);
-  const uint64_t time = naives[0].latest() + 1;
-  k.tables->tickRun(state, 0, time, ticks.run);
-  uint8_t orders[] = {kAbove, kAbove, kAbove};
-  k.tables->judgeRun(ticks.run, other, orders);
-  for (size_t i = 0; i < 3; ++i) {
-    naives[0].join({{{0, time + i}}}, recent);
-    CHECK((orders[i] != kAbove) == (naives[1].askOf(naives[0], other.isEvent) == kAbove));
-  }
-  CHECK(naives[0] == state);
+  uint8_t order = kAbove;
+  k.tables->judgeRun(clocks[0].run, other, &order);
+  CHECK((order != kAbove) == (naives[1].askOf(naives[0], other.isEvent) == kAbove));
 }
 
 }  // namespace

@@ -69,11 +69,10 @@ void checkPair(const Kernels& k, Row a, Row b, size_t size) {
   k.compareRun(run, b, size, &found);
   CHECK(found == order);
   CHECK(k.findInRun(run, b, size, kBelow) == (order & kBelow ? 1u : 0u));
-  Cells stateCells(b.cells, b.cells + size), trailCells(size);
+  Cells stateCells(b.cells, b.cells + size);
   Row state{stateCells.data(), b.origin};
-  double trailOrigin = 0;
-  CHECK(k.joinRun(&state, run, size, INFINITY, {trailCells.data(), &trailOrigin, 1, size}) == 1);
-  CHECK(countersOf(trailCells.data(), trailOrigin, size) == joined);
+  k.joinRun(&state, run, size);
+  CHECK(countersOf(state.cells, state.origin, size) == joined);
 }
 
 // Keys across lanes must agree with seeds across lanes and with scalar code, which the JavaScript
@@ -103,7 +102,11 @@ void checkTicks(const Kernels& k, Input& input, Cells cells) {
   Counters naive = countersOf(cells.data(), 7, size), origins(count);
   Cells out(count * size);
   Row state{cells.data(), 7};
-  k.tickRun(&state, picks.data(), hashing.hashes, size, {out.data(), origins.data(), count, size});
+  for (size_t i = 0; i < count; ++i) {
+    k.tick(&state, &picks[i * hashing.hashes], hashing.hashes, size);
+    std::copy(cells.begin(), cells.end(), &out[i * size]);
+    origins[i] = state.origin;
+  }
   Bytes orders(count);
   k.compareRun({out.data(), origins.data(), count, size}, state, size, orders.data());
   for (size_t i = 0; i < count; ++i) {

@@ -42,11 +42,9 @@ void nameOperands(Workspace& w, Input& input, const std::deque<Buffer>& buffers)
   for (RowOperand* row : {&w.a, &w.b, &w.to})
     *row = {numberFrom(input), handle(), input.byte() < 128 ? 0 : integerFrom(input),
             input.below(2), 0};
-  for (RunOperand* run : {&w.run, &w.trail})
-    *run = {handle(), integerFrom(input), integerFrom(input), integerFrom(input)};
-  for (uint32_t* field :
-       {&w.size, &w.recent, &w.length, &w.width, &w.hashes, &w.author, &w.seed, &w.keepsTrail,
-        &w.count, &w.need, &w.reject, &w.keyLength, &w.keyEnds[0], &w.keyEnds[1]})
+  w.run = {handle(), integerFrom(input), integerFrom(input), integerFrom(input)};
+  for (uint32_t* field : {&w.size, &w.recent, &w.length, &w.width, &w.hashes, &w.author, &w.seed,
+                          &w.count, &w.need, &w.reject, &w.keyLength, &w.keyEnds[0], &w.keyEnds[1]})
     *field = integerFrom(input);
   for (size_t i = 0; i < 2; ++i) w.picks[i] = static_cast<uint16_t>(integerFrom(input));
   w.secrets = handle();

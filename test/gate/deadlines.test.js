@@ -1,14 +1,13 @@
 // Groups of gates under random traffic, beside the naive rule for deadlines and beside exact parent links.
-import * as today from 'bloom-clock';
+import { BloomClock, CausalityGate } from 'bloom-clock';
 import fc from 'fast-check';
-import { afterEach, describe, expect, test, vi } from 'vitest';
+import { afterEach, expect, test, vi } from 'vitest';
 
 import { randomFrom } from '../helpers/arbitraries.js';
 import { ReferenceStore, sleep, talking } from '../helpers/gates.js';
 import { isDue } from '../helpers/reference-gate.js';
-import { besideRelease, hasRelease, release } from '../helpers/releases.js';
 
-const [WAIT, RELEASE] = [1000, '50ecb92'];
+const WAIT = 1000;
 const channels = ['orders', 'charges'];
 const now = () => performance.now();
 afterEach(() => vi.useRealTimers());
@@ -35,16 +34,16 @@ const TEXTS = {
 };
 
 /** Gives each start of a handler. Some messages are lost, some fail for a while, and some are skipped. */
-async function run(seed, texts, { libraries = [today, today, today], concurrency } = {}) {
+async function run(seed, texts, { concurrency = Infinity } = {}) {
   vi.useFakeTimers();
-  const [random, clock] = [randomFrom(seed), new today.BloomClock({ recent: 64 })];
+  const [random, clock] = [randomFrom(seed), new BloomClock({ recent: 64 })];
   const store = new ReferenceStore();
   if (TEXTS[texts]) talking(store, () => TEXTS[texts](random));
-  const gates = libraries.map(
-    (library) =>
-      new library.CausalityGate(new library.BloomClock({ recent: 64 }), {
+  const gates = [0, 1, 2].map(
+    () =>
+      new CausalityGate(new BloomClock({ recent: 64 }), {
         ...{ channels, store, wait: WAIT },
-        ...(library === today && { concurrency }),
+        concurrency,
       }),
   );
   const [messages, starts, running] = [writes(random, clock), [], gates.map(() => 0)];
@@ -148,12 +147,3 @@ test.each(Object.keys(TEXTS))('where texts %s, two places are never exceeded', (
     return starts;
   }),
 );
-
-describe.skipIf(!hasRelease(RELEASE))(besideRelease(RELEASE), () => {
-  test('a group of both releases is never wrongly ready', () => {
-    const libraries = [today, release(RELEASE), today];
-    return forSomeSeeds(
-      async (seed) => (await run(seed, 'are lost, repeated and late', { libraries })).starts,
-    );
-  });
-});

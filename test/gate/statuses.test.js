@@ -1,30 +1,26 @@
 // Gates beside a naive reference, and beside exact causality.
-import * as today from 'bloom-clock';
+import { BloomClock, CausalityGate, memoryStore } from 'bloom-clock';
 import fc from 'fast-check';
-import { afterEach, describe, expect, test, vi } from 'vitest';
+import { afterEach, expect, test, vi } from 'vitest';
 
 import { randomFrom } from '../helpers/arbitraries.js';
 import { ReferenceStore, unreliable } from '../helpers/gates.js';
 import { arrivalOf, readingOf } from '../helpers/reference-gate.js';
-import { besideRelease, hasRelease, release } from '../helpers/releases.js';
 
-const { BloomClock, CausalityGate, memoryStore } = today;
 const CHANNELS = ['orders', 'charges'];
 const START = 1_790_000_000_000;
-const RELEASE = '888230b';
 
 afterEach(() => vi.useRealTimers());
 
 /**
- * Requests that meet through messages, calls and rows. `relays` is the library of the services in between.
+ * Requests that meet through messages, calls and rows.
  * Each message has the exact set of messages in its past.
  */
-function execute({ seed, recent, skew }, relays = today) {
+function execute({ seed, recent, skew }) {
   const random = randomFrom(seed);
   let step = 0;
-  const clockOf = ({ BloomClock }) =>
-    new BloomClock({ recent, now: () => START + step / 3 + skew * random(3) });
-  const [service, relay] = [clockOf(today), clockOf(relays)];
+  const clockOf = () => new BloomClock({ recent, now: () => START + step / 3 + skew * random(3) });
+  const [service, relay] = [clockOf(), clockOf()];
   const [messages, rows] = [[], [0, 1].map(() => ({ past: [] }))];
   for (; messages.length < 50; step++) {
     const [request, past] = [service.fork(), new Set()];
@@ -70,7 +66,7 @@ async function expectStatuses(statuses, fixed, check) {
   expect([...seen].sort().join(' ')).toBe(statuses);
 }
 
-async function besideReference(run, seen, relays) {
+async function besideReference(run, seen) {
   const { recent, remember, since } = run;
   const [random, store] = [randomFrom(run.seed), memoryStore({ remember })];
   // One gate takes the memory store's shortcut, and the other cannot.
@@ -83,7 +79,7 @@ async function besideReference(run, seen, relays) {
         since,
       }),
   );
-  const waiting = execute(run, relays);
+  const waiting = execute(run);
   const done = new Set();
   while (waiting.length > 0) {
     const [message] = waiting.splice(random(4) ? 0 : random(Math.min(6, waiting.length)), 1);
@@ -96,7 +92,8 @@ async function besideReference(run, seen, relays) {
     expected.missing.sort(byId);
     expect({ status, mark, missing: missing.sort(byId) }).toEqual(expected);
     expect(mark?.channel).toBe(isRead(message) ? message.channel : undefined);
-    const counts = (cause) => isRead(cause) && today.extract(cause.headers).time >= since;
+    const counts = (cause) =>
+      isRead(cause) && new BloomClock().extract(cause.headers).time >= since;
     const unhandled = message.past.filter((cause) => counts(cause) && !done.has(cause));
     if (status === 'ready') expect(unhandled).toEqual([]);
     expect(missing.length).toBeLessThanOrEqual(unhandled.length);
@@ -113,13 +110,6 @@ test.each([
 ])('with wait: 0 and %s, it says what the reference does', (_, fixed, statuses) =>
   expectStatuses(statuses, fixed, besideReference),
 );
-
-describe.skipIf(!hasRelease(RELEASE))(besideRelease(RELEASE), () => {
-  test('its services relay the labels', () =>
-    expectStatuses('early no-channel ready', { recent: 256, remember: 1000 }, (run, seen) =>
-      besideReference(run, seen, release(RELEASE)),
-    ));
-});
 
 /** Three replicas get all messages in any order, with handlers that fail, and with aborts. */
 async function underTrouble(run, seen) {

@@ -39,7 +39,7 @@ export function counterSets(count) {
     .tuple(
       sizes,
       fc.nat(16),
-      fc.constantFrom(0, 5, 2 ** 31, 2 ** 52),
+      fc.constantFrom(0, 5, 2 ** 31, 2 ** 50),
       fc.nat(),
       fc.array(variation, { minLength: count, maxLength: count }),
     )

@@ -42,7 +42,7 @@ export function runCluster(
     const now = () => WALL_CLOCKS[wall](step, node);
     const options = { size, recent, hashes: 2, nodeId: names?.[node] ?? `n${node}`, now };
     return {
-      clock: new BloomClock({ ...options, history }),
+      clock: new BloomClock({ ...options, history, maxDrift: Infinity }),
       reference: new ReferenceTableClock(options),
       past: new Array(nodes).fill(0),
       log: [],

@@ -28,7 +28,10 @@ export function stampedLines(events, options = { size: 1, recent: 16 }) {
   let wall;
   return events.map(({ node, parents, time = 0 }, event) => {
     if (!clocks.has(node))
-      clocks.set(node, new BloomClock({ ...options, nodeId: `${node}`, now: () => wall }));
+      clocks.set(
+        node,
+        new BloomClock({ ...options, nodeId: `${node}`, now: () => wall, maxDrift: Infinity }),
+      );
     wall = time;
     for (const parent of parents) clocks.get(node).merge(stamps[parent]);
     stamps.push(String(clocks.get(node).tick()));

@@ -1,5 +1,5 @@
 // Replays a file of shared/traces/records under one way of tracking versions, beside exact causality.
-import { RecordClock, Versioned } from 'bloom-clock';
+import { RecordClock, Versioned } from 'bloom-clock/records';
 
 const WEEK_MS = 7 * 24 * 3600 * 1000;
 const processOf = ({ node, time }) => `${node} ${Math.floor(time / WEEK_MS)}`;

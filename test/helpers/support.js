@@ -4,7 +4,7 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 
-import { expect, onTestFinished } from 'vitest';
+import { expect, onTestFinished, vi } from 'vitest';
 
 export const root = fileURLToPath(new URL('../..', import.meta.url));
 export const CLI = join(root, 'dist/cli.cjs');
@@ -27,6 +27,13 @@ export function expectError(action, type, code, message = /./) {
   expect(error).toBeInstanceOf(type);
   expect(error.code).toBe(code);
   expect(error.message).toMatch(message);
+}
+
+/** Sets the system's clock for the rest of the test. At the default, no counter is past the cap. */
+export function systemClockAt(ms = 2 ** 43 - 1) {
+  const spy = vi.spyOn(Date, 'now').mockReturnValue(ms);
+  onTestFinished(() => spy.mockRestore());
+  return spy;
 }
 
 export function golden(name) {
@@ -66,5 +73,4 @@ export const parseLines = (text) =>
     .split('\n')
     .map((line) => JSON.parse(line));
 
-/** Stamps keep their counters private, so `toEqual` must be given their text. */
 export const texts = (stamps) => Array.from(stamps, String);

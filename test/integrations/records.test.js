@@ -58,7 +58,7 @@ test('a view of a draft follows its saves', () => {
 
 test('the guide’s recipes type-check, and a value of the wrong type does not', () => {
   const recipes = samplesIn('guides/records.md').filter(({ language }) => language === 'ts');
-  const use = `import { mergeInto, RecordClock, type Versioned } from 'bloom-clock';
+  const use = `import { mergeInto, RecordClock, type Versioned } from 'bloom-clock/records';
     import { type Cart, get, row } from './carts.js';
     declare const db: import('pg').Pool;
     const records = new RecordClock();

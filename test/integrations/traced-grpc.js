@@ -17,7 +17,9 @@ import { startService } from './service.js';
 const [sender, receiver] = [0, 1].map(
   () => new BloomClock({ recent: 8, secret: 'sixteen or more bytes' }),
 );
-const [out, back] = [sender, receiver].map((clock) => new BloomClockPropagator(clock));
+const [out, back] = [sender, receiver].map(
+  (clock) => new BloomClockPropagator(clock, { shouldSend: () => true }),
+);
 // Both ends are in this process, so each direction gets its own clock.
 const ours = {
   inject: out.inject.bind(out),

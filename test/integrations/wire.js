@@ -3,10 +3,10 @@ import { once } from 'node:events';
 
 import { expect, onTestFinished } from 'vitest';
 
-import { BloomClock, extract } from '../../dist/index.js';
+import { BloomClock } from '../../dist/index.js';
 
 export { freePort } from '../../examples/pipeline/servers.mjs';
-export { extract };
+export const extract = (carrier) => new BloomClock().extract(carrier);
 
 /** With a secret, so that any change to the header on its way is noticed, and refusing any doubtful carrier. */
 export const newClock = () =>

@@ -72,7 +72,7 @@ test.each(['node', 'browser'])(
     const program = `import { Stamp } from 'bloom-clock';
     import { receivedStamp } from 'bloom-clock/opentelemetry';
     import { Versioned } from 'bloom-clock/records';
-    console.log(Stamp === require('bloom-clock').Stamp && Versioned === require('bloom-clock').Versioned &&
+    console.log(Stamp === require('bloom-clock').Stamp && Versioned === require('bloom-clock/records').Versioned &&
       receivedStamp === require('bloom-clock/opentelemetry').receivedStamp, typeof receivedStamp);`;
     const moved = bundled(program, 'app.cjs', { platform, format: 'cjs' });
     expect(moved.run('node', 'app.cjs')).toBe('true function\n');
@@ -81,11 +81,12 @@ test.each(['node', 'browser'])(
 );
 
 test('a browser bundle in Chromium gives the same stamp as Node', () => {
-  const program = `import { backend, BloomClock, RecordClock, Versioned } from 'bloom-clock';
+  const program = `import { backend, BloomClock } from 'bloom-clock';
+import { RecordClock, Versioned } from 'bloom-clock/records';
     import { BloomClockPropagator } from 'bloom-clock/opentelemetry';
     import { defaultTextMapGetter, ROOT_CONTEXT } from '@opentelemetry/api';${JOB}
     const fresh = new BloomClock();
-    new BloomClockPropagator(fresh).extract(ROOT_CONTEXT, { 'bloom-clock': stamp }, defaultTextMapGetter);
+    new BloomClockPropagator(fresh, { shouldSend: () => true }).extract(ROOT_CONTEXT, { 'bloom-clock': stamp }, defaultTextMapGetter);
     let refusal;
     try { new BloomClock({ secret: 'sixteen or more bytes' }); } catch (error) { refusal = error.code; }
     if (fresh.now().compare(stamp) === 'equal' && refusal === 'BACKEND_UNAVAILABLE') document.querySelector('pre').textContent = result;`;

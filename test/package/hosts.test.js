@@ -69,12 +69,13 @@ test.each([
   const files = ['one', 'two'].map((name) =>
     project.write(
       `${name}.test.cjs`,
-      `const { backend, BloomClock, RecordClock, Versioned } = require('bloom-clock');
+      `const { backend, BloomClock } = require('bloom-clock');
+const { RecordClock, Versioned } = require('bloom-clock/records');
       const { BloomClockPropagator } = require('bloom-clock/opentelemetry');
       test('the job', () => {${JOB}
         const [from, to] = [0, 1].map(() => new BloomClock({ recent: 4, secret: 'sixteen or möre bytes' }));
         expect(to.receive({ 'bloom-clock': Buffer.from(from.send()['bloom-clock']) })).toBe('after');
-        expect(new BloomClockPropagator(to).fields()).toEqual(['bloom-clock']);
+        expect(new BloomClockPropagator(to, { shouldSend: () => true }).fields()).toEqual(['bloom-clock']);
         require('fs').writeFileSync('${name}.json', result);
       });`,
     ),

@@ -85,8 +85,10 @@ export const JOB = `
   const first = Versioned.from(new RecordClock().write(1).toJSON());
   const { values } = [2, 3].reduce((all, each) => all.merge(new RecordClock({ now: () => each }).write(each, first.context).toJSON()), first);
   const result = JSON.stringify({ native: backend.native, stamp, values, order: b.now().compare(stamp) });`;
-export const IMPORTING = `import { backend, BloomClock, RecordClock, Versioned } from 'bloom-clock';${JOB}\nconsole.log(result);`;
-export const REQUIRING = `const { backend, BloomClock, RecordClock, Versioned } = require('bloom-clock');${JOB}\nconsole.log(result);`;
+export const IMPORTING = `import { backend, BloomClock } from 'bloom-clock';
+import { RecordClock, Versioned } from 'bloom-clock/records';${JOB}\nconsole.log(result);`;
+export const REQUIRING = `const { backend, BloomClock } = require('bloom-clock');
+const { RecordClock, Versioned } = require('bloom-clock/records');${JOB}\nconsole.log(result);`;
 
 export function expectJob(output, native) {
   const clock = new ReferenceClock({ nodeId: 'a' });

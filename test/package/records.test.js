@@ -69,6 +69,6 @@ test('React Native’s Babel preset takes the package, and records run in Hermes
     damaged: 'CHECKSUM_MISMATCH',
     picked: ['ab'],
   });
-  const check = `console.log(require('bloom-clock').Versioned.from(${JSON.stringify(row)}).values.join())`;
+  const check = `console.log(require('bloom-clock/records').Versioned.from(${JSON.stringify(row)}).values.join())`;
   expect(project.run('node', '-e', check)).toBe('theirs,ab\n');
 });

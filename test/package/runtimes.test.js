@@ -88,13 +88,13 @@ test.each([
   ['nodenext', 'nodenext', ['mts', 'cts']],
   ['bundler', 'esnext', ['ts']],
 ])('types under %s resolution', (resolution, module, extensions) => {
-  const source = `import { assess, BloomClock, inject, type Order, type Stamp, StampList } from 'bloom-clock';
+  const source = `import { assess, BloomClock, type Order, type Stamp, StampList } from 'bloom-clock';
     import { BloomClockPropagator } from 'bloom-clock/opentelemetry';
     const clock = new BloomClock({ history: 1 });
     export const order: Order = assess(clock.tick(), clock.now().toBytes()).order;
     export const stamps: (Stamp | undefined)[] = [...clock.tickMany(2, new StampList()), clock.verify('').closest];
-    export const fields: string[] = new BloomClockPropagator(clock).fields();
-    inject(clock.tick(), new Headers());
+    export const fields: string[] = new BloomClockPropagator(clock, { shouldSend: () => true }).fields();
+    clock.inject(clock.tick(), new Headers());
     export const sent: [Record<string, string>, Headers] = [clock.send(), clock.send(new Headers())];
     export const received: Order | undefined = new BloomClock({ recent: 8, secret: ['a', new Uint8Array()] }).receive(sent[0]);
     // @ts-expect-error a number is no event id

@@ -6,7 +6,8 @@ import { expect, test } from 'vitest';
 
 import { Project, tool } from './project.js';
 
-const WORKER = `import { BloomClock, RecordClock, VectorClock, Versioned } from 'bloom-clock';
+const WORKER = `import { BloomClock, VectorClock } from 'bloom-clock';
+import { RecordClock, Versioned } from 'bloom-clock/records';
   const [clock, records, vector] = [new BloomClock({ recent: 8 }), new RecordClock(), new VectorClock()];
   const saved = BloomClock.restore(clock.save());
   let signer, refusal;

@@ -10,11 +10,13 @@ const [seed, rounds] = process.argv.slice(2).map(Number);
 const random = randomFrom(seed);
 
 const now = () => 1_790_000_000_000;
+// The cap on counters, and the messages that name it, follow the system's clock.
+Date.now = now;
 const clocks = [3, 48, 67, 130].flatMap((size) =>
   [0, 0, 2, 9].map((recent, index) => {
     const clock = new BloomClock({ size, recent, now, nodeId: 'a', history: 6, rotateEvery: 2 });
     if (index === 1) clock.merge(Stamp.fromCounters(agedCounters(size)));
-    const list = clock.tickMany(3);
+    const list = clock.tickMany(3 + 4 * index);
     for (const nodeId of recent > 0 ? 'bcdef' : 'b') {
       clock.merge(new BloomClock({ size, recent, nodeId, now: () => now() + random(9999) }).tick());
     }

@@ -9,7 +9,11 @@ import { BloomClockPropagator, requestClock } from 'bloom-clock/opentelemetry';
 
 const [overlap, next] = process.argv.slice(2).map(Number);
 const clock = new BloomClock({ recent: 64, secret: 'sixteen or more bytes' });
-const propagator = new BloomClockPropagator(clock, { fork: true, onError() {} });
+const propagator = new BloomClockPropagator(clock, {
+  shouldSend: () => true,
+  fork: true,
+  onError() {},
+});
 new NodeTracerProvider().register({ propagator });
 new HttpInstrumentation().enable();
 const http = createRequire(import.meta.url)('node:http');

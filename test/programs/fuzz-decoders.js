@@ -14,7 +14,8 @@ const session = new Session();
 session.connect();
 await session.post('Profiler.enable');
 await session.post('Profiler.startPreciseCoverage', { callCount: true, detailed: true });
-const { BloomClock, BloomClockError, RecordClock, StampList } = await import('bloom-clock');
+const { BloomClock, BloomClockError, StampList } = await import('bloom-clock');
+const { RecordClock } = await import('bloom-clock/records');
 
 const [seed, runs] = process.argv.slice(2).map(Number);
 const random = randomFrom(seed);
@@ -24,8 +25,12 @@ const LIMITS = { maxBytes: 1 << 18 };
 const KINDS = {
   0xc: [
     (bytes) => StampList.from(bytes, LIMITS),
-    (list) =>
-      assert.deepEqual([...StampList.from(list.toBytes())].map(String), [...list].map(String)),
+    (list) => {
+      const stamps = [...list];
+      assert.deepEqual([...StampList.from(list.toBytes())], stamps);
+      // A list of stamps has no runs, so it is written the long way.
+      assert.deepEqual(list.toBytes(), StampList.from(stamps).toBytes());
+    },
   ],
   0xd: [
     (bytes) => BloomClock.restore(sealed(bytes), LIMITS),
@@ -64,14 +69,22 @@ const features = new Set();
 async function reachedAnythingNew() {
   const known = features.size;
   const { result } = await session.post('Profiler.takePreciseCoverage');
-  for (const { url, functions } of result.filter(({ url }) => /dist.(index|shared)/.test(url)))
+  for (const { url, functions } of result.filter(({ url }) =>
+    /dist.(index|shared|records)/.test(url),
+  ))
     for (const { startOffset, count } of functions.flatMap(({ ranges }) => ranges))
       features.add(`${url.length} ${startOffset} ${Math.min(count, 3)}`);
   return features.size > known;
 }
 
 const golden = (name) => readFileSync(new URL(`../golden/${name}`, import.meta.url));
+const batches = [0, 2].map((recent) => {
+  const clock = new BloomClock({ size: 5, recent, nodeId: 'a', now: () => 9 });
+  return Buffer.from(clock.tickMany([...'abcdefghijkl']).toBytes());
+});
 const corpus = [
+  ...batches,
+  Buffer.from(new BloomClock({ size: 5, history: 3, nodeId: 'a' }).save()),
   ...readdirSync(new URL('../golden', import.meta.url))
     .filter((name) => name.endsWith('.bin'))
     .map(golden),

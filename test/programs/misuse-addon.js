@@ -77,7 +77,7 @@ for (let round = 0; round < 20_000; round++) {
   for (let i = 0; i < 8; i++)
     words[layout.wire + 4 + i] = random(2) ? pick(INTEGERS) : random(2 ** 32);
   for (const name of ['a', 'b', 'to']) words[layout[name] + layout.handle] = pick(handles);
-  for (const name of ['run', 'trail', 'secrets']) words[layout[name]] = pick(handles);
+  for (const name of ['run', 'secrets']) words[layout[name]] = pick(handles);
   for (const name of ['a', 'b', 'to', 'time', 'maxAdvance', 'maxDrift'])
     doubles[layout[name] / 2] = pick([0, 1, -5, 65535.5, 2 ** 53, Infinity, -Infinity, NaN]);
   // The ends of keys, and the picked cells.

@@ -15,7 +15,10 @@ import { BloomClockPropagator, receivedStamp } from 'bloom-clock/opentelemetry';
 const [role, port] = process.argv.slice(2);
 const clock = new BloomClock({ nodeId: role, secret: 'sixteen or more bytes' });
 const errors = [];
-const ours = new BloomClockPropagator(clock, { onError: (error) => errors.push(error.code) });
+const ours = new BloomClockPropagator(clock, {
+  shouldSend: () => true,
+  onError: (error) => errors.push(error.code),
+});
 new NodeTracerProvider().register({
   propagator: new CompositePropagator({
     propagators: [new W3CTraceContextPropagator(), new W3CBaggagePropagator(), ours],

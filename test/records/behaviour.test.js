@@ -1,6 +1,6 @@
 import { inspect } from 'node:util';
 
-import { RecordClock, Versioned } from 'bloom-clock';
+import { RecordClock, Versioned } from 'bloom-clock/records';
 import { expect, test } from 'vitest';
 
 import { contextOf, readContext } from '../helpers/reference-context.js';
@@ -109,7 +109,7 @@ test('a writer goes on with as many lineages as it remembers', () => {
 });
 
 test('a writer’s memory does not grow with the keys', () => {
-  const program = `const records = new (require('bloom-clock').RecordClock)({ remember: 1000 });
+  const program = `const records = new (require('bloom-clock/records').RecordClock)({ remember: 1000 });
     const heap = () => (gc(), process.memoryUsage().heapUsed);
     const after = (keys) => { for (let i = 0; i < keys; i++) records.write(i); return heap(); };
     console.log(-after(20000) + after(300000));`;

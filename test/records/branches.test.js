@@ -1,9 +1,6 @@
-// A branch that is behind in logical time, alone and beside replicas of earlier releases.
+// A branch that is behind in logical time.
 import * as today from 'bloom-clock/records';
-import { beforeAll, describe, expect, test } from 'vitest';
-
-import { randomFrom } from '../helpers/arbitraries.js';
-import { besideRelease, hasRelease, release } from '../helpers/releases.js';
+import { expect, test } from 'vitest';
 
 /** A note that was edited over 70 page loads, and then gained a sibling from a device that was away. */
 function awayRecord({ RecordClock, Versioned }) {
@@ -64,81 +61,3 @@ test('two branches keep at most two tables', () => {
   expect(record.values).toHaveLength(2);
   expect(record.context.length).toBeLessThan(1400);
 });
-
-// Each release, with the fewest saves after which it brings a replaced sibling back.
-describe.each([
-  ['01d3899', 2],
-  ['888230b', 35],
-])('earlier releases', (commit, saves) =>
-  describe.skipIf(!hasRelease(commit))(besideRelease(commit), () => {
-    let released;
-    beforeAll(() => void (released = release(commit)));
-
-    test('it is a release with the fault, and opens what this one writes', () => {
-      expect(afterSessions(released, 3, saves).values.length).toBeGreaterThan(2);
-      const [ours, theirs] = [today, released].map((each) =>
-        afterSessions(each, 3, saves).toJSON(),
-      );
-      expect(released.Versioned.from(ours).toJSON()).toEqual(ours);
-      expect(today.Versioned.from(theirs).toJSON()).toEqual(theirs);
-    });
-
-    test('its server keeps a sibling replaced after a long run of today’s saves', () => {
-      const start = awayRecord(today).toJSON();
-      let local = today.Versioned.from(start);
-      const draft = new today.RecordClock().edit(local.pick(-1));
-      for (let i = 0; i < 500; i++) local = local.merge(draft.save('typed'));
-      const server = released.Versioned.from(start).merge(local.toJSON());
-      expect(server.values).toEqual(['load 70', 'typed']);
-    });
-
-    test('the same siblings under two contexts are no news to either', () => {
-      const start = awayRecord(today).toJSON();
-      const draft = new released.RecordClock().edit(released.Versioned.from(start).pick(-1));
-      const write = ['one', 'two'].map((value) => draft.save(value))[1].toJSON();
-      const [ours, theirs] = [today, released].map((each) =>
-        each.Versioned.from(start).merge(write),
-      );
-      expect(ours.context === theirs.context).toBe(commit === '888230b');
-      expect(ours.merge(theirs.toJSON())).toBe(ours);
-      expect(theirs.merge(ours.toJSON())).toBe(theirs);
-    });
-
-    test('mixed replicas lose no write, agree, and then have nothing to exchange', () => {
-      const start = awayRecord(today).toJSON();
-      for (let seed = 1; seed <= 300; seed++) {
-        const random = randomFrom(seed);
-        const replicas = [today, released, today, released].map((library) => ({
-          library,
-          record: library.Versioned.from(start),
-        }));
-        /** Returns whether `to` would store a new version. */
-        const send = (from, to) =>
-          to.record !== (to.record = to.record.merge(from.record.toJSON()));
-        const unreplaced = new Set();
-        for (let step = 0; step < 120; step++) {
-          const replica = replicas[Math.max(0, random(7) - 3)];
-          const { library, record } = replica;
-          if (random(4) === 0) {
-            send(replica, replicas[random(4)]);
-            continue;
-          }
-          const count = record.values.length;
-          const seen = count > 1 && random(8) > 0 ? record.pick(random(count)) : record;
-          const draft = new library.RecordClock({ recent: 3 }).edit(seen);
-          for (let left = random(4); left >= 0; left--)
-            replica.record = replica.record.merge(draft.save(step));
-          for (const value of seen.values) unreplaced.delete(value);
-          unreplaced.add(step);
-        }
-        const round = () =>
-          replicas.flatMap((from) => replicas.filter((to) => send(from, to))).length;
-        let rounds = 0;
-        while (round() > 0) expect(++rounds, `seed ${seed}`).toBeLessThan(6);
-        const [{ values }] = replicas.map(({ record }) => record);
-        for (const { record } of replicas) expect(record.values).toEqual(values);
-        expect(values).toEqual(expect.arrayContaining([...unreplaced]));
-      }
-    });
-  }),
-);

@@ -1,4 +1,4 @@
-import { RecordClock, Versioned } from 'bloom-clock';
+import { RecordClock, Versioned } from 'bloom-clock/records';
 import { expect, test } from 'vitest';
 
 import { contextOf, contextOfVersion1, readContext } from '../helpers/reference-context.js';
@@ -72,10 +72,16 @@ test('two writes that version 1 kept apart under one dot both stay', () => {
 test('a runtime with no Buffer reads and writes the same text', () => {
   const program = `const [pairs, print] = [JSON.parse(process.argv[1]), process.stdout];
     globalThis.Buffer = undefined;
-    const { Versioned } = await import('./dist/browser.js');
+    const { Versioned } = await import('./dist/records.module.js');
     print.write(JSON.stringify(pairs.map(([a, b]) => Versioned.from(a).merge(b).context)));`;
   const pairs = JSON.stringify(merges.map(([a, b]) => [records[a], records[b]]));
   expect(nodeJson(['--input-type=module', '-e', program, pairs])).toEqual(
     merges.map(([, , merged]) => records[merged].context),
   );
 });
+
+// Earlier writers pinned and trimmed their tables in other ways.
+test.each(Object.entries(JSON.parse(golden('records-v2-earlier.json'))))(
+  'version 2 opens whole: %s',
+  (_, record) => expectWhole(record, record),
+);

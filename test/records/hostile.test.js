@@ -1,5 +1,6 @@
 // Contexts come back from clients, so they may be damaged or forged.
-import { BloomClock, BloomClockError, RecordClock, Stamp, Versioned } from 'bloom-clock';
+import { BloomClock, BloomClockError, Stamp } from 'bloom-clock';
+import { RecordClock, Versioned } from 'bloom-clock/records';
 import { expect, test } from 'vitest';
 
 import { randomFrom } from '../helpers/arbitraries.js';

@@ -1,4 +1,4 @@
-import { RecordClock, Versioned } from 'bloom-clock';
+import { RecordClock, Versioned } from 'bloom-clock/records';
 import { expect, test } from 'vitest';
 
 import { randomFrom } from '../helpers/arbitraries.js';

@@ -1,5 +1,5 @@
 // A replicated store under every kind of trouble, held to exact causal histories.
-import { RecordClock, Versioned } from 'bloom-clock';
+import { RecordClock, Versioned } from 'bloom-clock/records';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 

@@ -1,5 +1,6 @@
 // The jobs that docs/alternatives.md sends elsewhere, and how a process's clock fails at them.
-import { assess, BloomClock, RecordClock, Versioned } from 'bloom-clock';
+import { assess, BloomClock } from 'bloom-clock';
+import { RecordClock, Versioned } from 'bloom-clock/records';
 import { expect, test } from 'vitest';
 
 import { randomFrom } from '../helpers/arbitraries.js';

@@ -16,7 +16,7 @@ import { assess, BloomClock, Stamp } from 'bloom-clock';
 import { BloomClockPropagator, receivedStamp, requestClock } from 'bloom-clock/opentelemetry';
 import { expect, onTestFinished, test, vi } from 'vitest';
 
-import { expectError, nodeJson, root } from '../helpers/support.js';
+import { expectError, nodeJson, root, systemClockAt } from '../helpers/support.js';
 
 const SERVICE = 'test/programs/traced-service.js';
 
@@ -76,7 +76,7 @@ test('with fork, requests that overlap are ordered within themselves and never w
 
 test('with fork, one long-lived fork sends outside requests, and the clock never changes', () => {
   const clock = new BloomClock({ recent: 8 });
-  const propagator = new BloomClockPropagator(clock, { fork: true });
+  const propagator = new BloomClockPropagator(clock, { shouldSend: () => true, fork: true });
   const send = (from, carrier = {}) => (
     propagator.inject(from, carrier, defaultTextMapSetter),
     carrier
@@ -95,10 +95,14 @@ test('with fork, one long-lived fork sends outside requests, and the clock never
     undefined,
     undefined,
   ]);
-  const plain = new BloomClockPropagator(clock).extract(ROOT_CONTEXT, first, defaultTextMapGetter);
+  const plain = new BloomClockPropagator(clock, { shouldSend: () => true }).extract(
+    ROOT_CONTEXT,
+    first,
+    defaultTextMapGetter,
+  );
   expect(requestClock(plain)).toBeUndefined();
   expectError(
-    () => new BloomClockPropagator(clock, { fork: 1 }),
+    () => new BloomClockPropagator(clock, { shouldSend: () => true, fork: 1 }),
     TypeError,
     'INVALID_TYPE',
     /fork/,
@@ -107,11 +111,11 @@ test('with fork, one long-lived fork sends outside requests, and the clock never
 
 test('it never throws, and reports through diag by default', () => {
   const warn = vi.spyOn(diag, 'warn');
-  const clock = new BloomClock({ maxAdvance: 5 });
+  const clock = new BloomClock({ maxAdvance: 5, recent: 0 });
   const tooFar = String(Stamp.fromCounters(new Array(256).fill(6)));
-  const throwing = { onError: () => JSON.parse('') };
+  const throwing = { shouldSend: () => true, onError: () => JSON.parse('') };
   for (const propagator of [
-    new BloomClockPropagator(clock),
+    new BloomClockPropagator(clock, { shouldSend: () => true }),
     new BloomClockPropagator(clock, throwing),
   ]) {
     for (const value of [undefined, 'x', tooFar, String(Stamp.fromCounters([1]))]) {
@@ -127,12 +131,22 @@ test('it never throws, and reports through diag by default', () => {
   ]);
   expect(clock.now().sum).toBe(0);
   expectError(() => new BloomClockPropagator({}), TypeError, 'INVALID_TYPE', /clock/);
+  expectError(
+    () => new BloomClockPropagator(clock),
+    TypeError,
+    'INVALID_TYPE',
+    /shouldSend.*third party/,
+  );
 });
 
 test('a failed tick is reported, and the SDK’s own traffic does not tick', () => {
-  const clock = new BloomClock({ size: 1 });
+  systemClockAt();
+  const clock = new BloomClock({ size: 1, recent: 0 });
   const errors = [];
-  const propagator = new BloomClockPropagator(clock, { onError: ({ code }) => errors.push(code) });
+  const propagator = new BloomClockPropagator(clock, {
+    shouldSend: () => true,
+    onError: ({ code }) => errors.push(code),
+  });
   const carrier = {};
   propagator.inject(suppressTracing(ROOT_CONTEXT), carrier, defaultTextMapSetter);
   expect(clock.now().sum).toBe(0);
@@ -148,7 +162,7 @@ test('a failed tick is reported, and the SDK’s own traffic does not tick', () 
 test('receivedStamp is made on demand, from a copy of the header', () => {
   const sender = new BloomClock();
   const value = Buffer.from(sender.send()['bloom-clock']);
-  const found = new BloomClockPropagator(new BloomClock()).extract(
+  const found = new BloomClockPropagator(new BloomClock(), { shouldSend: () => true }).extract(
     ROOT_CONTEXT,
     { 'bloom-clock': value },
     defaultTextMapGetter,
@@ -162,12 +176,13 @@ test.each([
   ['at once', (send) => send()],
   ['later', (send) => setTimeout(1).then(send)],
 ])('an onError that sends %s does not recurse', async (when, schedule) => {
+  systemClockAt();
   // Only a context manager can follow the handler's later work.
   if (when === 'later') new NodeTracerProvider().register();
-  const clock = new BloomClock({ size: 1 });
+  const clock = new BloomClock({ size: 1, recent: 0 });
   clock.merge(Stamp.fromCounters([Number.MAX_SAFE_INTEGER]));
   const onError = vi.fn(() => schedule(send));
-  const propagator = new BloomClockPropagator(clock, { onError });
+  const propagator = new BloomClockPropagator(clock, { shouldSend: () => true, onError });
   const send = () => propagator.inject(context.active(), {}, defaultTextMapSetter);
   send();
   send();
@@ -212,7 +227,7 @@ test.each([() => undefined, () => JSON.parse('')])(
 test('inject keeps a valid header that its clock has not merged, and replaces any other', () => {
   const options = { recent: 4, secret: 'sixteen or more bytes' };
   const clock = new BloomClock(options);
-  const propagator = new BloomClockPropagator(clock, { fork: true });
+  const propagator = new BloomClockPropagator(clock, { shouldSend: () => true, fork: true });
   const received = clock.fork().send();
   const context = propagator.extract(ROOT_CONTEXT, received, defaultTextMapGetter);
   const request = requestClock(context);
@@ -249,6 +264,10 @@ test('it reports a thrown value that has no text', () => {
   const get = () => {
     throw Object.create(null);
   };
-  new BloomClockPropagator(new BloomClock(), { onError }).extract(ROOT_CONTEXT, {}, { get });
+  new BloomClockPropagator(new BloomClock(), { shouldSend: () => true, onError }).extract(
+    ROOT_CONTEXT,
+    {},
+    { get },
+  );
   expect(onError.mock.calls).toEqual([[expect.any(Error)]]);
 });

@@ -8,7 +8,8 @@ const withCrypto = (value) =>
 
 test('without getRandomValues every attempt fails, names the polyfill and changes nothing', () => {
   const program = `const real = crypto; ${withCrypto('undefined')}
-    const { BloomClock, RecordClock } = require('bloom-clock');
+    const { BloomClock } = require('bloom-clock');
+const { RecordClock } = require('bloom-clock/records');
     const [records, clock] = [new RecordClock({ remember: 1 }), new BloomClock()];
     const draft = records.edit();
     const uses = [() => records.write(1), () => draft.save(1), () => clock.tick()];
@@ -26,7 +27,8 @@ const FROZEN = {
 };
 
 function idsWith(frozen) {
-  const program = `const { BloomClock, RecordClock } = require('bloom-clock');
+  const program = `const { BloomClock } = require('bloom-clock');
+const { RecordClock } = require('bloom-clock/records');
     ${frozen.map((name) => FROZEN[name]).join('')}
     console.log(JSON.stringify([new BloomClock().nodeId, new BloomClock({ nodeId: 'given' }).fork().nodeId, new RecordClock({ now: () => 0 }).write(1).context]));`;
   return new Set([...nodeJson(['-e', program]), ...nodeJson(['-e', program])]).size;

@@ -2,7 +2,8 @@
 import { cpSync } from 'node:fs';
 import { join } from 'node:path';
 
-import { assess, Versioned } from 'bloom-clock';
+import { assess } from 'bloom-clock';
+import { Versioned } from 'bloom-clock/records';
 import { buildSync } from 'esbuild';
 import { expect, test } from 'vitest';
 
@@ -15,7 +16,8 @@ const PROGRAM = `
   require('node:v8').startupSnapshot.addDeserializeCallback(() => {
     first = { stamp: clock.tick(), id: clock.nodeId, record: records.write('early', context) };
   });
-  const { backend, BloomClock, RecordClock, VectorClock } = require('bloom-clock');
+  const { backend, BloomClock, VectorClock } = require('bloom-clock');
+const { RecordClock } = require('bloom-clock/records');
   const options = { recent: 8, history: 4, secret: 'sixteen or more bytes' };
   const [clock, named] = [new BloomClock(options), new BloomClock({ ...options, nodeId: 'fixed' })];
   const [records, vector] = [new RecordClock(), new VectorClock()];

@@ -3,7 +3,7 @@ import { BloomClock } from 'bloom-clock';
 
 const EXTRA = 'bloom-clock-next';
 const secret = process.env.CLOCK_SECRET;
-export const nextClock = new BloomClock({ recent: 128, secret, maxDrift: 60_000, strict: true });
+export const nextClock = new BloomClock({ recent: 128, secret });
 
 type Both = { old: BloomClock; next: BloomClock };
 

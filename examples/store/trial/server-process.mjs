@@ -23,7 +23,7 @@ const saved = existsSync(snapshotFile) ? JSON.parse(readFileSync(snapshotFile, '
 
 const clock = saved
   ? BloomClock.restore(Buffer.from(saved.clock, 'base64'), { nodeId, secret })
-  : new BloomClock({ nodeId, secret, recent: RECENT, maxDrift: 60_000 });
+  : new BloomClock({ nodeId, secret, recent: RECENT });
 const exact = new VectorClock(nodeId);
 exact.merge(saved?.exact ?? {});
 

@@ -129,16 +129,8 @@ export function differing(a: Row, b: Row): number {
   return count;
 }
 
-/**
- * The first `length` cells of a row's memory, as an array of their own. A clock's state keeps such
- * an array ready.
- */
-export function cellsOf(row: Row, length: number): Uint16Array {
-  return row.own?.length === length ? row.own : row.region.cells.subarray(row.at, row.at + length);
-}
-
-export function copy(to: WritableRow, from: Row): void {
-  to.region.cells.set(cellsOf(from, from.shape.stride), to.at);
+export function copy(to: WritableRow, { own, region, at, shape }: Row): void {
+  to.region.cells.set(own ?? region.cells.subarray(at, at + shape.stride), to.at);
 }
 
 export function extent(row: Row): Extent {

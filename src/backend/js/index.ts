@@ -1,10 +1,8 @@
 /** The JavaScript backend: the batch loops, and the single operations gathered from this folder. */
-import { increment } from '../increment.js';
 import { ABOVE, BELOW, CONCURRENT, DECLINED, type Gap, type Kernels, REFUSED } from '../kernels.js';
-import { MAX_OFFSET, plainRegion, type Row, rowIn, type Run, type WritableRow } from '../rows.js';
+import { plainRegion, type Row, rowIn, type Run, type WritableRow } from '../rows.js';
 import { orders } from '../workspace.js';
 import {
-  cellsOf,
   compare,
   compareCells,
   copy,
@@ -21,7 +19,7 @@ import { hashKey, pickCells } from './hashing.js';
 import { pack, unpack } from './packing.js';
 import { findWitness, judgeTableRun, judgeTables } from './table-lookup.js';
 import { unpackTable } from './table-packing.js';
-import { joinTables, tickTable, tickTableRun } from './table-update.js';
+import { joinTables, tickTable } from './table-update.js';
 import { findLabelled } from './table-labels.js';
 import { fromText, toText } from './text.js';
 
@@ -30,11 +28,6 @@ import { fromText, toText } from './text.js';
  * most entries.
  */
 const FIND_BLOCK = 16;
-
-function storeEntry({ page, first }: Run, index: number, cells: Uint16Array, origin: number): void {
-  page.region.cells.set(cells, page.offsetOf(first + index));
-  page.origins[first + index] = origin;
-}
 
 function judge(a: Row, b: Row): number {
   return judgeTables(compare(a, b, 0), a, b);
@@ -96,24 +89,8 @@ function bisectRun(run: Run, row: Row): number {
   return low;
 }
 
-function joinRun(state: WritableRow, run: Run, maxAdvance: number, trail: Run | undefined): number {
-  const { count } = run;
-  for (let i = 0; i < count; i++) {
-    const entry = rowIn(run.page, run.first + i, state.shape);
-    const inReach = entry.origin - maxAdvance + MAX_OFFSET > state.origin;
-    if (inReach && compare(entry, state, maxAdvance) & ABOVE) return i;
-    join(state, entry, state);
-    if (trail) storeEntry(trail, i, cellsOf(state, state.shape.stride), state.origin);
-  }
-  return count;
-}
-
-function tickRun(state: WritableRow, picks: Uint16Array, out: Run): void {
-  const cells = cellsOf(state, state.shape.size);
-  for (let i = 0; i < out.count; i++) {
-    increment(jsKernels, state, picks, i * state.shape.hashes);
-    storeEntry(out, i, cells, state.origin);
-  }
+function joinRun(state: WritableRow, { page, first, count }: Run): void {
+  for (let i = 0; i < count; i++) join(state, rowIn(page, first + i, state.shape), state);
 }
 
 export const jsKernels: Kernels = {
@@ -143,8 +120,6 @@ export const jsKernels: Kernels = {
   bisectRun,
   findWitness,
   joinRun,
-  tickRun,
   tickTable,
-  tickTableRun,
   findLabelled,
 };

@@ -8,7 +8,6 @@ import {
   headOf,
   HORIZON,
   LATEST,
-  LENDER,
   PRINTS,
   rankOf,
   readTime,
@@ -23,39 +22,34 @@ const enum Answer {
   Yes,
 }
 
-/** A table to look in: its head, and the head of the table that holds its columns. */
+/** A table to look in. */
 interface Known {
   readonly words: Uint32Array;
   readonly head: number;
-  readonly columns: number;
   readonly isEvent: boolean;
 }
 
 function tableOf(row: Row): Known {
-  const head = headOf(row);
-  return { words: wordsOf(row.region), head, columns: head, isEvent: row.isEvent };
+  return { words: wordsOf(row.region), head: headOf(row), isEvent: row.isEvent };
 }
 
-function tableIn({ page, first }: Run, index: number, { size, stride }: Shape): Known {
+function tableIn({ page, first }: Run, index: number, { size }: Shape): Known {
   const words = wordsOf(page.region);
   const head = headAt(page.offsetOf(first + index), size);
   return {
     words,
     head,
-    columns: head - words[head + LENDER] * (stride >> 1),
     isEvent: page.events[first + index] === 1,
   };
 }
 
 /** Whether the event of `print` at `time` is in the past of `b`, given its rank there. */
 function answerAt(b: Known, recent: number, rank: number, print: number, time: number): Answer {
-  const { words, head, columns } = b;
-  if (rank === words[head + COUNT] || words[columns + PRINTS + rank] !== print) {
+  const { words, head } = b;
+  if (rank === words[head + COUNT] || words[head + PRINTS + rank] !== print) {
     return time > readTime(words, head + HORIZON) ? Answer.No : Answer.Open;
   }
-  const borrowed = columns !== head && print === words[head + AUTHOR];
-  const listed = readTime(words, borrowed ? head + LATEST : timesAt(columns, recent) + 2 * rank);
-  return listed >= time ? Answer.Yes : Answer.No;
+  return readTime(words, timesAt(head, recent) + 2 * rank) >= time ? Answer.Yes : Answer.No;
 }
 
 /** Whether `a` is in the past of `b`. */
@@ -64,7 +58,7 @@ function ask(a: Known, b: Known, recent: number): Answer {
   if (a.isEvent) {
     const author = words[head + AUTHOR];
     const time = readTime(words, head + LATEST);
-    return answerAt(b, recent, rankOf(b.words, b.columns, author), author, time);
+    return answerAt(b, recent, rankOf(b.words, b.head, author), author, time);
   }
   const horizon = readTime(words, head + HORIZON);
   if (horizon > readTime(b.words, b.head + HORIZON)) return Answer.No;
@@ -73,7 +67,7 @@ function ask(a: Known, b: Known, recent: number): Answer {
   const theirs = b.words[b.head + COUNT];
   for (let i = 0, rank = 0; i < words[head + COUNT] && all !== Answer.No; i++) {
     const print = words[head + PRINTS + i];
-    while (rank < theirs && b.words[b.columns + PRINTS + rank] < print) rank++;
+    while (rank < theirs && b.words[b.head + PRINTS + rank] < print) rank++;
     const answer = answerAt(b, recent, rank, print, readTime(words, times + 2 * i));
     if (answer < all) all = answer;
   }

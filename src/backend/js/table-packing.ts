@@ -11,7 +11,6 @@ import {
   headOf,
   HORIZON,
   LATEST,
-  LENDER,
   PRINTS,
   readTime,
   setAuthor,
@@ -194,7 +193,6 @@ export function unpackTable(to: WritableRow, width: number): number {
   writeTime(words, head + HORIZON, horizon);
   writeTime(words, head + LATEST, latest);
   words[head + COUNT] = count;
-  words[head + LENDER] = 0;
   if (to.isEvent) setAuthor(words, head, words[head + PRINTS + author], latest);
   return TableFault.none;
 }

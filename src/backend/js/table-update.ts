@@ -1,20 +1,17 @@
 /** Ticks and joins of tables, and the trimming that follows both. */
-import { MAX_RECENT, type Row, type Run, type WritableRow } from '../rows.js';
+import { MAX_RECENT, type Row, type WritableRow } from '../rows.js';
 import {
   COUNT,
-  headAt,
   headOf,
   HORIZON,
   horizonOf,
   latestOf,
   SHORT_SPAN,
   LATEST,
-  LENDER,
   PRINTS,
   rankOf,
   readTime,
   setAuthor,
-  tableWords,
   timesAt,
   wordsOf,
   writeTime,
@@ -52,7 +49,6 @@ function finish(to: WritableRow, horizon: number, latest: number): void {
   const head = headOf(to);
   writeTime(words, head + HORIZON, horizon);
   writeTime(words, head + LATEST, latest);
-  words[head + LENDER] = 0;
 }
 
 /**
@@ -122,21 +118,4 @@ export function tickTable(state: WritableRow, author: number, time: number): num
   }
   setAuthor(words, head, author, time);
   return index;
-}
-
-export function tickTableRun(state: WritableRow, author: number, time: number, out: Run): void {
-  const { size, recent } = state.shape;
-  const { page, first, count } = out;
-  const from = wordsOf(state.region);
-  const to = wordsOf(page.region);
-  const source = headOf(state);
-  tickTable(state, author, time);
-  to.set(from.subarray(source, source + tableWords(recent)), headAt(page.offsetOf(first), size));
-  for (let i = 1; i < count; i++) {
-    const head = headAt(page.offsetOf(first + i), size);
-    for (let word = 0; word < LENDER; word++) to[head + word] = from[source + word];
-    writeTime(to, head + LATEST, time + i);
-    to[head + LENDER] = i;
-  }
-  tickTable(state, author, time + count - 1);
 }

@@ -45,9 +45,7 @@ enum At {
   maxDrift = 34,
   distance = 36,
   run = 38,
-  trail = 42,
-  keepsTrail = 46,
-  count,
+  count = 42,
   index,
   need,
   reject,
@@ -90,12 +88,12 @@ export function nativeKernels(exports: Addon, name: NativeName): Kernels {
     words[At.recent] = shape.recent;
   };
 
-  const nameRun = (operand: At, { page, first, count }: Run): void => {
+  const nameRun = ({ page, first, count }: Run): void => {
     const { handle } = page.region;
-    words[operand + At.runHandle] = handle === UNREGISTERED ? register(page.region) : handle;
-    words[operand + At.runCellsAt] = page.offsetOf(first);
-    words[operand + At.originsAt] = first;
-    words[operand + At.eventsAt] = page.eventsAt + first;
+    words[At.run + At.runHandle] = handle === UNREGISTERED ? register(page.region) : handle;
+    words[At.run + At.runCellsAt] = page.offsetOf(first);
+    words[At.run + At.originsAt] = first;
+    words[At.run + At.eventsAt] = page.eventsAt + first;
     words[At.count] = count;
   };
 
@@ -202,14 +200,16 @@ export function nativeKernels(exports: Addon, name: NativeName): Kernels {
       return { lowest: words[At.lowest], highest: words[At.highest], length: words[At.length] };
     },
 
-    send(state, cells, author, earliest) {
+    send(state, from, cells, author, earliest) {
       const { hashes, seed, stride } = state.shape;
       if (stride < MIN_CELLS) return DECLINED;
+      state.origin = from.origin;
       nameTick(state, author, earliest);
+      nameRow(At.a, from);
       words[At.hashes] = hashes;
       words[At.seed] = seed;
       for (let i = 0; i < hashes; i++) picks[i] = cells[i];
-      addon.send(state);
+      addon.send(state, from);
       const length = words[At.length];
       if (length !== DECLINED && words[At.shift] !== 0) state.origin += words[At.shift];
       return length;
@@ -306,13 +306,13 @@ export function nativeKernels(exports: Addon, name: NativeName): Kernels {
     },
 
     compareRun(run, row) {
-      nameRun(At.run, run);
+      nameRun(run);
       nameOne(At.b, row);
       addon.compareRun(run, row);
     },
 
     findInRun(run, row, reject) {
-      nameRun(At.run, run);
+      nameRun(run);
       nameOne(At.b, row);
       words[At.reject] = reject;
       addon.findInRun(run, row);
@@ -320,35 +320,23 @@ export function nativeKernels(exports: Addon, name: NativeName): Kernels {
     },
 
     bisectRun(run, row) {
-      nameRun(At.run, run);
+      nameRun(run);
       nameOne(At.b, row);
       addon.bisectRun(run, row);
       return words[At.index];
     },
 
     findWitness(run, row) {
-      nameRun(At.run, run);
+      nameRun(run);
       nameOne(At.b, row);
       addon.findWitness(run, row);
       return words[At.index];
     },
 
-    joinRun(state, run, maxAdvance, trail) {
-      if (trail) nameRun(At.trail, trail);
-      nameRun(At.run, run);
+    joinRun(state, run) {
+      nameRun(run);
       nameOne(At.b, state);
-      words[At.keepsTrail] = trail ? 1 : 0;
-      doubles[At.maxAdvance >> 1] = maxAdvance;
-      addon.joinRun(state, run, trail);
-      state.origin = doubles[At.b >> 1];
-      return words[At.index];
-    },
-
-    tickRun(state, _picks, out) {
-      nameRun(At.run, out);
-      nameOne(At.b, state);
-      words[At.hashes] = state.shape.hashes;
-      addon.tickRun(state, out);
+      addon.joinRun(state, run);
       state.origin = doubles[At.b >> 1];
     },
 
@@ -356,12 +344,6 @@ export function nativeKernels(exports: Addon, name: NativeName): Kernels {
       nameTick(state, author, time);
       addon.tickTable(state);
       return words[At.index];
-    },
-
-    tickTableRun(state, author, time, out) {
-      nameRun(At.run, out);
-      nameTick(state, author, time);
-      addon.tickTableRun(state, out);
     },
 
     findLabelled(row, channels) {

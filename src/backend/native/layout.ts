@@ -14,7 +14,6 @@ import {
   FRACTION_BITS,
   HORIZON,
   LATEST,
-  LENDER,
   PRINTS,
   strideOf,
 } from '../table-layout.js';
@@ -31,7 +30,7 @@ import {
 } from '../workspace.js';
 
 /** Raise it on both sides when an operation changes its meaning and the layout does not. */
-const PROTOCOL = 4;
+const PROTOCOL = 5;
 
 export type Layout = Readonly<Partial<Record<string, number>>>;
 
@@ -50,7 +49,6 @@ export function checkLayout(theirs: Layout | undefined, places: object): void {
     tableLatest: LATEST,
     tableCount: COUNT,
     tableAuthor: AUTHOR,
-    tableLender: LENDER,
     tablePrints: PRINTS,
     oddStride: strideOf(17, 9),
     largestStride: strideOf(MAX_SIZE, MAX_RECENT),

@@ -43,7 +43,7 @@ const ROWS: Readonly<Record<string, (result: Result) => string>> = {
 };
 
 function clockDemo(): string {
-  const [shop, ledger] = [0, 1].map(() => new BloomClock({ recent: 64 }));
+  const [shop, ledger] = [0, 1].map(() => new BloomClock());
   const [order, audit] = [shop.tick(), ledger.tick()];
   const headers = shop.send();
   ledger.receive(headers);

@@ -1,4 +1,5 @@
 import { MAX_RECENT, MAX_SIZE } from '../../backend/rows.js';
+import { DEFAULT_RECENT } from '../../clock/shape.js';
 import type { ClockOptions } from '../../index.js';
 import { FieldSurvey } from '../trace/read/field-survey.js';
 import { EmptyRepository } from '../trace/read/git.js';
@@ -27,7 +28,7 @@ line. The input may be gzipped or UTF-16. A line may have up to ${LIMIT.mib} MiB
 
   --git DIR          read a repository's commits, with one node for each author;
                      its .mailmap and replace refs apply
-  --recent N         nodes tracked exactly, 0 to 1024 (0). Times come from each
+  --recent N         nodes tracked exactly, 0 to 1024 (64). Times come from each
                      line's "time" or from commit dates, and are logical otherwise
   --by-id            hash each event's id, as the paper does, instead of its node
   --size M           counters in a stamp, 1 to 65536 (256)
@@ -112,7 +113,7 @@ export async function run(argv: string[]): Promise<void> {
     ['git', 'size', 'hashes', 'seed', 'rotate-every', 'recent'],
     ['by-id'],
   );
-  const recent = args.integer('recent', 0, MAX_RECENT) ?? 0;
+  const recent = args.integer('recent', 0, MAX_RECENT) ?? DEFAULT_RECENT;
   const options = { size: args.integer('size', 1, MAX_SIZE), recent, ...hashingFlags(args) };
   const [source, another] = openSources(args.operands, args.text('git'), recent > 0);
   if (another)

@@ -1,4 +1,5 @@
 /** The nodes of a whole log, and whether their ids can be told apart. */
+import { STEPS_PER_MS } from '../../backend/table-layout.js';
 import { keepEntries } from './collections.js';
 import { type Log, NONE } from './log.js';
 import { coverChanceIn } from './stamps.js';
@@ -12,7 +13,7 @@ export interface Nodes {
   readonly stamped: Int32Array;
   /** For each entry that has an author, the first entry with that author. */
   readonly firsts: Int32Array;
-  /** The time of each node's first entry, in ascending order. */
+  /** The time of each node's first entry, in a table's steps and in ascending order. */
   readonly beginnings: Float64Array;
 }
 
@@ -30,7 +31,11 @@ export function nodesOf(log: Log, stamped: Int32Array): Nodes {
     firsts[entry] = slots[slot];
   }
   const begun = keepEntries(stamped, (entry) => firsts[entry] === entry);
-  return { stamped, firsts, beginnings: new Float64Array(begun).map((entry) => log.keys[entry]) };
+  return {
+    stamped,
+    firsts,
+    beginnings: new Float64Array(begun).map((entry) => log.keys[entry] * STEPS_PER_MS),
+  };
 }
 
 /** How many ids each cluster has that has too many for its size, by the cluster's index. */

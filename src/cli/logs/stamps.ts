@@ -3,11 +3,7 @@ import type { Row } from '../../backend/rows.js';
 import { STEPS_PER_MS } from '../../backend/table-layout.js';
 import { ownedRow } from '../../clock/stamp.js';
 import { coverChanceOf } from '../../clock/table/accidents.js';
-import {
-  entryCountOf,
-  forEachEntry,
-  authorOf as printOfAuthor,
-} from '../../clock/table/queries.js';
+import { forEachEntry, authorOf as printOfAuthor } from '../../clock/table/queries.js';
 import { murmur3, type Stamp } from '../../index.js';
 
 /** What lines are sorted by. A cause's key is below its effect's. */
@@ -19,9 +15,6 @@ export function authorOf(stamp: Stamp): number | undefined {
 }
 
 export const coverChanceIn = (stamp: Stamp): number => coverChanceOf(ownedRow(stamp) as Row);
-
-/** The stamp must have a table. */
-export const nodeCountOf = (stamp: Stamp): number => entryCountOf(ownedRow(stamp) as Row);
 
 /** Visits the nodes in a stamp's table: each one's fingerprint as a signed word, and its latest time in ms. */
 export function forEachNode(stamp: Stamp, visit: (print: number, time: number) => void): void {

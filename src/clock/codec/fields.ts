@@ -15,7 +15,7 @@ import { malformed } from '../../base/errors.js';
 import { fitsLimit } from '../filter/counters.js';
 import { type Kind, TAGS, wrongTag } from '../../base/kinds.js';
 
-export function tagFor(first: number, { recent }: Shape): number {
+function tagFor(first: number, { recent }: Shape): number {
   return recent === 0 ? first : first + 1;
 }
 
@@ -24,6 +24,8 @@ export const OPENING_BYTES = 8;
 /** The flags byte and the base, which come before the packed offsets. */
 export const PREFIX_BYTES = 8;
 export const EVENT_FLAG = 0x80;
+/** Stands where a width would, and marks a list's entry as a difference. */
+export const DIFFERENCE = 0x7f;
 
 /** Whether data that begins with `tag` has tables. */
 export function readTag(kind: Kind, tag: number): boolean {

@@ -59,6 +59,11 @@ export function encodeStamp(row: Row): Uint8Array {
   return wireBytes(encodeWire(row));
 }
 
+/** The part of those bytes that is a list's whole entry, given its length. */
+export function wholeEntry(row: Row, length: number): Uint8Array {
+  return encodeStamp(row).subarray(OPENING_BYTES, OPENING_BYTES + length);
+}
+
 export function encodedLength(row: Row): number {
   if (row.shape.recent > 0) return kernels.pack(row).length;
   const { lowest, highest } = kernels.extent(row);

@@ -1,8 +1,9 @@
 /** Finds the headers in whatever a client or framework hands its user, going by the object's shape. */
 import { userCodeRuns } from '../../base/user-code.js';
 import { wrongType } from '../../base/errors.js';
+import { isStampLike } from '../stamp.js';
 import { AWS_MESSAGE, isAwsMessage, isEventBridgeEntry } from './aws.js';
-import { type Doubt, doubtBag, reportDoubt } from './doubts.js';
+import { type Doubt, doubtBag, notHeaders } from './doubts.js';
 import {
   type Access,
   type Bag,
@@ -89,6 +90,7 @@ const KINDS: readonly Kind[] = [
   { is: isAwsMessage, ...AWS_MESSAGE },
   { is: (c) => hasFields(c.middlewareStack) && isAwsMessage(c.input), ...inside('input', AWS_MESSAGE) },
   { is: (c) => isAwsMessage(c.Sns), ...inside('Sns', AWS_MESSAGE) },
+  { is: isStampLike, ...refuse('A stamp', 'it to merge') },
   { is: isEventBridgeEntry, ...refuse('An EventBridge entry', 'an object inside its Detail, as in JSON.stringify({ ...detail, headers: clock.send() })') },
   { is: (c) => hasFields(c.middlewareStack), ...refuse('This AWS command', 'each of its messages') },
   { is: isBatch, ...refuse('A batch', 'each of its messages') },
@@ -102,8 +104,8 @@ export function kindOfCarrier(carrier: unknown, writing: boolean, strict: boolea
   let i = 0;
   while (i < KINDS.length && !KINDS[i].is(carrier)) i++;
   const kind = i < KINDS.length ? KINDS[i] : BARE_HEADERS;
-  const cause = kind.doubt?.(carrier, writing);
-  if (cause !== undefined) reportDoubt(carrier, cause, writing, strict);
+  const cause = strict ? kind.doubt?.(carrier, writing) : undefined;
+  if (cause !== undefined) throw notHeaders(carrier, cause, writing);
   return kind;
 }
 

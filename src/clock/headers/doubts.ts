@@ -3,11 +3,10 @@
  * headers, the stamp is probably being written where it will not be sent, or looked for in the
  * wrong place.
  */
-import { warn } from '../../base/host.js';
 import { isBytes } from '../../base/arguments.js';
 import { invalidType, quote } from '../../base/errors.js';
 import { type Bag, isObject, spellingsIn } from './holders.js';
-import { checkList, HEADER } from './values.js';
+import { checkList } from './values.js';
 
 /**
  * Why an object seems not to be headers, or `undefined` if it looks right. The test is looser for
@@ -66,25 +65,12 @@ export const doubtBag: Doubt = (bag, writing) => {
   return odd === undefined ? undefined : `its field ${quote(odd)} is no header`;
 };
 
-const MOST_WARNINGS = 20;
-const warned = new Set<string>();
-
-/** Throws if `strict`, and otherwise warns once for each class and cause. */
-export function reportDoubt(carrier: Bag, cause: string, writing: boolean, strict: boolean): void {
-  if (!strict && warned.size >= MOST_WARNINGS) return;
+export function notHeaders(carrier: Bag, cause: string, writing: boolean): TypeError {
   const name = (Object.getPrototypeOf(carrier) as { constructor?: { name?: unknown } } | null)
     ?.constructor?.name;
   const subject = `This ${typeof name === 'string' && name !== 'Object' ? quote(name) : 'object'} does not look like headers: ${cause}`;
   const advice = writing
     ? 'Put the stamp where your client sends it, as in attributes: { ...others, ...clock.send() }'
     : 'Pass the headers themselves, as in clock.receive(message.attributes ?? {})';
-  if (strict) throw invalidType(`${subject}. ${advice}`);
-  const shape = `${writing} ${subject}`;
-  if (warned.has(shape)) return;
-  const effect = writing
-    ? `${HEADER} was set on it, where it may never be sent`
-    : `Any ${HEADER} header further inside it was missed`;
-  const last =
-    warned.add(shape).size === MOST_WARNINGS ? '. No further shapes will be reported' : '';
-  warn('BLOOM_CLOCK_UNKNOWN_CARRIER', `${subject}. ${effect}. ${advice}${last}`);
+  return invalidType(`${subject}. ${advice}`);
 }

@@ -11,20 +11,18 @@ import { rowOf, settledRow, type Stamp, toWire, wrapRow } from '../stamp.js';
 import type { ClockState, Merger } from '../state/clock-state.js';
 import { scratch, spare } from '../storage/scratch.js';
 import { assignRow, keepRow } from '../storage/slabs.js';
-import { type HeaderCarrier, readHeader, writeHeader } from './carriers.js';
+import { readHeader, writeHeader } from './carriers.js';
 import { type Signer, withoutMac } from './signing.js';
 import { type Encoded, stampsIn } from './values.js';
 
 /** How a clock treats headers. */
 export interface HeaderRules {
   readonly signer: Signer | undefined;
-  /** Whether a carrier that does not look like headers is an error, rather than a warning. */
+  /** Whether a carrier that does not look like headers is an error. */
   readonly strict: boolean;
   /** Told of each header that `publish` makes. */
   readonly onPublish?: (header: string) => void;
 }
-
-export const NO_RULES: HeaderRules = { signer: undefined, strict: false };
 
 /**
  * Several stamps as one: the event that stands for them all, if there is one, and otherwise their
@@ -104,25 +102,4 @@ export function injectIn(stamp: unknown, carrier: unknown, rules: HeaderRules): 
 export function extractFrom(carrier: unknown, rules: HeaderRules): Stamp | undefined {
   const bytes = headerToWire(readHeader(carrier, rules.strict), rules);
   return bytes === undefined ? undefined : wrapRow(keepRow(decodeWire(bytes, scratch())));
-}
-
-/**
- * Sets the `bloom-clock` header to the stamp's text, unsigned, replacing any earlier value.
- *
- * @throws TypeError if `headers` cannot carry the header.
- * @example inject(clock.tick(), response);
- */
-export function inject(stamp: Stamp, headers: HeaderCarrier): void {
-  injectIn(stamp, headers, NO_RULES);
-}
-
-/**
- * The stamp in the `bloom-clock` header, or `undefined` if there is no such header. It does not check
- * a MAC. Of several stamps it gives the event that stands for them all, or else their merge.
- *
- * @throws BloomClockError if a stamp is malformed, or several are incompatible.
- * @throws TypeError if `headers` cannot carry the header.
- */
-export function extract(headers: HeaderCarrier): Stamp | undefined {
-  return extractFrom(headers, NO_RULES);
 }

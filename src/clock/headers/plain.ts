@@ -14,7 +14,7 @@ export const NOT_PLAIN = Symbol();
 const [OTHER, WITHOUT_HEADER, WITH_HEADER] = [0, 1, 2];
 
 /** Names that show an object to be more than headers. */
-const TELLING: ReadonlySet<string> = new Set([...PAYLOAD_FIELDS, ...AWS_FIELDS]);
+const TELLING: ReadonlySet<string> = new Set([...PAYLOAD_FIELDS, ...AWS_FIELDS, 'text']);
 /**
  * For each length of name, a bit for each letter that a telling name or our header begins with, in
  * either case. It rules out most names without a lookup, which saves over a tenth of a message's time.

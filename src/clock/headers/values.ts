@@ -36,12 +36,10 @@ function isByteList(list: unknown[]): list is number[] {
 
 function fromText(text: string): string[] {
   // HTTP tells recipients to ignore empty elements of a list.
-  const parts = text
+  return text
     .split(',')
     .map((part) => part.trim())
     .filter((part) => part !== '');
-  if (parts.length === 0) throw malformed(`${HEADER} header`, 'it is empty');
-  return parts;
 }
 
 function fromBytes(bytes: Uint8Array): Encoded[] {

@@ -5,16 +5,10 @@
  */
 import { kernels } from '../../backend/engine.js';
 import { ABOVE, BELOW } from '../../backend/kernels.js';
-import {
-  partOf,
-  type Row,
-  type Shape,
-  type WholeRun,
-  type WritableRow,
-} from '../../backend/rows.js';
+import type { Row, Run, Shape } from '../../backend/rows.js';
 import { sameShape } from '../shape.js';
 import { confirms, orderOf } from '../table/queries.js';
-import { markRun, type Rows, RowStore } from '../storage/row-store.js';
+import { type Rows, RowStore } from '../storage/row-store.js';
 import { Ring } from './ring.js';
 
 export interface Finding {
@@ -103,34 +97,11 @@ export class History {
     return this.#messages.from(this.#firstKeptMessage());
   }
 
-  addTick(state: Row): void {
-    this.#link(this.#states.end, 1, 0);
+  /** Keeps a new state, with the message that led to it unless a tick did. */
+  add(state: Row, message?: Row): void {
+    this.#messagesBefore[this.#states.end % this.capacity] = this.#messages.end;
     this.#states.add(state);
-  }
-
-  addMerge(message: Row, state: Row): void {
-    this.#link(this.#states.end, 1, 0);
-    this.#states.add(state);
-    this.#messages.add(message);
-  }
-
-  addTicks(states: WholeRun): void {
-    this.#link(this.#states.end, states.count, 0);
-    this.#states.addRun(states);
-  }
-
-  /** Joins `messages` into `state`, keeping each message and the state that it leads to. */
-  joinAndAdd(state: WritableRow, messages: WholeRun): void {
-    const { count } = messages;
-    for (let done = 0; done < count;) {
-      const trail = this.#states.claim(count - done);
-      const part = partOf(messages, done, trail.count);
-      kernels.joinRun(state, part, Infinity, trail);
-      markRun(trail, false);
-      this.#link(this.#states.end - trail.count, trail.count, 1);
-      this.#messages.addRun(part);
-      done += trail.count;
-    }
+    if (message) this.#messages.add(message);
   }
 
   /** Looks up a stamp that the clock covers. Finds nothing only while there are no entries. */
@@ -190,7 +161,7 @@ export class History {
   #hasWitness(place: number, stamp: Row): boolean {
     const [states, messages] = [this.#states, this.#messages];
     if (confirms(stamp, states.row(place))) return true;
-    const witness = (run: WholeRun): number => kernels.findWitness(run, stamp);
+    const witness = (run: Run): number => kernels.findWitness(run, stamp);
     return (
       messages.find(this.#firstMessageAt(place), witness) < messages.end ||
       states.find(place, witness) < states.end
@@ -203,12 +174,5 @@ export class History {
 
   #firstMessageAt(place: number): number {
     return this.#messagesBefore[place % this.capacity];
-  }
-
-  /** Notes where the messages of `count` new entries begin, each entry bringing `step` of them. */
-  #link(place: number, count: number, step: number): void {
-    for (let i = 0; i < count; i++) {
-      this.#messagesBefore[(place + i) % this.capacity] = this.#messages.end + i * step;
-    }
   }
 }

@@ -1,27 +1,19 @@
 /** The work of `tickMany` and `mergeMany`. Each finds any reason to throw before it changes anything. */
 import { kernels } from '../../backend/engine.js';
 import { userCodeRuns } from '../../base/user-code.js';
-import {
-  type Cells,
-  type Row,
-  rowIn,
-  type Shape,
-  type WholeRun,
-  type WritableRow,
-} from '../../backend/rows.js';
-import { makeWhole } from '../../backend/table-layout.js';
-import { holdPicks } from '../../backend/workspace.js';
+import type { Cells, Shape, WritableRow } from '../../backend/rows.js';
+import { CHUNK, holdPicks } from '../../backend/workspace.js';
 import { checkInteger } from '../../base/arguments.js';
 import { checkCompatible } from '../shape.js';
 import { outOfRange, wrongType } from '../../base/errors.js';
 import { farFromLimit, tickRow } from '../filter/counters.js';
 import { type EventId, isEventId, notEventId, pickMany, pickOne } from '../filter/keys.js';
 import { nextTime } from '../table/author.js';
-import { markRun, type RowStore, storedBytes } from '../storage/row-store.js';
+import { type BatchStore, cellBytes, keptBytes, keptInRun } from '../storage/batch-store.js';
 import { spare } from '../storage/scratch.js';
 import { assignRow } from '../storage/slabs.js';
 import type { ClockState } from './clock-state.js';
-import { checkDrift, tooFarAhead } from './guards.js';
+import { faultIn, tooFarAhead } from './limits.js';
 
 /** A larger batch is taken for a mistake, since running out of memory would end the process. */
 const MAX_BATCH_BYTES = 4 * 1024 ** 3;
@@ -37,7 +29,7 @@ export interface Batch {
 }
 
 function checkLength(length: number, shape: Shape): void {
-  if (storedBytes(length, shape) > MAX_BATCH_BYTES) {
+  if (keptBytes(keptInRun(length), shape) + cellBytes(length, shape) > MAX_BATCH_BYTES) {
     throw outOfRange(
       `${length} stamps of size ${shape.size} would take over 4 GiB; tick in smaller batches`,
     );
@@ -77,57 +69,67 @@ export function keyedBatch(events: unknown, shape: Shape): Batch {
   };
 }
 
-export function tickBatch(state: ClockState, batch: Batch, out: RowStore): void {
-  const wall = batch.length > 0 ? state.beforeTick() : 0;
+export function tickBatch(state: ClockState, batch: Batch, out: BatchStore): void {
+  const { length } = batch;
+  if (length === 0) return out.reset(state.row.shape);
+  const wall = state.beforeTick();
   const { history, author } = state;
   const row = state.edit();
-  const time = author && batch.length > 0 ? nextTime(row, wall, batch.length) : 0;
-  if (!farFromLimit(row, batch.length)) {
+  const time = author ? nextTime(row, wall, length) : 0;
+  if (!farFromLimit(row, length)) {
     const trial = assignRow(spare(), row);
-    for (let i = 0; i < batch.length; i++) tickRow(trial, batch.pickOne(i));
+    for (let i = 0; i < length; i++) tickRow(trial, batch.pickOne(i));
   }
-  out.reset(row.shape, batch.length);
-  while (out.length < batch.length) {
-    const { page, first, count } = out.run(out.length, batch.length - out.length);
-    const run = { page, first, count: batch.pickMany(out.length, count) };
-    kernels.tickRun(row, holdPicks(), run);
-    if (author) kernels.tickTableRun(row, author.print >>> 0, time + out.length, run);
-    markRun(run, true);
-    history?.addTicks(makeWhole(run, row.shape));
-    out.length += run.count;
-    row.isEvent = true;
+  out.reset(row.shape);
+  out.reserveRows(keptInRun(length));
+  out.reserveCells(length);
+  tickRow(row, batch.pickOne(0));
+  author?.tick(row, time);
+  out.push(row);
+  while (out.length < length) {
+    const count = batch.pickMany(out.length, Math.min(CHUNK, length - out.length));
+    out.pushTicks(row, holdPicks(), count);
   }
-  if (batch.keyless) state.keylessTicks += batch.length;
+  for (let i = 0; history && i < length; i++) history.add(out.row(i));
+  if (batch.keyless) state.keylessTicks += length;
 }
 
-function joinAll(state: WritableRow, runs: readonly WholeRun[], maxAdvance: number): Row {
-  let done = 0;
-  for (const run of runs) {
-    const joined = kernels.joinRun(state, run, maxAdvance, undefined);
-    done += joined;
-    if (joined === run.count) continue;
-    const stamp = rowIn(run.page, run.first + joined, state.shape);
-    throw tooFarAhead(`stamps[${done}]`, stamp, state, maxAdvance);
+/** Joins are the same in any order, and a run's last stamp has all that its others have. */
+function joinAll(row: WritableRow, stamps: BatchStore): WritableRow {
+  for (const run of stamps.kept.runs()) kernels.joinRun(row, run);
+  for (let next = 1; next <= stamps.kept.length; next++) {
+    const last = stamps.placeOf(next) - 1;
+    if (last > stamps.placeOf(next - 1) && !stamps.isTick(next))
+      kernels.join(row, stamps.row(last), row);
   }
-  return state;
+  return row;
 }
 
-export function mergeBatch(state: ClockState, stamps: RowStore): void {
-  const wall = state.beforeMerge();
+/** @param now The time that the limits count from, once the user's `now` has been read. */
+export function mergeBatch(state: ClockState, stamps: BatchStore, now?: number): void {
+  const wall = now ?? state.beforeMerge();
   const { history, limits } = state;
-  const { maxAdvance, maxDrift } = limits;
   if (stamps.length === 0) return;
   const row = state.edit();
   checkCompatible(row.shape, stamps.shape);
-  const runs = stamps.makeAllWhole();
-  if (maxDrift !== Infinity) {
-    for (let i = 0; i < stamps.length; i++) checkDrift(stamps.row(i), wall, maxDrift, i);
+  const trial = joinAll(assignRow(spare(), row), stamps);
+  if (now === undefined && state.needsNow(trial, wall))
+    return mergeBatch(state, stamps, Math.max(wall, state.readWall()));
+  // If the join of all the stamps is within the limits, so is each of them.
+  if (faultIn(trial, row, wall, limits) !== undefined) {
+    assignRow(trial, row);
+    for (let i = 0; i < stamps.length; i++) {
+      const stamp = stamps.row(i);
+      const fault = faultIn(stamp, trial, wall, limits);
+      if (fault !== undefined) throw tooFarAhead(`stamps[${i}]`, fault);
+      kernels.join(trial, stamp, trial);
+    }
   }
-  if (history) {
-    if (maxAdvance !== Infinity) joinAll(assignRow(spare(), row), runs, maxAdvance);
-    for (const run of runs) history.joinAndAdd(row, run);
-  } else {
-    assignRow(row, joinAll(assignRow(spare(), row), runs, maxAdvance));
-  }
+  if (!history) assignRow(row, trial);
   row.isEvent = false;
+  for (let i = 0; history && i < stamps.length; i++) {
+    const stamp = stamps.row(i);
+    kernels.join(row, stamp, row);
+    history.add(row, stamp);
+  }
 }

@@ -1,9 +1,9 @@
 /**
  * All that changes in a clock, and the single ticks and merges that change it. Each finds any reason
- * to throw first. They run none of the user's code: a caller reads the wall clock, then passes it in.
+ * to throw first. Only `check` runs any of the user's code: a caller reads the wall clock, then passes it in.
  */
 import { kernels } from '../../backend/engine.js';
-import { DECLINED, type Limits, REFUSED } from '../../backend/kernels.js';
+import { DECLINED, REFUSED } from '../../backend/kernels.js';
 import { lengthOnWire, type Wired, wired } from '../../backend/lease.js';
 import { life } from '../../base/life.js';
 import type { Cells, Row, Shape, WritableRow } from '../../backend/rows.js';
@@ -16,15 +16,15 @@ import type { History } from '../history/history.js';
 import { Author, earliestAt, nextTime } from '../table/author.js';
 import { SYSTEM_CLOCK, WallClock } from '../table/wall-clock.js';
 import { scratch } from '../storage/scratch.js';
-import { assignRow, ownRow } from '../storage/slabs.js';
-import { checkAdvance, checkDrift } from './guards.js';
+import { assignRow, keepRow, ownRow } from '../storage/slabs.js';
+import { type ClockLimits, driftFault, faultIn, tooFarAhead } from './limits.js';
 import type { NodeId } from './node-id.js';
 
 /** What a clock shares with its forks. */
 export interface StateSettings {
   readonly shape: Shape;
   readonly rotateEvery: number;
-  readonly limits: Limits;
+  readonly limits: ClockLimits;
   readonly now: (() => unknown) | undefined;
 }
 
@@ -45,7 +45,7 @@ export class ClockState implements Merger<number> {
   author: Author | undefined = undefined;
   history: History | undefined = undefined;
   keylessTicks = 0;
-  readonly limits: Limits;
+  readonly limits: ClockLimits;
   #row: WritableRow;
   #changes = 0;
   readonly #wall: WallClock;
@@ -111,7 +111,19 @@ export class ClockState implements Merger<number> {
   }
 
   beforeMerge(): number {
-    return this.limits.maxDrift === Infinity ? 0 : this.#wall.read();
+    const { maxDrift, givenDrift } = this.limits;
+    if (maxDrift === Infinity) return 0;
+    return (givenDrift === undefined ? SYSTEM_CLOCK : this.#wall).read();
+  }
+
+  /**
+   * Whether `stamp` is too far ahead of the system's clock, but the user's `now` may still allow it. Only then
+   * does a merge read that by default, so a `now` that steps through a replay serves only the ticks.
+   */
+  needsNow(stamp: Row, wall: number): boolean {
+    const { limits } = this;
+    const mayAsk = this.#wall !== SYSTEM_CLOCK && limits.givenDrift === undefined;
+    return mayAsk && driftFault(stamp, wall, limits.maxDrift) !== undefined;
   }
 
   tick(wall: number, event?: unknown): Row {
@@ -121,13 +133,14 @@ export class ClockState implements Merger<number> {
       : pickOne(event, this.row.shape);
     this.#count(this.edit(), wall, cells);
     if (isKeyless) this.keylessTicks++;
-    this.history?.addTick(this.row);
+    this.history?.add(this.row);
     return this.row;
   }
 
   /** Ticks without an event id, and puts the stamp on the wire, in one call into C++. */
   tickWire(wall: number): Wired {
-    const bytes = this.#countOnWire(this.edit(), wall);
+    const row = this.edit();
+    const bytes = this.#countOnWire(row, row, wall);
     this.#ticked();
     return bytes;
   }
@@ -139,7 +152,7 @@ export class ClockState implements Merger<number> {
   draftTick(wall: number): Wired {
     const row = this.edit();
     this.#draft ??= this.#takeIdleRow();
-    return this.#countOnWire(assignRow(this.#draft, row), wall);
+    return this.#countOnWire(this.#draft, row, wall);
   }
 
   #takeIdleRow(): WritableRow {
@@ -155,10 +168,12 @@ export class ClockState implements Merger<number> {
     this.#ticked();
   }
 
-  #countOnWire(row: WritableRow, wall: number): Wired {
+  /** Makes `row` the stamp of the tick that follows `from`. */
+  #countOnWire(row: WritableRow, from: Row, wall: number): Wired {
     const cells = this.rotation.cellsAt(this.keylessTicks);
-    const length = kernels.send(row, cells, this.#print, earliestAt(wall));
-    if (length === DECLINED) return this.#countAndEncode(row, wall, cells);
+    const length = kernels.send(row, from, cells, this.#print, earliestAt(wall));
+    if (length === DECLINED)
+      return this.#countAndEncode(row === from ? row : assignRow(row, from), wall, cells);
     row.isEvent = true;
     return wired(length);
   }
@@ -170,7 +185,7 @@ export class ClockState implements Merger<number> {
 
   #ticked(): void {
     this.keylessTicks++;
-    this.history?.addTick(this.row);
+    this.history?.add(this.row);
   }
 
   #count(row: WritableRow, wall: number, cells: Cells): void {
@@ -181,18 +196,25 @@ export class ClockState implements Merger<number> {
     author.tick(row, time);
   }
 
-  /** @throws BloomClockError if this clock must not merge `message`. */
-  check(message: Row, wall: number): void {
-    const { row, limits } = this;
-    checkCompatible(row.shape, message.shape);
-    checkAdvance(message, row, limits.maxAdvance);
-    checkDrift(message, wall, limits.maxDrift);
+  /**
+   * Gives `message`, or a copy of it if the user's `now` had to run.
+   *
+   * @throws BloomClockError if this clock must not merge it.
+   */
+  check(message: Row, wall: number): Row {
+    checkCompatible(this.row.shape, message.shape);
+    if (this.needsNow(message, wall)) {
+      message = keepRow(message);
+      wall = Math.max(wall, this.readWall());
+    }
+    const fault = faultIn(message, this.row, wall, this.limits);
+    if (fault !== undefined) throw tooFarAhead('The stamp', fault);
+    return message;
   }
 
   /** Returns the order of `message` to the clock beforehand. */
   merge(message: Row, wall: number): number {
-    this.check(message, wall);
-    return this.#join(message);
+    return this.join(this.check(message, wall));
   }
 
   /** A row for the caller to advance, and perhaps to give to `mergeCopy`. */
@@ -207,7 +229,7 @@ export class ClockState implements Merger<number> {
    */
   mergeCopy(copy: WritableRow, changes: number): void {
     if (changes !== this.#changes || this.history) {
-      this.#join(copy);
+      this.join(copy);
       this.#idle.row = copy;
       return;
     }
@@ -217,26 +239,29 @@ export class ClockState implements Merger<number> {
     copy.isEvent = false;
   }
 
-  #join(message: Row): number {
+  /** As `merge`, for a stamp that has been checked. */
+  join(message: Row): number {
     const row = this.edit();
     return this.#merged(row, message, kernels.join(row, message, row));
   }
 
-  /**
-   * As `merge`, for the bytes on the wire, which it decodes into `message`. Where it can, it makes only
-   * one call into C++.
-   */
-  mergeWire(bytes: Wired, wall: number, message: WritableRow = scratch()): number {
+  /** As `merge`, for the bytes on the wire. */
+  mergeWire(bytes: Wired, wall: number): number {
+    const message = scratch();
+    const order = this.mergeInOneCall(bytes, wall, message);
+    return order === REFUSED ? this.merge(decodeWire(bytes, message), wall) : order;
+  }
+
+  /** A shortcut that decodes into `message` and merges that, or changes nothing and gives `REFUSED`. */
+  mergeInOneCall(bytes: Wired, wall: number, message: WritableRow): number {
     const row = this.edit();
     const order = kernels.receive(row, message, lengthOnWire(bytes), this.limits, wall);
-    return order === REFUSED
-      ? this.merge(decodeWire(bytes, message), wall)
-      : this.#merged(row, message, order);
+    return order === REFUSED ? REFUSED : this.#merged(row, message, order);
   }
 
   #merged(row: WritableRow, message: Row, order: number): number {
     row.isEvent = false;
-    this.history?.addMerge(message, row);
+    this.history?.add(row, message);
     return order;
   }
 }

@@ -6,13 +6,11 @@ import {
   rowIn,
   type Run,
   type Shape,
-  type WholeRun,
   type WritableRow,
 } from '../../backend/rows.js';
-import { borrowsColumns, fillColumns, makeWhole } from '../../backend/table-layout.js';
 import { CHUNK } from '../../backend/workspace.js';
 import { DEFAULT_SHAPE } from '../shape.js';
-import { copyCells, keepRow } from './slabs.js';
+import { copyCells } from './slabs.js';
 
 const PAGE_CELLS = 1024 * 1024;
 
@@ -27,17 +25,13 @@ export function storedBytes(count: number, { stride }: Shape): number {
   return count * (stride * 2 + 9);
 }
 
-export function copyRun(to: Run, from: Run): void {
+function copyRun(to: Run, from: Run): void {
   const { page, first } = from;
   const end = first + to.count;
   const cells = page.region.cells.subarray(page.offsetOf(first), page.offsetOf(end));
   to.page.region.cells.set(cells, to.page.offsetOf(to.first));
   to.page.origins.set(page.origins.subarray(first, end), to.first);
   to.page.events.set(page.events.subarray(first, end), to.first);
-}
-
-export function markRun({ page, first, count }: Run, isEvent: boolean): void {
-  page.events.fill(Number(isEvent), first, first + count);
 }
 
 export class RowStore implements Rows {
@@ -85,29 +79,15 @@ export class RowStore implements Rows {
     }
   }
 
-  /** A view, or a copy of a row that borrows its columns. */
   row(index: number): Row {
-    const page = this.#pages[index >>> this.#shift];
-    const slot = index & ((1 << this.#shift) - 1);
-    return borrowsColumns(page, slot, this.shape)
-      ? this.copyOf(index)
-      : rowIn(page, slot, this.shape);
+    return rowIn(this.#pages[index >>> this.#shift], index & ((1 << this.#shift) - 1), this.shape);
   }
 
-  copyOf(index: number): Row {
-    const page = this.#pages[index >>> this.#shift];
-    const slot = index & ((1 << this.#shift) - 1);
-    const row = keepRow(rowIn(page, slot, this.shape));
-    fillColumns(row, page, slot);
-    return row;
-  }
-
-  /** Gives every row that borrows its table's columns a copy of its own, and returns all the rows. */
-  makeAllWhole(): WholeRun[] {
-    const runs: WholeRun[] = [];
-    for (let done = 0; done < this.length; done += runs[runs.length - 1].count) {
-      runs.push(makeWhole(this.run(done, this.length - done), this.shape));
-    }
+  /** All the rows, a page at a time. */
+  runs(): Run[] {
+    const runs: Run[] = [];
+    for (let done = 0; done < this.length; done += runs[runs.length - 1].count)
+      runs.push(this.run(done, this.length - done));
     return runs;
   }
 
@@ -125,10 +105,14 @@ export class RowStore implements Rows {
     page.events[first] = source.isEvent ? 1 : 0;
   }
 
-  /** The caller has checked that `source` has the shape of the rows already here. */
-  push(source: Row): void {
-    if (this.length === 0) this.reset(source.shape, 1);
-    else if (this.length === this.#capacity) this.reserve(this.length + 1, Infinity);
-    this.set(this.length++, source);
+  /** Adds the rows of `source`, which may be this store. They must be reserved. */
+  append(source: RowStore): void {
+    for (let done = 0, { length } = source; done < length;) {
+      const from = source.run(done, length - done);
+      const to = this.run(this.length, from.count);
+      copyRun(to, from);
+      done += to.count;
+      this.length += to.count;
+    }
   }
 }

@@ -11,8 +11,11 @@ import {
   type WritableRow,
 } from '../../backend/rows.js';
 
-/** The most memory that one kept stamp or clock can hold on to, unless it is itself larger. */
-const SLAB_BYTES = 16 * 1024;
+/**
+ * The most memory that one kept stamp or clock can hold on to, unless it is itself larger. A quarter of this
+ * would add a tenth to a signed hop, and a fifth to a tick.
+ */
+const SLAB_BYTES = 64 * 1024;
 
 const rows = { slab: plainRegion(0), used: 0 };
 

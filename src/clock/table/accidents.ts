@@ -1,6 +1,6 @@
 /**
  * When to believe that a table's entry confirms an event. Among very many ids, some stranger has the
- * event's fingerprint. The monitor and the `logs` command both go by this rule:
+ * event's fingerprint. The monitor and the chains of chain.ts both go by this rule:
  *
  * - An entry at exactly the event's time confirms it.
  * - A later entry does only if few ids began between the two times. The more of the counters are filled,

@@ -1,6 +1,12 @@
 /** A row's table of recent nodes, read as numbers. Times count 1/1024 ms. */
 import { kernels } from '../../backend/engine.js';
-import { CONCURRENT, FIRST_CONFIRMED } from '../../backend/kernels.js';
+import {
+  ABOVE,
+  BELOW,
+  CONCURRENT,
+  FIRST_CONFIRMED,
+  SECOND_CONFIRMED,
+} from '../../backend/kernels.js';
 import type { Row, Shape } from '../../backend/rows.js';
 import {
   AUTHOR,
@@ -56,6 +62,11 @@ export function authorOf(row: Row): number {
 /** The order of `a` to `b`, by their counters and their tables. */
 export function orderOf(a: Row, b: Row): number {
   return kernels.judge(a, b) & CONCURRENT;
+}
+
+/** Each direction that a judged order claims must be confirmed: for equal stamps, both. */
+export function isCertain(judged: number): boolean {
+  return (judged & (ABOVE | FIRST_CONFIRMED)) !== 0 && (judged & (BELOW | SECOND_CONFIRMED)) !== 0;
 }
 
 /** Whether the tables prove that `a` is at or below `b`. */

@@ -64,7 +64,7 @@ test('each query is certain, and with --open misses nothing', () => {
 });
 
 test('stamps without a table are sorted, and a query says what is missing', () => {
-  const plain = stampedLines(EVENTS, { size: 32 });
+  const plain = stampedLines(EVENTS, { size: 32, recent: 0 });
   expectCausal(sorted(plain.toReversed()).events);
   for (const args of [['--past-of', '<300>'], ['--shiviz']])
     expect(logs(['-', ...args], plain)).toMatchObject({

@@ -70,7 +70,7 @@ test('any list comes back whole, and never larger than its stamps', () => {
 test.each([4, 256, 65536])(
   'a tick costs at most 16 bytes at size %i, while cells are raised too',
   (size) => {
-    const clock = new BloomClock({ size, hashes: 4, nodeId: 'n' });
+    const clock = new BloomClock({ recent: 0, size, hashes: 4, nodeId: 'n' });
     clock.merge(Stamp.fromCounters(agedCounters(size), { hashes: 4 }));
     for (const events of [40, Array.from({ length: 40 }, (_, i) => `e${i}`)]) {
       const list = clock.tickMany(events);
@@ -84,7 +84,7 @@ test.each([4, 256, 65536])(
 );
 
 test('each fault is named', () => {
-  const whole = new BloomClock().tickMany(5).toBytes();
+  const whole = new BloomClock({ recent: 0 }).tickMany(5).toBytes();
   for (let length = 0; length < whole.length; length++) {
     expectError(
       () => StampList.from(whole.subarray(0, length)),
@@ -95,7 +95,7 @@ test('each fault is named', () => {
   }
   for (const [bytes, message, code = 'MALFORMED'] of [
     [whole.with(0, 0xc3), /version 3/, 'UNSUPPORTED_VERSION'],
-    [new BloomClock().tick().toBytes(), /like a stamp/],
+    [new BloomClock({ recent: 0 }).tick().toBytes(), /like a stamp/],
     [[...whole, 0], /follow its end/],
     [[...opening(1).slice(0, HEADER), 0x7f, 0, 0], /first entry/],
     [opening(0).slice(0, HEADER), /empty/],
@@ -129,13 +129,14 @@ test('a list that would expand past the limit is refused before any allocation',
   );
   expect(process.memoryUsage().arrayBuffers - before).toBeLessThan(2e6);
 
-  const bytes = new BloomClock().tickMany(10).toBytes();
-  expect(StampList.from(bytes, { maxBytes: 5210 }).length).toBe(10);
-  expectError(() => StampList.from(bytes, { maxBytes: 5209 }), BloomClockError, 'TOO_LARGE');
+  // One row with its place and flag, and three cells for each stamp.
+  const bytes = new BloomClock({ recent: 0 }).tickMany(10).toBytes();
+  expect(StampList.from(bytes, { maxBytes: 586 }).length).toBe(10);
+  expectError(() => StampList.from(bytes, { maxBytes: 585 }), BloomClockError, 'TOO_LARGE');
 });
 
 test('encodeInto', () => {
-  const list = new BloomClock().tickMany(5);
+  const list = new BloomClock({ recent: 0 }).tickMany(5);
   const target = new Uint8Array(200);
   const length = list.encodeInto(target, 7);
   expect(target.slice(7, 7 + length)).toEqual(list.toBytes());

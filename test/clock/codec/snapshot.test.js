@@ -2,10 +2,11 @@ import { BloomClock, BloomClockError, Stamp } from 'bloom-clock';
 import { expect, test } from 'vitest';
 
 import { sealed } from '../../helpers/mutations.js';
-import { expectError, golden, texts } from '../../helpers/support.js';
+import { expectError, golden, systemClockAt, texts } from '../../helpers/support.js';
 
 function busyClock(options) {
   const clock = new BloomClock({
+    recent: 0,
     size: 64,
     hashes: 2,
     seed: 7,
@@ -13,7 +14,7 @@ function busyClock(options) {
     rotateEvery: 3,
     ...options,
   });
-  const peer = new BloomClock({ size: 64, hashes: 2, seed: 7, nodeId: 'b' });
+  const peer = new BloomClock({ recent: 0, size: 64, hashes: 2, seed: 7, nodeId: 'b' });
   for (let i = 0; i < 7; i++) {
     clock.merge(peer.tick());
     clock.tick();
@@ -26,7 +27,8 @@ test('the golden file', () => {
   const { nodeId, now, next, confirmed, tooFarAhead } = JSON.parse(golden('clock-v1.json'));
   const clock = BloomClock.restore(bytes, { nodeId });
   expect(String(clock.now())).toBe(now);
-  expect(Buffer.from(clock.save())).toEqual(bytes);
+  // Version 3 has nine more bytes before the stamp.
+  expect(Buffer.from(clock.save().subarray(34, -4))).toEqual(bytes.subarray(25, -4));
   for (const stamp of confirmed) expect(clock.verify(stamp).falsePositiveBound).toBe((2 / 64) ** 2);
   expectError(() => clock.merge(tooFarAhead), BloomClockError, 'TOO_FAR_AHEAD');
   expect(texts(clock.tickMany(next.length))).toEqual(next);
@@ -46,13 +48,13 @@ test.each([0, 1, 5, 14, 100])(
 );
 
 test('a new clock, and the checksum is zlib’s CRC-32', () => {
-  const saved = new BloomClock({ history: 3 }).save();
+  const saved = new BloomClock({ recent: 0, history: 3 }).save();
   expect(BloomClock.restore(saved).save()).toEqual(saved);
   expect(sealed(saved)).toEqual(Buffer.from(saved));
 });
 
 test('two restarts from one snapshot do not repeat each other’s stamps', () => {
-  const saved = new BloomClock({ nodeId: 'a' }).save();
+  const saved = new BloomClock({ recent: 0, nodeId: 'a' }).save();
   const [first, second] = [BloomClock.restore(saved), BloomClock.restore(saved)];
   expect(new Set(['a', first.nodeId, second.nodeId]).size).toBe(3);
   expect(first.tick().compare(second.tick())).toBe('concurrent');
@@ -68,7 +70,7 @@ test('every truncation, extension and flipped bit is refused', () => {
   for (const bytes of damaged) expect(() => BloomClock.restore(bytes)).toThrow(BloomClockError);
   expectError(() => BloomClock.restore(saved.with(30, 99)), BloomClockError, 'CHECKSUM_MISMATCH');
   expectError(
-    () => BloomClock.restore(saved.with(0, 0xd3)),
+    () => BloomClock.restore(saved.with(0, 0xd4)),
     BloomClockError,
     'UNSUPPORTED_VERSION',
   );
@@ -82,8 +84,11 @@ test('a right checksum does not excuse impossible contents', () => {
     [5, 6, /without being full/],
     [9, 2, /maxAdvance/],
     [24, 0xff, /count of ticks/],
-    [33, 8, /another size, hashes, seed or recent/],
-    [38, 9, /does not end in its counters/],
+    [25, 3, /maxDrift is out of range/],
+    [25, 1, /maxDrift but no table/],
+    [33, 2, /secret/],
+    [42, 8, /another size, hashes, seed or recent/],
+    [47, 9, /does not end in its counters/],
   ]) {
     expectError(
       () => BloomClock.restore(sealed(saved.with(at, value))),
@@ -105,4 +110,58 @@ test('the limit on expansion, and bad arguments', () => {
   );
   expectError(() => BloomClock.restore('text'), TypeError, 'INVALID_TYPE', /saved/);
   expectError(() => BloomClock.restore(saved, { size: 1 }), TypeError, 'UNKNOWN_OPTION');
+});
+
+const SECRET = 'sixteen or more bytes';
+const WALL = 1_790_000_000_000;
+
+test.each([
+  ['the defaults', {}, 86_400_000],
+  ['a secret and a maxDrift', { secret: SECRET }, 5000],
+  ['no maxDrift', {}, Infinity],
+  ['no table', {}, undefined],
+])('the golden file of version 3 with %s', (name, options, maxDrift) => {
+  systemClockAt(WALL);
+  const { saved, now, next } = JSON.parse(golden('clock-v3.json'))[name];
+  const bytes = Buffer.from(saved, 'base64url');
+  const clock = BloomClock.restore(bytes, { nodeId: 'a', ...options });
+  expect([clock.now().text, Buffer.from(clock.save()), clock.tick().text]).toEqual([
+    now,
+    bytes,
+    next,
+  ]);
+  if (maxDrift === undefined) return;
+  const ahead = (ms) => new BloomClock({ size: 16, now: () => WALL + ms }).tick();
+  clock.merge(ahead(Math.min(maxDrift, 1e12)));
+  if (maxDrift < Infinity)
+    expectError(() => clock.merge(ahead(maxDrift + 1)), BloomClockError, 'TOO_FAR_AHEAD');
+});
+
+test('an older save that had no maxDrift gets the default', () => {
+  const bytes = sealed(golden('clock-v2.bin').fill(0, 25, 33));
+  const clock = BloomClock.restore(bytes, { now: () => 0 });
+  const { size, hashes, seed, recent } = clock;
+  const ahead = (ms) =>
+    new BloomClock({ size, hashes, seed, recent, now: () => Date.now() + ms }).tick();
+  clock.merge(ahead(80_000_000));
+  expectError(() => clock.merge(ahead(90_000_000)), BloomClockError, 'TOO_FAR_AHEAD');
+});
+
+test('a clock that had a secret is not restored without one, and neither is its fork', () => {
+  const clock = new BloomClock({ secret: SECRET });
+  for (const saved of [clock.save(), clock.fork().save()]) {
+    expectError(() => BloomClock.restore(saved), TypeError, 'INVALID_TYPE', /had a secret/);
+    expectError(
+      () => BloomClock.restore(saved, { secret: undefined }),
+      TypeError,
+      'INVALID_TYPE',
+      /missing/,
+    );
+    const restored = BloomClock.restore(saved, { secret: SECRET });
+    expectError(
+      () => restored.receive(new BloomClock().send()),
+      BloomClockError,
+      'UNAUTHENTICATED',
+    );
+  }
 });

@@ -7,7 +7,7 @@ import { expect, test } from 'vitest';
 import { counterSets, randomFrom } from '../../helpers/arbitraries.js';
 import { mutate } from '../../helpers/mutations.js';
 import { referenceDecode, referenceEncode } from '../../helpers/reference.js';
-import { expectError, golden } from '../../helpers/support.js';
+import { expectError, golden, systemClockAt } from '../../helpers/support.js';
 
 const fieldsOf = (stamp) => ({
   counters: stamp.counters(),
@@ -33,7 +33,8 @@ test.each(JSON.parse(golden('stamps-v1.json')))(
       expect(fieldsOf(stamp)).toEqual({ counters, hashes, seed, isEvent });
       expect([Buffer.from(stamp.toBytes()).toString('hex'), String(stamp)]).toEqual([hex, text]);
     }
-    if (events) expect(String(new BloomClock(options).tickMany(events).at(-1))).toBe(text);
+    if (events)
+      expect(String(new BloomClock({ recent: 0, ...options }).tickMany(events).at(-1))).toBe(text);
   },
 );
 
@@ -60,6 +61,7 @@ test('the encoding is the documented one', () => {
 });
 
 test('damaged bytes are accepted exactly when they are some stamp’s one encoding', () => {
+  systemClockAt();
   const outcomes = new Set();
   fc.assert(
     fc.property(counterSets(1), fc.nat(), ([counters], seed) => {
@@ -68,7 +70,7 @@ test('damaged bytes are accepted exactly when they are some stamp’s one encodi
       outcomes.add(expected === undefined);
       expect(tryDecode(() => fieldsOf(Stamp.from(bytes)))).toEqual(expected);
 
-      const clock = new BloomClock({ size: counters.length });
+      const clock = new BloomClock({ recent: 0, size: counters.length });
       const fits =
         expected?.counters.length === counters.length &&
         expected.hashes === 3 &&
@@ -97,7 +99,7 @@ test('each fault is named, and leaves a clock alone', () => {
   const counters = new Array(67).fill(4).with(1, 5);
   const good = referenceEncode({ counters });
   const text = Buffer.from(good).toString('base64url');
-  const clock = new BloomClock({ size: 67 });
+  const clock = new BloomClock({ recent: 0, size: 67 });
   for (const [input, message, code = 'MALFORMED'] of [
     [new Uint8Array(0), /empty/],
     ['', /empty/],
@@ -115,7 +117,7 @@ test('each fault is named, and leaves a clock alone', () => {
     [referenceEncode({ counters, width: 2 }), /wider/],
     [new Uint8Array(200_000), /200000 bytes/],
     ['A'.repeat(200_000), /200000 characters/],
-    [`${text}==`, /"="/],
+    [`${text}==`, /is base64, and not/],
     [` ${text}`, /character 1/],
     [`${text.slice(0, -1)}B`, /inside a byte/],
     [`\x1b[2J${text}`, /"\\u001b"/],
@@ -128,7 +130,7 @@ test('each fault is named, and leaves a clock alone', () => {
 });
 
 test('any kind of buffer decodes', () => {
-  const stamp = new BloomClock().tick();
+  const stamp = new BloomClock({ recent: 0 }).tick();
   const bytes = stamp.toBytes();
   const within = (buffer, offset) => {
     const view = new Uint8Array(buffer, offset, bytes.length);
@@ -160,7 +162,7 @@ test('any kind of buffer decodes', () => {
 });
 
 test('trying to transfer one result of toBytes harms no other', () => {
-  const stamp = new BloomClock().tick();
+  const stamp = new BloomClock({ recent: 0 }).tick();
   const [kept, sent] = [stamp.toBytes(), stamp.toBytes()];
   const { port1 } = new MessageChannel();
   try {
@@ -173,7 +175,7 @@ test('trying to transfer one result of toBytes harms no other', () => {
 });
 
 test('encodeInto writes the stamp and nothing else', () => {
-  const stamp = new BloomClock().tick();
+  const stamp = new BloomClock({ recent: 0 }).tick();
   const target = new Uint8Array(stamp.byteLength + 4).fill(9);
   expectError(() => stamp.encodeInto(target, 5), RangeError, 'OUT_OF_RANGE', /are needed/);
   expectError(() => stamp.encodeInto(target, -1), RangeError, 'OUT_OF_RANGE', /offset/);

@@ -163,7 +163,7 @@ test('the limit on memory counts the tables, and no real history is over it', LO
 
 test('a saved clock’s version must be its stamp’s', () => {
   const saved = new BloomClock({ recent: 2 }).save();
-  const asFirst = sealed([0xd1, ...saved.subarray(1, 25), ...saved.subarray(33)]);
+  const asFirst = sealed([0xd1, ...saved.subarray(1, 25), ...saved.subarray(34)]);
   expectError(() => BloomClock.restore(asFirst), BloomClockError, 'MALFORMED', /another version/);
 });
 
@@ -192,7 +192,11 @@ test('the golden list', () => {
 test('the golden saved clock', () => {
   const { nodeId, wall, now, certain, tooFarAhead, next } = JSON.parse(golden('clock-v2.json'));
   const clock = BloomClock.restore(golden('clock-v2.bin'), { nodeId, now: () => wall });
-  expect(golden('clock-v2.bin').equals(clock.save())).toBe(true);
+  // Version 3 differs only in its first byte, a byte for the secret, and the checksum.
+  const saved = clock.save();
+  expect(sealed([0xd2, ...saved.subarray(1, 33), ...saved.subarray(34)])).toEqual(
+    golden('clock-v2.bin'),
+  );
   expect(String(clock.now())).toBe(now);
   for (const stamp of certain)
     expect(clock.verify(stamp)).toMatchObject({ order: 'before', certain: true });

@@ -44,9 +44,9 @@ test('any text or bytes under any seed', () => {
 
 test('a lone surrogate hashes as the replacement character, alone and in a batch', () => {
   expect(murmur3('a\ud800')).toBe(murmur3('a\ufffd'));
-  const halves = new BloomClock().tickMany(['a\ud83d', '\ude00b']);
+  const halves = new BloomClock({ recent: 0 }).tickMany(['a\ud83d', '\ude00b']);
   expect(String(halves.at(1))).toBe(
-    String(new BloomClock().tickMany(['a\ufffd', '\ufffdb']).at(1)),
+    String(new BloomClock({ recent: 0 }).tickMany(['a\ufffd', '\ufffdb']).at(1)),
   );
 });
 
@@ -61,11 +61,13 @@ test('keys around and past the size of the workspace', () => {
   const options = { hashes: 7 };
   const reference = new ReferenceClock(options);
   const expected = keys.map((key) => reference.tick(key));
-  const clock = new BloomClock(options);
+  const clock = new BloomClock({ recent: 0, ...options });
   expect(keys.map((key) => clock.tick(key).counters())).toEqual(expected);
-  expect(Array.from(new BloomClock(options).tickMany(keys), (stamp) => stamp.counters())).toEqual(
-    expected,
-  );
+  expect(
+    Array.from(new BloomClock({ recent: 0, ...options }).tickMany(keys), (stamp) =>
+      stamp.counters(),
+    ),
+  ).toEqual(expected);
 });
 
 test('bad arguments', () => {

@@ -1,7 +1,8 @@
 // A stamp arrives, or something says that it may not.
-import { BloomClock, extract } from 'bloom-clock';
+import { BloomClock } from 'bloom-clock';
 import { expect, test } from 'vitest';
 
+import { extract } from '../../helpers/unsigned.js';
 import { expectError } from '../../helpers/support.js';
 
 const strict = () => BloomClock.restore(new BloomClock().save(), { strict: true });

@@ -3,9 +3,10 @@ import { createServer, request } from 'node:http';
 import { Socket } from 'node:net';
 
 import { headers as natsHeaders } from '@nats-io/transport-node';
-import { BloomClock, BloomClockError, extract, inject, Stamp } from 'bloom-clock';
+import { BloomClock, BloomClockError, Stamp } from 'bloom-clock';
 import { expect, onTestFinished, test } from 'vitest';
 
+import { extract, inject } from '../../helpers/unsigned.js';
 import { expectError } from '../../helpers/support.js';
 
 const [a, b] = [...'ab'].map((nodeId) => new BloomClock({ nodeId }).tick());
@@ -78,7 +79,7 @@ test.each(Object.entries(CARRIERS))('%s', (_, make) => {
   expect(String(extract(make(['Bloom-Clock', a], ['bloom-clock', b])))).toBe(both);
   expect(String(extract(make(['bloom-clock', `${a} ,\t${b},`])))).toBe(both);
   expectError(() => extract(make(['bloom-clock', `${a}, nonsense`])), BloomClockError, 'MALFORMED');
-  expectError(() => extract(make(['bloom-clock', ' '])), BloomClockError, 'MALFORMED', /empty/);
+  expect(extract(make(['bloom-clock', ' ']))).toBeUndefined();
 
   const carrier = make(['Bloom-Clock', a], ['other', 'x']);
   inject(b, carrier);
@@ -132,7 +133,7 @@ test.each([
     }),
   ],
 ])('the header takes the form of %j', (carrier, expected) => {
-  inject(a, carrier);
+  new BloomClock({ strict: false }).inject(a, carrier);
   expect(carrier).toEqual(expected(String(a)));
 });
 
@@ -194,7 +195,8 @@ test('bad carriers and values', () => {
     expectError(() => extract(carrier), TypeError, 'INVALID_TYPE', /headers/);
   for (const carrier of [{}, [], { headers: undefined }, { MessageBody: '' }])
     expectError(() => inject(a, Object.freeze(carrier)), TypeError, 'INVALID_TYPE', /writable/);
-  expectError(() => extract({ 'bloom-clock': '' }), BloomClockError, 'MALFORMED', /empty/);
+  for (const blank of ['', ' \t', ' , ', [], [''], Buffer.alloc(0)])
+    expect(extract({ 'bloom-clock': blank })).toBeUndefined();
   const cycle = [];
   for (const value of [{}, [300], [1.5], (cycle[0] = cycle)])
     expectError(

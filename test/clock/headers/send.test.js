@@ -1,9 +1,10 @@
 // `send`, `receive` and `tickInto` do what `tick`, `merge` and the stamp's own methods would.
-import { BloomClock, BloomClockError, extract, Stamp } from 'bloom-clock';
+import { BloomClock, BloomClockError, Stamp } from 'bloom-clock';
 import { describe, expect, test } from 'vitest';
 
 import { randomFrom } from '../../helpers/arbitraries.js';
-import { expectError } from '../../helpers/support.js';
+import { extract } from '../../helpers/unsigned.js';
+import { expectError, systemClockAt } from '../../helpers/support.js';
 
 describe.each([
   {},
@@ -65,7 +66,8 @@ describe.each([
 });
 
 test('at the limit, the carrier and the target are left alone', () => {
-  const clock = new BloomClock({ size: 1 });
+  systemClockAt();
+  const clock = new BloomClock({ size: 1, recent: 0 });
   clock.merge(Stamp.fromCounters([Number.MAX_SAFE_INTEGER]));
   const [headers, target] = [{}, new Uint8Array(99)];
   for (const use of [() => clock.send(), () => clock.send(headers), () => clock.tickInto(target)])
@@ -75,14 +77,21 @@ test('at the limit, the carrier and the target are left alone', () => {
 
 test('maxByteLength holds the widest stamp', () => {
   const clocks = [0, 1, 2 ** 43 - 9].map(
-    (time) => new BloomClock({ size: 2, recent: 3, nodeId: `at ${time}`, now: () => time }),
+    (time) =>
+      new BloomClock({
+        size: 2,
+        recent: 3,
+        nodeId: `at ${time}`,
+        now: () => time,
+        maxDrift: Infinity,
+      }),
   );
   clocks[0].tickMany(999);
   for (const other of clocks.slice(1)) clocks[0].merge(other.tick());
   expect(clocks[0].tickInto(new Uint8Array(clocks[0].maxByteLength))).toBeGreaterThan(
     clocks[0].maxByteLength - 6,
   );
-  const plain = new BloomClock({ size: 64 });
+  const plain = new BloomClock({ size: 64, recent: 0 });
   plain.merge(Stamp.fromCounters([...Array(63).fill(0), 65535]));
   expect(plain.tick().byteLength).toBe(plain.maxByteLength);
 });

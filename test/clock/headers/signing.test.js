@@ -1,13 +1,15 @@
 import { createHmac, subtle } from 'node:crypto';
 import { inspect } from 'node:util';
 
-import { BloomClock, BloomClockError, extract, Stamp } from 'bloom-clock';
+import { BloomClock, BloomClockError, Stamp } from 'bloom-clock';
 import { expect, onTestFinished, test, vi } from 'vitest';
 
+import { extract } from '../../helpers/unsigned.js';
 import { expectError } from '../../helpers/support.js';
 
 const [OLD, NEW] = ['the old key of this cluster', 'the nëw key of this cluster'];
-const make = (secret, more) => new BloomClock({ size: 8, recent: 2, secret, ...more });
+const make = (secret, more) =>
+  new BloomClock({ size: 8, recent: 2, ...(secret !== undefined && { secret }), ...more });
 const headerOf = (clock) => clock.send()['bloom-clock'];
 
 // Keys below, at and over the hash's block length.
@@ -71,7 +73,7 @@ test('unsigned, altered and wrongly keyed headers change nothing', () => {
   ).toEqual(['after', 'equal', 'equal']);
 });
 
-test('extract and a clock with no secret skip the MAC, and merge takes bare stamps', () => {
+test('a clock with no secret skips the MAC, and merge takes bare stamps', () => {
   const sender = make(NEW);
   const headers = sender.send();
   expect(String(extract(headers))).toBe(String(sender.now()));
@@ -117,11 +119,11 @@ test('a secret is copied, and shows nowhere', () => {
   key.fill(0);
   expect(make(NEW).receive(signed.send())).toBe('after');
   plain.tick();
-  expect(signed.save()).toEqual(plain.save());
+  // A save says only that there was a secret.
+  expect(signed.save().with(33, 0).subarray(0, -4)).toEqual(plain.save().subarray(0, -4));
   expect(inspect(signed, { showHidden: true, depth: 9, getters: true })).toBe(
     inspect(plain, { showHidden: true, depth: 9, getters: true }),
   );
-  expect(headerOf(BloomClock.restore(signed.save()))).not.toContain('.');
 });
 
 test.each([

@@ -10,7 +10,7 @@ class Recorded {
   entries = [];
 
   constructor(options) {
-    this.clock = new BloomClock(options);
+    this.clock = new BloomClock({ recent: 0, ...options });
     this.history = options.history;
   }
 
@@ -98,7 +98,10 @@ test('verify never refutes a true predecessor, and says all that its history all
 
 test('a message that changes no counter still withdraws a refutation', () => {
   const options = { size: 8, hashes: 2, history: 10 };
-  const [ours, theirs] = [new BloomClock(options), new BloomClock(options)];
+  const [ours, theirs] = [
+    new BloomClock({ recent: 0, ...options }),
+    new BloomClock({ recent: 0, ...options }),
+  ];
   const foreign = theirs.tick(idFor([0, 2], options));
   for (const cells of [
     [0, 1],
@@ -119,7 +122,9 @@ test('a message that changes no counter still withdraws a refutation', () => {
 });
 
 test('a merge of events is never refuted, since it may have arrived in parts', () => {
-  const [a, b, clock] = [...'abc'].map((nodeId) => new BloomClock({ nodeId, history: 10 }));
+  const [a, b, clock] = [...'abc'].map(
+    (nodeId) => new BloomClock({ recent: 0, nodeId, history: 10 }),
+  );
   const parts = [a.tick(), b.tick()];
   clock.tick();
   clock.mergeMany(parts);
@@ -132,10 +137,10 @@ test('a merge of events is never refuted, since it may have arrived in parts', (
 
 test('without history, or for a stamp it does not cover, verify is assess against now', () => {
   for (const history of [0, 5]) {
-    const clock = new BloomClock({ history });
+    const clock = new BloomClock({ recent: 0, history });
     expect(clock.verify(clock.now())).toEqual(assess(clock.now(), clock.now()));
     const old = clock.tick();
-    const peer = new BloomClock();
+    const peer = new BloomClock({ recent: 0 });
     const apart = peer.tick();
     peer.merge(clock.tick());
     for (const stamp of [apart, peer.tick(), ...(history ? [] : [old])]) {
@@ -145,7 +150,7 @@ test('without history, or for a stamp it does not cover, verify is assess agains
 });
 
 test('a history over many pages finds each stamp until it drops it', () => {
-  const clock = new BloomClock({ size: 1024, history: 2500 });
+  const clock = new BloomClock({ recent: 0, size: 1024, history: 2500 });
   const stamps = Array.from({ length: 6000 }, (_, i) => clock.tick(`e${i}`));
   for (let i = 0; i < stamps.length; i += 50) {
     const { closest, confident } = clock.verify(stamps[i]);
@@ -156,7 +161,7 @@ test('a history over many pages finds each stamp until it drops it', () => {
 
 test('a huge limit costs nothing until it is used', () => {
   const before = process.memoryUsage().arrayBuffers;
-  const clock = new BloomClock({ history: 2 ** 32 - 1 });
+  const clock = new BloomClock({ recent: 0, history: 2 ** 32 - 1 });
   expect(clock.verify(clock.tick()).confident).toBe(true);
   expect(process.memoryUsage().arrayBuffers - before).toBeLessThan(100_000);
 });

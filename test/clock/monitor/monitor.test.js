@@ -50,7 +50,7 @@ test('it refuses what receive refuses, with the same error, and changes nothing'
     { 'bloom-clock': 'not a stamp' },
     { 'bloom-clock': 7 },
     { 'bloom-clock': good['bloom-clock'].slice(1) },
-    peer({ secret: undefined }).send(),
+    new BloomClock({ recent: 8 }).send(),
     peer({ secret: 'another key, as long' }).send(),
     peer({ recent: 9 }).send(),
     peer({ recent: 0 }).send(),
@@ -94,7 +94,12 @@ test('a carrier that uses the monitor while it is read does no harm', () => {
 
 test('bad arguments are named', () => {
   expectError(() => new CausalityMonitor({}), TypeError, 'INVALID_TYPE', /clock/);
-  expectError(() => new CausalityMonitor(new BloomClock()), RangeError, 'OUT_OF_RANGE', /recent/);
+  expectError(
+    () => new CausalityMonitor(new BloomClock({ recent: 0 })),
+    RangeError,
+    'OUT_OF_RANGE',
+    /recent/,
+  );
   for (const remember of [0, 1.5, 2 ** 24 + 1, Infinity])
     expectError(
       () => new CausalityMonitor(peer(), { remember }),

@@ -5,7 +5,8 @@ import { expect, test } from 'vitest';
 import { agedCounters, counterSets, eventIds, shapes } from '../../helpers/arbitraries.js';
 import { expectError, texts } from '../../helpers/support.js';
 
-const twins = (options) => [0, 1].map(() => new BloomClock({ nodeId: 'twin', ...options }));
+const twins = (options) =>
+  [0, 1].map(() => new BloomClock({ recent: 0, nodeId: 'twin', ...options }));
 // A saved clock holds its counters, its count of keyless ticks and its whole history.
 const saved = (clock) => Buffer.from(clock.save()).toString('base64');
 const tickEach = (clock, events) =>
@@ -71,7 +72,7 @@ test('batches that span chunks, pages and the end of the history', () => {
   const ids = Array.from({ length: 9000 }, (_, i) =>
     `${i === 7000 ? 'é' : ''}${i}`.padEnd(i % 400, '.'),
   );
-  const messages = new BloomClock({ size: 300, nodeId: 'peer' }).tickMany(4500);
+  const messages = new BloomClock({ recent: 0, size: 300, nodeId: 'peer' }).tickMany(4500);
   for (const events of [ids, 4500]) {
     expect(texts(batched.tickMany(events)).join()).toBe(texts(tickEach(single, events)).join());
   }
@@ -83,9 +84,9 @@ test('batches that span chunks, pages and the end of the history', () => {
 });
 
 test('a batch that throws changes neither the clock nor the list', () => {
-  const clock = new BloomClock({ history: 9 });
+  const clock = new BloomClock({ recent: 0, history: 9 });
   const list = clock.tickMany(3);
-  const good = new BloomClock().tick();
+  const good = new BloomClock({ recent: 0 }).tick();
   const before = [saved(clock), texts(list)];
   function* failing() {
     yield good;
@@ -105,7 +106,7 @@ test('a batch that throws changes neither the clock nor the list', () => {
 
 test('a getter that uses the library in the middle of a batch disturbs nothing', () => {
   const [batched, single] = twins();
-  const other = new BloomClock();
+  const other = new BloomClock({ recent: 0 });
   const ids = ['a', 'b', 'c'];
   const nosy = new Proxy(ids, {
     get: (target, key) => (other.merge(String(other.tickMany(['x', 'y']).at(0))), target[key]),

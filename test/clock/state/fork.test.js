@@ -18,7 +18,7 @@ test('a fork is a new clock that has merged its parent, and the parent is as it 
         const saved = clock.save();
         const fork = clock.fork();
         const { size, hashes, recent, nodeId } = fork;
-        const plain = new BloomClock({ size, hashes, recent, nodeId, now });
+        const plain = new BloomClock({ size, hashes, recent, nodeId, now, maxDrift: Infinity });
         plain.merge(clock.now());
         expect(fork.save()).toEqual(plain.save());
         expect(fork.send({})).toEqual(plain.send());
@@ -30,7 +30,9 @@ test('a fork is a new clock that has merged its parent, and the parent is as it 
 });
 
 test('a fork inherits from a restored clock, a batch and a clock with no table', () => {
-  const [batched, merged, plain] = [{ recent: 4 }, { recent: 4 }, {}].map((o) => new BloomClock(o));
+  const [batched, merged, plain] = [{ recent: 4 }, { recent: 4 }, { recent: 0 }].map(
+    (o) => new BloomClock(o),
+  );
   merged.mergeMany(batched.tickMany(3));
   plain.tick();
   for (const clock of [batched, merged, plain, BloomClock.restore(batched.save())]) {
@@ -83,7 +85,7 @@ test('it keeps the keys, the limits and strict, in a fork of a fork too', () => 
   const peer = (more) => new BloomClock({ recent: 4, secret, now: () => 50, ...more });
   expect(peer().receive(fork.send())).toBe('after');
   expectError(
-    () => fork.receive(peer({ secret: undefined }).send()),
+    () => fork.receive(new BloomClock({ recent: 4 }).send()),
     BloomClockError,
     'UNAUTHENTICATED',
   );

@@ -8,6 +8,7 @@ import { expect, test } from 'vitest';
 
 import { randomFrom } from '../../helpers/arbitraries.js';
 import { textOf } from '../../helpers/reference-table.js';
+import { systemClockAt } from '../../helpers/support.js';
 
 const LAST = Number.MAX_SAFE_INTEGER;
 const [SIZE, FULL] = [64, 65_535];
@@ -27,6 +28,8 @@ const starts = fc.record({
   base: fc.constantFrom(
     0,
     2 ** 32 - 1,
+    // The addon leaves greater counters to the long path.
+    1024 * 86_400_000 - FULL - 2,
     LAST - FULL - 40,
     LAST - FULL - 17,
     LAST - FULL - 2,
@@ -51,12 +54,15 @@ function pairAt({ recent, spread, base, time, limits, more }, nodeId, random, no
   const start = recent ? textOf({ counters, recent, table }) : Stamp.fromCounters(counters);
   const { maxDrift, ...others } = limits;
   const options = { size: SIZE, recent, rotateEvery: 2, history: more.history };
-  const [free, limited] = [options, { ...options, ...others, ...(recent && { maxDrift }) }].map(
-    (each) => new BloomClock(each),
-  );
+  const [free, limited] = [
+    { ...options, maxDrift: Infinity },
+    { ...options, ...others, ...(recent && { maxDrift: maxDrift ?? Infinity }) },
+  ].map((each) => new BloomClock(each));
   free.merge(start);
   const saved = withLimitsOf(limited.save(), free.save(), recent);
-  return [0, 1].map(() => BloomClock.restore(saved, { nodeId, now, secret: more.secret }));
+  return [0, 1].map(() =>
+    BloomClock.restore(saved, { nodeId, now, ...(more.secret && { secret }) }),
+  );
 }
 
 /** Copies one saved clock's limits into another, by the layout in docs/formats.md. */
@@ -99,6 +105,7 @@ const RECEIVES = [
 ];
 
 test('from states at the limits', () => {
+  systemClockAt();
   const refusals = new Set();
   fc.assert(
     fc.property(starts, (start) => {

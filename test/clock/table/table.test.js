@@ -171,14 +171,16 @@ test('stamps that differ in recent are incompatible everywhere', () => {
 });
 
 test('without a table there is no time, and only concurrent is certain', () => {
-  const clock = new BloomClock({ maxDrift: 0, now: () => expect.unreachable() });
+  const clock = new BloomClock({ recent: 0, now: () => expect.unreachable() });
   const [a, b] = [clock.tick(), clock.tickMany(1).at(0)];
   clock.merge(a);
   expect([clock.recent, a.recent, a.time, a.horizon]).toEqual([0, 0, undefined, undefined]);
   expect(
-    [assess(a, b), clock.verify(a), assess(a, new BloomClock({ nodeId: 'x' }).tick())].map(
-      ({ certain }) => certain,
-    ),
+    [
+      assess(a, b),
+      clock.verify(a),
+      assess(a, new BloomClock({ nodeId: 'x', recent: 0 }).tick()),
+    ].map(({ certain }) => certain),
   ).toEqual([false, false, true]);
 });
 

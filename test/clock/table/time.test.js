@@ -105,7 +105,7 @@ test('maxDrift allows exactly that lead, in every form, and survives a restore',
 });
 
 test('a tick past the last time is refused, all or nothing', () => {
-  const clock = new BloomClock({ size: 1, recent: 1 });
+  const clock = new BloomClock({ size: 1, recent: 1, maxDrift: Infinity });
   const table = { horizon: Number.MAX_SAFE_INTEGER - 2, entries: new Map() };
   clock.merge(Stamp.from(encodeWithTable({ counters: [0], recent: 1, table })));
   const list = new StampList();

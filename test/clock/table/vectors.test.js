@@ -1,8 +1,9 @@
 // The vectors that docs/formats.md offers to ports. They come from the naive reference.
-import { assess, BloomClock, extract, Stamp } from 'bloom-clock';
+import { assess, BloomClock, Stamp } from 'bloom-clock';
 import { expect, test } from 'vitest';
 
 import { decodeWithTable } from '../../helpers/reference-table.js';
+import { extract } from '../../helpers/unsigned.js';
 import { golden } from '../../helpers/support.js';
 
 const { fingerprints, options, steps, comparisons, joined, macs } = JSON.parse(

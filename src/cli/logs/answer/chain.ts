@@ -1,73 +1,15 @@
-/**
- * How stamped entries stand to each other. A table reaches back only a little way, but the entries that
- * it confirms have tables of their own, so one pass in order of time finds an entry's whole past or
- * future. Being concurrent does not chain: only the two entries' own stamps can show it.
- */
-import { countUpTo } from '../../../base/sorted.js';
-import { FEW_IDS, type Ids, isSameNode } from '../../../clock/table/accidents.js';
+/** How stamped entries stand to each other, by the chains of their tables. */
+import type { Row } from '../../../backend/rows.js';
+import { ownedRow } from '../../../clock/stamp.js';
+import { futureOf, pastOf } from '../../../clock/table/chain.js';
 import type { Stamp } from '../../../index.js';
 import type { OnProgress } from '../../input/faults.js';
 import { type Log, NONE } from '../log.js';
-import { authorOf, coverChanceIn, forEachNode, nodeCountOf } from '../stamps.js';
 import type { Ordered } from './order.js';
 
 /** A relation is the set of these that may be true. It is certain if it has only one. */
 export const [BEFORE, AFTER, NEITHER] = [1, 2, 4];
 export const UNKNOWN = BEFORE | AFTER | NEITHER;
-
-/**
- * Whether the tables confirm a stamp, given the stamps that the pass has confirmed so far. A
- * confirmed stamp is added to them.
- */
-type Chain = (stamp: Stamp) => boolean;
-
-/** The times at which a pass knows each node. With few ids any later entry confirms, so one time is enough. */
-type Known = Map<number | undefined, number[]>;
-
-function pastOf(chosen: Stamp, known: Known, ids: Ids): Chain {
-  const coverChance = coverChanceIn(chosen);
-  const learn = (print: number, time: number): void => {
-    const times = known.get(print);
-    if (!times) known.set(print, [time]);
-    else if (ids.total <= FEW_IDS) times[0] = Math.max(times[0], time);
-    else if (!times.includes(time)) times.push(time);
-  };
-  forEachNode(chosen, learn);
-  return (stamp) => {
-    // A stamp that is not an event has no author, so nothing shows that its line came before.
-    const [author, time] = [authorOf(stamp), stamp.time as number];
-    const times = known.get(author) ?? [];
-    const nearest = times.reduce((a, b) => (b >= time && b < a ? b : a), Infinity);
-    if (nearest === Infinity || !isSameNode(time, nearest, ids, () => coverChance)) return false;
-    // The pass goes back in time, so it needs none of this node's later times again.
-    const isEarlier = (each: number): boolean => each < time;
-    if (ids.total > FEW_IDS) known.set(author, times.filter(isEarlier));
-    forEachNode(stamp, learn);
-    return true;
-  };
-}
-
-function futureOf(chosen: Stamp, known: Known, ids: Ids): Chain {
-  const learn = (stamp: Stamp): void => {
-    const author = authorOf(stamp);
-    const times = known.get(author);
-    if (author !== undefined && !times) known.set(author, [stamp.time as number]);
-    else if (ids.total > FEW_IDS) times?.push(stamp.time as number);
-  };
-  learn(chosen);
-  return (stamp) => {
-    let confirmed = false as boolean;
-    // Each of its entries is a chance of an accident.
-    const coverChance = (): number => nodeCountOf(stamp) * coverChanceIn(stamp);
-    forEachNode(stamp, (print, time) => {
-      const times = confirmed ? undefined : known.get(print);
-      if (times && times[0] <= time)
-        confirmed = isSameNode(times[countUpTo(times, time) - 1], time, ids, coverChance);
-    });
-    if (confirmed) learn(stamp);
-    return confirmed;
-  };
-}
 
 /**
  * Returns a function that gives the relation to `chosen` of each stamp on one side of it. Pass it
@@ -78,19 +20,12 @@ export function walkFrom(
   side: number,
   { beginnings }: Ordered,
 ): (stamp: Stamp) => number {
-  const known: Known = new Map();
-  // Only a node that is known can be mistaken for a stranger.
-  const between = (from: number, to: number): number =>
-    Math.min(known.size, countUpTo(beginnings, to) - countUpTo(beginnings, from));
-  const confirms = (side === BEFORE ? pastOf : futureOf)(chosen, known, {
-    total: beginnings.length,
-    between,
-  });
+  const confirms = (side === BEFORE ? pastOf : futureOf)(ownedRow(chosen) as Row, beginnings);
   return (stamp) => {
     const order = stamp.compare(chosen);
     if (order === 'concurrent') return NEITHER;
     if (order === 'equal' && stamp.isEvent === chosen.isEvent) return UNKNOWN;
-    return confirms(stamp) ? side : side | NEITHER;
+    return confirms(ownedRow(stamp) as Row) ? side : side | NEITHER;
   };
 }
 

@@ -1,7 +1,7 @@
 /** Replays a trace under one setting and counts right and wrong answers. */
-import { assess, BloomClock, type ClockOptions, type StampList } from '../../../index.js';
+import { assess, type ClockOptions, type StampList } from '../../../index.js';
 import type { Trace } from '../trace.js';
-import { mergeParents, stampAt, stampTrace } from './stamper.js';
+import { clockOfTrace, mergeParents, stampAt, stampTrace } from './stamper.js';
 import type { Truth } from './truth.js';
 
 /** Sums over events or sampled pairs. */
@@ -61,7 +61,7 @@ function verifyPairs(
     (event) => nodeOf[event],
   ).entries()) {
     let time = 0;
-    const clock = new BloomClock({ ...options, nodeId: nodes[node], now: () => time });
+    const clock = clockOfTrace(options, nodes[node], () => time);
     for (const event of events) {
       time = timeOf[event];
       mergeParents(clock, stamps, parentsOf[event]);

@@ -1,6 +1,11 @@
 import { BloomClock, type ClockOptions, type Stamp, StampList } from '../../../index.js';
 import type { Trace } from '../trace.js';
 
+/** A trace's times are taken as they are, however far in the future. */
+export function clockOfTrace(options: ClockOptions, nodeId: string, now: () => number): BloomClock {
+  return new BloomClock({ ...options, nodeId, now, maxDrift: Infinity });
+}
+
 /** Stamps events in causal order, with one clock for each node. */
 export class Stamper {
   /**
@@ -12,13 +17,14 @@ export class Stamper {
   readonly #clocks = new Map<string, BloomClock>();
 
   constructor(options: ClockOptions) {
-    this.#options = { ...options, now: () => this.#time };
+    this.#options = options;
   }
 
   add(nodeId: string, parents: readonly number[], time: number, id?: string): void {
     this.#time = time;
     let clock = this.#clocks.get(nodeId);
-    if (!clock) this.#clocks.set(nodeId, (clock = new BloomClock({ ...this.#options, nodeId })));
+    if (!clock)
+      this.#clocks.set(nodeId, (clock = clockOfTrace(this.#options, nodeId, () => this.#time)));
     mergeParents(clock, this.stamps, parents);
     this.stamps.push(clock.tick(id));
   }

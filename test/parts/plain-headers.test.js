@@ -2,10 +2,10 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 
-import { AWS_FIELDS } from '../../../src/clock/headers/aws.ts';
-import { kindOfCarrier } from '../../../src/clock/headers/carriers.ts';
-import { PAYLOAD_FIELDS } from '../../../src/clock/headers/doubts.ts';
-import { NOT_PLAIN, readPlain, writePlain } from '../../../src/clock/headers/plain.ts';
+import { AWS_FIELDS } from '../../src/clock/headers/aws.ts';
+import { kindOfCarrier } from '../../src/clock/headers/carriers.ts';
+import { PAYLOAD_FIELDS } from '../../src/clock/headers/doubts.ts';
+import { NOT_PLAIN, readPlain, writePlain } from '../../src/clock/headers/plain.ts';
 
 const OURS = ['bloom-clock', 'Bloom-Clock', 'BLOOM-CLOCK', 'bloom-clocK'];
 const OTHERS =
