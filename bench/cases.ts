@@ -1,5 +1,6 @@
 /** Everything that can be measured, by name. */
 import { BASELINES } from './baselines.js';
+import { BATCH_CASES } from './batches.js';
 import { FORK_CASES } from './forks.js';
 import { GATE_CASES } from './gate.js';
 import { HEADER_CASES } from './headers.js';
@@ -12,6 +13,7 @@ export const CASES: Readonly<Record<string, Case | AsyncCase>> = {
   ...OPERATIONS,
   ...LARGE_OPERATIONS,
   ...BASELINES,
+  ...BATCH_CASES,
   ...HEADER_CASES,
   ...FORK_CASES,
   ...GATE_CASES,

@@ -27,7 +27,7 @@ export const TARGETS: readonly Comparison[] = [
     })),
   ),
   {
-    work: 'hop with maxDrift and maxAdvance, 300 clocks',
+    work: 'hop with maxAdvance, 300 clocks',
     ours: tabled('hop with limits', 300),
     beside: 'the same without them',
     theirs: tabled('hop', 300),
@@ -57,7 +57,7 @@ export const TARGETS: readonly Comparison[] = [
   {
     work: 'what signing adds, recent 64',
     ours: tabled('signed headers', 300),
-    less: tabled('unsigned headers', 300),
+    less: tabled('headers', 300),
     beside: 'SHA-256 at its bulk rate',
     theirs: tabled('their bytes hashed', 300),
     target: 1 / 1.7,

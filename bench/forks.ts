@@ -1,12 +1,17 @@
 /** A clock for each request, and a monitor that is given their messages. */
 import { BloomClock, CausalityMonitor, type Stamp } from 'bloom-clock';
 
-import { type Case, GUIDE, newHeaders, type Work } from './workload.js';
+import { type Case, GUIDE, newHeaders, parsed, pick, VARIETY, type Work } from './workload.js';
 
 export type Headers = Record<string, string>;
 
 export const CHANNELS = ['orders', 'charges', 'receipts'];
 export const FLOW_MESSAGES = CHANNELS.length;
+
+const stamp = (request: BloomClock, how: 'send' | 'publish', step: number): Headers =>
+  how === 'send'
+    ? request.send(newHeaders())
+    : request.publish(CHANNELS[step], (send) => send(newHeaders()));
 
 /**
  * Gives a function that runs one flow and returns its headers. A request passes through two services,
@@ -14,18 +19,14 @@ export const FLOW_MESSAGES = CHANNELS.length;
  */
 export function flows(recent: number, how: 'send' | 'publish' = 'send'): () => Headers[] {
   const [shop, stock, ledger] = [0, 1, 2].map(() => new BloomClock({ ...GUIDE, recent }));
-  const stamp = (request: BloomClock, step: number): Headers =>
-    how === 'send'
-      ? request.send(newHeaders())
-      : request.publish(CHANNELS[step], (send) => send(newHeaders()));
   const relay = (service: BloomClock, headers: Headers, step: number): Headers => {
     const request = service.fork();
     request.receive(headers);
-    return stamp(request, step);
+    return stamp(request, how, step);
   };
   return () => {
     const request = shop.fork();
-    const order = stamp(request, 0);
+    const order = stamp(request, how, 0);
     const charge = relay(stock, order, 1);
     const receipt = relay(ledger, charge, 2);
     request.receive(receipt);
@@ -33,12 +34,17 @@ export function flows(recent: number, how: 'send' | 'publish' = 'send'): () => H
   };
 }
 
+/** One hop of a server, whose incoming headers are the first, second and third messages of flows. */
 function flowing(how: 'send' | 'publish'): Case {
   return {
-    items: FLOW_MESSAGES,
     prepare(_, recent) {
-      const flow = flows(recent, how);
-      return () => flow()[2]['bloom-clock'].length;
+      const service = new BloomClock({ ...GUIDE, recent });
+      const incoming = parsed(Array.from({ length: VARIETY }, flows(recent, how)).flat());
+      return (i) => {
+        const request = service.fork();
+        request.receive(pick(incoming, i));
+        return stamp(request, how, 0)['bloom-clock'].length;
+      };
     },
   };
 }
@@ -55,7 +61,7 @@ function reading(newReader: NewReader): Case {
   return {
     items,
     prepare(remember, recent): Work {
-      const messages = Array.from({ length: items / FLOW_MESSAGES }, flows(recent)).flat();
+      const messages = parsed(Array.from({ length: items / FLOW_MESSAGES }, flows(recent)).flat());
       const clock = new BloomClock({ ...GUIDE, recent });
       return () => {
         const read = newReader(clock, remember);

@@ -5,7 +5,7 @@ import { BloomClock, CausalityGate, type GateStore, memoryStore, redisStore } fr
 
 import { CHANNELS, FLOW_MESSAGES, flows, type Headers } from './forks.js';
 import { connectRedis, type Redis } from './redis.js';
-import { type AsyncCase, GUIDE, newHeaders } from './workload.js';
+import { type AsyncCase, GUIDE, newHeaders, parsed } from './workload.js';
 
 export const RECOMMENDED = { ...GUIDE, recent: 64 };
 
@@ -26,7 +26,7 @@ function consuming<Message>(
       const [flow, consume] = [newFlows(), await newConsumer()];
       const length = Math.ceil(flowsInTurn * Math.sqrt(n));
       return () => {
-        const left = Array.from({ length }, flow);
+        const left = parsed(Array.from({ length }, flow));
         let next = 0;
         const loop = async (): Promise<void> => {
           while (next < length) {
@@ -71,7 +71,9 @@ function afterThirty(newConsumer: () => Consume<Headers>): AsyncCase {
       return Promise.resolve(() => {
         const request = new BloomClock(RECOMMENDED).fork();
         const causes = Array.from({ length: 30 }, (_, i) => publishOn(request, i));
-        const messages = Array.from({ length: 20_000 }, (_, i) => publishOn(request.fork(), i));
+        const messages = parsed(
+          Array.from({ length: 20_000 }, (_, i) => publishOn(request.fork(), i)),
+        );
         return async () => {
           for (const message of causes) await consume(message, 0);
           for (const message of messages) await consume(message, 0);
@@ -106,7 +108,7 @@ const CHAIN: AsyncCase = {
       redisStore(await connectRedis(), { group, subscriber: await connectRedis() });
     const consume = gates(await Promise.all(Array.from({ length: n }, newStore)));
     return () => {
-      const chain = chainOf(2000);
+      const chain = parsed(chainOf(2000));
       return async () => {
         if (n > 1) await Promise.all(chain.map(consume));
         else for (const message of chain) await consume(message, 0);
@@ -128,7 +130,7 @@ interface Linked {
 }
 
 function linkedFlow(): Linked[] {
-  const ids = JSON.parse(JSON.stringify(CHANNELS.map(() => randomUUID()))) as string[];
+  const ids = CHANNELS.map(() => randomUUID());
   return ids.map((id, i) => ({ id, parent: ids[i - 1] }));
 }
 

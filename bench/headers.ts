@@ -47,9 +47,6 @@ function serverAmong(history: number, recent: number): Work {
 
 export const HEADER_CASES: Readonly<Record<string, Case>> = {
   headers: { prepare: (nodes, recent) => messages(nodes, { recent }) },
-  'unsigned headers': {
-    prepare: (nodes, recent) => messages(nodes, { recent, maxDrift: GUIDE.maxDrift }),
-  },
   'signed headers': { prepare: (nodes, recent) => messages(nodes, { ...GUIDE, recent }) },
   // For this one, `n` is the server's `history`.
   'a server among 300': { prepare: serverAmong },

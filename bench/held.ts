@@ -6,6 +6,7 @@ import { BloomClock, CausalityGate } from 'bloom-clock';
 
 import { CHANNELS, flows } from './forks.js';
 import { RECOMMENDED, storesOnRedis } from './gate.js';
+import { heldBytes } from './workload.js';
 
 export interface HeldRun {
   /** The share of one core that the process takes while nothing happens. */
@@ -19,14 +20,6 @@ export interface HeldRun {
 
 const [count, idleMs] = process.argv.slice(2).map(Number);
 const SETTLE_MS = 3000;
-
-function heldBytes(): number {
-  // Buffers are swept after a collection, and the next one waits for that.
-  gc?.();
-  gc?.();
-  const { heapUsed, arrayBuffers } = process.memoryUsage();
-  return heapUsed + arrayBuffers;
-}
 
 async function longestPause(during: () => Promise<unknown>): Promise<number> {
   const delays = monitorEventLoopDelay({ resolution: 1 });

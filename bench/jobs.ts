@@ -1,6 +1,6 @@
 /** The jobs that users do, each on both backends and beside what they would use otherwise. */
 import { serverRates } from './http.js';
-import { type Contender, together } from './measure.js';
+import { type Contender, runScript, together } from './measure.js';
 import { hasRedis, withRedis } from './redis.js';
 import { figure, goalOf, type Outcome } from './suites.js';
 
@@ -55,6 +55,27 @@ const TALKING = {
 };
 
 const GROUPS: readonly Group[] = [
+  alone({
+    job: 'tickMany(ids).toBytes(), for each of 10,000',
+    ours: work('stamp and encode'),
+    peer: 'JSON.stringify(ids)',
+    theirs: work('JSON.stringify'),
+    target: 1 / 3,
+  }),
+  alone({
+    job: 'mergeMany(StampList.from(bytes)), for each of 10,000',
+    ours: work('decode and merge'),
+    peer: 'JSON.parse of those ids',
+    theirs: work('JSON.parse'),
+    target: 1,
+  }),
+  alone({
+    job: 'compareAll of a batch of 10,000',
+    ours: work('compareAll of a batch'),
+    peer: 'one compare',
+    theirs: work('compare within a batch'),
+    target: 1 / 250,
+  }),
   {
     jobs: [
       {
@@ -62,7 +83,7 @@ const GROUPS: readonly Group[] = [
         ours: work('flow'),
         peer: 'the same hop for traceparent',
         theirs: work('traceparent'),
-        target: 1,
+        target: 2,
       },
       {
         job: 'fork, receive and publish',
@@ -154,7 +175,7 @@ const GROUPS: readonly Group[] = [
     target: 1.3,
   }),
   alone({
-    job: 'compareAll of 1,000 stamps',
+    job: 'compareAll, for each of 1,000 stamps of many nodes',
     ours: work('compareAll'),
     peer: 'a JavaScript loop over typed arrays',
     theirs: work('JS loop'),
@@ -167,6 +188,9 @@ const GROUPS: readonly Group[] = [
     target: 1.5,
   }),
 ];
+
+const LIST_MEMORY = 'memory for each of 2,000,000 stamps, appended in batches of 1,000';
+const MOST_BYTES = 32;
 
 const contendersOf = ({ ours, theirs }: Job): Contender[] => [
   { ...ours, backend: 'native' },
@@ -201,6 +225,12 @@ export async function jobs(
       const goal = target === undefined ? '' : goalOf(target, speed < target);
       rows.push([job, figure(native), figure(js), peer, figure(theirs), `${figure(speed)}×`, goal]);
     }
+  }
+  if (wanted(LIST_MEMORY)) {
+    const [native, js] = ['native', 'js'].map((each) => Number(runScript('list-memory', [], each)));
+    data.push({ job: LIST_MEMORY, target: MOST_BYTES, bytes: { native, js } });
+    const goal = `${MOST_BYTES} B${native > MOST_BYTES ? ' (missed)' : ''}`;
+    rows.push([LIST_MEMORY, `${figure(native)} B`, `${figure(js)} B`, '', '', '', goal]);
   }
   return { data, rows };
 }

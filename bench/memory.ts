@@ -1,8 +1,9 @@
 /** Watches memory through one synchronous loop: memory.js EVENTS stamps|hops|keys RECENT KEEP_EVERY */
-import { RecordClock, type Stamp } from 'bloom-clock';
+import type { Stamp } from 'bloom-clock';
+import { RecordClock } from 'bloom-clock/records';
 
 import { LARGE_OPERATIONS } from './operations.js';
-import { agedClocks } from './workload.js';
+import { agedClocks, heldBytes } from './workload.js';
 
 export interface MemoryRun {
   readonly events: number;
@@ -11,7 +12,7 @@ export interface MemoryRun {
   readonly kept: number;
   /** Resident megabytes after each fifth of the loop. */
   readonly residentMb: readonly number[];
-  /** ArrayBuffer bytes still held at the end, for each stamp kept. */
+  /** The bytes still held at the end, for each stamp kept. */
   readonly bytesPerKept: number | null;
 }
 
@@ -21,13 +22,6 @@ const [from, to] = agedClocks(256, { recent });
 const hop = work === 'hops' ? LARGE_OPERATIONS.hop.prepare(recent + 8, recent) : undefined;
 
 const records = new RecordClock();
-
-function heldBytes(): number {
-  // Buffers are swept after a collection, and the next one waits for that.
-  gc?.();
-  gc?.();
-  return process.memoryUsage().arrayBuffers;
-}
 
 const before = heldBytes();
 const kept: Stamp[] = [];

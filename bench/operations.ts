@@ -3,8 +3,6 @@ import {
   assess,
   BloomClock,
   type ClockOptions,
-  extract,
-  inject,
   murmur3,
   Stamp,
   StampList,
@@ -18,7 +16,6 @@ import {
   type Case,
   chain,
   cluster,
-  GUIDE,
   hopAt,
   ids,
   LARGE_BATCH,
@@ -145,8 +142,8 @@ export const OPERATIONS: Readonly<Record<string, Case>> = {
   },
   'send and receive': onHeaders((from, to, headers) => to.receive(from.send(headers))),
   'inject and extract': onHeaders((from, to, headers) => {
-    inject(from.tick(), headers);
-    return to.merge(extract(headers) as Stamp);
+    from.inject(from.tick(), headers);
+    return to.merge(to.extract(headers) as Stamp);
   }),
   verify: verifying(1000, VARIETY),
   compareAll: onList(compareAll),
@@ -183,11 +180,12 @@ export const OPERATIONS: Readonly<Record<string, Case>> = {
 /** Measured only for a target. */
 export const LARGE_OPERATIONS: Readonly<Record<string, Case>> = {
   hop: hops({}),
-  'hop with limits': hops({ maxDrift: GUIDE.maxDrift, maxAdvance: 1_000_000 }),
+  'hop with limits': hops({ maxAdvance: 1_000_000 }),
   'compareAll, large': {
     items: LARGE_BATCH,
     prepare(size) {
-      const list = agedClocks(size)[0].tickMany(LARGE_BATCH);
+      // Stamps that are pushed singly are kept whole, so this is the scan kernel itself.
+      const list = StampList.from([...agedClocks(size)[0].tickMany(LARGE_BATCH)]);
       return compareAll(
         list,
         Array.from({ length: VARIETY }, (_, i) => list.at(i * 700) as Stamp),

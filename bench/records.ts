@@ -2,7 +2,7 @@
  * One write to a stored record, from text to text: with lineages, and with a JSON version vector.
  * Servers take turns at many records. A stale write's client had read the version before the stored one.
  */
-import { RecordClock, Versioned } from 'bloom-clock';
+import { RecordClock, Versioned } from 'bloom-clock/records';
 
 import { seededRandom } from '../src/cli/trace/random.js';
 import { type Case, ids, pick, VARIETY } from './workload.js';

@@ -11,7 +11,7 @@ const PROGRAM = `
 const cpu = () => { const { user, system } = process.cpuUsage(); return (user + system) / 1000; };
 const started = cpu();
 const { backend, BloomClock } = require('bloom-clock');
-new BloomClock({ recent: 64 }).send();
+new BloomClock().send();
 const ours = cpu() - started;
 console.log(JSON.stringify({ started, ours, native: backend.native }));`;
 

@@ -20,11 +20,12 @@ export interface Ratio extends Omit<Comparison, 'ours' | 'less' | 'theirs'> {
 }
 
 export function figure(value: number): string {
+  if (value < 0.1) return value.toPrecision(2);
   return value >= 100 ? count(value) : value.toFixed(value >= 2 ? 1 : 2);
 }
 
 export function goalOf(target: number, isMissed: boolean): string {
-  return `${Number(target.toFixed(2)).toLocaleString('en-US')}×${isMissed ? ' (missed)' : ''}`;
+  return `${target.toLocaleString('en-US', { maximumSignificantDigits: 2 })}×${isMissed ? ' (missed)' : ''}`;
 }
 
 export async function ratios(

@@ -10,7 +10,7 @@ import {
 import { W3CTraceContextPropagator } from '@opentelemetry/core';
 import { RandomIdGenerator } from '@opentelemetry/sdk-trace-node';
 
-import { type Case, newHeaders } from './workload.js';
+import { type Case, newHeaders, parsed, pick, VARIETY } from './workload.js';
 
 export const propagator = new W3CTraceContextPropagator();
 const ids = new RandomIdGenerator();
@@ -34,10 +34,13 @@ function relay(incoming: Record<string, string>): Record<string, string> {
 
 export const TRACEPARENT_CASES: Readonly<Record<string, Case>> = {
   traceparent: {
-    items: 3,
     prepare() {
-      let headers = newHeaders();
-      return () => (headers = relay(relay(relay(headers)))).traceparent.length;
+      const newRequest = (): Record<string, string> => ({
+        ...newHeaders(),
+        traceparent: newTraceparent(),
+      });
+      const incoming = parsed(Array.from({ length: VARIETY }, newRequest));
+      return (i) => relay(pick(incoming, i)).traceparent.length;
     },
   },
 };

@@ -33,7 +33,7 @@ export function agedClocks(size: number, options: ClockOptions = {}): BloomClock
   const make = (name: string, more: ClockOptions): BloomClock[] =>
     Array.from(
       { length: NODES },
-      (_, i) => new BloomClock({ ...options, ...more, size, nodeId: `${name}-${i}` }),
+      (_, i) => new BloomClock({ recent: 0, ...options, ...more, size, nodeId: `${name}-${i}` }),
     );
   const nodes = make('node', { history: 0 });
   const list = new StampList();
@@ -55,7 +55,7 @@ export function ids(count: number, seed = 0): string[] {
   const random = seededRandom(seed);
   const uuid = (): string =>
     'xxxxxxxx-xxxx-4xxx-axxx-xxxxxxxxxxxx'.replace(/x/g, () => random(16).toString(16));
-  return JSON.parse(JSON.stringify(Array.from({ length: count }, uuid))) as string[];
+  return parsed(Array.from({ length: count }, uuid));
 }
 
 /**
@@ -115,8 +115,13 @@ export function pickOther<T>(inputs: readonly T[], i: number): T {
 
 const SECRET = 'a key for the benchmarks';
 
-/** What the guide to messages recommends, beside `recent: 64`. */
-export const GUIDE = { secret: SECRET, maxDrift: 60_000, strict: true } as const;
+/** A server's only option. */
+export const GUIDE = { secret: SECRET } as const;
+
+/** A copy as a parser gives it. A string that was just built may be in pieces, which slows its reader. */
+export function parsed<T>(value: T): T {
+  return JSON.parse(JSON.stringify(value)) as T;
+}
 
 /** Five ordinary headers, as a request has before it gets a stamp. */
 export function newHeaders(): Record<string, string> {
@@ -127,4 +132,13 @@ export function newHeaders(): Record<string, string> {
     'content-type': 'application/json',
     traceparent: '00-0af7651916cd43dd8448eb211c80319c-b7ad6b7169203331-01',
   };
+}
+
+/** What is alive on the heap and in buffers. The process needs `--expose-gc`. */
+export function heldBytes(): number {
+  // Buffers are swept after a collection, and the next one waits for that.
+  gc?.();
+  gc?.();
+  const { heapUsed, arrayBuffers } = process.memoryUsage();
+  return heapUsed + arrayBuffers;
 }

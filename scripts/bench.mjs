@@ -25,6 +25,7 @@ await build({
     'contender',
     'held',
     'http-server',
+    'list-memory',
     'memory',
     'monitor-memory',
     'threads',
@@ -41,8 +42,8 @@ await build({
     {
       name: 'dist',
       setup: (bundler) =>
-        bundler.onResolve({ filter: /^bloom-clock$/ }, () => ({
-          path: '../../dist/index.js',
+        bundler.onResolve({ filter: /^bloom-clock(\/records)?$/ }, ({ path }) => ({
+          path: `../../dist/${path.split('/')[1] ?? 'index'}.js`,
           external: true,
         })),
     },
