@@ -47,8 +47,7 @@ const published = (): (() => Headers[]) => flows(RECOMMENDED.recent, 'publish');
 function gates(stores: readonly GateStore[]): Consume<Headers> {
   const clock = new BloomClock(RECOMMENDED);
   const all = stores.map(
-    (store) =>
-      new CausalityGate(clock, { channels: CHANNELS, store, wait: 300_000, concurrency: 10 }),
+    (store) => new CausalityGate(clock, { channels: CHANNELS, store, wait: 300_000 }),
   );
   return (headers, step) =>
     all[step % all.length].handle(headers, ({ status }) => {
@@ -59,7 +58,7 @@ function gates(stores: readonly GateStore[]): Consume<Headers> {
 /** Redis stores of one group. They share their connections, as the peer's loops do. */
 export async function storesOnRedis(count: number, withTexts: boolean): Promise<GateStore[]> {
   const [redis, group] = [await connectRedis(), randomUUID()];
-  const subscriber = withTexts ? await connectRedis() : undefined;
+  const subscriber = withTexts ? await connectRedis() : null;
   return Array.from({ length: count }, () => redisStore(redis, { group, subscriber }));
 }
 
@@ -104,8 +103,7 @@ export function chainOf(length: number): Headers[] {
 const CHAIN: AsyncCase = {
   async prepareTurns(n) {
     const group = randomUUID();
-    const newStore = async (): Promise<GateStore> =>
-      redisStore(await connectRedis(), { group, subscriber: await connectRedis() });
+    const newStore = async (): Promise<GateStore> => redisStore(await connectRedis(), { group });
     const consume = gates(await Promise.all(Array.from({ length: n }, newStore)));
     return () => {
       const chain = parsed(chainOf(2000));

@@ -33,7 +33,7 @@ const flow = flows(RECOMMENDED.recent, 'publish');
 const messages = Array.from({ length: count }, () => flow()[1]);
 const [store] = await storesOnRedis(1, true);
 // The guide's wait is longer. This one lets the run see every deadline pass, and asks the group more often.
-const options = { channels: CHANNELS, store, wait: SETTLE_MS + 3 * idleMs, concurrency: 10 };
+const options = { channels: CHANNELS, store, wait: SETTLE_MS + 3 * idleMs };
 const gate = new CausalityGate(new BloomClock(RECOMMENDED), options);
 
 const before = heldBytes();

@@ -1,5 +1,5 @@
 /** Argument checks. They work across realms, and build a message only on failure. */
-import { outOfRange, unknownOption, wrongType } from './errors.js';
+import { invalidType, outOfRange, unknownOption, wrongType } from './errors.js';
 import { userCodeRuns } from './user-code.js';
 
 export const MAX_UINT32 = 0xffffffff;
@@ -67,6 +67,10 @@ export function checkOptions<Name extends string>(
   if (typeof options !== 'object' || options === null || Array.isArray(options)) {
     throw wrongType('options', 'an object', options);
   }
+  // These two have no keys of their own, so they would pass for no options at all.
+  if ('aborted' in options && 'addEventListener' in options)
+    throw invalidType('options is a signal. Pass { signal } where a signal is taken');
+  if (isThenable(options)) throw invalidType('options is a promise. Await it first');
   for (const name of Object.keys(options)) {
     if (!(known as readonly string[]).includes(name)) throw unknownOption(name, known);
   }

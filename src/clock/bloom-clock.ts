@@ -43,7 +43,7 @@ import {
   receiveFrom,
   sendIn,
 } from './headers/headers.js';
-import { HEADER, WATCH_PUBLISH } from './headers/values.js';
+import { HEADER, MISS_PAST, WATCH_PUBLISH } from './headers/values.js';
 
 /** @internal All that a clock has. `fork` gives the constructor one of these in place of options. */
 export class ClockParts {
@@ -237,8 +237,13 @@ export class BloomClock {
     this.#rules = { signer, strict, onPublish: both };
   }
 
+  /** @internal For a fork that refused a stamp. A gate then calls its messages `open`. */
+  [MISS_PAST](): void {
+    this.#state.missPast();
+  }
+
   /**
-   * What to keep in a busy row in place of a stamp: the row's latest message on each channel, and no
+   * What to keep in a busy row in place of a stamp: the row's latest messages on each channel, and no
    * other past. The row's next writer merges it, so that its message waits for those.
    *
    * @param previous The row's link, which this clock merged before it published, or `null` for a new row.

@@ -2,7 +2,7 @@
 import { ABOVE, REFUSED } from '../backend/kernels.js';
 import type { Wired } from '../backend/lease.js';
 import type { Row, Shape } from '../backend/rows.js';
-import { wrongType } from '../base/errors.js';
+import { BloomClockError, wrongType } from '../base/errors.js';
 import { BloomClock, ClockParts, INTERNAL } from './bloom-clock.js';
 import { decodeWire, encodeWire } from './codec/stamp.js';
 import type { ClockOptions } from './options.js';
@@ -13,6 +13,8 @@ import { isStampLike, mergeFrom, ownedRow } from './stamp.js';
 import type { ClockState, Merger } from './state/clock-state.js';
 import { forkId } from './state/node-id.js';
 import { scratch } from './storage/scratch.js';
+import { keepRow } from './storage/slabs.js';
+import { isLink } from './table/link-table.js';
 import { orderOf } from './table/queries.js';
 
 /** Each stamp of a header is compared with each other, so their number needs a limit. */
@@ -26,7 +28,13 @@ export interface Checked {
 
 /** Refuses what the clock would refuse, and merges nothing. */
 class Checker implements Merger<Checked> {
-  constructor(private readonly state: ClockState) {}
+  readonly shape: Shape;
+
+  constructor(private readonly state: ClockState) {
+    this.shape = state.shape;
+  }
+
+  carry(): void {}
 
   beforeMerge(): number {
     return this.state.beforeMerge();
@@ -44,9 +52,15 @@ class Checker implements Merger<Checked> {
   }
 }
 
-/** A new fork for one message. It gives the stamp that it merged, which may be in scratch memory. */
+/**
+ * A new fork for one message. It gives the message's stamp, which may be in scratch memory. A stamp that is
+ * too far ahead is given too, though it is not merged, since it can still be trusted to name its message.
+ */
 export class Receiver implements Merger<Row> {
   readonly fork: BloomClock;
+  /** The links that came beside the stamp. */
+  links: readonly Row[] | undefined = undefined;
+  refusal: BloomClockError | undefined = undefined;
 
   constructor(
     private readonly state: ClockState,
@@ -55,20 +69,41 @@ export class Receiver implements Merger<Row> {
     this.fork = new BloomClock(new ClockParts(state, rules) as ClockOptions);
   }
 
+  get shape(): Shape {
+    return this.state.shape;
+  }
+
   beforeMerge(): number {
     return this.state.beforeMerge();
   }
 
-  merge(given: Row, wall: number): Row {
-    const stamp = this.state.check(given, wall);
-    this.state.join(stamp);
+  merge(stamp: Row, wall: number): Row {
+    try {
+      this.state.merge(stamp, wall);
+    } catch (error) {
+      if (!(error instanceof BloomClockError && error.code === 'TOO_FAR_AHEAD')) throw error;
+      this.refuse(error);
+    }
     return stamp;
   }
 
   mergeWire(bytes: Wired, wall: number): Row {
     const stamp = scratch();
-    const isMerged = this.state.mergeInOneCall(bytes, wall, stamp) !== REFUSED;
-    return isMerged ? stamp : this.merge(decodeWire(bytes, stamp), wall);
+    if (this.state.mergeInOneCall(bytes, wall, stamp) !== REFUSED) return stamp;
+    decodeWire(bytes, stamp);
+    // If the user's `now` has to run, it may overwrite scratch memory.
+    const isAtRisk = stamp.shape.recent > 0 && this.state.needsNow(stamp, wall);
+    return this.merge(isAtRisk ? keepRow(stamp) : stamp, wall);
+  }
+
+  carry(links: readonly Row[]): void {
+    this.links = links;
+    if (this.refusal === undefined) this.state.carry(links);
+  }
+
+  refuse(error: BloomClockError): void {
+    this.refusal = error;
+    this.state.missPast();
   }
 }
 
@@ -102,14 +137,14 @@ export class Intake {
       : receiveFrom(message, merger, this.#clock.rules);
   }
 
-  /** If a carrier's header has several stamps, those that none of the others has in its past. */
+  /** If a carrier's header has several stamps, those that are no links, and that no other has in its past. */
   latestOfSeveral(message: unknown): Row[] {
     const { rules } = this.#clock;
     const values = isStampLike(message) ? [] : stampsIn(readHeader(message, rules.strict));
     if (values.length < 2 || values.length > MOST_STAMPS) return [];
     const rows = values.map((value) => ownedRow(extractFrom({ [HEADER]: value }, rules)) as Row);
-    return rows.filter((row) =>
-      rows.every((other) => other === row || orderOf(row, other) & ABOVE),
+    return rows.filter(
+      (row) => !isLink(row) && rows.every((other) => other === row || orderOf(row, other) & ABOVE),
     );
   }
 }

@@ -13,7 +13,7 @@ import { checkOptions } from '../base/arguments.js';
 import { asError, wrongType } from '../base/errors.js';
 import type { BloomClock } from './bloom-clock.js';
 import { type Bag, HOLDER, isObject } from './headers/holders.js';
-import { HEADER, stampsIn, WATCH_PUBLISH } from './headers/values.js';
+import { HEADER, MISS_PAST, stampsIn, WATCH_PUBLISH } from './headers/values.js';
 import type { Stamp } from './stamp.js';
 
 export interface PropagatorOptions {
@@ -216,6 +216,7 @@ export class BloomClockPropagator implements TextMapPropagator {
         value: typeof value === 'string' ? value : stampsIn(value),
       });
     } catch (error) {
+      if (this.#forks) clock[MISS_PAST]();
       this.#report(error, context);
       return context;
     }

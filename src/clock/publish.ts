@@ -3,7 +3,6 @@ import { kernels } from '../backend/engine.js';
 import { DECLINED } from '../backend/kernels.js';
 import { type Wired, wired } from '../backend/lease.js';
 import type { WritableRow } from '../backend/rows.js';
-import { latestOf } from '../backend/table-layout.js';
 import { checkName, isThenable } from '../base/arguments.js';
 import { invalidType, wrongType } from '../base/errors.js';
 import { encodeWire } from './codec/stamp.js';
@@ -14,7 +13,7 @@ import { HEADER } from './headers/values.js';
 import type { Message, Published } from './link.js';
 import type { ClockState } from './state/clock-state.js';
 import { forkId } from './state/node-id.js';
-import { earliestAt } from './table/author.js';
+import { droppedBy } from './table/carried.js';
 import { addLabel, channelHash, checkRoomForLabels } from './table/labels.js';
 
 /** A message whose `publish` has not ended. */
@@ -31,25 +30,27 @@ function tickAsNewNode(
   print: number,
   cells: number[],
   hash: number,
-  wall: number,
+  time: number,
 ): Wired {
-  addLabel(row, print, hash, wall);
-  const length = kernels.send(row, row, cells, print, earliestAt(wall));
+  addLabel(row, print, hash, time);
+  const length = kernels.send(row, row, cells, print, time + 1);
   row.isEvent = true;
   if (length !== DECLINED) return wired(length);
   tickRow(row, cells);
-  kernels.tickTable(row, print >>> 0, latestOf(row) + 1);
+  kernels.tickTable(row, print >>> 0, time + 1);
   return encodeWire(row);
 }
 
 /** The node is never made as a clock, since it ticks only once. */
 function stampMessage(state: ClockState, hash: number, rules: HeaderRules): Pending {
-  const wall = state.readWall();
+  const time = state.labelTime(state.readWall());
   const cells = new Array<number>(state.row.shape.hashes);
   const print = forkId().identify(state.row.shape, cells);
   const stamp = state.copyOfRow();
-  const header = headerFor(tickAsNewNode(stamp, print, cells, hash, wall), rules);
-  const message = { hash, print, time: latestOf(stamp), header, earliest: header };
+  let header = headerFor(tickAsNewNode(stamp, print, cells, hash, time), rules);
+  const link = droppedBy(stamp, hash, state.links);
+  if (link) header += `,${headerFor(encodeWire(link), rules)}`;
+  const message = { hash, print, time: time + 1, header, earliest: header };
   return { message, stamp, changes: state.changes };
 }
 

@@ -5,8 +5,9 @@ import { Row } from '../backend/rows.js';
 import { horizonOf, latestOf, STEPS_PER_MS } from '../backend/table-layout.js';
 import { checkOptions, isBytes, writeInto } from '../base/arguments.js';
 import { checkCompatible } from './shape.js';
-import { bytesToWire, decodeWire, encodedLength, encodeStamp } from './codec/stamp.js';
-import { encodeText, isStampText, textToWire } from './codec/text.js';
+import { combine, encodedToWire, isSeveral, linksAmong, partsOf } from './codec/several.js';
+import { decodeWire, encodedLength, encodeStamp, encodeWire } from './codec/stamp.js';
+import { encodeText, isStampText } from './codec/text.js';
 import { notData, refuseNumber, textOfCopy, textDefiner } from './copies.js';
 import { lostState, wrongType } from '../base/errors.js';
 import { counterAt, countersOf, rowFromCounters, sumOf } from './filter/counters.js';
@@ -82,17 +83,32 @@ export function settled(value: unknown): Settled {
     : foreignData(value);
 }
 
-/** @internal Puts on the wire the bytes or text of anything stamp-like but our own stamps. */
-export function toWire(value: unknown): Wired {
+/** Puts on the wire the bytes or text of anything stamp-like but our own stamps. */
+function toWire(value: unknown): Wired {
   const data = typeof value === 'string' || isBytes(value) ? value : foreignData(value);
-  return typeof data === 'string' ? textToWire(data) : bytesToWire(data);
+  return encodedToWire(data);
 }
 
 /** @internal The work of `BloomClock.merge`. */
 export function mergeFrom<T>(stamp: unknown, merger: Merger<T>): T {
   const wall = merger.beforeMerge();
   const owned = ownedRow(stamp);
-  return owned ? merger.merge(owned, wall) : merger.mergeWire(toWire(stamp), wall);
+  if (owned) return merger.merge(owned, wall);
+  return isSeveral(stamp)
+    ? mergeSeveral(partsOf(stamp), merger, wall)
+    : merger.mergeWire(toWire(stamp), wall);
+}
+
+/** @internal Merges the stamps as one, whose table may have no room for all that their links list. */
+export function mergeSeveral<T>(
+  stamps: readonly (string | Uint8Array)[],
+  merger: Merger<T>,
+  wall: number,
+): T {
+  const links = linksAmong(stamps, merger.shape);
+  const result = merger.mergeWire(encodeWire(combine(stamps)), wall);
+  merger.carry(links);
+  return result;
 }
 
 function decoded(value: unknown, room: Room): Row {

@@ -1,4 +1,3 @@
-import type { Row } from '../backend/rows.js';
 import { isThenable } from '../base/arguments.js';
 import { BloomClockError, lostState, wrongType } from '../base/errors.js';
 import { abortError, type Signal, stopIfAborted } from '../base/signals.js';
@@ -7,77 +6,31 @@ import type { HeaderCarrier } from '../clock/headers/carriers.js';
 import { Intake } from '../clock/intake.js';
 import type { StampLike } from '../clock/stamp.js';
 import { checkRoomForLabels } from '../clock/table/labels.js';
+import { type Arrival, conclude, type GateStatus, type Taken } from './arrival.js';
 import type { Mark } from './marks.js';
 import {
   checkGateOptions,
   type GateOptions,
-  type GateSettings,
   type HandleOptions,
+  type SettleOptions,
   signalIn,
 } from './options.js';
-import { asMark, type Reading, readStamp } from './reading.js';
-import type { Release } from './room/held.js';
-import { WaitingRoom } from './room/waiting-room.js';
-
-/** Only `ready` promises that every cause of a message was handled first. */
-export type GateStatus =
-  'unstamped' | 'refused' | 'unchecked' | 'early' | 'no-channel' | 'too-old' | 'open' | 'ready';
-
-/** What a handler is told. */
-export interface Arrival {
-  /** A clock for this message's work. It has merged the message's stamp, unless that was refused. */
-  fork: BloomClock;
-  status: GateStatus;
-  /** The message's own mark, if it was published on one of the gate's channels. */
-  mark?: Mark;
-  /** If `early`, the causes that had not been handled, oldest first. Otherwise it is empty. */
-  missing: Mark[];
-  /** How long the gate held the message, in ms. */
-  waited: number;
-  /** Why the message is `refused` or `unchecked`. */
-  error?: Error;
-}
-
-/** A message's arrival so far, and what its stamp says, if it has one that was accepted. */
-interface Taken {
-  readonly arrival: Arrival;
-  reading: Reading | undefined;
-}
-
-/** @param release There is none for a message that did not have to wait. */
-function statusOf(isOnChannel: boolean, isOpen: boolean, release: Release | undefined): GateStatus {
-  if (release?.error) return 'unchecked';
-  if (release && release.missing.length > 0) return 'early';
-  if (!isOnChannel) return 'no-channel';
-  if (release?.isTooOld) return 'too-old';
-  return isOpen ? 'open' : 'ready';
-}
-
-/** Fills in the arrival, now that its wait is over. */
-function conclude({ arrival, reading }: Taken, isOnChannel: boolean, release?: Release): Arrival {
-  if (release) {
-    arrival.waited = release.waited;
-    arrival.missing = release.missing;
-    if (release.error) arrival.error = release.error;
-  }
-  if (reading) arrival.status = statusOf(isOnChannel, reading.isOpen, release);
-  if (reading?.mark) arrival.mark = { ...reading.mark };
-  return arrival;
-}
+import { addLinks, asMark, type Reading, readStamp, refuseNearMark } from './reading.js';
+import { type RoomSettings, WaitingRoom } from './room/waiting-room.js';
+import { settle } from './settle.js';
 
 /**
  * Holds each message until its causes have been handled, by any replica of a consumer. It never drops
  * a message: when it cannot wait any longer, it calls the handler and says why.
  *
  * @example
- * const store = redisStore(redis, { group: 'projection', subscriber });
- * const gate = new CausalityGate(clock, { channels, store, wait: 300_000, concurrency: 10 });
- * await gate.handle(message, ({ fork, status }) => apply(message));
- * message.ack();
+ * const store = redisStore(redis, { group: 'projection' });
+ * const gate = new CausalityGate(clock, { channels, store, wait: 300_000 });
+ * const outcome = await gate.settle(message, ({ fork, status }) => apply(message), { signal });
  */
 export class CausalityGate {
   readonly #intake: Intake;
-  readonly #settings: GateSettings;
+  readonly #settings: RoomSettings;
   readonly #room: WaitingRoom;
   #closed: { readonly error: BloomClockError; readonly ended: Promise<void> } | undefined;
   readonly #counts: Record<GateStatus, number> = {
@@ -124,8 +77,9 @@ export class CausalityGate {
    * Acknowledge the message when this resolves.
    *
    * @param message A carrier, as for `clock.receive`, or a stamp, as for `clock.merge`.
-   * @returns What the handler does. It rejects only for a bad argument, with the handler's error, or
-   * because `signal` aborted or the gate was closed before the handler started.
+   * @returns What the handler does, once the mark is stored or the store has been down for `wait`. It
+   * rejects for a bad argument, with the handler's error, or because `signal` aborted or the gate was closed
+   * while the message waited for its turn or for a store that is down.
    */
   async handle<T>(
     message: HeaderCarrier | StampLike,
@@ -156,15 +110,45 @@ export class CausalityGate {
       throw error;
     }
     const writing = room.succeeded(mark, held);
-    if (writing) await writing;
+    if (mark && writing && (await writing) && !(await room.outlastOutage(mark, signal)))
+      this.#stopIfCancelled(signal, true);
     return result as Awaited<T>;
+  }
+
+  /**
+   * Calls `handle` until the handler succeeds, with pauses, and says what the broker must do with the
+   * message. It is a dead letter only if it keeps failing while other handlers succeed, or if it fails when
+   * it is `early`. So an outage makes none. The handler's errors go to `onError`.
+   *
+   * @returns `leave` if `signal` aborts or the gate closes. It rejects only for a bad argument.
+   * @example
+   * const outcome = await gate.settle(message, apply, { signal });
+   * if (outcome === 'dead-letter') await deadLetters.add(message);
+   * if (outcome !== 'leave') message.ack();
+   */
+  async settle(
+    message: HeaderCarrier | StampLike,
+    handler: (arrival: Arrival) => unknown,
+    options?: SettleOptions,
+  ): Promise<'acknowledge' | 'dead-letter' | 'leave'> {
+    return settle(
+      {
+        room: CausalityGate.#own(this).#room,
+        settings: this.#settings,
+        handle: (attempt, signal) => this.handle(message, attempt, { signal }),
+        isClosed: () => this.#closed !== undefined,
+      },
+      handler,
+      options,
+    );
   }
 
   /**
    * Waits as `handle` does, and for the stamp's own message too. It runs no handler and marks nothing.
    * So a server can hold a client's read until the projection has that client's write.
    *
-   * @returns It rejects only for a bad argument, an aborted `signal` or a closed gate.
+   * @returns It rejects only for a bad argument, an aborted `signal` or a closed gate, and with `TOO_LARGE`
+   * if 16,384 calls are waiting already.
    * @example const { status } = await gate.waitFor(request, { signal: AbortSignal.timeout(2000) });
    */
   async waitFor(what: HeaderCarrier | StampLike, options?: HandleOptions): Promise<Arrival> {
@@ -174,13 +158,13 @@ export class CausalityGate {
     this.#stopIfCancelled(signal);
     if (taken.reading === undefined) return taken.arrival;
 
-    const { mark, causes, listsAny } = taken.reading;
-    const isOwnAwaited = mark !== undefined && mark.time >= this.#settings.since;
-    const held = room.waitFor(isOwnAwaited ? [...causes, mark] : causes, signal);
+    const { mark, causes } = taken.reading;
+    const marks = mark ? [...causes, mark] : causes;
+    const held = room.waitFor(marks, signal);
     const release = held && (await held.released);
     if (held) this.#stopIfCancelled(signal, release === undefined);
     const arrival = conclude(taken, true, release);
-    if (arrival.status === 'ready' && !listsAny) arrival.status = 'no-channel';
+    if (arrival.status === 'ready' && marks.length === 0) arrival.status = 'no-channel';
     return arrival;
   }
 
@@ -192,11 +176,14 @@ export class CausalityGate {
    * @returns It resolves once the store has the skip, and rejects if the store is down.
    */
   async skip(what: HeaderCarrier | StampLike | Mark): Promise<void> {
-    const mark = asMark(what, CausalityGate.#own(this).#settings.channels) ?? this.markOf(what);
-    if (mark) await this.#room.skip(mark);
+    const given = asMark(what, CausalityGate.#own(this).#settings.channels);
+    const taken = given ? undefined : this.#take(what);
+    if (taken?.arrival.status === 'unstamped' && !taken.reading) refuseNearMark(what);
+    const mark = given ?? taken?.reading?.mark;
+    if (mark) await this.#room.skip(mark, 'skipped');
   }
 
-  /** The message's own mark, unless it has none on the gate's channels or its stamp is refused. */
+  /** The message's own mark, unless it has none on the gate's channels or its stamp cannot be trusted. */
   markOf(what: HeaderCarrier | StampLike): Mark | undefined {
     return CausalityGate.#own(this).#take(what).reading?.mark;
   }
@@ -224,22 +211,20 @@ export class CausalityGate {
   #take(message: unknown): Taken {
     const receiver = this.#intake.newReceiver();
     const arrival: Arrival = { fork: receiver.fork, status: 'unstamped', missing: [], waited: 0 };
-    const taken: Taken = { arrival, reading: undefined };
+    const { channels } = this.#settings;
+    let reading: Reading | undefined;
     try {
       const stamp = this.#intake.take(message, receiver);
       const isMerge = stamp?.isEvent === false;
-      taken.reading = stamp && this.#read(stamp);
-      if (isMerge) taken.reading = this.#readOwnStamp(message) ?? taken.reading;
+      reading = stamp && readStamp(stamp, channels);
+      if (isMerge) reading = this.#readOwnStamp(message) ?? reading;
+      if (reading && receiver.links) addLinks(reading, receiver.links, channels);
     } catch (error) {
       if (!(error instanceof BloomClockError)) throw error;
-      arrival.status = 'refused';
-      arrival.error = error;
+      receiver.refuse(error);
     }
-    return taken;
-  }
-
-  #read(stamp: Row): Reading {
-    return readStamp(stamp, this.#settings.channels, this.#settings.since);
+    if (receiver.refusal) Object.assign(arrival, { status: 'refused', error: receiver.refusal });
+    return { arrival, reading };
   }
 
   /**
@@ -247,7 +232,9 @@ export class CausalityGate {
    * past, the carrier may as well be a proxy's, whose handling must not mark the message.
    */
   #readOwnStamp(message: unknown): Reading | undefined {
-    const readings = this.#intake.latestOfSeveral(message).map((stamp) => this.#read(stamp));
+    const readings = this.#intake
+      .latestOfSeveral(message)
+      .map((stamp) => readStamp(stamp, this.#settings.channels));
     const published = readings.filter(({ mark }) => mark !== undefined);
     return published.length === 1 ? published[0] : undefined;
   }

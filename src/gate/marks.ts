@@ -1,4 +1,5 @@
 /** What a gate and its store say to each other. */
+import { STEPS_PER_MS } from '../backend/table-layout.js';
 import { checkInteger, checkName, MAX_UINT32 } from '../base/arguments.js';
 import { invalidType, outOfRange, wrongType } from '../base/errors.js';
 import { END_OF_TIME_MS } from '../clock/table/wall-clock.js';
@@ -40,6 +41,21 @@ export const MAX_TEXT_LENGTH = 4000;
 /** The mark that says that a message was skipped. docs/formats.md has the rule. */
 export function skipOf({ channel, id, time }: Mark): Mark {
   return { channel: `bloom-clock-skips-1.${channel}`, id, time };
+}
+
+/** A store drops its earliest marks, so those from the future would push out all others. */
+export const isAhead = ({ time }: Mark): boolean => time > Date.now() + 5000;
+
+/** The form in which a mark is stored while it is ahead. */
+export function aheadOf({ channel, id, time }: Mark): Mark {
+  return { channel: `bloom-clock-ahead-1.${channel}`, id, time };
+}
+
+/** For a `Map`. The numbers go in as 16-bit characters, since writing out their digits is slow. */
+export function keyOf({ channel, id, time }: Mark): string {
+  const steps = time * STEPS_PER_MS;
+  const high = steps / 2 ** 32;
+  return String.fromCharCode(id, id >>> 16, steps, steps >>> 16, high, high >>> 16) + channel;
 }
 
 /** The most that any store may be asked to remember for one channel. */

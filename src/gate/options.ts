@@ -16,11 +16,11 @@ export interface GateOptions {
   store: GateStore;
   /** How long to wait for a cause that is not on its way, in ms. 0 only reports, and Infinity sets no deadline. */
   wait: number;
-  /** Causes from before this time, in ms since 1970, are not waited for. Default 0. */
+  /** Causes from before this time, in ms since 1970, are looked up but not waited for. Default 0. */
   since?: number | undefined;
-  /** Told once of each outage of the store, and if marks have to be given up. Default: a warning. */
+  /** Told of each outage of the store, of handlers that are stuck, and of those that fail in `settle`. Default: a warning. */
   onError?: ((error: Error) => void) | undefined;
-  /** The most handlers that run at once. Default: no limit. */
+  /** The most handlers that run at once. Default 10. */
   concurrency?: number | undefined;
 }
 
@@ -29,9 +29,9 @@ export interface HandleOptions {
   signal?: Signal | undefined;
 }
 
-/** @internal */
-export interface GateSettings extends RoomSettings {
-  readonly since: number;
+export interface SettleOptions extends HandleOptions {
+  /** How often a message must fail, while other handlers succeed, to become a dead letter. Default 5. */
+  attempts?: number | undefined;
 }
 
 function checkMs(name: string, value: unknown, expected: string): number {
@@ -59,7 +59,7 @@ function channelsFrom(names: unknown, shape: Shape): Channels {
 }
 
 /** @internal */
-export function checkGateOptions(options: unknown, shape: Shape): GateSettings {
+export function checkGateOptions(options: unknown, shape: Shape): RoomSettings {
   const given = checkOptions(options, [
     'channels',
     'store',
@@ -68,7 +68,7 @@ export function checkGateOptions(options: unknown, shape: Shape): GateSettings {
     'onError',
     'concurrency',
   ]);
-  const { since: givenSince = 0, concurrency = Infinity, onError } = given;
+  const { since: givenSince = 0, concurrency = 10, onError } = given;
   const channels = channelsFrom(given.channels, shape);
   const store = checkStore(given.store);
   const wait = checkMs('wait', given.wait, 'a number of ms, which is 0 to only report');

@@ -3,7 +3,7 @@ import type { Row } from '../backend/rows.js';
 import { horizonOf, latestOf, STEPS_PER_MS } from '../backend/table-layout.js';
 import { invalidType, outOfRange, quote } from '../base/errors.js';
 import { forEachLabelled } from '../clock/table/labels.js';
-import { checkMark, type Mark } from './marks.js';
+import { checkMark, keyOf, type Mark } from './marks.js';
 
 /** A gate's channels. A name and its hash have the same index. */
 export interface Channels {
@@ -14,36 +14,46 @@ export interface Channels {
 export interface Reading {
   /** There is none unless the message was published on one of the gate's channels. */
   mark: Mark | undefined;
-  readonly causes: Mark[];
+  causes: Mark[];
   /** Whether the table may have dropped a cause. */
   readonly isOpen: boolean;
-  /** Whether the table has any message of the gate's channels, however old. */
-  listsAny: boolean;
 }
 
-/** @param since In ms. */
-export function readStamp(stamp: Row, channels: Channels, since: number): Reading {
-  const horizon = horizonOf(stamp);
-  // A label at the horizon was dropped, and it hides a message that is one step later.
-  const isOpen = horizon > 0 && (horizon + 1) / STEPS_PER_MS >= since;
-  const reading: Reading = { mark: undefined, causes: [], isOpen, listsAny: false };
+export function readStamp(stamp: Row, channels: Channels): Reading {
+  const reading: Reading = { mark: undefined, causes: [], isOpen: horizonOf(stamp) > 0 };
   const ownTime = stamp.isEvent ? latestOf(stamp) : -1;
   forEachLabelled(stamp, channels.hashes, (channel, id, time) => {
     const mark = { channel: channels.names[channel], id, time: time / STEPS_PER_MS };
-    reading.listsAny = true;
     if (time === ownTime) reading.mark = mark;
-    else if (mark.time >= since) reading.causes.push(mark);
+    else reading.causes.push(mark);
   });
   return reading;
 }
 
+/** Adds the causes that came in links beside the stamp. */
+export function addLinks(reading: Reading, links: readonly Row[], channels: Channels): void {
+  const listed = [reading.causes, ...links.map((link) => readStamp(link, channels).causes)].flat();
+  const causes = new Map(listed.map((mark) => [keyOf(mark), mark]));
+  if (reading.mark) causes.delete(keyOf(reading.mark));
+  reading.causes = [...causes.values()];
+}
+
 const FIELDS = ['channel', 'id', 'time'];
 
-/** A message may have fields with these names too, but it has others beside them. */
-function isMeantForMark(value: unknown): boolean {
-  if (typeof value !== 'object' || value === null || !('channel' in value)) return false;
-  const keys = Object.keys(value);
-  return keys.length >= 2 && keys.every((key) => FIELDS.includes(key));
+/** @returns Its other keys, if it has two or more of a mark's fields. */
+function beyondMark(value: unknown): string[] | undefined {
+  const keys = typeof value === 'object' && value !== null ? Object.keys(value) : [];
+  const others = keys.filter((key) => !FIELDS.includes(key));
+  return keys.length - others.length >= 2 ? others : undefined;
+}
+
+/** For what `skip` was given, once it has turned out to carry no header. */
+export function refuseNearMark(value: unknown): void {
+  const [other] = beyondMark(value) ?? [];
+  if (other !== undefined && typeof (value as Mark).time === 'number')
+    throw invalidType(
+      `skip was given a mark with the field ${quote(other)}. Pass only its channel, id and time`,
+    );
 }
 
 /**
@@ -51,9 +61,10 @@ function isMeantForMark(value: unknown): boolean {
  * message is refused, since skipping it would do nothing in silence.
  */
 export function asMark(value: unknown, channels: Channels): Mark | undefined {
-  if (Array.isArray(value) && isMeantForMark(value[0]))
+  if (Array.isArray(value) && beyondMark(value[0]))
     throw invalidType('skip takes one mark, and not a list. Call it for each');
-  if (!isMeantForMark(value)) return undefined;
+  // A message may have fields with these names too, but it has others beside them.
+  if (beyondMark(value)?.length !== 0) return undefined;
   const mark = { ...(value as object) };
   checkMark(mark);
   if (!channels.names.includes(mark.channel))

@@ -33,7 +33,7 @@ function entriesOf(messages) {
   );
 }
 
-test('a link lists what the reference does, or as many whole messages as fit', () => {
+test('a link lists what the reference does, in as many stamps as that takes', () => {
   const seen = new Set();
   fc.assert(
     fc.property(fc.nat(), fc.constantFrom(3, 9, 12, 256), (seed, recent) => {
@@ -49,19 +49,21 @@ test('a link lists what the reference does, or as many whole messages as fit', (
         const published = Array.from({ length: 1 + random(3) }, () =>
           publish(own, CHANNELS[random(3)], 1 + random(3)),
         ).flat();
-        const expected = linkedOf(published, row.messages);
+        row.messages = linkedOf(published, row.messages, recent);
         row.link = own.link(row.link);
-        const { table, isEvent, counters } = decodeHeader({ 'bloom-clock': row.link });
-        row.messages = expected.filter(
-          ({ headers }) => parent.extract(headers).time * 1024 > table.horizon,
-        );
-        expect([isEvent, Math.max(...counters), table.entries]).toEqual([
-          false,
-          0,
-          entriesOf(row.messages),
-        ]);
-        if (recent === 256) expect(table.horizon).toBe(0);
-        seen.add(table.horizon > 0);
+        const parts = row.link.split(',').map((text) => decodeHeader({ 'bloom-clock': text }));
+        for (const { isEvent, counters } of parts)
+          expect([isEvent, Math.max(...counters)]).toEqual([false, 0]);
+        for (const isIncomplete of [false, true]) {
+          const listed = parts.flatMap(({ table }) =>
+            table.horizon > 0 === isIncomplete ? [...table.entries] : [],
+          );
+          expect(new Map(listed)).toEqual(
+            entriesOf(row.messages.filter((each) => each.isIncomplete === isIncomplete)),
+          );
+        }
+        if (recent === 256) expect(parts).toHaveLength(1);
+        seen.add(parts.length > 1);
       }
     }),
     { numRuns: 20 },
@@ -142,6 +144,48 @@ test('it throws where a message would be lost, and changes nothing', async () =>
   late.merge(previous);
   publish(late);
   expectRefused(late, previous, RangeError, /without having merged/);
+});
+
+test('a link of several stamps opens, and a message carries what its table drops of it', async () => {
+  const { options, link, marks, header } = JSON.parse(golden('links-several.json'));
+  const parent = new BloomClock(options);
+  const gate = new CausalityGate(parent, { channels: CHANNELS, store: memoryStore(), wait: 0 });
+  const own = writerAfter(link, parent.fork());
+  const [{ headers }] = publish(own);
+  for (const message of [link, parent.inject(link, {}), headers, { 'bloom-clock': header }])
+    expect((await gate.waitFor(message)).missing).toEqual(expect.arrayContaining(marks));
+  expect([header, headers['bloom-clock']].map((each) => each.split(',').length)).toEqual([2, 2]);
+  expect([parent.extract(headers).isEvent, gate.markOf(headers).channel]).toEqual([true, 'orders']);
+  expect(own.link(link).split(',')).toHaveLength(2);
+  expectError(() => Stamp.from(link), BloomClockError, 'MALFORMED', /several stamps/);
+});
+
+test('a link with a damaged stamp is not merged in part', () => {
+  const own = clock.fork();
+  for (const channel of ['orders', 'charges']) publish(own, channel, 20);
+  const reader = clock.fork();
+  expectError(() => reader.merge(own.link(null).slice(0, -9)), BloomClockError, 'MALFORMED');
+  expect(reader.now()).toEqual(clock.now());
+});
+
+test('a clock that publishes on ever new channels keeps few of them, and gives no link', () => {
+  const own = clock.fork();
+  for (let i = 0; i < 300; i++) publish(own, `user ${i}`);
+  expectError(() => own.link(null), BloomClockError, 'TOO_LARGE', /256 channels/);
+});
+
+test('while times are ahead, each message has its own, and an unrelated flow keeps the right one', () => {
+  let wall = 1_790_000_000_000;
+  const parent = new BloomClock({ now: () => wall });
+  const pasts = [1, 5].map((hours) => new BloomClock({ now: () => wall + hours * 3.6e6 }).tick());
+  const timeAfter = (past) =>
+    parent.extract(publish(writerAfter(past, parent.fork()))[0].headers).time;
+  const times = Array.from({ length: 3000 }, (_, i) => {
+    if (i % 10 === 0) wall++;
+    expect(Math.floor(timeAfter(parent.now()))).toBe(wall);
+    return timeAfter(pasts[i % 2]);
+  });
+  expect(new Set(times).size).toBe(times.length);
 });
 
 test('version 2 is written, and opens', () => {

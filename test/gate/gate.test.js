@@ -58,8 +58,8 @@ test('a message with no stamp, a refused one or another channel is handled all t
   for (const [message, status, code] of cases) {
     const arrival = await arrive(gate, message);
     expect(arrival).toMatchObject({ status, missing: [], waited: 0 });
-    const found = [arrival.error?.code, arrival.mark, arrival.fork.now().sum];
-    expect(found).toEqual([code, undefined, status === 'no-channel' ? 3 : 0]);
+    const found = [arrival.error?.code, 'mark' in arrival, arrival.fork.now().sum];
+    expect(found).toEqual([code, code === 'TOO_FAR_AHEAD', status === 'no-channel' ? 3 : 0]);
   }
 });
 
@@ -122,17 +122,20 @@ test('a gate may have many channels', async () => {
   ]);
 });
 
-test('since is the time of the first cause that counts', async () => {
+test('since is the time of the first cause that is waited for, and earlier ones are looked up', async () => {
   const [order, charge] = flowOn(clock, 'orders', 'charges');
   const { time } = clock.extract(order);
   const statuses = [time, time + 1 / 1024].map((since) => arrive(newGate({ since }), charge));
-  expect((await Promise.all(statuses)).map(({ status }) => status)).toEqual(['early', 'ready']);
+  expect((await Promise.all(statuses)).map(({ status }) => status)).toEqual(['early', 'too-old']);
+  const gate = newGate({ since: Date.now() + 1000, wait: Infinity });
+  await arrive(gate, order);
+  expect((await arrive(gate, charge)).status).toBe('ready');
 });
 
-test('a cause at since whose label has been dropped leaves its effect open', async () => {
+test('since does not hide that a table has dropped a cause', async () => {
   const small = new BloomClock({ recent: 3 });
   const [order, charge] = flowOn(small, 'orders', 'charges');
-  const gate = new CausalityGate(small, optionsWith({ since: small.extract(order).time }));
+  const gate = new CausalityGate(small, optionsWith({ since: small.extract(order).time + 1000 }));
   expect((await arrive(gate, charge)).status).toBe('open');
 });
 
@@ -144,8 +147,9 @@ test('a held handler runs in its own caller’s context', async () => {
   expect(await Promise.all(handling)).toEqual([0, 1, 2]);
 });
 
-test('a memory store whose methods are watched is used through them', async () => {
-  const store = memoryStore();
+test('a memory store cannot be patched, since a gate would not notice, but a copy of it can', async () => {
+  expect(() => (memoryStore().add = () => {})).toThrow(TypeError);
+  const store = { ...memoryStore() };
   const gate = newGate({ store });
   const spies = ['add', 'find'].map((method) => vi.spyOn(store, method));
   for (const message of flowOn(clock, 'orders', 'charges')) await arrive(gate, message);
@@ -161,6 +165,7 @@ test('a bad argument rejects, and changes nothing', async () => {
     [order],
     [order, handler, { signal: 'abort' }],
     [order, handler, { signals: 1 }],
+    [order, handler, new AbortController().signal],
   ];
   for (const args of calls) await expect(gate.handle(...args)).rejects.toThrow(TypeError);
   await expect(new Proxy(gate, {}).handle(order, handler)).rejects.toThrow(/CausalityGate/);

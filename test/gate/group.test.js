@@ -322,6 +322,8 @@ describe('skip', () => {
       [{ channel: 'orders', id: mark.id }, /time must be a number/],
       [{ ...mark, time: 1.001 }, /all its digits/],
       [[mark], /not a list/],
+      [{ id: mark.id, time: mark.time }, /channel must be a string/],
+      [{ ...mark, reason: 'stuck' }, /the field "reason"/],
       [undefined, /undefined/],
     ];
     for (const [what, why] of bad) await expect(gate.skip(what)).rejects.toThrow(why);

@@ -155,7 +155,7 @@ describe('waitFor', () => {
     const stamps = [write, request.now(), request.link(null), request.send()];
     expect(await Promise.all(stamps.map((each) => statusOf(each)))).toEqual(Array(4).fill('early'));
     expect((await gate.waitFor(write)).missing).toEqual([gate.markOf(write)]);
-    expect(await statusOf(write, newGate({ since: Date.now() + 1 }))).toBe('ready');
+    expect(await statusOf(write, newGate({ since: Date.now() + 1 }))).toBe('too-old');
     await gate.handle(write, () => {});
     expect(await Promise.all(stamps.map((each) => statusOf(each)))).toEqual(Array(4).fill('ready'));
     const full = clock.fork();

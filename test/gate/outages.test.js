@@ -94,7 +94,7 @@ test('a store that hangs gets one small probe at a time', async () => {
   await pass(5000);
   expect(store.calls.map(String).sort()).toEqual([
     ...Array(5).fill('add,1'),
-    ...Array(5).fill('find,2'),
+    ...Array(5).fill('find,3'),
   ]);
 });
 

@@ -83,8 +83,8 @@ async function besideReference(run, seen) {
   const done = new Set();
   while (waiting.length > 0) {
     const [message] = waiting.splice(random(4) ? 0 : random(Math.min(6, waiting.length)), 1);
-    const reading = readingOf(message.headers, CHANNELS, since);
-    const expected = arrivalOf(reading, await store.find(reading.causes));
+    const reading = readingOf(message.headers, CHANNELS);
+    const expected = arrivalOf(reading, await store.find(reading.causes), since);
     const { status, mark, missing } = await gates[random(2)].handle(
       message.headers,
       (each) => each,
@@ -92,8 +92,7 @@ async function besideReference(run, seen) {
     expected.missing.sort(byId);
     expect({ status, mark, missing: missing.sort(byId) }).toEqual(expected);
     expect(mark?.channel).toBe(isRead(message) ? message.channel : undefined);
-    const counts = (cause) =>
-      isRead(cause) && new BloomClock().extract(cause.headers).time >= since;
+    const counts = (cause) => isRead(cause);
     const unhandled = message.past.filter((cause) => counts(cause) && !done.has(cause));
     if (status === 'ready') expect(unhandled).toEqual([]);
     expect(missing.length).toBeLessThanOrEqual(unhandled.length);
@@ -104,7 +103,7 @@ async function besideReference(run, seen) {
 }
 
 test.each([
-  ['full tables', { recent: 9, remember: 1000 }, 'early no-channel open ready'],
+  ['full tables', { recent: 9, remember: 1000, since: 0 }, 'early no-channel open ready'],
   ['a short remember', { recent: 256, remember: 4 }, 'early no-channel ready too-old'],
   ['anything', {}, 'early no-channel open ready too-old'],
 ])('with wait: 0 and %s, it says what the reference does', (_, fixed, statuses) =>

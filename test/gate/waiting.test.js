@@ -46,8 +46,8 @@ test('another replica’s mark is found within 100 ms, by one call for all waite
   const flows = Array.from({ length: 50 }, () => flowOn(clock, 'orders', 'charges'));
   const effects = [...flows, ...flows].map(([, effect]) => start(gate, effect));
   await pass(60_000);
-  // Each lookup after the first asks for the skips too.
-  expect(new Set(store.calls.map(String))).toEqual(new Set(['find,50', 'find,100']));
+  // Each lookup after the first asks for each mark's other two forms too.
+  expect(new Set(store.calls.map(String))).toEqual(new Set(['find,50', 'find,150']));
   expect(store.calls.length).toBeLessThan(1000);
   const other = newGate(0);
   store.calls.length = 0;
@@ -168,14 +168,15 @@ test.each(['fails', 'hangs'])('a store that %s gets its marks when it is back', 
   const own = start(gate, flows[0][1]);
   const elsewhere = start(newGate(Infinity), flows.at(-1)[1]);
   await pass(30_000);
-  expect([causes.every(({ isDone }) => isDone), own.status, elsewhere]).toEqual([
-    true,
+  expect([causes.some(({ isDone }) => isDone), own.status, elsewhere]).toEqual([
+    false,
     'ready',
     {},
   ]);
   store.mode = 'works';
   await pass(3000);
   expect([elsewhere.status, vi.getTimerCount()]).toEqual(['ready', 0]);
+  expect(causes.every(({ isDone }) => isDone)).toBe(true);
   expect(new Set(await store.find(causes.map(({ mark }) => mark)))).toEqual(new Set(['handled']));
 });
 
@@ -225,9 +226,9 @@ test.each([
 
 test.each([
   [() => undefined, /an array/],
-  [() => [], /0 answers for 1 marks/],
-  [() => [true], /handled, absent or forgotten/],
-  [() => new Array(1), /handled, absent or forgotten/],
+  [() => [], /0 answers for 3 marks/],
+  [() => [true, true, true], /handled, absent or forgotten/],
+  [() => new Array(3), /handled, absent or forgotten/],
   [() => Promise.reject(Object.create(null)), /no text/],
   [() => JSON.parse(''), /JSON/],
 ])('a faulty answer is never taken for a mark (%#)', async (find, why) => {

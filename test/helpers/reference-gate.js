@@ -6,9 +6,9 @@ export const labelOf = (print, channel, seed = 0) =>
   (print ^ (referenceHash(channel, seed) | 1)) >>> 0;
 
 export const decodeHeader = (headers) =>
-  decodeWithTable(Buffer.from(headers['bloom-clock'].split('.')[0], 'base64url'));
+  decodeWithTable(Buffer.from(headers['bloom-clock'].split(/[.,]/)[0], 'base64url'));
 
-export function readingOf(headers, channels, since = 0) {
+export function readingOf(headers, channels) {
   const { table, isEvent, seed } = decodeHeader(headers);
   const marks = [...table.entries].flatMap(([id, steps]) =>
     channels
@@ -18,13 +18,16 @@ export function readingOf(headers, channels, since = 0) {
   const mark = marks.find(({ time }) => isEvent && time * 1024 === latestIn(table));
   return {
     mark,
-    causes: marks.filter((each) => each !== mark && each.time >= since),
-    isOpen: table.horizon > 0 && (table.horizon + 1) / 1024 >= since,
+    causes: marks.filter((each) => each !== mark),
+    isOpen: table.horizon > 0,
   };
 }
 
 /** What a gate with `wait: 0` says, given the store's answers about the causes. */
-export function arrivalOf({ mark, causes, isOpen }, verdicts) {
+export function arrivalOf({ mark, causes, isOpen }, found, since = 0) {
+  const verdicts = found.map((each, i) =>
+    each === 'absent' && causes[i].time < since ? 'forgotten' : each,
+  );
   const missing = causes.filter((_, i) => verdicts[i] === 'absent');
   const rows = {
     early: missing.length > 0,
@@ -49,10 +52,22 @@ export function isDue({ stays, missedAt, skippedAt = Infinity, wait }, time) {
   return skippedAt <= time || time >= wait + Math.max(missedAt, ...begun.map(({ to }) => to));
 }
 
-/** The messages of a link, from docs/formats.md. Each has `headers` and a `channel`. */
-export function linkedOf(published, previous) {
-  const all = [...new Set([...previous, ...published])];
-  const readings = all.map(({ headers, channel }) => readingOf(headers, [channel]));
-  const causes = new Set(readings.flatMap(({ causes }) => causes.map((c) => JSON.stringify(c))));
-  return all.filter((_, index) => !causes.has(JSON.stringify(readings[index].mark)));
+/**
+ * The messages of a link, from docs/formats.md. Each has `headers` and a `channel`, and is marked with
+ * `isIncomplete` if its channel had no room for others.
+ */
+export function linkedOf(published, previous, recent) {
+  const channels = [...new Set(published.map(({ channel }) => channel))];
+  const ours = channels.flatMap((channel) => {
+    let [latest, isIncomplete] = [[], false];
+    for (const message of published.filter((each) => each.channel === channel)) {
+      const causes = readingOf(message.headers, [channel]).causes.map(({ id }) => id);
+      const isCause = ({ headers }) => causes.includes(readingOf(headers, [channel]).mark.id);
+      latest = [...latest.filter((old) => !isCause(old)), message];
+      isIncomplete ||= latest.length > recent >> 1;
+      latest = latest.slice(-(recent >> 1));
+    }
+    return latest.map((message) => ({ ...message, isIncomplete }));
+  });
+  return [...previous.filter(({ channel }) => !channels.includes(channel)), ...ours];
 }

@@ -5,7 +5,6 @@ import { afterEach, beforeEach, expect, test, vi } from 'vitest';
 import { Health } from '../../src/gate/line/health.js';
 import { Lookups } from '../../src/gate/line/lookups.js';
 import { Writes } from '../../src/gate/line/writes.js';
-import { Queued } from '../../src/gate/queue.js';
 import { randomFrom } from '../helpers/arbitraries.js';
 import { sleep } from '../helpers/gates.js';
 
@@ -45,16 +44,10 @@ const isGood = ({ from, answeredAt }) => answeredAt < from + 1000;
 
 async function run(seed) {
   const [random, store, reports] = [randomFrom(seed), newStore(), []];
-  const health = new Health(() => reports.push(now()));
+  const health = new Health(WAIT, () => reports.push(now()));
   const writes = new Writes(store, health, MOST);
   const end = (query, how) => query.endedAt ?? Object.assign(query, { endedAt: now(), how });
-  const lookups = new Lookups(
-    store,
-    health,
-    WAIT,
-    { moment: now, answered: end, failed: end },
-    MOST,
-  );
+  const lookups = new Lookups(store, health, { moment: now, answered: end, failed: end }, MOST);
   const [written, queries] = [[], []];
 
   for (let outage = 0; outage < 3; outage++) {
@@ -65,7 +58,7 @@ async function run(seed) {
         const each = { id: written.length, from: now() };
         written.push(each);
         void writes.write(markOf(each.id)).then(() => (each.endedAt = now()));
-        queries.push(Object.assign(new Queued(), { mark: markOf(each.id), from: now(), began }));
+        queries.push({ mark: markOf(each.id), from: now(), began });
         lookups.ask(queries.at(-1));
       }
       await pass(random(400));
@@ -76,7 +69,7 @@ async function run(seed) {
     await pass(3000);
     // A write shows that the store is back, if its last answer was only late.
     await Promise.all([writes.write(markOf(-1)), pass(10)]);
-    lookups.ask(Object.assign(new Queued(), { mark: markOf(0) }));
+    lookups.ask({ mark: markOf(0) });
     await pass(10);
     expect([health.stateOf('add'), health.stateOf('find'), vi.getTimerCount()]).toEqual([
       'up',
@@ -93,7 +86,7 @@ async function run(seed) {
     ]);
   for (const { mark, how, endedAt, began } of queries) {
     if (how instanceof Error) expect(endedAt - began).toBeGreaterThanOrEqual(WAIT);
-    else expect(how).toBe(mark.id % 2 ? 'handled' : 'absent');
+    else expect(how).toBe(mark.id % 2 ? 'handled' : 'unseen');
   }
   for (const method of ['add', 'find']) {
     const calls = store.calls.filter((call) => call.method === method);
@@ -122,7 +115,7 @@ test('each overflow gives up the oldest marks, and is reported', async () => {
   const [store, reports] = [newStore(), []];
   const writes = new Writes(
     store,
-    new Health(({ message }) => reports.push(message.slice(0, 7))),
+    new Health(0, ({ message }) => reports.push(message.slice(0, 7))),
     2,
     6,
   );
@@ -143,7 +136,7 @@ test('a mark that the store refuses does not keep the others out', async () => {
   const has = [];
   const add = async (marks) =>
     marks.some(({ id }) => id === 0) ? MODES.fails() : has.push(...marks);
-  const writes = new Writes({ add }, new Health(() => {}));
+  const writes = new Writes({ add }, new Health(0, () => {}));
   for (let id = 0; id < 4; id++) void writes.write(markOf(id));
   await pass(3000);
   expect(has.map(({ id }) => id)).toEqual([1, 2, 3]);

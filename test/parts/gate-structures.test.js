@@ -1,12 +1,11 @@
 // The gate's structures, each beside a plain model, with limits that are small enough to reach.
 import { afterEach, expect, test, vi } from 'vitest';
 
-import { MarkHash, MarkMap } from '../../src/gate/mark-map.js';
-import { Queue, Queued } from '../../src/gate/queue.js';
-import { Deadline, RememberedDeadlines } from '../../src/gate/room/deadlines.js';
+import { keyOf } from '../../src/gate/marks.js';
 import { Heap } from '../../src/gate/room/heap.js';
 import { Polls } from '../../src/gate/room/polls.js';
 import { Whereabouts } from '../../src/gate/room/whereabouts.js';
+import { MarkHash } from '../../src/gate/stores/latest-marks.js';
 import { randomFrom } from '../helpers/arbitraries.js';
 
 const range = (length, item = (i) => i) => Array.from({ length }, (_, i) => item(i));
@@ -28,29 +27,13 @@ test('a heap is a sorted list', () => {
   }
 });
 
-test('a queue is a Set', () => {
-  const [random, queue, model] = [randomFrom(2), new Queue(), new Set()];
-  const items = range(9, (n) => Object.assign(new Queued(), { n }));
-  for (let step = 0; step < 2000; step++) {
-    const [item, most] = [items[random(9)], random(11)];
-    if (random(2)) (queue.add(item), model.add(item.n));
-    else expect(queue.delete(item)).toBe(model.delete(item.n));
-    expect([queue.size, queue.first(most).map(({ n }) => n)]).toEqual([
-      model.size,
-      [...model].slice(0, most),
-    ]);
-  }
-});
-
-test('a map of marks is a Map, as it grows and empties', () => {
-  const [random, map, model] = [randomFrom(3), new MarkMap(), new Map()];
-  for (let step = 0; step < 24_000; step++) {
-    const [n, isFilling] = [step % 8000 < 4000 ? random(900) : step % 900, step % 8000 < 4000];
-    expect(map.get(markOf(n))).toBe(model.get(n));
-    if (isFilling && !model.has(n)) model.set(n, map.add({ mark: markOf(n), next: undefined }));
-    else if (!isFilling) (map.delete(model.get(n) ?? { mark: markOf(n) }), model.delete(n));
-    expect(map.size).toBe(model.size);
-  }
+test('marks that differ in any one bit, or in their channel, have different keys', () => {
+  const marks = [
+    ...range(32, (bit) => ({ channel: 'a', id: 2 ** bit, time: 0 })),
+    ...range(53, (bit) => ({ channel: 'a', id: 0, time: 2 ** bit / 1024 })),
+    ...[...'ab'].map((channel) => ({ channel, id: 0, time: 0 })),
+  ];
+  expect(new Set(marks.map(keyOf)).size).toBe(marks.length);
 });
 
 const BASE = 1_790_000_000_000 * 1024;
@@ -66,21 +49,7 @@ test.each([
   expect(crowds.reduce((sum, count) => sum + count * count, 0) / 4096).toBeLessThan(64);
 });
 
-test('the latest deadlines are remembered, and not all', () => {
-  const [random, remembered, kept] = [randomFrom(4), new RememberedDeadlines(5), []];
-  for (let step = 0; step < 3000; step++) {
-    const n = random(30);
-    const [taken, at] = [remembered.take(markOf(n)), kept.findLastIndex((each) => each.n === n)];
-    if (at >= kept.length - 5 && kept[at]?.deadline) expect(taken).toBe(kept[at].deadline);
-    if (taken) expect(taken).toBe(kept[at].deadline);
-    if (at >= 0) kept[at].deadline = undefined;
-    if (random(4))
-      remembered.keep(kept[kept.push({ n, deadline: new Deadline(markOf(n), 1, 0) }) - 1].deadline);
-    expect(range(30).filter((each) => remembered.get(markOf(each))).length).toBeLessThanOrEqual(10);
-  }
-});
-
-test('whereabouts are those of a plain list, however seldom they are asked for', () => {
+test('whereabouts are those of a plain list', () => {
   const [random, here] = [randomFrom(5), new Whereabouts(50)];
   let [inside, lastStart] = [[], 0];
   const NEXT = {
@@ -88,16 +57,15 @@ test('whereabouts are those of a plain list, however seldom they are asked for',
     place: ['causes', 'handler', 'outside'],
     handler: ['outside'],
   };
-  for (let now = 1; now < 20_000; now++) {
+  for (let now = 1; now < 3000; now++) {
     const isNew = random(12) >= inside.length;
     const held = isNew
-      ? { mark: markOf(now), stage: 'outside', startedAt: 0 }
+      ? { key: keyOf(markOf(now)), stage: 'outside' }
       : inside[random(inside.length)];
     const stages = isNew ? ['causes', 'place', 'handler'] : NEXT[held.stage];
-    here.move(held, stages[random(stages.length)], now);
+    here.move(held.key, held.stage, (held.stage = stages[random(stages.length)]), now);
     if (held.stage === 'handler') lastStart = held.began = now;
     inside = [...new Set([...inside, held])].filter(({ stage }) => stage !== 'outside');
-    if (random(now < 10_000 ? 3 : 3000) > 0) continue;
     for (const each of [held, ...inside]) {
       const expected = {
         causes: Infinity,
@@ -105,7 +73,8 @@ test('whereabouts are those of a plain list, however seldom they are asked for',
         handler: each.began + 50,
         outside: -Infinity,
       };
-      expect(here.onItsWayUntil(each.mark)).toBe(expected[each.stage]);
+      expect(here.untilForOthers(each.key)).toBe(expected[each.stage]);
+      expect(here.until(each.key)).toBe({ ...expected, place: Infinity }[each.stage]);
     }
   }
 });

@@ -18,6 +18,10 @@ const SPELLINGS: readonly (readonly [RegExp, string])[] = [
     /^"[\w-]+"$/,
     "it is inside JSON's quotes, as when pg is given a Stamp; store String(stamp) instead, and read this one with JSON.parse",
   ],
+  [
+    /^s[\w-]+,s[\w-]/,
+    'it is several stamps, as a long link is; only merge, link, inject and a gate take those',
+  ],
   [/^[[{]/, 'it is JSON; read it with JSON.parse first'],
   [/^\\x[bc][12]/i, "it is PostgreSQL's hexadecimal; pass Buffer.from(value.slice(2), 'hex')"],
   [/^[bc][12][\da-f]+$/i, "it is hexadecimal; pass Buffer.from(value, 'hex')"],

@@ -1,16 +1,12 @@
 /** Stamps in the `bloom-clock` header. */
-import { kernels } from '../../backend/engine.js';
 import type { Wired } from '../../backend/lease.js';
-import type { Row } from '../../backend/rows.js';
-import { checkCompatible } from '../shape.js';
+import { combine, encodedToWire, isSeveral, partsOf } from '../codec/several.js';
 import { decodeWire, encodeWire } from '../codec/stamp.js';
 import { tryTextToWire, wireText } from '../codec/text.js';
-import { differenceOf } from '../table/sort-order.js';
-import { confirms } from '../table/queries.js';
-import { rowOf, settledRow, type Stamp, toWire, wrapRow } from '../stamp.js';
+import { mergeSeveral, rowOf, type Stamp, wrapRow } from '../stamp.js';
 import type { ClockState, Merger } from '../state/clock-state.js';
-import { scratch, spare } from '../storage/scratch.js';
-import { assignRow, keepRow } from '../storage/slabs.js';
+import { scratch } from '../storage/scratch.js';
+import { keepRow } from '../storage/slabs.js';
 import { readHeader, writeHeader } from './carriers.js';
 import { type Signer, withoutMac } from './signing.js';
 import { type Encoded, stampsIn } from './values.js';
@@ -24,48 +20,15 @@ export interface HeaderRules {
   readonly onPublish?: (header: string) => void;
 }
 
-/**
- * Several stamps as one: the event that stands for them all, if there is one, and otherwise their
- * merge. It works in scratch rows, so that many short stamps which claim a large size allocate nothing.
- */
-function combine(stamps: readonly Encoded[]): Row {
-  const merged = assignRow(spare(), settledRow(stamps[0], scratch));
-  for (const stamp of stamps.slice(1)) {
-    const row = settledRow(stamp, scratch);
-    checkCompatible(merged.shape, row.shape);
-    kernels.join(merged, merged, row);
-  }
-  merged.isEvent = false;
-  for (const stamp of stamps) {
-    const row = settledRow(stamp, scratch);
-    if (!row.isEvent || differenceOf(row, merged) !== 0) continue;
-    // An event also seems to cover any unrelated stamp below its horizon. Returning the event would
-    // vouch for that stamp, so its table must confirm them all.
-    const event = keepRow(row);
-    const confirmed = (other: Encoded): boolean => confirms(settledRow(other, scratch), event);
-    return event.shape.recent === 0 || stamps.every(confirmed) ? event : merged;
-  }
-  return merged;
+/** Nearly every header is the text of one stamp, with a valid MAC if one is needed. */
+function usualToWire(value: unknown, { signer }: HeaderRules): Wired | undefined {
+  if (typeof value !== 'string' || value === '') return undefined;
+  return signer === undefined ? tryTextToWire(value) : signer.tryWire(value);
 }
 
-/**
- * Puts on the wire the stamp that a header's value stands for, if it has any.
- *
- * @throws BloomClockError for a header that must be refused.
- */
-function headerToWire(value: unknown, { signer }: HeaderRules): Wired | undefined {
-  // Nearly every header is the text of one stamp, with a valid MAC if one is needed.
-  if (typeof value === 'string' && value !== '') {
-    const bytes = signer === undefined ? tryTextToWire(value) : signer.tryWire(value);
-    if (bytes !== undefined) return bytes;
-  }
-  return readCarefully(value, signer);
-}
-
-function readCarefully(value: unknown, signer: Signer | undefined): Wired | undefined {
-  const stamps = stampsIn(value).map((stamp) => (signer ? signer.check(stamp) : withoutMac(stamp)));
-  if (stamps.length === 0) return undefined;
-  return stamps.length === 1 ? toWire(stamps[0]) : encodeWire(combine(stamps));
+/** @throws BloomClockError for a header that must be refused. */
+function checkedStamps(value: unknown, { signer }: HeaderRules): Encoded[] {
+  return stampsIn(value).map((stamp) => (signer ? signer.check(stamp) : withoutMac(stamp)));
 }
 
 export function headerFor(bytes: Wired, { signer }: HeaderRules): string {
@@ -91,15 +54,28 @@ export function receiveFrom<T>(
   const value = readHeader(carrier, rules.strict);
   if (value === undefined) return undefined;
   const wall = merger.beforeMerge();
-  const bytes = headerToWire(value, rules);
-  return bytes === undefined ? undefined : merger.mergeWire(bytes, wall);
+  const bytes = usualToWire(value, rules);
+  if (bytes !== undefined) return merger.mergeWire(bytes, wall);
+  const stamps = checkedStamps(value, rules);
+  if (stamps.length > 1) return mergeSeveral(stamps, merger, wall);
+  return stamps.length === 0 ? undefined : merger.mergeWire(encodedToWire(stamps[0]), wall);
 }
 
 export function injectIn(stamp: unknown, carrier: unknown, rules: HeaderRules): void {
-  writeHeader(carrier, headerFor(encodeWire(rowOf(stamp, scratch)), rules), rules.strict);
+  const signed = (part: unknown): string => headerFor(encodeWire(rowOf(part, scratch)), rules);
+  writeHeader(
+    carrier,
+    isSeveral(stamp) ? partsOf(stamp).map(signed).join() : signed(stamp),
+    rules.strict,
+  );
 }
 
 export function extractFrom(carrier: unknown, rules: HeaderRules): Stamp | undefined {
-  const bytes = headerToWire(readHeader(carrier, rules.strict), rules);
-  return bytes === undefined ? undefined : wrapRow(keepRow(decodeWire(bytes, scratch())));
+  const value = readHeader(carrier, rules.strict);
+  const bytes = usualToWire(value, rules);
+  if (bytes !== undefined) return wrapRow(keepRow(decodeWire(bytes, scratch())));
+  const stamps = checkedStamps(value, rules);
+  if (stamps.length === 0) return undefined;
+  const row = stamps.length > 1 ? combine(stamps) : decodeWire(encodedToWire(stamps[0]), scratch());
+  return wrapRow(keepRow(row));
 }

@@ -5,7 +5,8 @@ import { invalidType, malformed } from '../../base/errors.js';
 
 export const HEADER = 'bloom-clock';
 
-/** The key of a clock's method for the propagator, which may be from another copy of the package. */
+/** The keys of a clock's methods for the propagator, which may be from another copy of the package. */
+export const MISS_PAST: unique symbol = /* @__PURE__ */ Symbol.for('bloom-clock.missPast');
 export const WATCH_PUBLISH: unique symbol = /* @__PURE__ */ Symbol.for('bloom-clock.watchPublish');
 
 /** One stamp as it arrived: text, perhaps with a MAC, or raw bytes. */

@@ -9,6 +9,7 @@ import { outOfRange, wrongType } from '../../base/errors.js';
 import { farFromLimit, tickRow } from '../filter/counters.js';
 import { type EventId, isEventId, notEventId, pickMany, pickOne } from '../filter/keys.js';
 import { nextTime } from '../table/author.js';
+import { isLink } from '../table/link-table.js';
 import { type BatchStore, cellBytes, keptBytes, keptInRun } from '../storage/batch-store.js';
 import { spare } from '../storage/scratch.js';
 import { assignRow } from '../storage/slabs.js';
@@ -125,11 +126,13 @@ export function mergeBatch(state: ClockState, stamps: BatchStore, now?: number):
       kernels.join(trial, stamp, trial);
     }
   }
-  if (!history) assignRow(row, trial);
-  row.isEvent = false;
-  for (let i = 0; history && i < stamps.length; i++) {
-    const stamp = stamps.row(i);
-    kernels.join(row, stamp, row);
-    history.add(row, stamp);
+  if (history) {
+    for (let i = 0; i < stamps.length; i++) state.join(stamps.row(i));
+    return;
+  }
+  assignRow(row, trial).isEvent = false;
+  for (let i = 0; i < stamps.kept.length; i++) {
+    const stamp = stamps.kept.row(i);
+    if (isLink(stamp)) state.carry([stamp]);
   }
 }

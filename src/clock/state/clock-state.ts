@@ -14,6 +14,9 @@ import { pickOne } from '../filter/keys.js';
 import { Rotation } from '../filter/rotation.js';
 import type { History } from '../history/history.js';
 import { Author, earliestAt, nextTime } from '../table/author.js';
+import { type Carried, NO_LINKS, withLink } from '../table/carried.js';
+import { INCOMPLETE, isLink, linkOf } from '../table/link-table.js';
+import { MessageTimes } from '../table/message-times.js';
 import { SYSTEM_CLOCK, WallClock } from '../table/wall-clock.js';
 import { scratch } from '../storage/scratch.js';
 import { assignRow, keepRow, ownRow } from '../storage/slabs.js';
@@ -30,10 +33,20 @@ export interface StateSettings {
 
 /** What a stamp is given to. A clock's state is one, and gives the stamp's order to the clock. */
 export interface Merger<T> {
+  readonly shape: Shape;
   /** Gives the wall clock, if a merge needs it. This may run the user's code. */
   beforeMerge(): number;
   merge(stamp: Row, wall: number): T;
   mergeWire(bytes: Wired, wall: number): T;
+  /** After a merge of several stamps as one, this is given the links among them. It leaves scratch memory alone. */
+  carry(links: readonly Row[]): void;
+}
+
+/** What a clock and its forks have one of. */
+interface Family {
+  /** They pass one idle row around for their drafts, so a fork needs only one row. */
+  idle: WritableRow | undefined;
+  readonly messageTimes: MessageTimes;
 }
 
 export class ClockState implements Merger<number> {
@@ -45,14 +58,14 @@ export class ClockState implements Merger<number> {
   author: Author | undefined = undefined;
   history: History | undefined = undefined;
   keylessTicks = 0;
+  links: Carried;
   readonly limits: ClockLimits;
   #row: WritableRow;
   #changes = 0;
   readonly #wall: WallClock;
   #life = -1;
   #draft: WritableRow | undefined;
-  /** A clock and its forks pass one idle row around for their drafts, so a fork needs only one row. */
-  readonly #idle: { row: WritableRow | undefined };
+  readonly #family: Family;
   /** It repeats the author's fingerprint, so that a message touches one cache line less. */
   #print = 0;
 
@@ -62,7 +75,8 @@ export class ClockState implements Merger<number> {
     parent?: ClockState,
   ) {
     this.#row = ownRow(settings.shape, parent === undefined);
-    this.#idle = parent ? parent.#idle : { row: undefined };
+    this.#family = parent ? parent.#family : { idle: undefined, messageTimes: new MessageTimes() };
+    this.links = parent ? parent.links : NO_LINKS;
     this.limits = settings.limits;
     this.#wall = settings.now ? new WallClock(settings.now) : SYSTEM_CLOCK;
   }
@@ -70,6 +84,10 @@ export class ClockState implements Merger<number> {
   /** For reading. `commitDraft` replaces the row, so ask for it only after the user's code has run. */
   get row(): Row {
     return this.#row;
+  }
+
+  get shape(): Shape {
+    return this.settings.shape;
   }
 
   /** Differs after every change, which shows whether the user's code has used the clock meanwhile. */
@@ -156,13 +174,13 @@ export class ClockState implements Merger<number> {
   }
 
   #takeIdleRow(): WritableRow {
-    const row = this.#idle.row ?? ownRow(this.row.shape, this.row.own !== undefined);
-    this.#idle.row = undefined;
+    const row = this.#family.idle ?? ownRow(this.row.shape, this.row.own !== undefined);
+    this.#family.idle = undefined;
     return row;
   }
 
   commitDraft(): void {
-    this.#idle.row = this.edit();
+    this.#family.idle = this.edit();
     this.#row = this.#draft as WritableRow;
     this.#draft = undefined;
     this.#ticked();
@@ -217,6 +235,11 @@ export class ClockState implements Merger<number> {
     return this.join(this.check(message, wall));
   }
 
+  /** The time for the label of this clock's next message. */
+  labelTime(wall: number): number {
+    return this.#family.messageTimes.take(nextTime(this.row, wall, 2), earliestAt(wall));
+  }
+
   /** A row for the caller to advance, and perhaps to give to `mergeCopy`. */
   copyOfRow(): WritableRow {
     return assignRow(this.#takeIdleRow(), this.row);
@@ -230,11 +253,11 @@ export class ClockState implements Merger<number> {
   mergeCopy(copy: WritableRow, changes: number): void {
     if (changes !== this.#changes || this.history) {
       this.join(copy);
-      this.#idle.row = copy;
+      this.#family.idle = copy;
       return;
     }
     // The copy has all that the clock has, so it is their join already.
-    this.#idle.row = this.edit();
+    this.#family.idle = this.edit();
     this.#row = copy;
     copy.isEvent = false;
   }
@@ -259,9 +282,20 @@ export class ClockState implements Merger<number> {
     return order === REFUSED ? REFUSED : this.#merged(row, message, order);
   }
 
+  carry(links: readonly Row[]): void {
+    this.links = withLink(this.links, links, this.row.shape);
+  }
+
+  /** Notes that some of the clock's past is unknown, so that a gate calls whatever follows `open`. */
+  missPast(): void {
+    const { shape } = this.row;
+    if (shape.recent > 0) this.join(linkOf([], INCOMPLETE, shape));
+  }
+
   #merged(row: WritableRow, message: Row, order: number): number {
     row.isEvent = false;
     this.history?.add(row, message);
+    if (isLink(message)) this.carry([message]);
     return order;
   }
 }

@@ -17,14 +17,13 @@ import {
 import { holdPicks, keyHashes } from '../../backend/workspace.js';
 import { outOfRange } from '../../base/errors.js';
 import { murmur3 } from '../filter/keys.js';
-import { nextTime } from './author.js';
 import type { Entry } from './queries.js';
 
 /** @param who What needs labels, for the message. */
 export function checkRoomForLabels({ recent }: Shape, who: string): void {
   if (recent >= 2) return;
   throw outOfRange(
-    `${who} needs a clock with a recent of 2 or more, since each message takes two entries of the table. Set recent, as in { recent: 64 }`,
+    `${who} needs a clock with a recent of 2 or more, since each message takes two entries of the table. Leave recent out`,
   );
 }
 
@@ -41,9 +40,9 @@ export function channelHash(channel: string, { seed }: Shape): number {
   return hash;
 }
 
-/** Adds the label for the tick that the node with this fingerprint makes next, at the same `wall`. */
-export function addLabel(state: WritableRow, print: number, hash: number, wall: number): void {
-  kernels.tickTable(state, (print ^ hash) >>> 0, nextTime(state, wall, 2));
+/** Adds the label for the tick that the node with this fingerprint makes next. */
+export function addLabel(state: WritableRow, print: number, hash: number, time: number): void {
+  kernels.tickTable(state, (print ^ hash) >>> 0, time);
 }
 
 /** A published message. `print` is the fingerprint of its own entry, and `hash` is its channel's. */

@@ -1,7 +1,7 @@
-/** Whether a gate's store is down, and telling the user so. */
-import { asError, printable } from '../../base/errors.js';
-import { warn } from '../../base/host.js';
+/** Whether a gate's store is down, and for how long. The rest of the line says what happened, and asks here. */
+import { asError } from '../../base/errors.js';
 import type { GateStore } from '../marks.js';
+import { type OnError, report } from '../report.js';
 import { elapsedMs } from '../timers.js';
 
 export type Method = keyof GateStore;
@@ -33,26 +33,27 @@ const TOGETHER_MS = 5000;
 /** Nothing is lost without texts, so their methods do not speak for the store as a whole. */
 const isVital = (method: Method): boolean => method === 'add' || method === 'find';
 
-function warnOfStore(error: Error): void {
-  warn(
-    'BLOOM_CLOCK_STORE_DOWN',
-    `A gate's store is down: ${printable(error.message || error.name)}`,
-  );
-}
-
 export class Health {
   readonly #outages = new Map<Method, Outage>();
   /** When `add` or `find` failed, if neither has answered since. */
   #silentSince: number | undefined;
 
-  constructor(private readonly onError: (error: Error) => unknown = warnOfStore) {}
+  constructor(
+    private readonly wait: number,
+    private readonly onError: OnError | undefined,
+  ) {}
 
   stateOf(method: Method): State {
     return this.#outages.get(method)?.state ?? 'up';
   }
 
-  outageOf(method: Method): Readonly<Pick<Outage, 'downSince' | 'error'>> | undefined {
-    return this.#outages.get(method);
+  errorOf(method: Method): Error | undefined {
+    return this.#outages.get(method)?.error;
+  }
+
+  /** When `method` will have been down for `wait`, so that messages go on without it. */
+  lostAt(method: Method): number {
+    return (this.#outages.get(method)?.downSince ?? this.#silentSince ?? Infinity) + this.wait;
   }
 
   /** Why a call to `method` is not expected to work, if there is a reason. */
@@ -97,14 +98,7 @@ export class Health {
     );
   }
 
-  /** `onError` runs later, so that it cannot upset the gate by throwing or by calling it. */
   report(error: Error): void {
-    const { onError } = this;
-    Promise.resolve(error)
-      .then(onError)
-      .catch((failure: unknown) =>
-        warnOfStore(new Error(`${error.message}. Its onError threw: ${asError(failure).message}`)),
-      )
-      .catch(() => {});
+    report(this.onError, 'store', error);
   }
 }

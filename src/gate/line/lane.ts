@@ -4,7 +4,6 @@
  * until its traffic deletes it, so whatever a failed call had is tried again.
  */
 import { BloomClockError } from '../../base/errors.js';
-import { Queue, type Queued } from '../queue.js';
 import { Alarm, soon } from '../timers.js';
 import type { Health, Method } from './health.js';
 
@@ -48,8 +47,8 @@ interface Gathering {
   quietSteps: number;
 }
 
-export class Lane<Item extends Queued> {
-  readonly #items = new Queue<Item>();
+export class Lane<Item> {
+  readonly #items = new Set<Item>();
   #running: Call<Item> | undefined;
   #lastFailed: readonly Item[] = [];
   #gathering: Gathering | undefined;
@@ -81,11 +80,14 @@ export class Lane<Item extends Queued> {
 
   /** Those that have waited longest. */
   first(most: number): Item[] {
-    return this.#items.first(most);
+    const items: Item[] = [];
+    for (const item of this.#items) if (items.push(item) === most) break;
+    return items;
   }
 
   clear(): void {
-    for (const item of this.#items.first()) this.delete(item);
+    this.#items.clear();
+    this.#onEmpty?.();
   }
 
   /** Resolves once the lane has no items. It serves one caller at a time. */

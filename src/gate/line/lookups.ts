@@ -1,21 +1,40 @@
 /** Asks the store about marks, and gives up on a store that stays down. */
-import { checkVerdicts, type GateStore, type Mark, skipOf, type Verdict } from '../marks.js';
-import type { Queued } from '../queue.js';
+import {
+  aheadOf,
+  checkVerdicts,
+  type GateStore,
+  isAhead,
+  type Mark,
+  skipOf,
+  type Verdict,
+} from '../marks.js';
 import { Alarm, elapsedMs } from '../timers.js';
 import type { Health } from './health.js';
 import { Lane, type Traffic } from './lane.js';
 
-export interface Query extends Queued {
+export interface Query {
   readonly mark: Mark;
-  /** Whether to look for its skip too. A first lookup does not, since most causes are handled. */
-  readonly wantsSkip: boolean;
+  /** Whether to look for the mark's other two forms as well. Most causes are found without that. */
+  readonly isThorough: boolean;
+}
+
+/** A lookup that is not thorough finds `handled`, or else gives `unseen`, and `unsure` for `forgotten`. */
+export type Finding = Verdict | 'skipped' | 'unseen' | 'unsure';
+
+const QUICK = { handled: 'handled', absent: 'unseen', forgotten: 'unsure' } as const;
+
+function findingOf(mark: Mark, own: Verdict, skip: Verdict, ahead: Verdict): Finding {
+  if (own === 'handled' || ahead === 'handled') return 'handled';
+  if (skip === 'handled') return 'skipped';
+  // What has been dropped of the marks from the future says nothing of a mark from the past.
+  return ahead === 'forgotten' && isAhead(mark) ? ahead : own;
 }
 
 /** Whoever gets the answers. One may come after its query was cancelled, or has been answered already. */
 export interface Asker<Asked extends Query, Moment> {
   /** A lookup is beginning. Its answers come with whatever this gives. */
   moment(): Moment;
-  answered(query: Asked, verdict: Verdict, isSkipped: boolean, began: Moment): void;
+  answered(query: Asked, finding: Finding, began: Moment): void;
   /** The store has been down for as long as the gate waits. */
   failed(query: Asked, error: Error): void;
 }
@@ -26,13 +45,12 @@ export class Lookups<Asked extends Query, Moment> implements Traffic<Asked> {
   readonly #lane: Lane<Asked>;
   readonly #patience = new Alarm(() => this.stalled());
 
-  /** @param most The most queries in one call. Each has up to two marks. */
+  /** @param most The most queries in one call. Each has up to three marks. */
   constructor(
     private readonly store: GateStore,
     private readonly health: Health,
-    private readonly wait: number,
     private readonly asker: Asker<Asked, Moment>,
-    readonly most = 500,
+    readonly most = 333,
   ) {
     this.#lane = new Lane(health, this);
   }
@@ -57,26 +75,26 @@ export class Lookups<Asked extends Query, Moment> implements Traffic<Asked> {
   async call(queries: readonly Asked[]): Promise<void> {
     const began = this.asker.moment();
     const marks = queries.map(({ mark }) => mark);
-    const skipPlaces = queries.map((each) =>
-      each.wantsSkip ? marks.push(skipOf(each.mark)) - 1 : -1,
+    const ends = queries.map(({ mark, isThorough }) =>
+      isThorough ? marks.push(skipOf(mark), aheadOf(mark)) : 0,
     );
     const { length } = marks;
     const verdicts = checkVerdicts(await this.store.find(marks), length);
     queries.forEach((query, i) => {
       this.cancel(query);
-      const isSkipped = skipPlaces[i] >= 0 && verdicts[skipPlaces[i]] === 'handled';
-      this.asker.answered(query, verdicts[i], isSkipped, began);
+      const [own, end] = [verdicts[i], ends[i]];
+      const finding =
+        end === 0 ? QUICK[own] : findingOf(query.mark, own, verdicts[end - 2], verdicts[end - 1]);
+      this.asker.answered(query, finding, began);
     });
   }
 
   stalled(): void {
-    const outage = this.health.outageOf('find');
-    if (outage?.downSince === undefined || this.#lane.size === 0) return;
-    const endsAt = outage.downSince + this.wait;
-    if (elapsedMs() >= endsAt) {
+    const [error, endsAt] = [this.health.errorOf('find'), this.health.lostAt('find')];
+    if (error && elapsedMs() >= endsAt) {
       for (const query of this.#lane.first(this.most)) {
         this.cancel(query);
-        this.asker.failed(query, outage.error);
+        this.asker.failed(query, error);
       }
     }
     if (this.#lane.size > 0) this.#patience.ringBy(endsAt);

@@ -1,11 +1,11 @@
 /** Sends and hears texts. They may be lost, so none is ever retried. */
+import { BloomClockError } from '../../base/errors.js';
 import type { GateStore, Mark } from '../marks.js';
 import type { Channels } from '../reading.js';
-import { Queued } from '../queue.js';
 import { Alarm } from '../timers.js';
 import type { Health } from './health.js';
 import { FIRST_PAUSE_MS, Lane, LONGEST_PAUSE_MS, TIMEOUT_MS, type Traffic } from './lane.js';
-import { ALL_NEWS, MARKS_IN_A_TEXT, type News, newsIn, Texts } from './texts.js';
+import { ALL_NEWS, MARKS_IN_A_TEXT, type News, newsIn, PROBE, Texts } from './texts.js';
 
 export type TalkingStore = Required<GateStore>;
 
@@ -18,19 +18,17 @@ export interface Hearer {
   heard(news: News, mark: Mark): void;
 }
 
-class Unsent extends Queued {
-  constructor(
-    readonly news: News,
-    readonly mark: Mark,
-  ) {
-    super();
-  }
+interface Unsent {
+  readonly news: News;
+  readonly mark: Mark;
 }
 
 const MOST_UNSENT = 100_000;
+/** A gate hears its own texts. It is deaf if it hears nothing after this many, a second apart. */
+const MOST_UNHEARD = 3;
 
 /** A store keeps its listeners, which must not keep alive a gate that was dropped without `close`. */
-function listenWeakly(store: TalkingStore, talk: Talk): Promise<() => unknown> {
+async function listenWeakly(store: TalkingStore, talk: Talk): Promise<() => unknown> {
   const weak = typeof WeakRef === 'function' ? new WeakRef(talk) : alwaysThere(talk);
   let isStopped = false;
   const listening = store.listen((text) => {
@@ -63,6 +61,9 @@ export class Talk implements Traffic<Unsent> {
   isStopped = false;
   #pause = FIRST_PAUSE_MS;
   readonly #retry = new Alarm(() => void this.#listen());
+  /** How many texts it has sent, one for each second at most, since it last heard any. */
+  #unheard = 0;
+  readonly #echo = new Alarm(() => this.#missEcho());
 
   constructor(
     private readonly store: TalkingStore,
@@ -76,25 +77,48 @@ export class Talk implements Traffic<Unsent> {
   }
 
   async #listen(): Promise<void> {
+    const listening = (this.#listening = listenWeakly(this.store, this));
     try {
-      await (this.#listening = listenWeakly(this.store, this));
-      this.health.answered('listen', 'in full');
+      await listening;
     } catch (error) {
-      if (this.isStopped) return;
-      this.health.failed('listen', error);
-      this.#retry.set(this.#pause, false);
-      this.#pause = Math.min(2 * this.#pause, LONGEST_PAUSE_MS);
+      if (listening === this.#listening) this.#listenAgain(error);
     }
   }
 
+  #listenAgain(error: unknown): void {
+    if (this.isStopped) return;
+    this.#listening = undefined;
+    this.health.failed('listen', error);
+    this.#retry.set(this.#pause, false);
+    this.#pause = Math.min(2 * this.#pause, LONGEST_PAUSE_MS);
+  }
+
+  async #send(texts: readonly string[]): Promise<void> {
+    this.#unheard ||= 1;
+    await Promise.all(texts.map(async (text) => this.store.broadcast(text)));
+    if (this.#unheard > 0 && this.#listening && !this.#echo.isSet && !this.isStopped)
+      this.#echo.set(TIMEOUT_MS, false);
+  }
+
+  #missEcho(): void {
+    if (this.#unheard++ < MOST_UNHEARD) return void this.#send([PROBE]).catch(() => {});
+    this.#unheard = 0;
+    if (this.#listening) void stopListening(this.#listening);
+    const message = 'The gate does not hear the texts that it sends, so it is subscribing again';
+    this.#listenAgain(new BloomClockError('STORE_UNAVAILABLE', message));
+  }
+
   hear(text: unknown): void {
+    this.#unheard = 0;
+    this.#echo.clear();
+    this.health.answered('listen', 'in full');
     const news = newsIn(text);
     if (news === undefined || !this.hearer.isInterested(news)) return;
     for (const mark of this.#texts.marksIn(text as string)) this.hearer.heard(news, mark);
   }
 
   say(news: News, mark: Mark): void {
-    if (this.#lane.size < MOST_UNSENT) this.#lane.add(new Unsent(news, mark));
+    if (this.#lane.size < MOST_UNSENT) this.#lane.add({ news, mark });
   }
 
   textsOf(news: News, marks: readonly Mark[]): string[] {
@@ -105,6 +129,7 @@ export class Talk implements Traffic<Unsent> {
   async stop(): Promise<void> {
     this.isStopped = true;
     this.#retry.clear();
+    this.#echo.clear();
     const stopping = this.#listening && stopListening(this.#listening);
     await new Promise<void>((resolve) => {
       const alarm = new Alarm(resolve);
@@ -123,7 +148,7 @@ export class Talk implements Traffic<Unsent> {
       const marks = items.filter((item) => item.news === news).map(({ mark }) => mark);
       return this.textsOf(news, marks);
     });
-    await Promise.all(texts.map(async (text) => this.store.broadcast(text)));
+    await this.#send(texts);
     for (const item of items) this.#lane.delete(item);
   }
 

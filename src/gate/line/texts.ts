@@ -17,6 +17,8 @@ const LETTERS = {
   left: 'l',
   /** The store has a skip for the message. */
   skipped: 's',
+  /** The same, and its last attempt has just ended, so nobody need ask whether it is on its way. */
+  dead: 'd',
   /** The message's handler has succeeded. */
   handled: 'h',
 } as const;
@@ -27,6 +29,9 @@ export type News = keyof typeof LETTERS;
 export const ALL_NEWS = /* @__PURE__ */ Object.keys(LETTERS) as News[];
 const MARK_BYTES = 16;
 export const MARKS_IN_A_TEXT = Math.floor(((MAX_TEXT_LENGTH - 2) * 3) / 4 / MARK_BYTES);
+
+/** A question about no message, which a gate sends to learn whether it can hear. */
+export const PROBE = VERSION + LETTERS.asked;
 
 /** It gives `undefined` for anything but a text of this version. */
 export function newsIn(text: unknown): News | undefined {

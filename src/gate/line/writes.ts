@@ -1,9 +1,7 @@
 /** Takes marks to the store, and keeps trying for those that the store did not take. */
 import { BloomClockError } from '../../base/errors.js';
-import { type Marked, MarkMap } from '../mark-map.js';
-import type { GateStore, Mark } from '../marks.js';
-import { Queued } from '../queue.js';
-import { Alarm } from '../timers.js';
+import { type GateStore, keyOf, type Mark } from '../marks.js';
+import { Alarm, elapsedMs } from '../timers.js';
 import type { Health } from './health.js';
 import { Lane, type Traffic } from './lane.js';
 
@@ -17,15 +15,13 @@ class Ticket {
   readonly ended = new Promise<Error | undefined>((resolve) => (this.end = resolve));
 }
 
-class Unstored extends Queued implements Marked<Unstored> {
-  next: Unstored | undefined = undefined;
-
-  constructor(
-    readonly mark: Mark,
-    readonly ticket: Ticket,
-  ) {
-    super();
-  }
+interface Unstored {
+  readonly key: string;
+  readonly form: Mark;
+  readonly ticket: Ticket;
+  /** For a caller that goes on waiting after its ticket has ended. */
+  ended?: Promise<void>;
+  end?: () => void;
 }
 
 export class Writes implements Traffic<Unstored> {
@@ -34,7 +30,7 @@ export class Writes implements Traffic<Unstored> {
   readonly probesWhenIdle = false;
   readonly #lane: Lane<Unstored>;
   /** The lane's items by their marks. Of several with one mark, it has the first. */
-  readonly #byMark = new MarkMap<Unstored>();
+  readonly #byMark = new Map<string, Unstored>();
   readonly #awaited = new Set<Ticket>();
   /** The marks that come between two calls share a ticket, which saves a promise for each. */
   #shared: Ticket | undefined;
@@ -57,19 +53,30 @@ export class Writes implements Traffic<Unstored> {
 
   /** Whether the mark is still on its way to the store. */
   has(mark: Mark): boolean {
-    return this.#byMark.get(mark) !== undefined;
+    return this.#byMark.size > 0 && this.#byMark.has(keyOf(mark));
   }
 
-  /** Resolves once the mark is stored, or has been left for a retry. It never rejects. */
-  write(mark: Mark): Promise<unknown> {
-    const { ticket } = this.#add(mark, (this.#shared ??= this.#newTicket()));
+  /** Resolves once the mark is no longer on its way. */
+  stored(mark: Mark): Promise<void> {
+    const item = this.#byMark.get(keyOf(mark));
+    if (item === undefined) return Promise.resolve();
+    return (item.ended ??= new Promise((resolve) => (item.end = resolve)));
+  }
+
+  /**
+   * Resolves once the mark is stored, or to an error once it has been left for a retry. It never rejects.
+   *
+   * @param form What the store is given.
+   */
+  write(mark: Mark, form = mark): Promise<Error | undefined> {
+    const { ticket } = this.#add(mark, form, (this.#shared ??= this.#newTicket()));
     if (ticket.unstored === this.most) this.#shared = undefined;
     return ticket.ended;
   }
 
   /** Resolves once the mark is stored. If the store is down it rejects, and the mark is not retried. */
   async writeOrFail(mark: Mark): Promise<void> {
-    const item = this.#add(mark, this.#newTicket());
+    const item = this.#add(mark, mark, this.#newTicket());
     const error = await item.ticket.ended;
     if (error === undefined) return;
     this.#remove(item);
@@ -100,7 +107,7 @@ export class Writes implements Traffic<Unstored> {
 
   async call(items: readonly Unstored[]): Promise<void> {
     this.#shared = undefined;
-    await this.store.add(items.map(({ mark }) => mark));
+    await this.store.add(items.map(({ form }) => form));
     for (const item of items) {
       if (!this.#remove(item) || --item.ticket.unstored > 0) continue;
       this.#awaited.delete(item.ticket);
@@ -114,7 +121,8 @@ export class Writes implements Traffic<Unstored> {
     for (const ticket of this.#awaited) ticket.end(error);
     this.#awaited.clear();
     this.#shared = undefined;
-    if (this.#lane.size <= this.mostKept) return;
+    // Until the store is lost, each mark has a caller that waits for it, which holds the next ones back.
+    if (this.#lane.size <= this.mostKept || elapsedMs() < this.health.lostAt('add')) return;
     // A whole batch goes at a time, so that this does not run for each new mark.
     const extra = Math.ceil((this.#lane.size - this.mostKept) / this.most) * this.most;
     for (const item of this.#lane.first(extra)) this.#remove(item);
@@ -126,7 +134,7 @@ export class Writes implements Traffic<Unstored> {
 
   #loss(what: string): BloomClockError {
     const message = `${what}. The effects of their messages will be early`;
-    const cause = this.health.outageOf('add')?.error;
+    const cause = this.health.errorOf('add');
     return new BloomClockError('STORE_UNAVAILABLE', message, { cause });
   }
 
@@ -136,16 +144,17 @@ export class Writes implements Traffic<Unstored> {
     return ticket;
   }
 
-  #add(mark: Mark, ticket: Ticket): Unstored {
-    const item = new Unstored(mark, ticket);
+  #add(mark: Mark, form: Mark, ticket: Ticket): Unstored {
+    const item = { key: keyOf(mark), form, ticket };
     ticket.unstored++;
-    if (!this.has(mark)) this.#byMark.add(item);
+    if (!this.#byMark.has(item.key)) this.#byMark.set(item.key, item);
     this.#lane.add(item);
     return item;
   }
 
   #remove(item: Unstored): boolean {
-    this.#byMark.delete(item);
+    if (this.#byMark.get(item.key) === item) this.#byMark.delete(item.key);
+    item.end?.();
     return this.#lane.delete(item);
   }
 }

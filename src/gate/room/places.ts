@@ -1,5 +1,5 @@
 /** The places for handlers. A free place goes to the ready message that arrived first. */
-import { elapsedMs, nextTurn, soon } from '../timers.js';
+import { Alarm, elapsedMs, nextTurn, soon } from '../timers.js';
 import { Heap } from './heap.js';
 import type { Held } from './held.js';
 
@@ -8,6 +8,12 @@ const BURST_MS = 2;
 /** The time is read once for this many handlers. */
 const PORTION = 64;
 
+/** What to do if messages wait for a place, and none has been free for this many ms. */
+interface Jam {
+  readonly after: number;
+  readonly tell: () => void;
+}
+
 export class Places {
   taken = 0;
   readonly #queue = new Heap<Held>();
@@ -15,10 +21,14 @@ export class Places {
   #given = 0;
   /** Some time since the event loop's last turn, if it has been noted. */
   #burstBegan: number | undefined;
+  /** When all the places were last found to be taken. A free place unsets it. */
+  #fullSince: number | undefined;
+  readonly #jamAlarm = new Alarm(() => this.#checkJam());
 
   constructor(
     private readonly limit: number,
     private readonly start: (held: Held) => void,
+    private readonly jam: Jam,
   ) {}
 
   /** Takes a place, unless the messages in the queue need them all. */
@@ -30,12 +40,15 @@ export class Places {
 
   free(): void {
     this.taken--;
+    this.#fullSince = undefined;
+    if (this.taken + this.#queue.size === 0) this.#jamAlarm.clear();
     this.#fillSoon();
   }
 
   join(held: Held): void {
     held.slot = this.#queue.add(held, held.number);
     this.#fillSoon();
+    this.#watchForJam();
   }
 
   leave(held: Held): void {
@@ -58,7 +71,23 @@ export class Places {
       if (++this.#given % PORTION === 0) return this.#pause();
     }
     this.#state = 'idle';
+    this.#watchForJam();
   };
+
+  #watchForJam(): void {
+    const { after } = this.jam;
+    if (this.#fullSince !== undefined || this.taken < this.limit || this.#queue.size === 0) return;
+    this.#fullSince = elapsedMs();
+    if (after > 0 && after < Infinity && !this.#jamAlarm.isSet) this.#jamAlarm.set(after, false);
+  }
+
+  #checkJam(): void {
+    if (this.#queue.size === 0) this.#fullSince = undefined;
+    if (this.#fullSince === undefined) return;
+    const left = this.#fullSince + this.jam.after - elapsedMs();
+    if (left > 0) this.#jamAlarm.set(left, false);
+    else this.jam.tell();
+  }
 
   /** Lets the handlers so far run. It also lets the event loop run, if they have kept it waiting. */
   #pause(): void {

@@ -24,7 +24,7 @@ export class Polls<Item extends { readonly mark: Mark }> {
   /** @param portion A poll has up to this many fresh items, as many of the round, and a quarter as many old ones. */
   constructor(
     private readonly lookUp: (item: Item) => void,
-    private readonly portion = 400,
+    private readonly portion = 300,
   ) {}
 
   get isEmpty(): boolean {
@@ -44,7 +44,10 @@ export class Polls<Item extends { readonly mark: Mark }> {
     this.#all.delete(item);
     this.#byTime.remove(slot);
     this.#fresh.delete(item);
-    if (this.#all.size === 0) this.#alarm.clear();
+    if (this.#all.size > 0) return;
+    this.#alarm.clear();
+    // An iterator keeps alive every table that its map has outgrown.
+    this.#round = this.#all.keys();
   }
 
   /** Something is moving, so the next poll comes soon. */

@@ -1,24 +1,32 @@
 /** Takes each message through its stages: it waits for its causes, then for a place, and then runs. */
+import { BloomClockError } from '../../base/errors.js';
 import type { Signal } from '../../base/signals.js';
-import type { LineSettings } from '../line/store-line.js';
 import type { Mark } from '../marks.js';
-import { Queue } from '../queue.js';
+import { report } from '../report.js';
 import { elapsedMs } from '../timers.js';
-import { Held, marksOf, type Release, type Stage } from './held.js';
+import { Causes } from './causes.js';
+import { Held, marksOf, type Release } from './held.js';
+import { Pauses } from './pauses.js';
 import { Places } from './places.js';
 import { SharedSignals } from './signals.js';
-import { Watch } from './watch.js';
-import { Whereabouts } from './whereabouts.js';
+import { Watch, type WatchSettings } from './watch.js';
+import { type Stage, Whereabouts } from './whereabouts.js';
 
-export interface RoomSettings extends LineSettings {
+export interface RoomSettings extends WatchSettings {
   readonly concurrency: number;
 }
 
+/** One call of `waitFor` can take 22 kB, and its header may come from anyone. */
+const MOST_READERS = 16_384;
+
 export class WaitingRoom {
+  readonly pauses = new Pauses();
+  /** How many handlers have succeeded. */
+  successes = 0;
   /** In the order of arrival. */
-  readonly #messages = new Queue<Held>();
+  readonly #messages = new Set<Held>();
   /** The calls of `waitFor`. */
-  readonly #readers = new Queue<Held>();
+  readonly #readers = new Set<Held>();
   readonly #signals = new SharedSignals<Held>((held) => this.#turnAway(held));
   readonly #here: Whereabouts;
   readonly #watch: Watch;
@@ -26,11 +34,17 @@ export class WaitingRoom {
   #onIdle: (() => void) | undefined;
 
   constructor(settings: RoomSettings) {
-    this.#here = new Whereabouts(settings.wait);
-    this.#places = new Places(settings.concurrency, (held) => this.#release(held, 'handler'));
-    this.#watch = new Watch(settings, this.#here, (held) =>
+    const { wait, concurrency, onError } = settings;
+    const jam = `Messages are waiting for a place, and none of the ${concurrency} handlers has ended for ${wait} ms. Give the handlers a timeout, and let none await another message of its gate`;
+    this.#here = new Whereabouts(wait);
+    this.#places = new Places(concurrency, (held) => this.#release(held, 'handler'), {
+      after: wait,
+      tell: () => report(onError, 'handlers', new BloomClockError('CONTENDED', jam)),
+    });
+    const causes = new Causes((held) =>
       held.needsPlace ? this.#queueOrHold(held) : this.#release(held, 'outside'),
     );
+    this.#watch = new Watch(settings, causes, this.#here);
   }
 
   get count(): number {
@@ -39,7 +53,7 @@ export class WaitingRoom {
 
   list(): { message: unknown; mark?: Mark; missing: Mark[]; waited: number }[] {
     const now = elapsedMs();
-    return this.#messages.first().map((held) => ({
+    return Array.from(this.#messages, (held) => ({
       message: held.message,
       ...(held.mark && { mark: { ...held.mark } }),
       missing: marksOf(held.causes.filter((cause) => cause.isAwaitedBy(held))),
@@ -66,6 +80,11 @@ export class WaitingRoom {
   waitFor(marks: readonly Mark[], signal: Signal | undefined): Held | undefined {
     const unknown = this.#watch.line.unknownAmong(marks);
     if (unknown.length === 0) return undefined;
+    if (this.#readers.size >= MOST_READERS)
+      throw new BloomClockError(
+        'TOO_LARGE',
+        `${MOST_READERS} calls of waitFor are waiting already`,
+      );
     return this.#hold(
       new Held(++this.#watch.arrivals, undefined, undefined, signal, false),
       unknown,
@@ -79,14 +98,28 @@ export class WaitingRoom {
     return held;
   }
 
-  /** Frees the message's place. If it has a mark to store, this gives a promise that never rejects. */
-  succeeded(mark: Mark | undefined, held: Held | undefined): Promise<unknown> | undefined {
+  /** Frees the message's place. If it has a mark to store, this gives the promise of `Writes.write`. */
+  succeeded(
+    mark: Mark | undefined,
+    held: Held | undefined,
+  ): Promise<Error | undefined> | undefined {
+    this.successes++;
     const writing = mark && this.#watch.line.mark(mark);
     if (mark) this.#watch.heard('handled', mark);
     // Nothing waits for it any longer, so no deadline needs the time.
     if (held) this.#move(held, 'outside', held.arrivedAt);
     this.#freePlace();
     return writing;
+  }
+
+  /**
+   * For a mark that the store did not take. It resolves to true once it has, or once it has been down for
+   * `wait`, and to false if the signal or the gate's closing comes first.
+   */
+  async outlastOutage(mark: Mark, signal: Signal | undefined): Promise<boolean> {
+    const { line, wait } = this.#watch;
+    const left = Math.min(wait, line.health.lostAt('add') - elapsedMs());
+    return left <= 0 || this.pauses.pause(left, signal, line.writes.stored(mark));
   }
 
   /** Frees the message's place, if it had one. */
@@ -101,14 +134,16 @@ export class WaitingRoom {
     if (this.#places.taken === 0) this.#onIdle?.();
   }
 
-  async skip(mark: Mark): Promise<void> {
-    await this.#watch.line.skip(mark);
-    this.#watch.heard('skipped', mark);
+  /** @param news It is `dead` if the caller knows that the message is not on its way. */
+  async skip(mark: Mark, news: 'skipped' | 'dead'): Promise<void> {
+    await this.#watch.line.skip(mark, news);
+    this.#watch.heard(news, mark);
   }
 
   /** Turns away all that wait, and resolves once the handlers have ended and their marks are stored. */
   async close(): Promise<void> {
-    for (const held of [...this.#readers.first(), ...this.#messages.first()]) this.#turnAway(held);
+    for (const held of [...this.#readers, ...this.#messages]) this.#turnAway(held);
+    this.pauses.close();
     if (this.#places.taken > 0) await new Promise<void>((resolve) => (this.#onIdle = resolve));
     await this.#watch.line.close();
   }
@@ -154,20 +189,18 @@ export class WaitingRoom {
 
   /** The message goes unhandled. It is likely to come again soon, so its effects' deadlines start now. */
   #leave(held: Held): void {
-    const { mark } = held;
+    const { mark, key } = held;
     const now = elapsedMs();
-    const wasOnItsWay = mark !== undefined && this.#here.onItsWayUntil(mark) > now;
+    if (mark && key !== undefined) {
+      this.#watch.heard('left', mark, Math.min(now, this.#here.until(key)));
+      if (this.#here.untilForOthers(key) > now) this.#watch.line.say('left', mark);
+    }
     this.#move(held, 'outside', now);
-    if (!wasOnItsWay) return;
-    this.#watch.heard('left', mark);
-    this.#watch.line.say('left', mark);
   }
 
-  /** If the message is a missing cause, its deadline learns where it has been, and then where it is. */
   #move(held: Held, to: Stage, now: number): void {
-    const deadline = held.mark && this.#watch.deadlineOf(held.mark);
-    if (deadline) this.#watch.dueAt(deadline, now);
-    this.#here.move(held, to, now);
-    if (deadline) this.#watch.review(deadline.mark, now);
+    this.#here.move(held.key, held.stage, to, now);
+    held.stage = to;
+    if (held.key !== undefined) this.#watch.review(held.key, now);
   }
 }

@@ -1,238 +1,200 @@
-/**
- * Watches each cause that a message waits for, until it is handled or given up.
- *
- * A cause is given up in three steps. Its deadline passes, or it has been skipped. The group gets a **last
- * call**, to say if the cause is on its way. Then a lookup that began after all that still misses it.
- */
+/** Gathers what the store and the group say of each missing cause, and takes the steps that deadline.ts gives. */
+import type { Finding } from '../line/lookups.js';
 import { type LineSettings, StoreLine } from '../line/store-line.js';
 import type { News } from '../line/texts.js';
-import { MarkMap } from '../mark-map.js';
-import type { Mark, Verdict } from '../marks.js';
+import { isAhead, keyOf, type Mark } from '../marks.js';
 import { Alarm, elapsedMs } from '../timers.js';
-import { Deadline, RememberedDeadlines } from './deadlines.js';
+import type { Causes } from './causes.js';
+import {
+  type Deadline,
+  missed,
+  type Moment,
+  nextStep,
+  type Rules,
+  told,
+  UNSEEN,
+} from './deadline.js';
 import { Heap } from './heap.js';
-import { Cause, type Held, type Moment } from './held.js';
+import type { Cause, Held } from './held.js';
 import { Polls } from './polls.js';
 import type { Whereabouts } from './whereabouts.js';
 
+export interface WatchSettings extends LineSettings {
+  readonly since: number;
+}
+
 /** The most timers that are served before the event loop gets a turn. */
 const PORTION = 200;
-/**
- * If the lookup begins this much later than it could have, the store was down or the process was paused.
- * The answers to the last call may then be missing too, so it is made once more.
- */
-const STALE_CALL_MS = 100;
+/** Forgetting a deadline only makes the cause's next effect wait anew. */
+const MOST_REMEMBERED = 32_768;
 
-export class Watch {
+export class Watch implements Rules {
   readonly line: StoreLine<Cause, Moment>;
+  readonly wait: number;
   /** The number of the latest message that has come. */
   arrivals = 0;
-  readonly #wait: number;
-  readonly #causes = new MarkMap<Cause>();
-  readonly #remembered = new RememberedDeadlines();
+  readonly #since: number;
+  /** The deadlines of causes that nobody waits for now, so that another effect or a redelivery does not wait anew. */
+  #remembered = new Map<string, Deadline>();
   /** It has every cause that has a deadline. */
-  readonly #polls = new Polls<Cause>((cause) => this.line.lookUp(cause));
+  readonly #polls = new Polls<Cause>((cause) => this.line.lookups.ask(cause));
   readonly #timers = new Heap<Cause>();
   readonly #alarm = new Alarm(() => this.#serveTimers());
 
-  /** @param onChange A message has come to have no blockers, or to have one again. */
   constructor(
-    settings: LineSettings,
+    settings: WatchSettings,
+    private readonly causes: Causes,
     private readonly here: Whereabouts,
-    private readonly onChange: (held: Held) => void,
   ) {
-    this.#wait = settings.wait;
+    this.wait = settings.wait;
+    this.#since = settings.since;
     this.line = new StoreLine(settings, this);
   }
 
+  get replyMs(): number {
+    return this.line.replyMs;
+  }
+
   attach(held: Held, marks: readonly Mark[]): void {
-    held.blockers = marks.length;
-    held.causes = marks.map((mark) => {
-      let cause = this.#causes.get(mark)?.addWaiter(held);
-      if (cause === undefined) {
-        cause = this.#causes.add(new Cause(mark, held));
-        cause.deadline = this.#remembered.take(mark);
-        if (cause.deadline) this.#polls.add(cause);
-      }
-      this.line.lookUp(cause);
-      return cause;
-    });
+    this.causes.attach(held, marks);
+    for (const cause of held.causes) {
+      const deadline = this.#remembered.size > 0 ? this.#remembered.get(cause.key) : undefined;
+      if (deadline) this.#learn(cause, deadline);
+      cause.isThorough ||= this.wait === 0 || cause.mark.time < this.#since;
+      this.line.lookups.ask(cause);
+    }
   }
 
   /** Call it once the message has stopped waiting. */
   detach(held: Held): void {
-    for (const cause of held.causes) {
-      cause.dropWaiter();
-      if (cause.waiterCount > 0) continue;
-      this.#forget(cause);
-      if (cause.deadline && this.#wait > 0) this.#remembered.keep(cause.deadline);
+    if (held.causes.length === 0) return;
+    for (const cause of this.causes.detach(held)) {
+      this.#stopWatching(cause);
+      // Whoever calls `waitFor` may choose the marks, and must not push out those of messages.
+      if (cause.deadline && held.needsPlace) this.#remember(cause.key, cause.deadline);
     }
-    held.causes.length = 0;
   }
 
-  review(mark: Mark, now: number): void {
-    const cause = this.#causes.get(mark);
-    if (cause) this.#plan(cause, now);
+  /** The message with this key has moved within this gate. */
+  review(key: string, now: number): void {
+    const cause = this.#polls.isEmpty ? undefined : this.causes.get(key);
+    if (cause) this.#act(cause, now);
   }
 
   isInterested(news: News): boolean {
-    return news === 'asked' || this.#causes.size > 0 || !this.#remembered.isEmpty;
+    return news === 'asked' || news === 'dead' || this.causes.size + this.#remembered.size > 0;
   }
 
   /** News from any gate of the group, which may be this one. */
-  heard(news: News, mark: Mark): void {
-    if (news === 'handled') return this.#handled(mark);
+  heard(news: News, mark: Mark, at?: number): void {
+    if (!this.isInterested(news)) return;
+    const key = keyOf(mark);
+    const cause = this.causes.get(key);
+    if (news === 'handled')
+      return cause ? this.#settle(cause, false) : void this.#remembered.delete(key);
     const now = elapsedMs();
     if (news === 'asked') {
-      if (this.here.onItsWayUntil(mark) > now) this.line.say('coming', mark);
-      else if (this.line.isUnstored(mark)) this.line.say('handled', mark);
+      if (this.here.untilForOthers(key) > now) this.line.say('coming', mark);
+      else if (this.line.writes.has(mark)) this.line.say('handled', mark);
       return;
     }
-    const deadline = this.deadlineOf(mark);
-    if (deadline === undefined) return;
-    if (news === 'skipped') deadline.isSkipped = true;
-    else deadline.isOnItsWay(now);
-    if (news !== 'coming') deadline.mayHaveStopped(now);
-    this.review(mark, now);
+    const old =
+      cause?.deadline ?? this.#remembered.get(key) ?? (news === 'dead' ? UNSEEN : undefined);
+    if (old === undefined) return;
+    const deadline = told(old, news, this, at ?? now);
+    if (cause === undefined) return this.#remember(key, deadline);
+    this.#learn(cause, deadline);
+    this.#act(cause, now);
   }
 
   moment(): Moment {
     return { at: elapsedMs(), arrivals: this.arrivals };
   }
 
-  answered(cause: Cause, verdict: Verdict, isSkipped: boolean, began: Moment): void {
+  answered(cause: Cause, finding: Finding, began: Moment): void {
     if (cause.waiterCount === 0) return;
+    if (finding === 'unsure' || (finding === 'unseen' && isAhead(cause.mark))) {
+      cause.isThorough = true;
+      return this.line.lookups.ask(cause);
+    }
     // If it had been handled since it was absent, a text would have said so.
-    const isMissing = verdict === 'absent' || (verdict === 'forgotten' && this.#wouldHear(cause));
-    if (!isMissing) {
-      this.#settle(cause, verdict === 'forgotten');
+    const wouldHear = cause.deadline?.isAbsent === true && this.line.hasTexts && this.wait > 0;
+    if (
+      finding === 'handled' ||
+      cause.mark.time < this.#since ||
+      (finding === 'forgotten' && !wouldHear)
+    ) {
+      this.#settle(cause, finding !== 'handled');
       if (cause.deadline) this.#polls.hurry();
       return;
     }
     const now = elapsedMs();
-    const deadline = this.#keepWatching(cause, now);
-    deadline.missed(now);
-    deadline.isSkipped ||= isSkipped;
+    let deadline = missed(cause.deadline ?? UNSEEN, now, finding === 'unseen' ? undefined : began);
+    if (finding === 'skipped' && !deadline.isSkipped)
+      deadline = told(deadline, 'skipped', this, began.at);
     cause.error = undefined;
-    const call = this.#callBefore(cause, began);
-    if (call && this.dueAt(deadline, now) <= call.at) this.#giveUp(cause, call.arrivals);
-    this.#plan(cause, now);
+    this.#learn(cause, deadline);
+    this.#act(cause, now);
   }
 
   failed(cause: Cause, error: Error): void {
     if (cause.waiterCount === 0) return;
-    const now = elapsedMs();
-    if (this.dueAt(this.#keepWatching(cause, now), now) <= now) {
-      cause.error = error;
-      this.#giveUp(cause, this.arrivals);
+    this.#learn(cause, cause.deadline ?? UNSEEN);
+    this.#act(cause, elapsedMs(), error);
+  }
+
+  #learn(cause: Cause, deadline: Deadline): void {
+    if (cause.deadline === undefined) {
+      this.#remembered.delete(cause.key);
+      this.#polls.add(cause);
     }
-    this.#plan(cause, now);
+    cause.deadline = deadline;
+    cause.isThorough = true;
   }
 
-  #wouldHear({ deadline }: Cause): boolean {
-    return deadline?.isAbsent === true && this.line.hasTexts && this.#wait > 0;
+  #remember(key: string, deadline: Deadline): void {
+    if (this.wait === 0 || this.#remembered.set(key, deadline).size <= 1.25 * MOST_REMEMBERED)
+      return;
+    this.#remembered = new Map([...this.#remembered].slice(-MOST_REMEMBERED));
   }
 
-  deadlineOf(mark: Mark): Deadline | undefined {
-    if (this.#polls.isEmpty && this.#remembered.isEmpty) return undefined;
-    return this.#causes.get(mark)?.deadline ?? this.#remembered.get(mark);
-  }
-
-  #keepWatching(cause: Cause, now: number): Deadline {
-    this.#polls.add(cause);
-    return (cause.deadline ??= new Deadline(cause.mark, this.#wait, now));
-  }
-
-  /** Brings a deadline up to date with where its message is in this gate. */
-  dueAt(deadline: Deadline, now: number): number {
-    const until = this.here.onItsWayUntil(deadline.mark);
-    if (until <= now) {
-      deadline.wasOnItsWay(until);
-      return deadline.dueAt;
-    }
-    deadline.isOnItsWay(now);
-    // There is no need to ask the others, nor to look again while it waits for its own causes.
-    deadline.askedAt = now;
-    return until === Infinity && this.#wait > 0 ? Infinity : deadline.dueAt;
-  }
-
-  /** The last call that a lookup completes, if any. With nobody to ask, the lookup stands for one. */
-  #callBefore(cause: Cause, began: Moment): Moment | undefined {
-    const { replyMs } = this.line;
-    const call = cause.lastCall;
-    if (replyMs === 0) return began;
-    if (call === undefined || began.at < call.at + replyMs) return undefined;
-    cause.lastCall = undefined;
-    cause.hasCalledAgain = !cause.hasCalledAgain && began.at > call.at + replyMs + STALE_CALL_MS;
-    return cause.hasCalledAgain ? undefined : call;
-  }
-
-  /** Does what is due for a missing cause, and sets its timer for what comes next. */
-  #plan(cause: Cause, now: number): void {
-    const { deadline } = cause;
-    if (deadline === undefined || cause.waiterCount === 0) return;
-    const dueAt = this.dueAt(deadline, now);
-    if (dueAt > now) {
-      cause.lastCall = undefined;
-      const isWorthAsking = this.line.hasTexts && dueAt < Infinity;
-      const every = isWorthAsking ? this.#wait / 4 : Infinity;
-      if (now >= deadline.askedAt + every) this.#ask(deadline, now);
-      this.#setTimer(cause, Math.min(dueAt, deadline.askedAt + every));
-      return this.#waitAgain(cause);
-    }
-    if (!cause.isAwaited) return this.#setTimer(cause, Infinity);
-    const { replyMs } = this.line;
-    if (replyMs > 0 && (cause.lastCall === undefined || cause.lastCall.at < dueAt)) {
-      cause.lastCall = { at: now, arrivals: this.arrivals };
-      this.#ask(deadline, now);
-    }
-    const lookAt = (cause.lastCall?.at ?? now) + replyMs;
-    this.#setTimer(cause, lookAt > now ? lookAt : Infinity);
-    if (lookAt <= now) this.line.lookUp(cause);
-  }
-
-  #ask(deadline: Deadline, now: number): void {
-    deadline.askedAt = now;
-    this.line.say('asked', deadline.mark);
-  }
-
-  #giveUp(cause: Cause, last: number): void {
-    if (last <= cause.givenUpTo) return;
-    const waiters = cause.waitersBetween(cause.givenUpTo, last);
-    cause.givenUpTo = last;
-    for (const held of waiters) if (--held.blockers === 0) this.onChange(held);
-  }
-
-  /** The cause is on its way after all, so its effects that have not started wait for it. */
-  #waitAgain(cause: Cause): void {
-    if (cause.givenUpTo === 0) return;
-    const waiters = cause.waitersBetween(0, cause.givenUpTo);
-    cause.givenUpTo = 0;
-    for (const held of waiters) if (held.blockers++ === 0) this.onChange(held);
-  }
-
-  #handled(mark: Mark): void {
-    const cause = this.#causes.get(mark);
-    if (cause) this.#settle(cause, false);
-    else this.#remembered.take(mark);
-  }
-
-  #settle(cause: Cause, isForgotten: boolean): void {
-    cause.waiterCount = 0;
-    this.#forget(cause);
-    for (const held of cause.waiters) {
-      if (!held.isWaiting) continue;
-      const { causes } = held;
-      causes[causes.indexOf(cause)] = causes[causes.length - 1];
-      causes.pop();
-      held.isTooOld ||= isForgotten;
-      if (cause.isAwaitedBy(held) && --held.blockers === 0) this.onChange(held);
+  /** Takes each step that is due. @param error Why the store is lost, if it is. */
+  #act(cause: Cause, now: number, error?: Error): void {
+    while (cause.deadline && cause.waiterCount > 0) {
+      const { deadline, givenUpTo, isAwaited } = cause;
+      const here = {
+        until: this.here.until(cause.key),
+        givenUpTo,
+        isAwaited,
+        isStoreLost: error !== undefined,
+      };
+      const step = nextStep(deadline, here, this, now);
+      if (step.do === 'ask') {
+        cause.deadline = {
+          ...deadline,
+          asked: { at: now, arrivals: this.arrivals },
+          isAskedTwice: step.isSecondTry,
+        };
+        this.line.say('asked', cause.mark);
+      } else if (step.do === 'give up') {
+        cause.error = error;
+        this.causes.giveUp(cause, Math.min(step.upTo, this.arrivals));
+      } else {
+        this.#setTimer(cause, step.do === 'sleep' ? step.until : Infinity);
+        if (step.do === 'look') this.line.lookups.ask(cause);
+        else if (!step.isDue) this.causes.waitAgain(cause);
+        return;
+      }
     }
   }
 
-  #forget(cause: Cause): void {
-    this.#causes.delete(cause);
-    this.line.cancel(cause);
+  #settle(cause: Cause, isTooOld: boolean): void {
+    this.#stopWatching(cause);
+    this.causes.settle(cause, isTooOld);
+  }
+
+  #stopWatching(cause: Cause): void {
+    this.line.lookups.cancel(cause);
     if (cause.deadline === undefined) return;
     this.#polls.delete(cause);
     this.#setTimer(cause, Infinity);
@@ -251,7 +213,7 @@ export class Watch {
     for (let left = PORTION, first; (first = this.#timers.first); left--) {
       if (first.key > now || left === 0) return this.#alarm.ringBy(first.key);
       this.#setTimer(first.item, Infinity);
-      this.#plan(first.item, now);
+      this.#act(first.item, now);
     }
   }
 }

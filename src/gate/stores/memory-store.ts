@@ -9,7 +9,8 @@ export interface MemoryStoreOptions {
 }
 
 /** @internal What a memory store holds. */
-export class MarksInMemory {
+export class InMemory {
+  readonly listeners = new Listeners();
   readonly #channels = new Map<string, LatestMarks>();
 
   constructor(private readonly remember: number) {}
@@ -25,39 +26,10 @@ export class MarksInMemory {
   }
 }
 
-/**
- * @internal A way past the promises of a memory store, which would be a third of a gate's time. Each
- * getter gives `undefined` once the methods that it stands for have been replaced.
- */
-export class Shortcut {
-  readonly #original: Required<GateStore>;
+const insides = /* @__PURE__ */ new WeakMap<GateStore, InMemory>();
 
-  constructor(
-    private readonly store: Required<GateStore>,
-    private readonly allMarks: MarksInMemory,
-    private readonly allListeners: Listeners,
-  ) {
-    this.#original = { ...store };
-  }
-
-  get marks(): MarksInMemory | undefined {
-    const { store } = this;
-    const isIntact = store.add === this.#original.add && store.find === this.#original.find;
-    return isIntact ? this.allMarks : undefined;
-  }
-
-  get listeners(): Listeners | undefined {
-    const { store } = this;
-    const isIntact =
-      store.broadcast === this.#original.broadcast && store.listen === this.#original.listen;
-    return isIntact ? this.allListeners : undefined;
-  }
-}
-
-const shortcuts = /* @__PURE__ */ new WeakMap<GateStore, Shortcut>();
-
-/** @internal Any other store has none. */
-export const shortcutTo = (store: GateStore): Shortcut | undefined => shortcuts.get(store);
+/** @internal A way past the promises of a memory store, which would be a third of a gate's time. */
+export const inMemoryOf = (store: GateStore): InMemory | undefined => insides.get(store);
 
 /**
  * A store for a consumer of one process. Its marks are lost when the process ends, so it suits a
@@ -67,8 +39,8 @@ export const shortcutTo = (store: GateStore): Shortcut | undefined => shortcuts.
  */
 export function memoryStore(options?: MemoryStoreOptions): GateStore {
   const { remember = 65_536 } = checkOptions(options, ['remember']);
-  const marks = new MarksInMemory(checkRemember(remember));
-  const listeners = new Listeners();
+  const marks = new InMemory(checkRemember(remember));
+  const { listeners } = marks;
   /* eslint-disable @typescript-eslint/require-await -- a bad argument rejects, as with any store */
   const store: Required<GateStore> = {
     async add(given) {
@@ -82,6 +54,7 @@ export function memoryStore(options?: MemoryStoreOptions): GateStore {
     broadcast: async (text) => listeners.tell(checkText(text)),
     listen: async (listener) => listeners.add(listener),
   };
-  shortcuts.set(store, new Shortcut(store, marks, listeners));
-  return store;
+  insides.set(store, marks);
+  // A gate would not call a method that had been replaced. A copy, as in { ...store }, may be changed.
+  return Object.freeze(store);
 }

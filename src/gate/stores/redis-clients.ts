@@ -17,7 +17,7 @@ interface NodeRedis extends Common {
   eval(script: string, options: { keys: string[]; arguments: string[] }): Promise<unknown>;
 }
 
-/** Bun's client has these three too. */
+/** Bun's client has the first two as well. Some of its releases have no `eval`. */
 interface IoRedis extends Common {
   zadd(key: string, ...scoresAndMembers: string[]): Promise<unknown>;
   zmscore(key: string, ...members: string[]): Promise<unknown>;
@@ -28,7 +28,7 @@ type Events = Record<'on' | 'off', (event: 'message', to: OnMessage) => unknown>
 type OnMessage = (channel: string, text: unknown) => void;
 
 /** A client or a cluster of the `redis` package or of `ioredis`, or Bun's own client. */
-export type RedisClient = { zmScore: unknown; eval: unknown } | { zmscore: unknown; eval: unknown };
+export type RedisClient = { zmScore: unknown } | { zmscore: unknown };
 
 export interface Commands {
   add(key: string, members: { score: number; value: string }[]): Promise<unknown>;
@@ -55,7 +55,8 @@ function checkKind(client: unknown, name: string): void {
   if (has('zmscore') && has('evalRo')) throw unsupported('Upstash');
   if (has('exec') && !(has('multi') && has('duplicate')))
     throw invalidType(`${name} is a pipeline or a transaction. Pass the Redis client itself`);
-  if (!has('eval') || !(has('zmScore') || has('zmscore'))) throw wrongType(name, SUPPORTED, client);
+  if (!(has('eval') || has('send')) || !(has('zmScore') || has('zmscore')))
+    throw wrongType(name, SUPPORTED, client);
 }
 
 async function subscribe(redis: Common, channel: string, listener: OnText) {
@@ -84,12 +85,16 @@ export function commandsOf(client: unknown, name: string): Commands {
       subscribe: (channel, listener) => subscribe(redis, channel, listener),
     };
   }
-  const redis = client as IoRedis & Events;
+  const redis = client as IoRedis &
+    Events & { send(name: string, args: string[]): Promise<unknown> };
   return {
     add: (key, members) =>
       redis.zadd(key, ...members.flatMap(({ score, value }) => [String(score), value])),
     scores: (key, members) => redis.zmscore(key, ...members),
-    run: (script, key, args) => redis.eval(script, 1, key, ...args),
+    run: (script, key, args) =>
+      typeof redis.eval === 'function'
+        ? redis.eval(script, 1, key, ...args)
+        : redis.send('EVAL', [script, '1', key, ...args]),
     publish,
     subscribe: (channel, listener) =>
       (typeof redis.on === 'function' ? subscribeByEvents : subscribe)(redis, channel, listener),

@@ -11,8 +11,11 @@ export interface RedisStoreOptions {
   group: string;
   /** How many marks to keep for each channel: 1 to 2^24. Default 250,000. */
   remember?: number | undefined;
-  /** A second connection, such as `client.duplicate()`. With it, the replicas tell each other what they handle and hold. */
-  subscriber?: RedisClient | undefined;
+  /**
+   * The connection on which the replicas tell each other what they handle and hold, or `null` for none. By
+   * default the store opens one from the client, which ends with the last gate or with the client.
+   */
+  subscriber?: RedisClient | null | undefined;
 }
 
 const PREFIX = 'bloom-clock:marks:1';
@@ -62,7 +65,7 @@ interface Portion {
  * which you connect and close.
  *
  * @throws TypeError or RangeError for a client or an option that is invalid or missing.
- * @example redisStore(redis, { group: 'projection', subscriber: await redis.duplicate().connect() })
+ * @example redisStore(redis, { group: 'projection' })
  */
 export function redisStore(client: RedisClient, options: RedisStoreOptions): GateStore {
   const commands = commandsOf(client, 'client');
@@ -128,6 +131,7 @@ export function redisStore(client: RedisClient, options: RedisStoreOptions): Gat
       await Promise.all(portions.map((portion) => find(marks, portion, verdicts)));
       return verdicts;
     },
-    ...(subscriber !== undefined && textsIn(client, subscriber, group)),
+    // No channel's name is escaped to this key.
+    ...(subscriber !== null && textsIn(client, subscriber, group, `${prefix}%id`)),
   };
 }

@@ -1,58 +1,80 @@
-/** A group's texts, on a channel of Redis's pub/sub. */
+/**
+ * A group's texts, on a channel of Redis's pub/sub. That knows nothing of databases, so a group of the same
+ * name with other marks may share the channel. Each text therefore begins with a random id, which is kept
+ * beside the marks.
+ */
 import { invalidType } from '../../base/errors.js';
+import { randomWords } from '../../base/random.js';
 import type { GateStore } from '../marks.js';
+import { elapsedMs } from '../timers.js';
 import { checkText, Listeners } from './listeners.js';
 import { commandsOf } from './redis-clients.js';
+import { listenBeside, listenOn } from './redis-subscriber.js';
 
-interface Subscription {
-  readonly listeners: Listeners;
-  readonly started: Promise<() => Promise<unknown>>;
-}
+/** Gives the id, which is the argument unless there is one already. */
+const READ_ID = `redis.call('ZADD', KEYS[1], 'NX', ARGV[1], 'id')
+return redis.call('ZSCORE', KEYS[1], 'id')`;
 
-/** A connection subscribes to a channel only once, so the gates that share it must share that. */
-const subscriptions = /* @__PURE__ */ new WeakMap<object, Map<string, Subscription>>();
+/** A flush or a `select` changes the id, so one that was read longer ago than this is read again. */
+const ID_MS = 250;
 
-/** Pub/sub knows neither databases nor a client's prefix, which keep the marks of two groups apart. */
-function channelOf(client: unknown, group: string): string {
-  const { options } = client as { options?: Partial<Record<string, string | number>> };
-  const database = Number(options?.database ?? options?.db ?? 0);
-  return `${options?.keyPrefix ?? ''}bloom-clock:texts:${database}:${group}`;
-}
-
+/** @param subscriber Without one, the store opens its own. */
 export function textsIn(
-  client: unknown,
+  client: object,
   subscriber: unknown,
   group: string,
+  idKey: string,
 ): Pick<Required<GateStore>, 'broadcast' | 'listen'> {
-  const [sender, receiver] = [commandsOf(client, 'client'), commandsOf(subscriber, 'subscriber')];
+  const commands = commandsOf(client, 'client');
   if (subscriber === client)
-    throw invalidType('subscriber must be a second connection, such as client.duplicate() gives');
-  const channel = channelOf(client, group);
-  const shared = subscriptions.get(subscriber as object) ?? new Map<string, Subscription>();
-  subscriptions.set(subscriber as object, shared);
+    throw invalidType(
+      'subscriber must be a second connection. Leave it out, and the store opens one',
+    );
+  // A user's permissions may name the client's prefix.
+  const { options } = client as { options?: { keyPrefix?: string } };
+  const channel = `${options?.keyPrefix ?? ''}bloom-clock:texts:${group}`;
+  const listen =
+    subscriber === undefined ? listenBeside(client, channel) : listenOn(subscriber, channel);
+
+  let [id, readAt] = ['', -Infinity];
+  let reading: Promise<void> | undefined;
+
+  async function readId(): Promise<void> {
+    const [high, low] = randomWords(2);
+    id = `${Number(await commands.run(READ_ID, idKey, [`${(high >>> 16) * 2 ** 32 + low}`]))} `;
+    readAt = elapsedMs();
+  }
+
+  /** Gives a promise only if the id must be read first. */
+  const freshId = (): Promise<void> | undefined =>
+    elapsedMs() - readAt < ID_MS
+      ? undefined
+      : (reading ??= readId().finally(() => (reading = undefined)));
 
   return {
-    broadcast: async (text) => sender.publish(channel, checkText(text)),
+    async broadcast(text) {
+      checkText(text);
+      const reading = freshId();
+      if (reading) await reading;
+      return commands.publish(channel, id + text);
+    },
     async listen(listener) {
-      const known = shared.get(channel);
-      const listeners = known?.listeners ?? new Listeners();
-      const remove = listeners.add(listener);
-      const started =
-        known?.started ?? receiver.subscribe(channel, (text) => listeners.tell(String(text)));
-      shared.set(channel, { listeners, started });
-      /** Gives whether it was the last to leave. */
-      const leave = (): boolean => {
-        remove();
-        const isLast = listeners.size === 0 && shared.get(channel)?.listeners === listeners;
-        return isLast && shared.delete(channel);
-      };
-      try {
-        const stop = await started;
-        return async () => void (leave() && (await stop()));
-      } catch (error) {
-        leave();
-        throw error;
-      }
+      const ours = new Listeners();
+      ours.add(listener);
+      const pass = (text: string): void =>
+        void (text.startsWith(id) && ours.tell(text.slice(id.length)));
+      // A program may connect its client just after it has made the gate.
+      await Promise.resolve();
+      await freshId();
+      return listen(
+        (text) =>
+          void (
+            freshId()?.then(
+              () => pass(text),
+              () => {},
+            ) ?? pass(text)
+          ),
+      );
     },
   };
 }
