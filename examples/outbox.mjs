@@ -65,11 +65,15 @@ export async function placeOrder(request, pool, account, body) {
  */
 export function relay(pool, transport) {
   return inTransaction(pool, async (db) => {
+    // A relay that froze would keep the lock for ever. This ends its session, so that another can take over.
+    await db.query("SET LOCAL idle_in_transaction_session_timeout = '20s'");
     const lock = await db.query("SELECT pg_try_advisory_xact_lock(hashtext('outbox')) AS ours");
     if (!lock.rows[0].ours) return;
     const { rows } = await db.query('SELECT * FROM outbox ORDER BY number LIMIT 100');
-    for (const { channel, body, headers } of rows) await transport(channel, body, headers);
-    await db.query('DELETE FROM outbox WHERE number = ANY ($1)', [rows.map((row) => row.number)]);
+    for (const { number, channel, body, headers } of rows) {
+      await transport(channel, body, headers);
+      await db.query('DELETE FROM outbox WHERE number = $1', [number]);
+    }
   });
 }
 

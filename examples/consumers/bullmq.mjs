@@ -1,11 +1,10 @@
-// A gate's consumer for one BullMQ queue, and the way to add its jobs. docs/guides/gate.md explains its steps.
+// A gate's consumer for one BullMQ queue, and the way to add its jobs. See docs/guides/gate.md.
 import { randomUUID } from 'node:crypto';
-import { setMaxListeners } from 'node:events';
 import { setTimeout } from 'node:timers/promises';
 
-import { UnrecoverableError, WaitingError, Worker } from 'bullmq';
+import { Queue, UnrecoverableError, WaitingError, Worker } from 'bullmq';
 
-/** @import { ConnectionOptions, Job, JobsOptions, Queue } from 'bullmq' */
+/** @import { ConnectionOptions, Job, JobsOptions } from 'bullmq' */
 /** @import { Arrival, CausalityGate } from 'bloom-clock' */
 /** @typedef {{ body: unknown, headers?: Record<string, string> }} Data */
 
@@ -16,11 +15,17 @@ import { UnrecoverableError, WaitingError, Worker } from 'bullmq';
  * @param {JobsOptions} [options]
  */
 export async function addJob(queue, data, options = {}) {
-  const { id = '' } = await queue.add(queue.name, data, options);
-  if (options.jobId === undefined && options.deduplication === undefined) return;
-  // `add` resolves even if it drops the job as a duplicate. Its effects would then wait in vain.
-  const stored = await queue.getJob(id);
-  if (stored && stored.data.headers?.['bloom-clock'] !== data.headers['bloom-clock'])
+  const { deduplication, jobId = deduplication && randomUUID() } = options;
+  if (deduplication?.replace || deduplication?.keepLastIfActive)
+    throw new Error(
+      'With replace or keepLastIfActive a job may vanish, and its effects would wait in vain',
+    );
+  const { id = '' } = await queue.add(queue.name, data, { ...options, ...(jobId && { jobId }) });
+  // `add` resolves even if it drops the job as a duplicate. It then gives the id of the earlier job, which
+  // may be gone by now. With a `jobId` of the caller's, only the stored job shows which of the two it is.
+  const stored = options.jobId === undefined ? undefined : await queue.getJob(id);
+  const isOther = stored && stored.data.headers?.['bloom-clock'] !== data.headers['bloom-clock'];
+  if ((jobId && id !== jobId) || isOther)
     throw new Error(`The job was dropped as a duplicate of ${id}`);
 }
 
@@ -31,16 +36,21 @@ export async function addJob(queue, data, options = {}) {
  * @param {(job: Job<Data>, arrival: Arrival) => unknown} apply
  */
 export async function consumeBull(connection, { queue, gate, stop, hold = 2000 }, apply) {
+  const settings = new Queue(queue, { connection }).on('error', console.error);
+  if (await settings.getGlobalConcurrency().finally(() => settings.close()))
+    throw new Error(
+      `Held jobs would use up the global concurrency of ${queue}. Remove it, and set the gate's`,
+    );
+
   const ending = new AbortController();
   const signal = AbortSignal.any([stop, ending.signal]);
-  setMaxListeners(0, signal);
   let taken = 0;
 
   /** @type {(job: Job<Data>, token?: string) => Promise<void>} */
   async function handle(job, token) {
     const message = { id: job.id, headers: job.data?.headers ?? {} };
     taken++;
-    const outcome = await settle(gate, message, (arrival) => apply(job, arrival), signal);
+    const outcome = await gate.settle(message, (arrival) => apply(job, arrival), { signal });
     taken--;
     // Any other error would use the job's `attempts`, which send it to the back of the queue.
     if (outcome === 'dead-letter') throw new UnrecoverableError('Its last attempt has failed');
@@ -69,7 +79,8 @@ export async function consumeBull(connection, { queue, gate, stop, hold = 2000 }
     // The jobs of a replica that has left may be the causes of all that fills this one.
     for (let isMore = taken >= hold; isMore && !signal.aborted;) {
       const token = randomUUID();
-      const job = await worker.getNextJob(token, { block: false }).catch(console.error);
+      const next = worker.getNextJob(token, { block: false }).catch(console.error);
+      const job = await Promise.race([next, setTimeout(5000, undefined, { ref: false })]);
       if (!job) break;
       const handling = worker.processJob(job, token, () => false).catch(console.error);
       extra.add(handling);
@@ -77,36 +88,11 @@ export async function consumeBull(connection, { queue, gate, stop, hold = 2000 }
       isMore = job.attemptsStarted > 1;
     }
   }
-  // Both wait for held jobs, which the signal has just let go.
-  await Promise.all([worker.pause(), ...extra]);
-  await worker.close();
+  // This waits for the held jobs, which the signal has just let go. While Redis is down it would never end,
+  // so it gets five seconds after the last handler. The jobs then come back once their locks end.
+  const pausing = Promise.all([worker.pause(), ...extra]).catch(console.error);
+  while (taken > 0) await setTimeout(20);
+  await Promise.race([pausing, setTimeout(5000, undefined, { ref: false })]);
+  await worker.close(true);
   if (ending.signal.reason instanceof Error) throw ending.signal.reason;
-}
-
-/** The pauses between attempts, in ms. They add up to far less than the gate's `wait`. */
-const PAUSES = [200, 1000, 3000, 8000];
-
-/**
- * Handles one message, and says what its broker must do with it.
- * @param {CausalityGate} gate
- * @param {object} message
- * @param {(arrival: Arrival) => unknown} handler
- * @param {AbortSignal} signal
- * @returns {Promise<'acknowledge' | 'dead-letter' | 'leave'>}
- */
-async function settle(gate, message, handler, signal) {
-  for (let attempt = 0; ; attempt++) {
-    try {
-      await gate.handle(message, handler, { signal });
-      return 'acknowledge';
-    } catch (error) {
-      const { name, code } = Object(error);
-      if (signal.aborted || (name === 'BloomClockError' && code === 'CLOSED')) return 'leave';
-      console.error(error);
-    }
-    // If the store is down, the skip fails, and the attempts go on.
-    const isLast = attempt >= PAUSES.length;
-    if (isLast && (await gate.skip(message).then(() => true, console.error))) return 'dead-letter';
-    await setTimeout(PAUSES[attempt] ?? 8000, undefined, { signal }).catch(() => {});
-  }
 }

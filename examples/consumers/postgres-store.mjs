@@ -52,8 +52,10 @@ export function postgresStore(pool, group, remember = 250_000) {
 
   return {
     /** Marks a message in its handler's own transaction, so that no crash can come between the two. */
-    addIn: (/** @type {PoolClient} */ db, /** @type {Mark} */ mark) =>
-      db.query(ADD, columnsOf([mark])),
+    async addIn(/** @type {PoolClient} */ db, /** @type {Mark} */ mark) {
+      // A mark from the future would push out others, so that is left to the gate, which keeps it apart.
+      if (mark.time < Date.now() + 5000) await db.query(ADD, columnsOf([mark]));
+    },
 
     /** @param {readonly Mark[]} marks */
     async add(marks) {

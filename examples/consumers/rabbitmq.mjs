@@ -1,5 +1,4 @@
-// A gate's consumer for one RabbitMQ queue, on amqplib. docs/guides/gate.md explains its steps.
-import { setMaxListeners } from 'node:events';
+// A gate's consumer for one RabbitMQ queue, on amqplib. See docs/guides/gate.md.
 import { setTimeout } from 'node:timers/promises';
 
 /** @import { Channel, ChannelModel, Message } from 'amqplib' */
@@ -32,48 +31,58 @@ export async function consumeRabbit(connection, { queue, gate, stop, hold = 2000
   const setup = (await connection.createChannel()).on('error', () => {});
   await declareQueue(setup, queue);
   await setup.close();
-  // The broker closes a channel at its `consumer_timeout`, for example, and takes its messages back.
+  // At its `consumer_timeout` the broker takes the messages back. It closes the channel, or from version 4.3
+  // on cancels the consumer. If the queue has gone instead, the next `consume` is refused.
   while ((await consumeOn(await connection.createChannel())) === 'lost' && !stop.aborted)
-    console.error(`The channel for ${queue} was closed, so a new one is being opened`);
+    console.error(`The consumer of ${queue} was ended, so a new one is being started`);
 
   /** @param {Channel} channel */
   async function consumeOn(channel) {
     const ending = new AbortController();
     const signal = AbortSignal.any([stop, ending.signal]);
-    setMaxListeners(0, signal);
     channel.on('error', console.error).on('close', () => ending.abort('lost'));
     /** @type {Set<Promise<void>>} */
     const taken = new Set();
+    let redeliveries = 0;
 
     /** @param {Message} message */
     async function handle(message) {
-      const outcome = await settle(gate, message, (arrival) => apply(message, arrival), signal);
+      const outcome = await gate.settle(message, (arrival) => apply(message, arrival), { signal });
       if (outcome === 'acknowledge') channel.ack(message);
       else if (outcome === 'dead-letter') channel.nack(message, false, false);
       else ending.abort('left');
     }
     /** @param {Message | null} message */
     function take(message) {
-      if (message === null)
-        return ending.abort(new Error(`RabbitMQ cancelled the consumer of ${queue}`));
+      if (message === null) return ending.abort('lost');
+      redeliveries += Number(message.fields.redelivered);
       // On a closed channel `ack` throws, and the broker delivers the message again.
       const handling = handle(message).catch(console.error);
       taken.add(handling);
       void handling.then(() => taken.delete(handling));
     }
 
+    /** @param {number} count */
+    async function subscribe(count) {
+      await channel.prefetch(count);
+      return (await channel.consume(queue, take)).consumerTag;
+    }
+
+    // A refusal closes the channel too, but trying again would not help.
+    const tag = await subscribe(hold);
     try {
-      await channel.prefetch(hold);
-      const { consumerTag } = await channel.consume(queue, take);
       while (await setTimeout(1000, true, { signal }).catch(() => false)) {
-        // The messages of a replica that has left may be the causes of all that fills this one.
-        for (let isMore = taken.size >= hold; isMore && !signal.aborted;) {
-          const message = await channel.get(queue);
-          if (message) take(message);
-          isMore = message && message.fields.redelivered;
+        // The messages of a replica that has left may be the causes of all that fills this one. A brief second
+        // consumer takes them, since OpenTelemetry gives no context to a message from `channel.get`.
+        for (let count = 1, isMore = taken.size >= hold; isMore && !signal.aborted; count *= 2) {
+          const before = redeliveries;
+          const extra = await subscribe(Math.min(count, hold));
+          await setTimeout(100);
+          await channel.cancel(extra);
+          isMore = redeliveries > before;
         }
       }
-      await channel.cancel(consumerTag);
+      await channel.cancel(tag);
     } catch (error) {
       ending.abort(error);
     }
@@ -81,33 +90,5 @@ export async function consumeRabbit(connection, { queue, gate, stop, hold = 2000
     await channel.close().catch(() => {});
     if (ending.signal.reason instanceof Error) throw ending.signal.reason;
     return ending.signal.reason;
-  }
-}
-
-/** The pauses between attempts, in ms. They add up to far less than the gate's `wait`. */
-const PAUSES = [200, 1000, 3000, 8000];
-
-/**
- * Handles one message, and says what its broker must do with it.
- * @param {CausalityGate} gate
- * @param {object} message
- * @param {(arrival: Arrival) => unknown} handler
- * @param {AbortSignal} signal
- * @returns {Promise<'acknowledge' | 'dead-letter' | 'leave'>}
- */
-async function settle(gate, message, handler, signal) {
-  for (let attempt = 0; ; attempt++) {
-    try {
-      await gate.handle(message, handler, { signal });
-      return 'acknowledge';
-    } catch (error) {
-      const { name, code } = Object(error);
-      if (signal.aborted || (name === 'BloomClockError' && code === 'CLOSED')) return 'leave';
-      console.error(error);
-    }
-    // If the store is down, the skip fails, and the attempts go on.
-    const isLast = attempt >= PAUSES.length;
-    if (isLast && (await gate.skip(message).then(() => true, console.error))) return 'dead-letter';
-    await setTimeout(PAUSES[attempt] ?? 8000, undefined, { signal }).catch(() => {});
   }
 }

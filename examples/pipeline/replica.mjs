@@ -10,9 +10,8 @@ const { REDIS_PORT, POISONED_ORDER } = process.env;
 
 const redis = createClient({ url: `redis://127.0.0.1:${REDIS_PORT}` });
 await redis.on('error', console.error).connect();
-const subscriber = await redis.duplicate().on('error', console.error).connect();
-const store = redisStore(redis, { group, subscriber });
-const gate = new CausalityGate(clock, { channels, store, wait: Number(wait), concurrency: 10 });
+const store = redisStore(redis, { group });
+const gate = new CausalityGate(clock, { channels, store, wait: Number(wait) });
 
 /** @type {import('./brokers.mjs').Apply} */
 async function project(body, { status }) {

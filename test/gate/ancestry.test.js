@@ -94,7 +94,7 @@ test.each([
   ['since', { since: 50 }, 'ready too-old'],
   ['handlers that hang', { hangs: true }, 'early ready'],
   ['a store that forgets', { remember: 3, hangs: true }, 'early ready too-old'],
-  ['all of those', ALL, 'early open ready too-old'],
+  ['all of those', ALL, 'early ready too-old'],
 ])('with %s, no message is wrongly ready', async (_, trouble, statuses, check) => {
   const seen = new Set();
   const property = fc.asyncProperty(fc.nat(), async (seed) => {

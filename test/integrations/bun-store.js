@@ -5,8 +5,10 @@ import { BloomClock, CausalityGate, redisStore } from '../../dist/index.js';
 import { flowOn, sleep } from '../helpers/gates.js';
 
 const GOLDEN = JSON.parse(readFileSync(new URL('../golden/marks-v1.json', import.meta.url)));
-const [client, subscriber] = [1, 2].map(() => new globalThis.Bun.RedisClient(process.argv[2]));
-const store = redisStore(client, { group: 'bun', remember: GOLDEN.remember, subscriber });
+const client = new globalThis.Bun.RedisClient(process.argv[2]);
+// Bun 1.3.11 has none.
+Object.defineProperty(client, 'eval', { value: undefined });
+const store = redisStore(client, { group: 'bun', remember: GOLDEN.remember });
 for (const mark of GOLDEN.added) await store.add([mark]);
 const verdicts = await store.find(GOLDEN.asked);
 
@@ -24,4 +26,4 @@ const [status] = await Promise.all(
 );
 await Promise.all(gates.map((gate) => gate.close()));
 console.log(JSON.stringify({ verdicts, status, heard }));
-for (const each of [client, subscriber]) each.close();
+client.close();

@@ -1,5 +1,6 @@
 // One trial for every example consumer: three replicas, an outbox, a busy row with links, lag between queues,
-// handlers that fail, a rolling deploy, a killed replica, and a replay. It is judged by exact parent links.
+// handlers that fail, a rolling deploy, a killed replica, an outage of the database and one of the store, a long job,
+// and a replay. It is judged by exact parent links.
 import { fork } from 'node:child_process';
 import { once } from 'node:events';
 import { join } from 'node:path';
@@ -18,7 +19,7 @@ import { startPostgres } from './postgres.js';
 import { newRedis } from './redis.js';
 import { folderWith, importSample } from './samples.js';
 
-const options = { recent: 64, secret: 'sixteen or more bytes', maxDrift: 60_000, strict: true };
+const options = { secret: 'sixteen or more bytes' };
 const clock = new BloomClock(options);
 const channels = ['orders', 'charges'];
 const ON_POSTGRES = ['BullMQ', 'SQS'];
@@ -35,7 +36,9 @@ test.concurrent.for(BROKERS)(
     ];
     const [pool, client] = [
       new pg.Pool(postgres.settings),
-      await createClient({ url: redis.url }).connect(),
+      await createClient({ url: redis.url })
+        .on('error', () => {})
+        .connect(),
     ];
     const children = [];
     onTestFinished(async () => {
@@ -47,6 +50,16 @@ test.concurrent.for(BROKERS)(
       `${TABLES}; ${inPostgres.TABLES}; CREATE TABLE applied (place serial, id text, status text)`,
     );
     await pool.query("INSERT INTO accounts VALUES ('busy'), ('calm'), ('stuck'), ('unrelated')");
+    await pool.query('CREATE USER handler SUPERUSER; CREATE USER marker SUPERUSER');
+    /** Gives a way to end the outage. */
+    async function lockOut(user) {
+      await pool.query(`ALTER USER ${user} NOLOGIN`);
+      await pool.query(
+        'SELECT pg_terminate_backend(pid) FROM pg_stat_activity WHERE usename = $1',
+        [user],
+      );
+      return () => pool.query(`ALTER USER ${user} LOGIN`);
+    }
     for (const channel of channels) await broker.declare(channel);
 
     const journal = join(folderWith([['journal', '']]), 'journal');
@@ -114,18 +127,71 @@ test.concurrent.for(BROKERS)(
     }
     await untilApplied(parents.size);
 
+    /** Has messages on their way when the outage begins, and more during it. None may wait for all of `wait`. */
+    async function throughOutage(tag, begin, ms) {
+      const traffic = async (part) => {
+        for (let i = 0; i < 30; i++) await checkout(i % 3 ? 'busy' : 'calm', `${tag} ${part} ${i}`);
+        await relayAll();
+      };
+      await traffic('before');
+      const end = await begin();
+      await Promise.all([traffic('during'), setTimeout(ms)]);
+      await end();
+      const endedAt = Date.now();
+      await untilApplied(parents.size);
+      expect(Date.now() - endedAt).toBeLessThan(150_000);
+    }
+    // This is longer than all of a message's first five attempts.
+    await throughOutage('database', () => lockOut('handler'), 20_000);
+    await throughOutage(
+      'store',
+      async () => {
+        const restore = redisUrl ? (await redis.stop(), redis.restart) : await lockOut('marker');
+        return async () => {
+          // It has handled messages whose marks it could not store.
+          replicas[0].kill('SIGKILL');
+          await restore();
+          replicas[0] = startReplica();
+        };
+      },
+      4000,
+    );
+
+    // One job writes 100 rows, and its messages come before the earlier ones of those rows.
+    const jobRows = Array.from({ length: 100 }, (_, i) => `row${i}`);
+    await pool.query('INSERT INTO accounts SELECT unnest($1::text[])', [jobRows]);
+    const job = clock.fork();
+    for (const row of jobRows) await placeOrder(clock.fork(), pool, row, `${row} first`);
+    const { rows: firsts } =
+      name === 'Kafka' ? { rows: [] } : await pool.query('DELETE FROM outbox RETURNING *');
+    for (const row of jobRows) {
+      await placeOrder(job, pool, row, `${row} job`);
+      parents.set(`${row} first`, []).set(`${row} job`, [`${row} first`]);
+    }
+    await relayAll();
+    for (const { channel, body, headers } of firsts)
+      await setTimeout(30).then(() => broker.send(channel, body, headers));
+    await untilApplied(parents.size);
+
     const poisoned = ['stuck order poison', 'stuck charge poison'];
     for (const tag of ['1', 'poison', '3', '4', '5']) await checkout('stuck', tag);
     for (let i = 0; i < 10; i++) await checkout('unrelated', `${i}`);
     await relayAll();
-    await untilApplied(parents.size - poisoned.length);
     const attemptsOf = (wanted) => linesOf(journal).filter(({ id }) => id === wanted).length;
     const store = redisUrl
       ? redisStore(client, { group: 'g' })
       : inPostgres.postgresStore(pool, 'g');
     const gate = new CausalityGate(clock, { channels, store, wait: 300_000 });
     // This ends once both have been skipped, which is just before they go to the dead letters.
-    expect((await gate.waitFor(charges[poisoned[1]])).missing).toHaveLength(2);
+    let skipped;
+    void gate.waitFor(charges[poisoned[1]]).then(({ missing }) => (skipped = missing));
+    // A failure is the last only while other messages succeed.
+    for (let i = 0; !skipped; i++) {
+      await checkout(['busy', 'calm', 'unrelated'][i % 3], `later ${i}`);
+      await relayAll().then(() => setTimeout(200));
+    }
+    expect(skipped).toHaveLength(2);
+    await untilApplied(parents.size - poisoned.length);
     await setTimeout(1000);
     await Promise.all(replicas.map(stopReplica));
 
@@ -154,17 +220,20 @@ test.concurrent.for(BROKERS)(
         status,
         ...parents.get(id).filter((each) => ids.indexOf(each) > i),
       ])
-      .filter(([, status, lacked]) => status !== 'ready' || lacked);
+      .filter(
+        ([id, status, lacked]) =>
+          lacked || !(status === 'ready' || (status === 'open' && id.endsWith('job'))),
+      );
     expect(odd.sort()).toEqual([
       ['a message with no stamp', 'unstamped'],
       ['stuck charge 3', 'early', poisoned[0]],
       ['stuck order 3', 'early', poisoned[0]],
     ]);
-    expect(ids.findLastIndex((id) => id.startsWith('unrelated'))).toBeLessThan(
+    expect(ids.findLastIndex((id) => /^unrelated \w+ \d/.test(id))).toBeLessThan(
       ids.indexOf('stuck order 3'),
     );
     expect(attemptsOf('busy order 7 flaky')).toBeGreaterThanOrEqual(3);
-    expect(attemptsOf(poisoned[1])).toBeGreaterThanOrEqual(5);
+    expect(attemptsOf(poisoned[0])).toBeGreaterThanOrEqual(5);
     for (const channel of broker.left ? channels : []) expect(await broker.left(channel)).toBe(0);
   },
 );

@@ -1,4 +1,5 @@
-// A stand-in for SQS's queues, with visibility timeouts and FIFO groups. It speaks to the real client.
+// A stand-in for SQS's queues, with visibility timeouts and FIFO groups. It speaks to the real client. A test
+// may give a queue `faults` for its next renewals, or a number of requests for which it `hangs`.
 import { createHash, randomUUID } from 'node:crypto';
 import { createServer } from 'node:http';
 import { setTimeout } from 'node:timers/promises';
@@ -28,7 +29,12 @@ export function sqsQueues() {
     DeleteMessage: (queue, input) => void queue.delete(withHandle(queue, input)),
     ChangeMessageVisibilityBatch(queue, { Entries }) {
       if (Entries.length > 10) throw new Error('TooManyEntriesInBatchRequest');
-      for (const entry of Entries) hide(withHandle(queue, entry) ?? {}, entry);
+      const Failed = Entries.flatMap((entry) => {
+        const fault = queue.faults?.shift();
+        if (!fault) hide(withHandle(queue, entry) ?? {}, entry);
+        return fault ? { Id: entry.Id, ...fault } : [];
+      });
+      return { Failed };
     },
     async ReceiveMessage(queue, input) {
       await setTimeout(visibleIn(queue).length > 0 ? 5 : 200);
@@ -60,6 +66,7 @@ export function sqsQueues() {
     try {
       const input = JSON.parse(Buffer.concat(await request.toArray()));
       if (queues.get(input.QueueUrl)?.isDeleted) throw new Error('QueueDoesNotExist');
+      if (queueAt(input.QueueUrl).hangs-- > 0) return;
       const action = actions[request.headers['x-amz-target'].split('.')[1]];
       response.end(JSON.stringify((await action(queueAt(input.QueueUrl), input)) ?? {}));
     } catch ({ message }) {

@@ -1,6 +1,7 @@
 // Every store, with its real server and client.
 import { execFileSync } from 'node:child_process';
 import { readFileSync } from 'node:fs';
+import { setTimeout } from 'node:timers/promises';
 import { fileURLToPath } from 'node:url';
 
 import { Redis as Upstash } from '@upstash/redis';
@@ -8,6 +9,7 @@ import { GlideClient } from '@valkey/valkey-glide';
 import { Cluster, Redis } from 'ioredis';
 import pg from 'pg';
 import { createClient, createCluster, RESP_TYPES } from 'redis';
+import { createClient as createClient4 } from 'redis4';
 import { afterAll, beforeAll, describe, expect, onTestFinished, test, vi } from 'vitest';
 
 import * as library from '../../dist/index.js';
@@ -35,6 +37,10 @@ afterAll(() => Promise.all([single, ...cluster].map(({ stop }) => stop())));
 const CLIENTS = {
   'node-redis': (server = single) =>
     createClient({ url: server.url })
+      .on('error', () => {})
+      .connect(),
+  'node-redis 4': (server = single) =>
+    createClient4({ url: server.url })
       .on('error', () => {})
       .connect(),
   ioredis: (server = single) => new Redis(at(server)).on('error', () => {}),
@@ -65,7 +71,8 @@ describe.each(Object.keys(CLIENTS))('%s', (name) => {
     redisStore(clients[++opened % 3], {
       group: name + group,
       remember,
-      subscriber: clients[3 + (opened % 3)],
+      // Every other store opens its own.
+      subscriber: opened % 2 ? clients[3 + (opened % 3)] : undefined,
     }),
   );
 });
@@ -77,11 +84,11 @@ describe('a user who may run only what docs/formats.md lists', () => {
   beforeAll(async () => {
     single.cli('acl', 'setuser', user, ...rules);
     const settings = { url: single.url, username: user, password: 'PASSWORD' };
-    clients.push(await createClient(settings).connect(), await createClient(settings).connect());
+    clients.push(await createClient(settings).connect());
   });
   afterAll(() => clients.forEach(close));
   storeContract(library, ({ group, remember }) =>
-    redisStore(clients[0], { group: `acl ${group}`, remember, subscriber: clients[1] }),
+    redisStore(clients[0], { group: `acl ${group}`, remember }),
   );
 });
 
@@ -94,7 +101,7 @@ test('a client that is not supported is told so', () => {
   expect(() => redisStore(glide, { group: 'g' })).toThrow(/from Valkey Glide, which/);
 });
 
-test('Bun’s client works, with a subscriber', () => {
+test('Bun’s client works, with or without its eval', () => {
   install('test/package');
   const bun = fileURLToPath(
     new URL('../package/node_modules/@oven/bun-linux-x64/bin/bun', import.meta.url),
@@ -110,8 +117,10 @@ test('Bun’s client works, with a subscriber', () => {
 
 test('groups of one name in two databases do not hear each other', async () => {
   const clients = await Promise.all(
-    [1, 1, 2].map((database) => createClient({ url: single.url, database }).connect()),
+    [1, 1, 1].map((database) => createClient({ url: single.url, database }).connect()),
   );
+  // Its options still name the first database.
+  await clients[2].sendCommand(['SELECT', '2']);
   clients.push(
     new Redis({ ...at(single), db: 1 }),
     new Redis({ ...at(single), db: 1, keyPrefix: 'a:' }),
@@ -122,6 +131,76 @@ test('groups of one name in two databases do not hear each other', async () => {
   await stores[0].listen((text) => heard.push(text));
   for (const i of [1, 2, 3, 0]) await stores[i].broadcast(`${i}`);
   await expect.poll(() => heard).toEqual(['2', '0']);
+});
+
+describe.each(Object.keys(CLIENTS))('a store’s own subscriber on %s', (name) => {
+  const servers = () => (name.includes('cluster') ? cluster : [single]);
+  const subscribers = () =>
+    servers().reduce(
+      (sum, { cli }) => sum + cli('pubsub', 'channels', '*texts:own*').trim().length,
+      0,
+    );
+
+  test('it ends with the last gate, or with the client', async () => {
+    const client = await CLIENTS[name]();
+    const store = redisStore(client, { group: 'own' });
+    const newGate = () => new CausalityGate(clock, { channels, store, wait: 1000 });
+    const gates = [newGate(), newGate()];
+    await expect.poll(subscribers).toBeGreaterThan(0);
+    await gates[0].close();
+    expect(subscribers()).toBeGreaterThan(0);
+    await gates[1].close();
+    await expect.poll(subscribers).toBe(0);
+    newGate();
+    await expect.poll(subscribers).toBeGreaterThan(0);
+    await close(client);
+    await expect.poll(subscribers, { timeout: 3000 }).toBe(0);
+  });
+});
+
+test.each([
+  ['createClient({ url }).connect()', 'unref()'],
+  ['createClient({ url }).connect()', 'destroy()'],
+  ['new Redis(url)', 'disconnect()'],
+])('after %s and %s, a gate that is left open keeps no process alive', (open, end) => {
+  const program = `const [{ createClient }, { Redis }] = [require('redis'), require('ioredis')];
+    const { BloomClock, CausalityGate, redisStore } = require('../../dist/index.cjs');
+    const url = process.argv[1];
+    Promise.resolve(${open}).then((client) => {
+      new CausalityGate(new BloomClock(), { channels: ['a'], store: redisStore(client, { group: 'g' }), wait: 1 });
+      setTimeout(() => (client.${end}, console.log('done')), 300);
+    });`;
+  const options = { cwd: import.meta.dirname, timeout: 9000, encoding: 'utf8' };
+  expect(execFileSync(process.execPath, ['-e', program, single.url], options)).toBe('done\n');
+});
+
+test('a subscriber that is refused, and one that is cut off for good, are reported and tried again', async () => {
+  const server = await newRedis();
+  server.cli('acl', 'setuser', 'default', '-subscribe');
+  const client = await createClient({
+    url: server.url,
+    socket: { reconnectStrategy: false },
+  }).connect();
+  onTestFinished(() => (close(client), server.stop()));
+  const errors = [];
+  const store = redisStore(client, { group: 'g' });
+  const gate = new CausalityGate(clock, {
+    channels,
+    store,
+    wait: 0,
+    onError: ({ message }) => errors.push(message),
+  });
+  const isListening = () => server.cli('pubsub', 'channels').includes('texts:g');
+  await expect.poll(() => errors).toEqual([expect.stringMatching(/NOPERM/)]);
+  server.cli('acl', 'setuser', 'default', '+subscribe');
+  await expect.poll(isListening, { timeout: 3000 }).toBe(true);
+  await gate.handle(flowOn(clock, 'orders')[0], () => setTimeout(100));
+  await setTimeout(100);
+  server.cli('client', 'kill', 'type', 'pubsub');
+  await gate.handle(flowOn(clock, 'orders')[0], () => {});
+  await expect.poll(isListening, { timeout: 9000 }).toBe(true);
+  expect(errors.slice(1)).toEqual([expect.stringMatching(/does not hear/)]);
+  await gate.close();
 });
 
 test('those groups’ keys were spread over the whole cluster', () => {
@@ -155,7 +234,7 @@ describe.each(['node-redis', 'ioredis'])('%s', (name) => {
     onTestFinished(() => server.stop());
     const onError = vi.fn();
     const gateOn = async (wait) => {
-      const store = redisStore(await connect(server), { group: 'g' });
+      const store = redisStore(await connect(server), { group: 'g', subscriber: null });
       return new CausalityGate(clock, { channels, store, wait, onError });
     };
     const [first, patient, hasty] = await Promise.all([0, 50_000, 0].map(gateOn));

@@ -52,6 +52,8 @@ export const CLIENTS = {
     const connection = await connectTo(port);
     const [client, manager] = [jetstream(connection), await jetstreamManager(connection)];
     return {
+      connection,
+      manager,
       declare: (name) => manager.streams.add({ name, subjects: [name] }),
       send(stream, body, stamp = {}) {
         const headers = natsHeaders();
@@ -82,7 +84,8 @@ export const CLIENTS = {
 
   async BullMQ(port) {
     const [connection, queues] = [{ host: '127.0.0.1', port }, {}];
-    const queueOf = (name) => (queues[name] ??= new Queue(name, { connection }));
+    const queueOf = (name) =>
+      (queues[name] ??= new Queue(name, { connection }).on('error', () => {}));
     return {
       queueOf,
       declare() {},
@@ -101,7 +104,9 @@ export const CLIENTS = {
   },
 
   async 'Redis Streams'(port) {
-    const redis = await createClient({ socket: { host: '127.0.0.1', port } }).connect();
+    const redis = await createClient({ socket: { host: '127.0.0.1', port } })
+      .on('error', () => {})
+      .connect();
     return {
       declare() {},
       send: (stream, body, headers) => redis.xAdd(stream, '*', { body, ...headers }),
@@ -127,6 +132,7 @@ export const CLIENTS = {
     const sqs = new SQS({ endpoint, region: 'us-east-1', defaultsMode: 'standard', credentials });
     const queueOf = (name) => standIn.queueAt(`${endpoint}/${name}`);
     return {
+      queueOf,
       declare() {},
       send(queue, MessageBody, headers = {}) {
         const attributes = Object.entries(headers).map(([name, StringValue]) => [
@@ -164,6 +170,7 @@ export const CLIENTS = {
     const producer = kafka.producer();
     await producer.connect();
     return {
+      kafka,
       declare() {},
       // A held message blocks its partition, so each row of the trial has its own.
       send: (topic, value, headers) =>

@@ -1,4 +1,4 @@
-// One replica of the trial, at the guide's settings. Its argument is JSON. SIGTERM stops it cleanly.
+// One replica of the trial, with the gate's defaults. Its argument is JSON. SIGTERM stops it cleanly.
 import { setTimeout } from 'node:timers/promises';
 
 import pg from 'pg';
@@ -16,26 +16,24 @@ const stopping = new AbortController();
 process.once('SIGTERM', () => stopping.abort());
 
 const closers = [];
-const newPool = () => {
-  const pool = new pg.Pool({ ...postgres, max: 4 });
+const newPool = (user) => {
+  const pool = new pg.Pool({ ...postgres, user, max: 4 });
   closers.push(() => pool.end());
   return pool;
 };
 const newRedis = async () => {
-  const client = await createClient({ url: redisUrl }).connect();
+  const client = await createClient({ url: redisUrl })
+    .on('error', () => {})
+    .connect();
   closers.push(() => client.close());
   return client;
 };
+// The trial takes the database away from one of these two users at a time.
 const store = redisUrl
-  ? redisStore(await newRedis(), { group: 'g', subscriber: await newRedis() })
-  : postgresStore(newPool(), 'g');
-const gate = new CausalityGate(new BloomClock(options), {
-  channels,
-  store,
-  wait: 300_000,
-  concurrency: 10,
-});
-const [client, pool] = [await CLIENTS[broker](port), newPool()];
+  ? redisStore(await newRedis(), { group: 'g' })
+  : postgresStore(newPool('marker'), 'g');
+const gate = new CausalityGate(new BloomClock(options), { channels, store, wait: 300_000 });
+const [client, pool] = [await CLIENTS[broker](port), newPool('handler')];
 
 async function apply(id, { status }) {
   append(journal, { event: 'started', id, status });
