@@ -1,8 +1,10 @@
+import { existsSync, readFileSync } from 'node:fs';
 import { join, relative, sep } from 'node:path';
 
 import js from '@eslint/js';
 import { defineConfig } from 'eslint/config';
 import globals from 'globals';
+import compiler from 'typescript';
 import typescript from 'typescript-eslint';
 
 // Imports point one way. Each job may import its own files, and the jobs that are listed for it.
@@ -60,7 +62,8 @@ const PARTS = {
 function objection(from, to) {
   const nameOf = (path, depth) => path[depth] + (path.length > depth + 1 ? '/' : '');
   const [job, other] = [from[0], to[0]];
-  if (from.length === 1) return undefined;
+  if (from.length === 1)
+    return to.length === 1 ? 'An entry point may not import another' : undefined;
   if (job !== other || to.length === 1)
     return JOBS[job].includes(other) ? undefined : `${job}/ may not import ${other}`;
   const depth = from.findIndex((name, i) => name !== to[i]);
@@ -94,10 +97,50 @@ const layers = {
   },
 };
 
+const imports = new Map();
+
+/** The project's files that a file imports, even if only for their types. */
+function importsOf(file) {
+  if (!imports.has(file)) {
+    const paths = compiler
+      .preProcessFile(readFileSync(file, 'utf8'))
+      .importedFiles.filter(({ fileName }) => fileName.startsWith('.'))
+      .map(({ fileName }) => join(file, '..', fileName));
+    const files = paths.flatMap(
+      (path) => [path, path.replace(/\.js$/, '.ts')].find(existsSync) ?? [],
+    );
+    imports.set(
+      file,
+      files.filter((each) => !each.includes(`${sep}dist${sep}`)),
+    );
+  }
+  return imports.get(file);
+}
+
+const circles = {
+  create: (context) => ({
+    Program(node) {
+      const routes = new Map([[context.filename, []]]);
+      for (const [file, route] of routes) {
+        for (const next of importsOf(file)) {
+          const longer = [...route, relative(import.meta.dirname, next)];
+          if (next === context.filename)
+            return context.report({ node, message: `Imports itself: ${longer.join(' → ')}` });
+          if (!routes.has(next)) routes.set(next, longer);
+        }
+      }
+    },
+  }),
+};
+
 export default defineConfig(
   { ignores: ['dist', 'build', '.cache', 'bench/out'] },
   js.configs.recommended,
-  { languageOptions: { globals: globals.nodeBuiltin }, rules: { eqeqeq: 'error' } },
+  {
+    languageOptions: { globals: globals.nodeBuiltin },
+    plugins: { project: { rules: { layers, circles } } },
+    rules: { eqeqeq: 'error', 'project/circles': 'error' },
+  },
   { files: ['examples/notes/page/**'], languageOptions: { globals: globals.browser } },
   {
     files: ['**/*.ts'],
@@ -107,7 +150,6 @@ export default defineConfig(
   },
   {
     files: ['src/**'],
-    plugins: { project: { rules: { layers } } },
     rules: {
       'project/layers': 'error',
       'no-console': 'error',

@@ -4,7 +4,7 @@
 // Node gets CommonJS for both `import` and `require`, so that the two share one copy of each class.
 // Bundlers and Vite get real ES modules through the `module` and `browser` conditions. Those have a
 // file for each job, so that a bundler can drop the job that an application does not use.
-import { mkdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { join, relative, sep } from 'node:path';
 
 import { digestOf, holds, root, say } from './run.mjs';
@@ -53,6 +53,41 @@ async function typescript(checked) {
           tsconfigRaw: { compilerOptions: { useDefineForClassFields: false } },
         })
       ).code,
+  };
+}
+
+/**
+ * A plugin that copies in the libraries that the command line imports, with their licences.
+ * @returns {Promise<Plugin>}
+ */
+async function libraries() {
+  const { build } = await import('esbuild');
+  /** @type {Set<string>} */
+  const names = new Set();
+  return {
+    name: 'libraries',
+    resolveId: (path, importer) => (importer && /^\w/.test(path) ? (names.add(path), path) : null),
+    async load(name) {
+      if (!names.has(name)) return null;
+      const { outputFiles } = await build({
+        entryPoints: [name],
+        absWorkingDir: root,
+        bundle: true,
+        format: 'esm',
+        platform: 'node',
+        mainFields: ['module', 'main'],
+        write: false,
+      });
+      return outputFiles[0].text;
+    },
+    generateBundle() {
+      const licences = [...names].sort().map((name) => {
+        const folder = join(root, 'node_modules', name);
+        const [file] = readdirSync(folder).filter((each) => /^licen[cs]e/i.test(each));
+        return `${name}\n\n${readFileSync(join(folder, file), 'utf8')}`;
+      });
+      this.emitFile({ type: 'asset', fileName: 'cli.licenses.txt', source: licences.join('\n\n') });
+    },
   };
 }
 
@@ -159,7 +194,7 @@ export async function bundle(withTypes = true) {
     write({ 'checked.cjs': 'index.ts' }, [await typescript(true)], { format: 'cjs' }),
     // The command line reads the library's internals, so it has its own copy. Each command is a chunk.
     // The tests call `main` itself, to run many commands in one thread.
-    write({ 'cli.cjs': 'cli.ts', 'cli.main.cjs': 'cli/main.ts' }, [strip], {
+    write({ 'cli.cjs': 'cli.ts', 'cli.main.cjs': 'cli/main.ts' }, [await libraries(), strip], {
       format: 'cjs',
       chunkFileNames: 'cli-[name].cjs',
     }),

@@ -7,6 +7,7 @@
 interface Builtins {
   'node:crypto': typeof import('node:crypto');
   'node:fs': typeof import('node:fs');
+  'node:util': typeof import('node:util');
   'node:v8': typeof import('node:v8');
 }
 

@@ -86,7 +86,7 @@ test.each([
 test.each([
   ['console-exporter.json', /SDK's console output.*OTLP JSON/],
   ['late-syntax-error.json', /: line 10: invalid JSON/],
-  ['protobuf.bin', /OTLP protobuf.*format: json/],
+  ['protobuf.bin', /not text in UTF-8/],
 ])('%s is refused', (name, message) => {
   expect(cli(['tune', input(name)])).toMatchObject({
     status: 1,

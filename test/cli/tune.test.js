@@ -1,6 +1,7 @@
 import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 
+import { Stamp } from 'bloom-clock';
 import { expect, test } from 'vitest';
 
 import { orderOf, ReferenceClock } from '../helpers/reference.js';
@@ -12,7 +13,9 @@ const tune = (flags, input) => cli(['tune', ...flags.split(' ')], input);
 test('the false-positive share is that of a naive replay', () => {
   // Nodes that never talk, so that exactly the pairs from different nodes are concurrent.
   const events = Array.from({ length: 60 }, (_, id) => ({ id, node: `n${(id * id) % 7}` }));
-  const found = JSON.parse(tune('- --json --sizes 4,8 --window 20', jsonLines(events)).stdout);
+  const found = JSON.parse(
+    tune('- --json --sizes 4,8 --window 20 --recent 0', jsonLines(events)).stdout,
+  );
   expect(found).toMatchObject({ nodes: 4, events: 60 });
   expect(found.results.map(({ size, rotateEvery }) => [size, rotateEvery].join())).toEqual([
     '4,256',
@@ -49,33 +52,73 @@ test('a seed fixes the result', LONG, () => {
 });
 
 test.each([
-  ['--simulate 3 --window 20 --target 0.2', 'vector-clock', /A vector clock is smaller here/],
-  ['--simulate 1500 --shape churn --target 20%', 'bloom-clock', /Best overall: \{ size: \d+/],
-  ['--simulate 1500 --shape churn --target 0', 'none', /No setting tried meets the target of 0%/],
-])('%s', LONG, (flags, choice, advice) => {
+  ['--simulate 3 --window 20 --target 0.2', /A vector clock is smaller here/],
+  [
+    '--simulate 1500 --shape churn --target 20%',
+    /Best for pairs at most 1,000 events apart: \{ size: \d+/,
+  ],
+  ['--simulate 1500 --shape churn --target 0', /No setting tried meets the target of 0%/],
+])('%s', LONG, (flags, advice) => {
   const all = `${flags} --events 15000 --pairs 5000 --sizes 64,128,256 --recent 0`;
-  const { recommendation, results, method } = JSON.parse(tune(`${all} --json`).stdout);
+  const { best, results, method } = JSON.parse(tune(`${all} --json`).stdout);
   const meeting = results.filter((result) => result.falsePositiveShare <= method.target);
-  expect(recommendation.choice).toBe(choice);
-  expect(recommendation.smallest?.bytes ?? Infinity).toBe(
-    Math.min(...meeting.map((result) => result.bytes)),
-  );
+  expect(best?.bytes ?? Infinity).toBe(Math.min(...meeting.map((result) => result.bytes)));
   expect(tune(all).stdout).toMatch(advice);
 });
 
 test('tables are tried by default, and the best setting overall is named', LONG, () => {
   const flags = '--simulate 600 --shape churn --events 10000 --pairs 5000';
-  const { tableResults, results, best, ...found } = JSON.parse(tune(`${flags} --json`).stdout);
-  expect(new Set(tableResults.map(({ recent }) => recent))).toEqual(new Set([16, 32, 64, 128]));
-  expect(results.map(({ certainShare }) => certainShare)).toEqual(Array(12).fill(0));
-  const good = tableResults.filter(
+  const { results, best, ...found } = JSON.parse(tune(`${flags} --json`).stdout);
+  expect(new Set(results.map(({ recent }) => recent))).toEqual(new Set([0, 16, 32, 64, 128]));
+  expect(results.slice(0, 12).map(({ certainShare }) => certainShare)).toEqual(Array(12).fill(0));
+  const good = results.filter(
     (each) => each.falsePositiveShare <= 0.01 && each.certainShare >= 0.9,
   );
   expect(best).toEqual(good.sort((a, b) => a.bytes - b.bytes)[0]);
   expect(found.vectorClockBytesWithIds).toBeGreaterThan(5 * found.vectorClockBytes);
   expect(tune(flags).stdout).toContain(
-    `Best overall: { size: ${best.size}, hashes: 3, rotateEvery: 256, recent: ${best.recent} }`,
+    `events apart: { size: ${best.size}, hashes: 3, rotateEvery: 256, recent: ${best.recent} }`,
   );
+});
+
+test('false orders among distant pairs show, though near ones have none', () => {
+  // A lone event, and long after it a node so busy that its counters cover the lone one's.
+  const events = Array.from({ length: 300 }, (_, id) => ({
+    id,
+    node: id < 20 ? id : 'busy',
+    parents: [],
+  }));
+  const flags = '- --sizes 16 --recent 0 --rotate-every 1 --window 5';
+  const stamps = cli(
+    ['stamp', '-', '--size', '16', '--recent', '0', '--rotate-every', '1'],
+    jsonLines(events),
+  )
+    .stdout.trim()
+    .split('\n')
+    .map((line) => Stamp.from(JSON.parse(line).stamp));
+  const orders = stamps
+    .slice(0, 20)
+    .flatMap((a, i) => stamps.slice(i + 1).map((b) => a.compare(b)));
+  const exact = orders.filter((order) => order !== 'concurrent').length / orders.length;
+  const { best } = JSON.parse(tune(`${flags} --target 10% --json`, jsonLines(events)).stdout);
+  expect(best.falsePositiveShareAtAnyDistance).toBe(exact);
+  expect(exact).toBeGreaterThan(0.8);
+  expect(tune(`${flags} --target 10%`, jsonLines(events)).stdout).toMatch(
+    /at most 5 events apart: \{[^]*at any distance, it orders [89]\d.*raise --window/,
+  );
+});
+
+test.each([
+  ['ledger', 'Ledger ', '"ledger" and "Ledger "'],
+  ['caf\u00e9', 'cafe\u0301', '"caf\\u00e9" and "cafe\\u0301"'],
+  ['Ann Lee', 'ann\u00a0 lee\u200b', '"Ann Lee" and "ann\\u00a0 lee\\u200b"'],
+  ['ledger', 'ledger2', undefined],
+])('each command says whether the nodes %j and %j look alike', (a, b, named) => {
+  const input = jsonLines([a, 'shop', b].map((node, id) => ({ id, node, parents: [] })));
+  for (const command of ['stamp', 'tune', 'demo']) {
+    const { status, stderr } = cli([command, '-'], input);
+    expect([status, stderr]).toEqual([0, named ? expect.stringContaining(named) : '']);
+  }
 });
 
 test('a cluster that fits a table gets the exact setting', LONG, () => {
@@ -97,7 +140,6 @@ test.each([
   expect(JSON.parse(tune('- --json', input).stdout)).toMatchObject({
     enoughPairs: false,
     best: null,
-    recommendation: { choice: 'none', smallest: null },
   });
   expect(tune('-', input).stdout).toMatch(/Too few pairs to judge by/);
 });
@@ -143,9 +185,9 @@ test('the reach of a table is reported wherever events have times', LONG, () => 
       }),
     ).join('\n');
   const reaches = (timed) =>
-    JSON.parse(cli([...args, '--json'], ring(timed)).stdout).tableResults.map(
-      ({ reachMs }) => reachMs,
-    );
+    JSON.parse(cli([...args, '--json'], ring(timed)).stdout)
+      .results.filter(({ recent }) => recent > 0)
+      .map(({ reachMs }) => reachMs);
   expect([reaches(true), reaches(false)]).toEqual([
     [40, null],
     [null, null],

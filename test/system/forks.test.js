@@ -92,7 +92,7 @@ test('that wall clock also makes fewer of a fleet’s orders certain', LONG, () 
     const timeOf = trace.timeOf.map((time, i) => time + (trace.nodeOf[i] === 0 ? aheadMs : 0));
     const setting = { size: 256, hashes: 3, rotateEvery: 256, recent: 64 };
     const method = { ...DEFAULT_METHOD, pairs: 50_000 };
-    return study([{ ...trace, timeOf }], [setting], method, () => {}).tableResults[0];
+    return study([{ ...trace, timeOf }], [setting], method, () => {}).results[0];
   });
   report({ together: together.certainShare, ahead: ahead.certainShare });
   expect(ahead.certainShare).toBeLessThan(together.certainShare - 0.05);

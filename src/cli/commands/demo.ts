@@ -4,6 +4,7 @@ import { join } from 'node:path';
 
 import { MAX_RECENT } from '../../backend/rows.js';
 import { printable } from '../../base/errors.js';
+import { DEFAULT_RECENT } from '../../clock/shape.js';
 import { assess, backend, BloomClock, type Stamp } from '../../index.js';
 import { demoLog } from '../logs/demo.js';
 import { simulate } from '../trace/simulate.js';
@@ -40,6 +41,7 @@ const ROWS: Readonly<Record<string, (result: Result) => string>> = {
   'its table reaches back': ({ reachMs }) => (reachMs === null ? '' : duration(reachMs)),
   'concurrent pairs ordered': (result) => percent(result.falsePositiveShare),
   '  for certain': (result) => count(result.certainlyWrong),
+  '  at any distance': (result) => percent(result.falsePositiveShareAtAnyDistance),
 };
 
 function clockDemo(): string {
@@ -73,13 +75,14 @@ async function summarize(
     showProgress(() => `Checking: ${percent(done)}`),
   );
   clearProgress();
-  const results = [...found.results, ...found.tableResults];
+  const { results } = found;
   const missed = results.reduce((sum, result) => sum + result.falseNegatives, 0);
   const summary = fields({
     input: `${printable(name)}: ${count(found.events)} events on ${count(found.nodes)} nodes`,
     stamped: `in ${count(elapsed)} ms, on the ${backend.name} backend`,
     'last stamp': `${last.toString().slice(0, 48)}…`,
     'vector clock': vectorClockSizes(found),
+    'sampled pairs': `at most ${count(DEFAULT_METHOD.window)} events apart`,
     'ordered pairs': `${count(found.orderedPairs)} checked, ${count(missed)} missed`,
     'concurrent pairs': `${count(found.concurrentPairs)} checked`,
   });
@@ -106,7 +109,7 @@ async function showLog(): Promise<void> {
 
 export async function run(argv: string[]): Promise<void> {
   const args = new Arguments(argv, [...INPUT_FLAGS, 'recent'], []);
-  const recent = args.integer('recent', 0, MAX_RECENT) ?? 64;
+  const recent = args.integer('recent', 0, MAX_RECENT) ?? DEFAULT_RECENT;
   if (args.operands.length === 0 && !INPUT_FLAGS.some((flag) => args.has(flag))) {
     await print(
       `${clockDemo()}\n\nThe same among nodes that come and go, where a vector clock grows:\n`,

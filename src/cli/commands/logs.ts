@@ -15,7 +15,7 @@ import { RECOMMENDED_FIELD, wordsFor } from '../logs/format.js';
 import { type Log, NONE } from '../logs/log.js';
 import { withEntriesOnLines } from '../logs/open/documents.js';
 import { type LogFile, openLog, Spool } from '../logs/open/file.js';
-import type { Gathered } from '../logs/read/entries.js';
+import type { Gathered } from '../logs/read/line.js';
 import { prettyLog } from '../logs/show/pretty.js';
 import { printAll, printLines } from '../logs/show/print.js';
 import { NO_TABLE, warningsAbout } from '../logs/show/report.js';

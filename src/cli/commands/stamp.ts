@@ -5,6 +5,7 @@ import { FieldSurvey } from '../trace/read/field-survey.js';
 import { EmptyRepository } from '../trace/read/git.js';
 import { type LineEvent, parseLine, withStamp } from '../trace/read/jsonl.js';
 import type { LineLimit, Source } from '../input/lines.js';
+import { warnOfLookalikes } from '../trace/read/lookalikes.js';
 import { Scheduler } from '../trace/read/scheduler.js';
 import { describeOther } from '../trace/read/sniff.js';
 import { stampAt, Stamper } from '../trace/study/stamper.js';
@@ -104,6 +105,7 @@ async function stampLines(
   }
   scheduler.finish();
   survey.report(warn);
+  warnOfLookalikes(stamper.nodeIds, warn);
   clearProgress();
 }
 

@@ -1,38 +1,34 @@
-/** Finds the parts of valid JSON in its text, which keeps every digit and shows every line. */
+/** Finds the parts of JSON in its text, which keeps every digit and shows every line. */
+import { createScanner, SyntaxKind, visit } from 'jsonc-parser';
 
 export type Stretch = readonly [start: number, end: number];
 
-/** Where the string that opens at `start` ends. */
-export function endOfString(json: string, start: number): number {
-  let at = start + 1;
-  while (at < json.length && json[at] !== '"') at += json[at] === '\\' ? 2 : 1;
-  return at + 1;
-}
-
-/** Where the elements or members of a valid array or object lie, white space included. */
-export function* findParts(json: string): Generator<Stretch> {
-  for (let at = json.search(/[[{]/) + 1, start = at, depth = 1; depth > 0; at++) {
-    const character = json[at];
-    if (character === '"') at = endOfString(json, at) - 1;
-    else if (character === '{' || character === '[') depth++;
-    else if (character === '}' || character === ']') depth--;
-    if (depth === 0 || (depth === 1 && character === ',')) {
-      yield [start, at];
-      start = at + 1;
+/**
+ * Where the values lie that are `level` brackets deep. At level 0 they are documents, which may be
+ * invalid. At level 1 they are an array's elements, or an object's keys and values in turn.
+ */
+export function* valuesIn(text: string, level: 0 | 1): Generator<Stretch> {
+  const scanner = createScanner(text);
+  let [start, depth] = [0, 0];
+  for (let kind; (kind = scanner.scan()) !== SyntaxKind.EOF;) {
+    if (kind === SyntaxKind.Trivia || kind === SyntaxKind.LineBreakTrivia) continue;
+    if (level > 0 && (kind === SyntaxKind.CommaToken || kind === SyntaxKind.ColonToken)) continue;
+    if (depth === level) start = scanner.getTokenOffset();
+    if (kind === SyntaxKind.OpenBraceToken || kind === SyntaxKind.OpenBracketToken) {
+      depth++;
+      continue;
     }
+    if (kind === SyntaxKind.CloseBraceToken || kind === SyntaxKind.CloseBracketToken) depth--;
+    if (depth === level) yield [start, scanner.getPosition()];
   }
+  if (depth !== 0) yield [start, text.length];
 }
 
 /** The keys of a valid JSON object's members, and where their values lie. */
 export function findMembers(json: string): [key: string, value: Stretch][] {
-  const members: [string, Stretch][] = [];
-  for (const [start, end] of findParts(json)) {
-    const quote = json.indexOf('"', start);
-    if (quote < 0) break;
-    const colon = json.indexOf(':', endOfString(json, quote));
-    members.push([JSON.parse(json.slice(quote, colon)) as string, [colon + 1, end]]);
-  }
-  return members;
+  return [...valuesIn(json, 1)].flatMap((part, i, parts): [string, Stretch][] =>
+    i % 2 === 0 ? [[JSON.parse(json.slice(...part)) as string, parts[i + 1]]] : [],
+  );
 }
 
 /** Where the values of the top-level members called `name` lie in a valid JSON object. */
@@ -46,7 +42,7 @@ export function findValues(json: string, name: string): Stretch[] {
  */
 export function membersOf(json: string): [key: string, value: unknown][] {
   return findMembers(json).map(([key, stretch]) => {
-    const text = json.slice(...stretch).trim();
+    const text = json.slice(...stretch);
     return [key, /^\d{16,}$/.test(text) ? text : (JSON.parse(text) as unknown)];
   });
 }
@@ -73,46 +69,17 @@ export function lineCounter(text: string, first: number): (place: number) => num
   };
 }
 
-/**
- * Finds the objects and arrays in a text that has them one after another. The last of them may be
- * invalid.
- */
-export function findDocuments(text: string): Stretch[] {
-  const found: Stretch[] = [];
-  let start = 0;
-  for (let at = 0, depth = 0; at < text.length; at++) {
-    const character = text[at];
-    if (character === '"') at = endOfString(text, at) - 1;
-    else if (character === '{' || character === '[') depth++;
-    else if ((character === '}' || character === ']') && --depth === 0)
-      found.push([start, (start = at + 1)]);
-  }
-  return text.slice(start).trim() === '' ? found : [...found, [start, text.length]];
-}
-
-/**
- * The place of the fault in invalid JSON. If the engine does not give the exact place, it is the
- * end of that line.
- */
-export function placeOfFault(text: string, { message }: Error): number {
-  const placeIn = (words: string): number =>
-    Number(/ at position (\d+)(?: \(line.*)?$/.exec(words)?.[1]);
-  if (placeIn(message) >= 0) return placeIn(message);
-  const isSoundUpTo = (end: number): boolean => {
-    try {
-      JSON.parse(text.slice(0, end));
-      return true;
-    } catch (error) {
-      const words = (error as Error).message;
-      return words.startsWith('Unexpected end') || placeIn(words) >= end;
-    }
+/** The place of the first fault in invalid JSON. */
+export function placeOfFault(text: string): number {
+  let place = text.trimEnd().length;
+  const onError = (_: unknown, offset: number): never => {
+    place = Math.min(place, offset);
+    throw new Error();
   };
-  const ends = [...text.matchAll(/\n/g)].map(({ index }) => index);
-  let low = 0;
-  for (let high = ends.length; low < high;) {
-    const middle = (low + high) >> 1;
-    if (isSoundUpTo(ends[middle])) low = middle + 1;
-    else high = middle;
+  try {
+    visit(text, { onError }, { disallowComments: true });
+  } catch {
+    // Only a throw ends a visit. Nesting that is deeper than the stack ends it too.
   }
-  return ends.at(low) ?? text.trimEnd().length;
+  return place;
 }

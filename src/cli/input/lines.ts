@@ -1,8 +1,11 @@
-/** The one place where input becomes lines of text. */
+/**
+ * Streams a trace's lines. `node:readline` sets no limit on a line, and newer versions also end one at
+ * U+2028, which JSON may hold. split2 searches the whole of an unfinished line again for each chunk.
+ */
 import { isUtf8 } from 'node:buffer';
 
 import { InputError, type Warn } from './faults.js';
-import { asUtf8, type Chunks } from './encoding.js';
+import { asUtf8, type Chunks, NOT_TEXT } from './encoding.js';
 
 export const MIB = 1024 * 1024;
 const LINE_END = /\r\n|\r|\n/;
@@ -30,12 +33,7 @@ function decode(bytes: Buffer, first: number, limit: LineLimit): string[] {
   if (bytes.length > limit.mib * MIB || !isUtf8(bytes)) {
     for (const [index, line] of bytes.toString('latin1').split(LINE_END).entries()) {
       if (line.length > limit.mib * MIB) throw tooLong(limit, first + index);
-      if (!isUtf8(Buffer.from(line, 'latin1'))) {
-        throw new InputError(
-          'the text is not valid UTF-8 or UTF-16; save the file as UTF-8',
-          first + index,
-        );
-      }
+      if (!isUtf8(Buffer.from(line, 'latin1'))) throw new InputError(NOT_TEXT, first + index);
     }
   }
   // Files joined with `cat` have a byte-order mark at the start of each part.
@@ -54,7 +52,7 @@ export async function* readLines(
   let held: Buffer[] = [];
   let heldBytes = 0;
   let afterCr = false;
-  for await (const whole of await asUtf8(source)) {
+  for await (const whole of await asUtf8(source, true)) {
     if (whole.length === 0) continue;
     const chunk = afterCr && whole[0] === LF ? whole.subarray(1) : whole;
     afterCr = whole.at(-1) === CR;

@@ -2,8 +2,10 @@
  * What can be made of one line's text. That text has one character for each byte, so places in it are
  * places in the file, and bytes that are not UTF-8 pass through.
  */
+import { stripVTControlCharacters } from 'node:util';
+
 import { quote } from '../../base/errors.js';
-import { endOfString, isRecord, tryJson } from '../input/json-text.js';
+import { isRecord, tryJson } from '../input/json-text.js';
 import { meaningOf } from './roles.js';
 
 export type Fields = Record<string, unknown>;
@@ -12,9 +14,8 @@ export const toByteText = (text: string): string => Buffer.from(text).toString('
 export const fromByteText = (text: string): string => Buffer.from(text, 'latin1').toString();
 export const quoteBytes = (text: string): string => quote(fromByteText(text));
 
-/* eslint-disable no-control-regex -- colours are escape sequences */
-/** A colour code, as it stands or escaped in JSON, to any depth. */
-const COLOUR = /(?:\x1b|(?<!\\)\\+u001[bB])\[[\d;]*[mK]/g;
+/** How a colour code begins inside JSON, which may be inside other JSON. */
+const ESCAPE_IN_JSON = /(?<!\\)\\+u001[bB](?=\[[\d;]*[mK])/g;
 /** A message that a collector wrote as an array of bytes, because it had control characters. */
 const MESSAGE_BYTES = /("(?:message|msg)" ?: ?)\[([\d, ]+)\]/gi;
 
@@ -26,25 +27,56 @@ function asText(all: string, key: string, list: string): string {
 
 /** The line as a person sees it: without colour codes, and with its message as text. JSON stays valid. */
 export function asSeen(line: string): string {
-  return line.includes('[') ? line.replace(MESSAGE_BYTES, asText).replace(COLOUR, '') : line;
+  if (!line.includes('[')) return line;
+  let text = line.replace(MESSAGE_BYTES, asText);
+  if (text.includes('\\u001')) text = text.replace(ESCAPE_IN_JSON, '\x1b');
+  // Node takes \x9b for the start of a code, but here it is one byte of a character.
+  return text.includes('\x1b[')
+    ? text.split('\x9b').map(stripVTControlCharacters).join('\x9b')
+    : text;
 }
 
 /** JSON that is nested more deeply counts as plain text, since parsing it takes 80 times its size. */
 export const MAX_NESTING = 1000;
+const MANY_BRACKETS = new RegExp(`^(?:[^[{]*[[{]){${MAX_NESTING}}`);
 
-/** How many brackets are open after `text`. It gives up, with Infinity, once that passes the limit. */
-export function depthAfter(text: string, depth = 0): number {
-  for (let at = 0; at < text.length; at++) {
-    const character = text[at];
-    if (character === '"') at = endOfString(text, at) - 1;
-    else if (character === '}' || character === ']') depth--;
-    else if ((character === '{' || character === '[') && ++depth > MAX_NESTING) return Infinity;
+const PLAIN_TEXT = /[^"\\]*/y;
+
+function endOfPlainText(text: string, from: number): number {
+  PLAIN_TEXT.lastIndex = from;
+  PLAIN_TEXT.test(text);
+  return PLAIN_TEXT.lastIndex;
+}
+
+/**
+ * Counts the open brackets of JSON that comes in pieces. A library's scanner cannot go on in the middle
+ * of a string, where a container runtime may have cut the line.
+ */
+export class Nesting {
+  #inString = false;
+  #isEscaped = false;
+
+  constructor(private depth = 0) {}
+
+  /** How many are open after this piece. It gives up, with Infinity, once that passes the limit. */
+  after(piece: string): number {
+    for (let at = 0; at < piece.length && this.depth <= MAX_NESTING; at++) {
+      const character = piece[at];
+      if (this.#isEscaped) this.#isEscaped = false;
+      else if (character === '"') this.#inString = !this.#inString;
+      else if (this.#inString && character === '\\') this.#isEscaped = true;
+      else if (this.#inString) at = endOfPlainText(piece, at) - 1;
+      else if (character === '{' || character === '[') this.depth++;
+      else if (character === '}' || character === ']') this.depth--;
+    }
+    return this.depth > MAX_NESTING ? Infinity : this.depth;
   }
-  return depth;
 }
 
 export function parseJson(text: string): unknown {
-  return text.length > 2 * MAX_NESTING && depthAfter(text) === Infinity ? undefined : tryJson(text);
+  // Searching for brackets is quicker than reading the text, and most lines have too few to matter.
+  const mayBeDeep = text.length > 2 * MAX_NESTING && MANY_BRACKETS.test(text);
+  return mayBeDeep && new Nesting().after(text) === Infinity ? undefined : tryJson(text);
 }
 
 /** Nothing, or a date. */

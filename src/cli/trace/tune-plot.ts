@@ -44,30 +44,26 @@ interface Panel {
   readonly exact: number;
 }
 
-function seriesOf({ results, tableResults }: Study): Series[] {
+function seriesOf({ results }: Study): Series[] {
   const nameOf = ({ recent, size, rotateEvery }: Result): string =>
     recent > 0
       ? `size ${size}, labelled with recent`
       : `no table, ${rotateEvery === 1 ? "the paper's rule" : 'labelled with size'}`;
-  const all = [...results, ...tableResults];
-  return [...new Set(all.map(nameOf))].map((name, index) => ({
+  return [...new Set(results.map(nameOf))].map((name, index) => ({
     name,
     colour: COLOURS[index % COLOURS.length],
-    results: all.filter((result) => nameOf(result) === name),
+    results: results.filter((result) => nameOf(result) === name),
   }));
 }
 
-function panelsOf({ results, tableResults, method }: Study, top: number): Panel[] {
-  const shares = [
-    method.target,
-    ...[...results, ...tableResults].map((each) => each.falsePositiveShare),
-  ];
+function panelsOf({ results, method }: Study, top: number): Panel[] {
+  const shares = [method.target, ...results.map((each) => each.falsePositiveShare)];
   const lowest = Math.max(
     -9,
     Math.floor(Math.log10(Math.min(0.01, ...shares.filter((share) => share > 0)))),
   );
   const errors: Panel = {
-    title: 'concurrent pairs that compare orders',
+    title: `false orders, up to ${count(method.window)} events apart`,
     top,
     ticks: [0, ...range(lowest, 0).map((power) => 10 ** power)],
     y: (share) =>
@@ -85,7 +81,7 @@ function panelsOf({ results, tableResults, method }: Study, top: number): Panel[
     target: method.certain,
     exact: 1,
   };
-  return tableResults.length > 0 ? [errors, certainty] : [errors];
+  return results.some(({ recent }) => recent > 0) ? [errors, certainty] : [errors];
 }
 
 export function plot(name: string, study: Study): string {

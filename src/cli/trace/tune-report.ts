@@ -9,12 +9,11 @@ import { count, duration, percent, table, vectorClockSizes } from '../format.js'
 const EXPECTED_ERRORS = 10;
 
 function setting({ size, hashes, rotateEvery, recent, bytes }: Result): string {
-  const table = recent > 0 ? `, recent: ${recent}` : '';
-  return `{ size: ${size}, hashes: ${hashes}, rotateEvery: ${rotateEvery}${table} }, at ${count(bytes)} bytes`;
+  return `{ size: ${size}, hashes: ${hashes}, rotateEvery: ${rotateEvery}, recent: ${recent} }, at ${count(bytes)} bytes`;
 }
 
 function advice(study: Study): string[] {
-  const { best, recommendation, method, orderedPairs, concurrentPairs, vectorClockBytes } = study;
+  const { best, method, orderedPairs, concurrentPairs, vectorClockBytes } = study;
   if (!study.enoughPairs) {
     return [
       `Too few pairs to judge by: ${count(orderedPairs)} ordered and ${count(concurrentPairs)} concurrent, where ${FEWEST_PAIRS} of each are needed.`,
@@ -22,12 +21,13 @@ function advice(study: Study): string[] {
     ];
   }
   const target = `the target of ${percent(method.target)}`;
+  const near = `pairs at most ${count(method.window)} events apart`;
   if (!best) {
-    const closest = [...study.results, ...study.tableResults].reduce((a, b) =>
+    const closest = study.results.reduce((a, b) =>
       b.falsePositiveShare < a.falsePositiveShare ? b : a,
     );
     return [
-      `No setting tried meets ${target}. Try larger --sizes or --recent.`,
+      `No setting tried meets ${target} among ${near}. Try larger --sizes or --recent.`,
       `The closest is ${setting(closest)}, with ${percent(closest.falsePositiveShare)}.`,
     ];
   }
@@ -35,34 +35,29 @@ function advice(study: Study): string[] {
     best.certainShare >= method.certain
       ? `It is the smallest that meets ${target} with at least ${percent(method.certain)} of orders certain; it has ${percent(best.certainShare)}.`
       : `Of those that meet ${target}, it has the most orders certain: ${percent(best.certainShare)}, short of ${percent(method.certain)}.`;
-  const { smallest } = recommendation;
   return [
-    `Best overall: ${setting(best)}.`,
+    `Best for ${near}: ${setting(best)}.`,
     why,
+    `Among concurrent pairs at any distance, it orders ${percent(best.falsePositiveShareAtAnyDistance)}.` +
+      (best.falsePositiveShareAtAnyDistance > method.target
+        ? ' If you compare events that far apart, raise --window, and trust only certain orders.'
+        : ''),
     ...(best.reachMs === null
       ? []
       : [
           `Its table reaches back ${duration(best.reachMs)}; orders further apart are rarely certain without history.`,
         ]),
-    ...(smallest && smallest !== best
-      ? [`Without a table, the smallest that meets the target is ${setting(smallest)}.`]
-      : []),
     ...(vectorClockBytes <= best.bytes
       ? ['A vector clock is smaller here and exact, if you can number your nodes.']
       : []),
   ];
 }
 
-function remarks({
-  enoughPairs,
-  concurrentPairs,
-  method,
-  timedEvents,
-  tableResults,
-}: Study): string[] {
+function remarks({ enoughPairs, concurrentPairs, method, timedEvents, results }: Study): string[] {
   const rough =
     enoughPairs && method.target > 0 && concurrentPairs * method.target < EXPECTED_ERRORS;
-  const logical = timedEvents === 0 && tableResults.some(({ certainShare }) => certainShare < 1);
+  const logical =
+    timedEvents === 0 && results.some(({ recent, certainShare }) => recent > 0 && certainShare < 1);
   return [
     ...(rough
       ? [`Only ${count(concurrentPairs)} sampled pairs are concurrent, so the shares are rough.`]
@@ -75,40 +70,67 @@ function remarks({
   ];
 }
 
-function resultTables({ results, tableResults, timedEvents }: Study): string[] {
+function resultTables({ results, timedEvents }: Study): string[] {
+  const tabled = results.filter(({ recent }) => recent > 0);
   const plain = table([
-    ['', 'rotate', 'stamp', 'missed', 'false', 'confidently', 'with', '', 'with'],
-    ['size', 'every', 'bytes', 'orders', 'positives', 'wrong', 'history', 'confirmed', 'history'],
-    ...results.map((each) => [
-      ...[each.size, each.rotateEvery].map(String),
-      ...[each.bytes, each.falseNegatives].map(count),
-      ...[
-        each.falsePositiveShare,
-        each.confidentlyWrongShare,
-        each.confidentlyWrongShareWithHistory,
-      ].map(percent),
-      ...[each.confirmedShare, each.confirmedShareWithHistory].map(percent),
-    ]),
+    ['', 'rotate', 'stamp', 'missed', 'false', 'at any', 'confidently', 'with', '', 'with'],
+    [
+      'size',
+      'every',
+      'bytes',
+      'orders',
+      'positives',
+      'distance',
+      'wrong',
+      'history',
+      'confirmed',
+      'history',
+    ],
+    ...results
+      .filter(({ recent }) => recent === 0)
+      .map((each) => [
+        ...[each.size, each.rotateEvery].map(String),
+        ...[each.bytes, each.falseNegatives].map(count),
+        ...[
+          each.falsePositiveShare,
+          each.falsePositiveShareAtAnyDistance,
+          each.confidentlyWrongShare,
+          each.confidentlyWrongShareWithHistory,
+        ].map(percent),
+        ...[each.confirmedShare, each.confirmedShareWithHistory].map(percent),
+      ]),
   ]);
-  if (tableResults.length === 0) return [plain];
+  if (tabled.length === 0) return [plain];
   const ifTimed = (cell: string): string[] => (timedEvents > 0 ? [cell] : []);
   const withTable = table([
-    ['', '', 'stamp', 'missed', 'false', 'certain', 'orders', 'with', ...ifTimed('reaches')],
+    [
+      '',
+      '',
+      'stamp',
+      'missed',
+      'false',
+      'at any',
+      'certain',
+      'orders',
+      'with',
+      ...ifTimed('reaches'),
+    ],
     [
       'size',
       'recent',
       'bytes',
       'orders',
       'positives',
+      'distance',
       'and wrong',
       'certain',
       'history',
       ...ifTimed('back'),
     ],
-    ...tableResults.map((each) => [
+    ...tabled.map((each) => [
       ...[each.size, each.recent].map(String),
       ...[each.bytes, each.falseNegatives].map(count),
-      percent(each.falsePositiveShare),
+      ...[each.falsePositiveShare, each.falsePositiveShareAtAnyDistance].map(percent),
       count(each.certainlyWrong),
       ...[each.certainShare, each.certainShareWithHistory].map(percent),
       ...ifTimed(each.reachMs === null ? 'all' : duration(each.reachMs)),

@@ -1,5 +1,5 @@
 /** From event ids to hashes and cells. */
-import { encoder, utf8 } from '../../base/encodings.js';
+import { utf8, utf8Encoder } from '../../base/encodings.js';
 import { kernels } from '../../backend/engine.js';
 import { hashSpan, scaleHashes } from '../../backend/js/hashing.js';
 import type { Shape } from '../../backend/rows.js';
@@ -41,7 +41,7 @@ function stageText(text: string, at: number): number {
     for (let i = 0; i < length; i++) all |= keys[at + i] = text.charCodeAt(i);
     if (all < 0x80) return at + length;
   }
-  const { read, written } = encoder.encodeInto(text, at === 0 ? keys : keys.subarray(at));
+  const { read, written } = utf8Encoder().encodeInto(text, at === 0 ? keys : keys.subarray(at));
   return read === length ? at + written : TOO_LONG;
 }
 

@@ -94,7 +94,6 @@ class Connection {
 
   close(): void {
     this.#isClosed = true;
-    // eslint-disable-next-line @typescript-eslint/unbound-method -- it is given its target
     this.#copy
       .then((copy) => (copy.destroy ?? copy.disconnect ?? copy.close)?.call(copy))
       .catch(() => {});

@@ -23,8 +23,6 @@ test.each([
   ['UTF-8 with a mark', Buffer.from(`\ufeff${TEXT}`)],
   ['UTF-16LE', utf16(`\ufeff${TEXT}`)],
   ['UTF-16BE', utf16(`\ufeff${TEXT}`).swap16()],
-  ['UTF-16LE without a mark', utf16(TEXT)],
-  ['UTF-16BE without a mark', utf16(TEXT).swap16()],
   ['gzipped UTF-16', gzipSync(utf16(`\ufeff${TEXT}`))],
   ['two gzip members', Buffer.concat([gzipSync(TEXT.slice(0, 6)), gzipSync(TEXT.slice(6))])],
 ])('%s reads the same however it is cut into chunks', async (_, bytes) => {
@@ -33,10 +31,12 @@ test.each([
 });
 
 test.each([
-  [Buffer.from('one\ncaf\xe9\n', 'latin1'), /line 2: .*not valid UTF-8/],
-  [utf16('\ufeffone\n\n\ud800x\n'), /line 3: .*not valid/],
-  [utf16('\ufeffone\ntwo').subarray(0, -1), /line 2: .*not valid/],
-  [Buffer.from([0xff, 0xfe, 0, 0, 65, 0, 0, 0]), /UTF-32/],
+  [Buffer.from('one\ncaf\xe9\n', 'latin1'), /line 2: .*not text in UTF-8/],
+  [utf16('\ufeffone\n\n\ud800x\n'), /not text/],
+  [utf16('\ufeffone\ntwo').subarray(0, -1), /not text/],
+  [Buffer.from([0xff, 0xfe, 0, 0, 65, 0, 0, 0]), /not text/],
+  [utf16(TEXT), /not text/],
+  [utf16(TEXT).swap16(), /not text/],
   [gzipSync(TEXT).subarray(0, -5), /gzip data is damaged/],
 ])('unreadable input %# is refused', async (bytes, message) => {
   await expect(linesOf(bytes)).rejects.toThrow(message);

@@ -3,6 +3,7 @@ import { spawnSync } from 'node:child_process';
 import { appendFileSync, truncateSync } from 'node:fs';
 import { gzipSync } from 'node:zlib';
 
+import { BloomClock } from 'bloom-clock';
 import { expect, test } from 'vitest';
 
 import { gossip, logs, stampedLines, writeFiles } from '../../helpers/logs.js';
@@ -60,16 +61,17 @@ test('NUL bytes are skipped, beyond the limit of a line and in the middle of one
   expect(logs(['-'], zipped).lines).toEqual(LINES);
 });
 
-test.each([
-  ['PK\x03\x04', /a zip archive; unpack it/],
-  ['\x28\xb5\x2f\xfd', /zstd -d/],
-  ['\xfd7zXZ', /xz -d/],
-  ['BZh9', /bzip2 -d/],
-])('a file that begins with %j is refused as what it is', (start, cause) => {
-  const bytes = Buffer.from(`${start}\x14\0\0\0 and so on`, 'latin1');
-  for (const result of [logs(writeFiles({ packed: bytes })), logs(['-'], bytes)])
-    expect(result).toMatchObject({ status: 1, stderr: expect.stringMatching(cause) });
-});
+test.each(['PK\x03\x04', '\x28\xb5\x2f\xfd', 'l\0o\0'])(
+  'a file that begins with %j is refused',
+  (start) => {
+    const bytes = Buffer.from(`${start}\x14\0\0\0 and so on`, 'latin1');
+    for (const result of [logs(writeFiles({ packed: bytes })), logs(['-'], bytes)])
+      expect(result).toMatchObject({
+        status: 1,
+        stderr: expect.stringMatching(/not text in UTF-8/),
+      });
+  },
+);
 
 test.runIf(process.platform === 'linux')(
   'on a terminal, a pipe that stays open is explained',
@@ -90,4 +92,9 @@ test('a line with 100,000 stamps in its fields takes linear time', LONG, () => {
     timeout: 100_000,
   });
   expect(result).toMatchObject({ status: 0, stderr: expect.stringMatching(/only quoted/) });
+});
+
+test('colours go, and a character that ends in the byte of a colour code stays', () => {
+  const line = `\x1b[32mINFO\x1b[39m d\u011b\u011bti bloomStamp=${new BloomClock().tick()}`;
+  expect(logs(['-', '--past-of', 'INFO d\u011b\u011bti'], [line]).lines).toEqual([line]);
 });

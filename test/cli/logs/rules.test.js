@@ -185,6 +185,7 @@ describe('an entry’s bounds come before its stamp', () => {
   test.each([
     ['a title above the header', (text) => `Export of today\n\n${text}`],
     ['spaces after the commas', (text) => text.replaceAll(',', ', ')],
+    ['spaces in the rows alone', (text) => text.replace(/(?<=\n[^]*),/g, ',  ')],
     ['a comma after each row', (text) => text.replaceAll('\r', ',\r')],
     ['tabs', (text) => text.replaceAll(',', '\t')],
     ['no header', (text) => text.slice(text.indexOf('\n') + 1)],

@@ -1,6 +1,6 @@
 /** Looks for a user's text in entries. */
 import { replaceStamps } from '../find.js';
-import type { Gathered } from '../read/entries.js';
+import type { Gathered } from '../read/line.js';
 import { asSeen, fromByteText, toByteText } from '../text.js';
 
 /** Text shorter than this may be inside a stamp by chance, so it is not looked for there. */

@@ -1,7 +1,7 @@
 /** What a sample's stamps show of the text before them, and of the file's direction. */
 import { stampsInText } from '../find.js';
 import type { Format, Wrapping } from '../format.js';
-import { lineOf } from '../read/rows.js';
+import { lineOf } from '../read/line.js';
 import { unwrapperOf } from '../read/unwrap.js';
 import { authorOf, keyOf } from '../stamps.js';
 

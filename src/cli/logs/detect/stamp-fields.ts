@@ -11,7 +11,7 @@ import {
   type StampField,
   WHOLE_FILE,
 } from '../format.js';
-import type { Gathered } from '../read/entries.js';
+import type { Gathered } from '../read/line.js';
 import { candidatesOf, MOST_TRIED } from '../read/stamp.js';
 import { sightingOf } from '../read/standing.js';
 import { UNNAMED, writerKey, writerOf } from '../read/writer.js';

@@ -1,11 +1,11 @@
 /** Rewrites a file of JSON documents, as log services export them, with one entry on each line. */
-import { findDocuments, isRecord } from '../../input/json-text.js';
+import { isRecord, valuesIn } from '../../input/json-text.js';
 import { MIB } from '../../input/lines.js';
 import { inBatches } from '../collections.js';
 import { mayHaveStamp, stampsInFields, stampsInText } from '../find.js';
 import { isInHeaders } from '../format.js';
 import { hasMessage } from '../roles.js';
-import { depthAfter, MAX_NESTING, parseJson } from '../text.js';
+import { MAX_NESTING, Nesting, parseJson } from '../text.js';
 import { elementsOf } from './elements.js';
 import { type LogFile, type Spool, textOf } from './file.js';
 import { linesOf } from './lines.js';
@@ -31,9 +31,14 @@ function documentsIn(text: string): [json: string, value: unknown][] {
   if (!/^\s*[[{]/.test(text)) return [];
   const whole = parseJson(text);
   if (whole !== undefined) return [[text.trim(), whole]];
-  const texts = findDocuments(text).map((stretch) => text.slice(...stretch).trim());
-  const found = texts.map((json): [string, unknown] => [json, parseJson(json)]);
-  return found.every(([, value]) => value !== undefined) ? found : [];
+  const found: [string, unknown][] = [];
+  for (const stretch of valuesIn(text, 0)) {
+    const json = text.slice(...stretch);
+    const value = parseJson(json);
+    if (value === undefined) return [];
+    found.push([json, value]);
+  }
+  return found;
 }
 
 /** Whether the file begins with a document of several lines, or has a line that is a list of entries. */
@@ -68,7 +73,7 @@ function* piecesOf(file: LogFile): Generator<string> {
     }
     if (depth === 0) start = at;
     checkSize(file, at + text.length - start);
-    if (depth > 0 || OPENS.test(text)) depth = Math.max(0, depthAfter(text, depth));
+    if (depth > 0 || OPENS.test(text)) depth = Math.max(0, new Nesting(depth).after(text));
     if (depth === 0) yield start === at ? text : textOf(file, start, at + text.length);
     previous = line.at(-1) ?? previous;
   }

@@ -1,6 +1,6 @@
 /** The entries of a JSON document: the largest array elements that hold exactly one stamp. */
 import { countUpTo } from '../../../base/sorted.js';
-import { findMembers, findParts, type Stretch } from '../../input/json-text.js';
+import { type Stretch, valuesIn } from '../../input/json-text.js';
 import { stampsInText } from '../find.js';
 
 /** Deeper than any export nests its entries. It keeps the time linear for any input. */
@@ -10,13 +10,11 @@ const ATTRIBUTE = /^\{\s*"\w+"\s*:\s*"[^"]*"\s*,\s*"value"\s*:/;
 const STAMP_ATTRIBUTE = /:\s*"s[\w.-]+"[\s}]*$/;
 const ONLY_STAMP = /^\[\s*"s[\w.-]+"\s*\]$/;
 
-/** The elements of an array, or the values of an object's members, without white space. */
+/** The elements of an array, or the keys and values of an object. */
 function childrenOf(json: string, [start, end]: Stretch): Stretch[] {
-  const text = json.slice(start, end);
-  const parts = text[0] === '[' ? [...findParts(text)] : findMembers(text).map(([, at]) => at);
-  return parts.map(([from, to]) => [
-    start + to - text.slice(from, to).trimStart().length,
-    start + from + text.slice(from, to).trimEnd().length,
+  return Array.from(valuesIn(json.slice(start, end), 1), ([from, to]) => [
+    start + from,
+    start + to,
   ]);
 }
 
@@ -52,7 +50,8 @@ export function elementsOf(json: string, lists = ['0']): [text: string, list: nu
     if (countIn(value) === 0) return [];
     if (json[value[0]] === '[') return hasAttributes(value) ? undefined : [value];
     if (json[value[0]] !== '{' || depth > MAX_DEPTH) return undefined;
-    const inner = childrenOf(json, value).map((child) => arraysIn(child, depth + 1));
+    const values = childrenOf(json, value).filter((_, i) => i % 2 === 1);
+    const inner = values.map((child) => arraysIn(child, depth + 1));
     return inner.includes(undefined) ? undefined : (inner as Stretch[][]).flat();
   }
 

@@ -12,7 +12,7 @@ import {
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 
-import { asUtf8, type Chunks, isPlainUtf8 } from '../../input/encoding.js';
+import { asUtf8, type Chunks, HEAD_BYTES, isPlainUtf8 } from '../../input/encoding.js';
 import { InputError, type Warn } from '../../input/faults.js';
 import { MIB } from '../../input/lines.js';
 
@@ -121,11 +121,11 @@ export async function openLog(
     const stats = fstatSync(descriptor);
     if (stats.isFile()) {
       const file = fileAt(name, descriptor, 0, stats.size);
-      const head = Buffer.alloc(Math.min(4, stats.size));
+      const head = Buffer.alloc(Math.min(HEAD_BYTES, stats.size));
       file.read(head, 0);
       if (isPlainUtf8(head)) return file;
     }
     source = createReadStream('', { fd: descriptor });
   }
-  return spool.keep(name, untilDamaged(await asUtf8(source), warn));
+  return spool.keep(name, untilDamaged(await asUtf8(source, false), warn));
 }

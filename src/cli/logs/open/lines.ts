@@ -1,4 +1,7 @@
-/** A log's lines, as text with one character for each byte. */
+/**
+ * A log's lines, as text with one character for each byte. No library gives each line's place in its
+ * file, and without that the lines would have to stay in memory.
+ */
 import { MIB } from '../../input/lines.js';
 import { mayHaveStamp } from '../find.js';
 import { type LogFile, textOf } from './file.js';

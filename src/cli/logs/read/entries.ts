@@ -1,18 +1,12 @@
 /** Gathers lines into entries: a line with its parts joined, and the indented lines below it. */
 import { mayHaveStamp } from '../find.js';
 import type { Wrapping } from '../format.js';
-import { type Parsed, parseLine } from '../text.js';
+import { parseLine } from '../text.js';
+import type { Gathered, Line } from './line.js';
 import { isWholeJson, Parts } from './parts.js';
-import { type Line, rowsOf } from './rows.js';
+import { rowsOf } from './rows.js';
 import { unwrapperOf } from './unwrap.js';
 import { writerKey } from './writer.js';
-
-export interface Gathered {
-  /** The first line, and those below it. */
-  readonly lines: Line[];
-  readonly first: Line;
-  readonly parsed: Parsed;
-}
 
 /** @param take Gets each entry when it is complete. Those of one writer come in order. */
 export function gather(

@@ -1,6 +1,6 @@
 /** The parts so far of a line that a container runtime split. */
-import { parseJson } from '../text.js';
-import { append, type Line } from './rows.js';
+import { Nesting, parseJson } from '../text.js';
+import { append, type Line } from './line.js';
 
 export const isWholeJson = (text: string): boolean =>
   text.startsWith('{"') && text.endsWith('}') && parseJson(text) !== undefined;
@@ -9,9 +9,7 @@ export const isWholeJson = (text: string): boolean =>
 export class Parts {
   readonly #unread: string[];
   #start: string;
-  #depth = 0;
-  #inString = false;
-  #isEscaped = false;
+  readonly #nesting = new Nesting();
   /** Its brackets have closed and it was no JSON, which no further part can mend. */
   #isBroken = false;
 
@@ -31,19 +29,7 @@ export class Parts {
     const parts = this.#unread.splice(0);
     if (this.#start !== '{"') return false;
     if (this.#isBroken) return true;
-    for (const part of parts) this.#read(part);
-    if (this.#depth > 0 || !parts.at(-1)?.endsWith('}')) return true;
+    if (this.#nesting.after(parts.join('')) > 0 || !parts.at(-1)?.endsWith('}')) return true;
     return (this.#isBroken = !isWholeJson(this.line.body));
-  }
-
-  #read(text: string): void {
-    for (let at = 0; at < text.length; at++) {
-      const character = text[at];
-      if (this.#isEscaped) this.#isEscaped = false;
-      else if (character === '"') this.#inString = !this.#inString;
-      else if (this.#inString) this.#isEscaped = character === '\\';
-      else if (character === '{' || character === '[') this.#depth++;
-      else if (character === '}' || character === ']') this.#depth--;
-    }
   }
 }

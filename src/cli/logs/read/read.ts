@@ -5,7 +5,8 @@ import type { LogFile } from '../open/file.js';
 import { linesOf, type Piece } from '../open/lines.js';
 import { parseJson } from '../text.js';
 import { gather } from './entries.js';
-import { type Line, lineOf, rowsOf } from './rows.js';
+import { type Line, lineOf } from './line.js';
+import { rowsOf } from './rows.js';
 import { type Entry, withStamp } from './stamp.js';
 import { unwrapperOf } from './unwrap.js';
 

@@ -1,68 +1,36 @@
-/** Takes a file's lines out of their margin, and joins those that are one row of CSV. */
+/** Joins the lines that are one row of CSV. */
+import Papa from 'papaparse';
+
 import { mayHaveStamp } from '../find.js';
 import type { Csv } from '../format.js';
-import { asSeen, type Fields } from '../text.js';
-import type { Process } from './writer.js';
-
-/** One line as the process wrote it. Each step of reading takes something off `body`, and notes it here. */
-export interface Line {
-  /** The lines of the file that hold it, by number and as they stand there. */
-  readonly numbers: number[];
-  readonly texts: string[];
-  /** Which of a JSON document's lists it is from. */
-  readonly list: number;
-  body: string;
-  /** Without its timestamp, or `''` if there is none. It is `undefined` if it is no known writer's. */
-  prefix: string | undefined;
-  /** The prefix's timestamp. */
-  time?: string | undefined;
-  /** Whether a record or a prefix was taken off. */
-  isWrapped?: boolean;
-  /** Where lines may be split: the output that has the parts, and whether another part follows. */
-  part?: { readonly output: string; readonly goesOn: boolean | 'if JSON is open' };
-  /** The collector's record without the logged text, and whether it had `null` in place of that text. */
-  around?: { readonly fields: Fields; readonly process: Process; readonly isNull: boolean };
-  /** The cells of a row that wraps nothing. */
-  columns?: Fields | undefined;
-}
-
-export function lineOf(number: number, text: string, margin?: RegExp, list = 0): Line {
-  const seen = asSeen(text);
-  const match = margin?.exec(seen);
-  const [body, prefix] = match
-    ? [seen.slice(match[0].length), match.slice(1).join('')]
-    : [seen, ''];
-  return { numbers: [number], texts: [text], list, body, prefix };
-}
-
-export function append(line: Line, { numbers, texts, body }: Line, joint = ''): Line {
-  line.numbers.push(...numbers);
-  line.texts.push(...texts);
-  line.body += joint + body;
-  return line;
-}
-
-/** Where the quoted cell that `from` lies in ends, or -1. */
-function endOfCell(text: string, from: number): number {
-  let at = text.indexOf('"', from);
-  while (at >= 0 && text[at + 1] === '"') at = text.indexOf('"', at + 2);
-  return at;
-}
+import type { Fields } from '../text.js';
+import { append, type Line } from './line.js';
 
 /** The cells of a row, and whether the last of them has a quote that is not closed. */
-export function cellsOf(row: string, separator: string): { cells: string[]; isOpen: boolean } {
-  const cells: string[] = [];
-  let isOpen = false;
-  for (let from = 0, to; from <= row.length; from = to + 1) {
-    while (row[from] === ' ') from++;
-    const close = row[from] === '"' ? endOfCell(row, from + 1) : 0;
-    isOpen ||= close < 0;
-    if ((to = row.indexOf(separator, Math.max(from, close))) < 0) to = row.length;
-    const cell = close > 0 ? row.slice(from + 1, close).replaceAll('""', '"') : row.slice(from, to);
-    // Some exports write each value as JSON, and so in quotes of its own.
-    cells.push(/^"[^"]*"$/.test(cell) ? cell.slice(1, -1) : cell);
-  }
-  return { cells, isOpen };
+type Row = Readonly<{ cells: string[]; isOpen: boolean }>;
+
+const readerOf = (delimiter: string): { parser: Papa.Parser; padding: RegExp } => ({
+  parser: new Papa.Parser({ delimiter, newline: '\r\n' }),
+  // People type spaces after a separator, and the parser would then not see a cell's quotes.
+  padding: new RegExp(`("[^"]*"?)|(${delimiter}) +`, 'g'),
+});
+const readers: Record<string, ReturnType<typeof readerOf>> = {};
+
+/** Each row is asked for twice in turn: to find where it ends, and to name its columns. */
+let latest: { text: string; separator: string; row: Row } | undefined;
+
+export function cellsOf(text: string, separator: string): Row {
+  if (latest?.text === text && latest.separator === separator) return latest.row;
+  const { parser, padding } = (readers[separator] ??= readerOf(separator));
+  const plain = text.includes(`${separator} `) ? text.replace(padding, '$1$2') : text;
+  const { data, errors } = parser.parse(plain, 0, false) as Papa.ParseResult<string[]>;
+  // Some exports write each value as JSON, and so in quotes of its own.
+  const cells = (data.at(0) ?? ['']).map((cell) =>
+    cell[0] === '"' && /^"[^"]*"$/.test(cell) ? cell.slice(1, -1) : cell,
+  );
+  const row = { cells, isOpen: errors.at(0)?.code === 'MissingQuotes' };
+  latest = { text, separator, row };
+  return row;
 }
 
 /** The cells that are not empty, by the names of their columns. */
@@ -76,8 +44,8 @@ export function columnsIn(row: string, { separator, header }: Csv): Fields | und
 
 /** Whether a line goes on with an open cell. A row that was cut off in one must not take in the rows below. */
 function continuesCell(text: string, { separator, width }: Csv): boolean {
-  const close = endOfCell(text, 0);
-  if (close >= 0 && (text[close + 1] ?? separator) === separator) return true;
+  const rest = text.replaceAll('""', '');
+  if (rest.includes('"') && (rest[rest.indexOf('"') + 1] ?? separator) === separator) return true;
   const { cells, isOpen } = cellsOf(text, separator);
   return isOpen || cells.length !== width || !mayHaveStamp(text);
 }

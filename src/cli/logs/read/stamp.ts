@@ -26,7 +26,7 @@ import {
 import { hasMessage } from '../roles.js';
 import { keyOf } from '../stamps.js';
 import { lastNameIn, leafAt, leavesOf, opened } from '../text.js';
-import type { Gathered } from './entries.js';
+import type { Gathered } from './line.js';
 import { isOutranked, standingOf } from './standing.js';
 import { UNNAMED, type Writer, writerKey, writerOf } from './writer.js';
 

@@ -6,7 +6,7 @@ import type { Candidate } from '../find.js';
 import { type Format, isPreferred, nameOf, type Sighting, Standing } from '../format.js';
 import { hasMessage, meaningOf } from '../roles.js';
 import { type Fields, HEADING } from '../text.js';
-import type { Gathered } from './entries.js';
+import type { Gathered } from './line.js';
 import { UNNAMED, type Writer, writerKey } from './writer.js';
 
 const LOGFMT = /^(?=[\w.@-]+=)(?:.*? )??(?:msg|message|level)=/;

@@ -2,7 +2,8 @@
 import { mayHaveStamp } from '../find.js';
 import type { Wrapping } from '../format.js';
 import { type Fields, fromByteText, HEADING, leafAt, parseJson, toByteText } from '../text.js';
-import { columnsIn, type Line } from './rows.js';
+import type { Line } from './line.js';
+import { columnsIn } from './rows.js';
 import { processIn } from './writer.js';
 
 /** A writer as kubectl names it, in brackets, or as Compose and PM2 do, before a bar. */

@@ -1,8 +1,7 @@
 /** Who wrote an entry, as far as its prefix and its fields say. */
 import { meaningOf, nameWithin } from '../roles.js';
 import { type Fields, fieldsOfText, leavesOf } from '../text.js';
-import type { Gathered } from './entries.js';
-import type { Line } from './rows.js';
+import type { Gathered, Line, Names, Process } from './line.js';
 
 const MAX_DEPTH = 3;
 const UNRANKED = 99;
@@ -10,14 +9,9 @@ const UNRANKED = 99;
 const isName = (value: unknown): value is number | string =>
   typeof value === 'number' || (typeof value === 'string' && value !== '');
 
-type Names = Record<'pid' | 'host' | 'service', string>;
-
 /** The same for all of a process's lines. The service counts last, as a logged field may replace it. */
 export const processKey = ({ pid, host, service }: Names): string =>
   !pid && !host && !service ? '' : `\n${pid}\n${host}\n${pid !== '' && host !== '' ? '' : service}`;
-
-/** A process as some fields name it. Its `key` is `''` if they name none. */
-export type Process = Readonly<Names & { key: string }>;
 
 function namedBy(fields: Fields): Process {
   const process = { pid: '', host: '', service: '', key: '' };

@@ -3,6 +3,7 @@ import { InputError, type Warn } from '../../input/faults.js';
 import { type Trace } from '../trace.js';
 import { JsonReader } from './json.js';
 import { type LineLimit, type Lines, MIB, type Source } from '../../input/lines.js';
+import { warnOfLookalikes } from './lookalikes.js';
 import { type LogOptions, readLogs } from './shiviz/index.js';
 import { HEAD_LINES, layoutOf } from './sniff.js';
 import { refusalOf } from './spans/unread.js';
@@ -152,6 +153,10 @@ export class TraceReader {
         ? readLogs(this.#logs, this.#options, this.#warn)
         : [this.#json.finish(this.#warn)];
     const executions = all.filter((trace) => trace.nodeOf.length > 0);
+    warnOfLookalikes(
+      executions.flatMap(({ nodes }) => nodes),
+      this.#warn,
+    );
     if (executions.length > 0) return { format, executions, lines: this.#lines };
     const refusal = this.#options.pattern === undefined ? refusalOf(this.#sample) : undefined;
     if (refusal !== undefined) throw new InputError(refusal);

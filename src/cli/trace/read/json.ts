@@ -6,13 +6,7 @@ import { quote } from '../../../base/errors.js';
 import { InputError, type Warn } from '../../input/faults.js';
 import { type Trace, TraceBuilder } from '../trace.js';
 import { FieldSurvey } from './field-survey.js';
-import {
-  findDocuments,
-  findParts,
-  lineCounter,
-  placeOfFault,
-  type Stretch,
-} from '../../input/json-text.js';
+import { lineCounter, placeOfFault, type Stretch, valuesIn } from '../../input/json-text.js';
 import { parseLine } from './jsonl.js';
 import { Scheduler } from './scheduler.js';
 import { isEventLine } from './sniff.js';
@@ -37,7 +31,7 @@ function invalid(text: string, error: Error, first: number, isDocument: boolean)
   const expected = isDocument
     ? 'whole documents, or one whole value a line, are'
     : 'one whole object a line is';
-  const line = lineCounter(parsed, first)(placeOfFault(parsed, error));
+  const line = lineCounter(parsed, first)(placeOfFault(parsed));
   return new InputError(`invalid JSON (${expected} expected): ${error.message}`, line);
 }
 
@@ -48,10 +42,7 @@ function forEachPart(
   take: (part: string, line: number) => void,
 ): void {
   const lineAt = lineCounter(text, first);
-  for (const [start, end] of parts) {
-    const part = text.slice(start, end).trimStart();
-    take(part, lineAt(end - part.length));
-  }
+  for (const [start, end] of parts) take(text.slice(start, end), lineAt(start));
 }
 
 export class JsonReader {
@@ -87,7 +78,7 @@ export class JsonReader {
     const value = parse(text);
     if (value instanceof Error) {
       // Documents one after another, as `cat` and `jq` write them.
-      const documents = findDocuments(text);
+      const documents = [...valuesIn(text, 0)];
       if (documents.length < 2) throw invalid(text, value, line, isDocument);
       return forEachPart(text, documents, line, (part, at) => this.add(part, at, isDocument));
     }
@@ -115,7 +106,7 @@ export class JsonReader {
     if (format) return this.#spans.readAll(format, value, line);
     if (!Array.isArray(value)) return this.#addEvent(text, line);
     this.#inArray = true;
-    forEachPart(text, findParts(text), line, (part, at) => this.#addEvent(part, at));
+    forEachPart(text, valuesIn(text, 1), line, (part, at) => this.#addEvent(part, at));
   }
 
   #addEvent(text: string, line: number): void {

@@ -1,7 +1,7 @@
 /** Lines of `{id, node, parents}`. Lines are edited as text, so that other fields stay untouched. */
 import { InputError } from '../../input/faults.js';
 import type { FieldSurvey } from './field-survey.js';
-import { endOfString, findValues, isRecord, type Stretch } from '../../input/json-text.js';
+import { findValues, isRecord, type Stretch, valuesIn } from '../../input/json-text.js';
 import { toMilliseconds } from '../../input/times.js';
 
 export interface LineEvent {
@@ -27,15 +27,10 @@ function exactField(fields: Fields, name: string, json: string): unknown {
   const value = fields[name];
   if (!(Array.isArray(value) ? value.some(isRounded) : isRounded(value))) return value;
   const source = json.slice(...(findValues(json, name).at(-1) as Stretch));
-  let quoted = '';
-  for (let at = 0; at < source.length;) {
-    const rest = source.slice(at);
-    const digits = /^-?\d[\d.e+-]*/i.exec(rest)?.[0];
-    const token = digits ?? rest.slice(0, rest[0] === '"' ? endOfString(rest, 0) : 1);
-    quoted += digits !== undefined && isRounded(Number(digits)) ? `"${digits}"` : token;
-    at += token.length;
-  }
-  return JSON.parse(quoted);
+  if (!Array.isArray(value)) return source;
+  return [...valuesIn(source, 1)].map((stretch, i): unknown =>
+    isRounded(value[i]) ? source.slice(...stretch) : value[i],
+  );
 }
 
 function nameOf(value: unknown, what: string, line: number): string {

@@ -10,34 +10,19 @@ export const FEWEST_PAIRS = 100;
 export interface Study extends Findings {
   /** Whether there are enough pairs of both kinds to judge by. If not, no setting is named. */
   readonly enoughPairs: boolean;
-  /** Among the settings without a table. */
-  readonly recommendation: {
-    readonly choice: 'bloom-clock' | 'vector-clock' | 'none';
-    /** The smallest result that meets the target. */
-    readonly smallest: Result | null;
-  };
-  /** Among all settings. */
   readonly best: Result | null;
 }
 
 export function advise(findings: Findings): Study {
-  const { results, tableResults, method, orderedPairs, concurrentPairs, vectorClockBytes } =
-    findings;
+  const { results, method, orderedPairs, concurrentPairs } = findings;
   const enoughPairs = Math.min(orderedPairs, concurrentPairs) >= FEWEST_PAIRS;
-  const meeting = [...results, ...tableResults]
+  const meeting = results
     .filter(
       (each) =>
         enoughPairs && each.falseNegatives === 0 && each.falsePositiveShare <= method.target,
     )
     .sort((a, b) => a.bytes - b.bytes);
-
-  const smallest = meeting.find(({ recent }) => recent === 0) ?? null;
-  const choice = !smallest
-    ? 'none'
-    : vectorClockBytes <= smallest.bytes
-      ? 'vector-clock'
-      : 'bloom-clock';
   const wanted = Math.min(method.certain, Math.max(...meeting.map((each) => each.certainShare)));
   const best = meeting.find((each) => each.certainShare >= wanted) ?? null;
-  return { ...findings, enoughPairs, recommendation: { choice, smallest }, best };
+  return { ...findings, enoughPairs, best };
 }

@@ -1,4 +1,4 @@
-/** Sampling pairs of nearby events. */
+/** Sampling pairs of events. */
 import type { Random } from '../random.js';
 
 /** Pair `i` is the events at `earlier[i]` and `later[i]` in causal order. */

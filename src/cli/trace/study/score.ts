@@ -2,7 +2,7 @@
 import { assess, type ClockOptions, type StampList } from '../../../index.js';
 import type { Trace } from '../trace.js';
 import { clockOfTrace, mergeParents, stampAt, stampTrace } from './stamper.js';
-import type { Truth } from './truth.js';
+import type { JudgedPairs } from './truth.js';
 
 /** Sums over events or sampled pairs. */
 export class Score {
@@ -11,6 +11,7 @@ export class Score {
   missed = 0;
   /** Concurrent pairs that `compare` ordered either way round, or called equal. */
   falselyOrdered = 0;
+  falselyOrderedAtAnyDistance = 0;
   confidentlyWrong = 0;
   confidentlyWrongWithHistory = 0;
   confirmed = 0;
@@ -42,7 +43,7 @@ function groupBy(groups: number, count: number, groupOf: (item: number) => numbe
  */
 function verifyPairs(
   trace: Trace,
-  truth: Truth,
+  truth: JudgedPairs,
   stamps: StampList,
   options: ClockOptions,
   threshold: number,
@@ -82,7 +83,7 @@ function verifyPairs(
 /** Adds the trace's results to `score`. `options.history` is what the verifying clocks keep. */
 export function scoreTrace(
   trace: Trace,
-  truth: Truth,
+  [truth, atAnyDistance]: readonly JudgedPairs[],
   options: ClockOptions,
   threshold: number,
   score: Score,
@@ -93,6 +94,12 @@ export function scoreTrace(
     score.stampBytes += byteLength;
     if (wall > 0 && horizon !== undefined)
       score.reaches.push(horizon === 0 ? Infinity : time - horizon);
+  });
+  atAnyDistance.ordered.forEach((isOrdered, pair) => {
+    if (isOrdered) return;
+    const a = stampAt(stamps, atAnyDistance.earlier[pair]);
+    if (a.compare(stampAt(stamps, atAnyDistance.later[pair])) !== 'concurrent')
+      score.falselyOrderedAtAnyDistance++;
   });
   verifyPairs(trace, truth, stamps, options, threshold).forEach((verdict, pair) => {
     const a = stampAt(stamps, truth.earlier[pair]);

@@ -20,6 +20,10 @@ export class Stamper {
     this.#options = options;
   }
 
+  get nodeIds(): Iterable<string> {
+    return this.#clocks.keys();
+  }
+
   add(nodeId: string, parents: readonly number[], time: number, id?: string): void {
     this.#time = time;
     let clock = this.#clocks.get(nodeId);

@@ -2,9 +2,9 @@
 import { seededRandom } from '../random.js';
 import { type OnProgress } from '../../input/faults.js';
 import { countNodes, type Trace } from '../trace.js';
-import { countPairs, samplePairs } from './pairs.js';
+import { countPairs, type Pairs, samplePairs } from './pairs.js';
 import { Score, scoreTrace } from './score.js';
-import { exactTruth, type Truth } from './truth.js';
+import { exactTruth } from './truth.js';
 
 export interface Setting {
   readonly size: number;
@@ -40,6 +40,7 @@ export interface Result extends Setting {
   readonly bytes: number;
   readonly falseNegatives: number;
   readonly falsePositiveShare: number;
+  readonly falsePositiveShareAtAnyDistance: number;
   readonly confidentlyWrongShare: number;
   readonly confidentlyWrongShareWithHistory: number;
   readonly confirmedShare: number;
@@ -62,9 +63,7 @@ export interface Findings {
   readonly concurrentPairs: number;
   readonly vectorClockBytes: number;
   readonly vectorClockBytesWithIds: number;
-  /** The settings without a table. */
   readonly results: readonly Result[];
-  readonly tableResults: readonly Result[];
 }
 
 function sum<T>(items: readonly T[], valueOf: (item: T) => number): number {
@@ -92,23 +91,30 @@ export function study(
   const { window, seed, history, threshold } = method;
   const steps = settings.length + 1;
   const random = seededRandom(seed);
-  const pairsIn = (trace: Trace): number => countPairs(trace.nodeOf.length, window);
-  const allPairs = sum(executions, pairsIn);
-  const truths = executions.map((trace, index): Truth => {
-    const wanted = Math.ceil(share(pairsIn(trace), allPairs) * method.pairs);
-    const pairs = samplePairs(trace.nodeOf.length, window, wanted, random);
-    return exactTruth(trace, pairs, (done) =>
-      onProgress((index + done) / executions.length / steps),
-    );
-  });
+  const sample = (apart: number): Pairs[] => {
+    const pairsIn = (trace: Trace): number => countPairs(trace.nodeOf.length, apart);
+    const all = sum(executions, pairsIn);
+    return executions.map((trace) => {
+      const wanted = Math.ceil(share(pairsIn(trace), all) * method.pairs);
+      return samplePairs(trace.nodeOf.length, apart, wanted, random);
+    });
+  };
+  const [near, any] = [sample(window), sample(Infinity)];
+  const truths = executions.map((trace, i) =>
+    exactTruth(trace, [near[i], any[i]], (done) =>
+      onProgress((i + done) / executions.length / steps),
+    ),
+  );
   const events = sum(executions, (trace) => trace.nodeOf.length);
-  const orderedPairs = sum(truths, (truth) => truth.ordered.reduce((count, bit) => count + bit, 0));
-  const concurrentPairs = sum(truths, (truth) => truth.ordered.length) - orderedPairs;
+  const pairsThatAre = (bit: 0 | 1, sample: 0 | 1): number =>
+    sum(truths, ({ samples }) => samples[sample].ordered.filter((each) => each === bit).length);
+  const [orderedPairs, concurrentPairs] = [pairsThatAre(1, 0), pairsThatAre(0, 0)];
+  const concurrentAtAnyDistance = pairsThatAre(0, 1);
 
   const results = settings.map((setting, step): Result => {
     const score = new Score();
     executions.forEach((trace, i) =>
-      scoreTrace(trace, truths[i], { ...setting, seed, history }, threshold, score),
+      scoreTrace(trace, truths[i].samples, { ...setting, seed, history }, threshold, score),
     );
     onProgress((step + 2) / steps);
     return {
@@ -116,6 +122,10 @@ export function study(
       bytes: score.stampBytes / events,
       falseNegatives: score.missed,
       falsePositiveShare: share(score.falselyOrdered, concurrentPairs),
+      falsePositiveShareAtAnyDistance: share(
+        score.falselyOrderedAtAnyDistance,
+        concurrentAtAnyDistance,
+      ),
       confidentlyWrongShare: share(score.confidentlyWrong, concurrentPairs),
       confidentlyWrongShareWithHistory: share(score.confidentlyWrongWithHistory, concurrentPairs),
       confirmedShare: share(score.confirmed, orderedPairs),
@@ -136,7 +146,6 @@ export function study(
     concurrentPairs,
     vectorClockBytes: sum(truths, (truth) => truth.vectorBytes) / events,
     vectorClockBytesWithIds: sum(truths, (truth) => truth.vectorBytesWithIds) / events,
-    results: results.filter(({ recent }) => recent === 0),
-    tableResults: results.filter(({ recent }) => recent > 0),
+    results,
   };
 }

@@ -3,9 +3,13 @@ import type { OnProgress } from '../../input/faults.js';
 import type { Trace } from '../trace.js';
 import type { Pairs } from './pairs.js';
 
-export interface Truth extends Pairs {
+export interface JudgedPairs extends Pairs {
   /** 1 where the earlier event happened before the later, 0 where they are concurrent. */
   readonly ordered: Uint8Array;
+}
+
+export interface Truth {
+  readonly samples: readonly JudgedPairs[];
   /** The bytes of all events' vector clocks, each in the shorter of a dense and a sparse form. */
   readonly vectorBytes: number;
   /** The same for vector clocks that carry each node's id, and so need no registry of numbers. */
@@ -73,13 +77,13 @@ class VectorSizes {
 
 export function exactTruth(
   { nodes, nodeOf, parentsOf }: Trace,
-  pairs: Pairs,
+  sampled: readonly Pairs[],
   onProgress: OnProgress,
 ): Truth {
   const events = nodeOf.length;
   const width = Math.max(1, Math.min(nodes.length, Math.floor(TABLE_ENTRIES / events)));
   const table = new Int32Array(events * width);
-  const ordered = new Uint8Array(pairs.later.length);
+  const samples = sampled.map((each) => ({ ...each, ordered: new Uint8Array(each.later.length) }));
   const sizes = new VectorSizes(events);
 
   for (let firstNode = 0; firstNode < nodes.length; firstNode += width) {
@@ -99,18 +103,17 @@ export function exactTruth(
       if (node >= firstNode && node < firstNode + width) table[at + node - firstNode]++;
       sizes.add(event, firstNode, table, at, width);
     }
-    pairs.earlier.forEach((earlier, i) => {
-      const column = nodeOf[earlier] - firstNode;
-      if (column < 0 || column >= width) return;
-      ordered[i] = Number(
-        table[pairs.later[i] * width + column] >= table[earlier * width + column],
-      );
-    });
+    for (const { earlier, later, ordered } of samples) {
+      earlier.forEach((event, i) => {
+        const column = nodeOf[event] - firstNode;
+        if (column < 0 || column >= width) return;
+        ordered[i] = Number(table[later[i] * width + column] >= table[event * width + column]);
+      });
+    }
     onProgress(Math.min(1, (firstNode + width) / nodes.length));
   }
   return {
-    ...pairs,
-    ordered,
+    samples,
     vectorBytes: sizes.total(),
     vectorBytesWithIds: sizes.totalWithIds(),
   };

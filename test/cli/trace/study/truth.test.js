@@ -16,7 +16,7 @@ function expectReachability(trace, events) {
   const pairs = samplePairs(events.length, 300, 20_000, seededRandom(1));
   const ancestors = ancestorsWithin(events, 300);
   const expected = pairs.later.map((later, i) => Number(ancestors(pairs.earlier[i], later)));
-  expect(exactTruth(trace, pairs, () => {}).ordered.join('')).toBe(expected.join(''));
+  expect(exactTruth(trace, [pairs], () => {}).samples[0].ordered.join('')).toBe(expected.join(''));
   expect(new Set(expected).size).toBe(2);
 }
 
@@ -58,7 +58,7 @@ test('a vector clock is sized in the shorter of its two forms', () => {
   for (const node of 'abc') trace.add(node, []);
   trace.add('c', [0, 1]);
   // [1] dense; [0,1] either; [0,0,1] sparse; [1,1,2] dense.
-  expect(exactTruth(trace, samplePairs(4, 1, 0), () => {})).toMatchObject({
+  expect(exactTruth(trace, [], () => {})).toMatchObject({
     vectorBytes: 2 + 3 + 3 + 4,
     // Four lengths, and six entries of an id and a count.
     vectorBytesWithIds: 4 + 6 * 17,

@@ -1,5 +1,6 @@
 /** Common exports of spans that are not read, and what to export instead. */
-import { COLLECTOR } from '../../../input/protobuf.js';
+
+const COLLECTOR = 'the OpenTelemetry Collector\'s file exporter with "format: json"';
 
 export const CONSOLE_OUTPUT = `this is an OpenTelemetry SDK's console output, which is not read; export OTLP JSON instead, as from ${COLLECTOR}`;
 
