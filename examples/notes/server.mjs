@@ -90,6 +90,8 @@ async function answer(request, response) {
 const server = createServer(async (request, response) => {
   try {
     const [type, body] = (await answer(request, response)) ?? [];
+    // The page tells by this header that an answer is ours, and no proxy's.
+    if (type) response.setHeader('notes-app', 'true');
     response.writeHead(type ? 200 : 404, { 'content-type': type ?? 'text/plain' }).end(body);
   } catch (error) {
     const isBusy = error instanceof BloomClockError && error.code === 'CONTENDED';

@@ -409,6 +409,104 @@ const conflictOf = (...values) =>
     .map((value, i) => new RecordClock({ now: () => i }).write(value))
     .reduce((a, b) => a.merge(b));
 
+const maintenance = (response) =>
+  response.writeHead(200, { 'content-type': 'text/html' }).end('<h1>Back soon</h1>');
+
+test.each(['Control+z', 'Control+Shift+z'])('%s does not cross notes', async (keys) => {
+  const [one, two] = ['one', 'two'].map((name) => `${name}-${keys.length}`);
+  for (const key of [one, two]) await put(key, new RecordClock().write(key));
+  const page = await openNote(one);
+  await page.focus('#text');
+  await page.keyboard.press('Control+a');
+  await page.keyboard.type('typed');
+  await page.keyboard.press('Backspace');
+  if (keys.includes('Shift')) await page.keyboard.press('Control+z');
+  const left = await page.inputValue('#text');
+  await page.click(`#list [value=${two}]`);
+  await page.focus('#text');
+  for (let i = 0; i < 3; i++) await page.keyboard.press(keys);
+  expect(await page.inputValue('#text')).toBe(two);
+  await type(page, '!');
+  await page.keyboard.press('Control+z');
+  expect(await page.inputValue('#text')).toBe(two);
+  await soon(() => page.textContent('#status')).toBe('Synced');
+  expect([await valuesOf(one), await valuesOf(two)]).toEqual([[left], [two]]);
+});
+
+test('undo does not take back what another device wrote', async () => {
+  await put('undone', new RecordClock().write('tea'));
+  const [a, b] = [await openNote('undone'), await openNote('undone')];
+  await a.focus('#text');
+  await a.keyboard.press('Control+a');
+  await a.keyboard.type('milk');
+  await a.keyboard.press('Backspace');
+  await soon(() => b.inputValue('#text')).toBe('mil');
+  await type(b, 'let and rye');
+  await soon(() => a.inputValue('#text')).toBe('millet and rye');
+  for (let i = 0; i < 3; i++) await a.keyboard.press('Control+z');
+  expect(await a.inputValue('#text')).toBe('millet and rye');
+});
+
+test('a caret on the last line stays, and in view, when lines come above and below', async () => {
+  const draft = new RecordClock().edit();
+  await put('last', draft.save('line 1\nline 2'));
+  const page = await openNote('last');
+  await page.locator('#text').evaluate((box) => (box.focus(), box.setSelectionRange(10, 10)));
+  const text = `${'wraps '.repeat(200)}\n${LINES}!\nline 2\n${LINES}`.replaceAll(
+    'line 2\nline 3',
+    'x',
+  );
+  await put('last', draft.save(text));
+  await soon(() => page.inputValue('#text')).toBe(text);
+  const scrolled = () => page.locator('#text').evaluate((box) => box.scrollTop);
+  const before = await scrolled();
+  // Typing scrolls the box only if the caret is out of view.
+  await page.keyboard.type('^');
+  expect(await page.inputValue('#text')).toBe(text.replace('!\nline 2', '!\nlin^e 2'));
+  expect([await scrolled(), before > 500]).toEqual([before, true]);
+});
+
+test('a maintenance page does not replace the app for a device that then goes offline', async () => {
+  await put('kept', new RecordClock().write('chard'));
+  const page = await openNote('kept');
+  await page.evaluate(() => globalThis.navigator.serviceWorker.ready.then(() => {}));
+  onTestFinished(() => (breakServer = undefined));
+  for (breakServer of [maintenance, (response) => response.destroy()]) await page.reload();
+  expect(await page.textContent('h1')).toBe('Notes');
+  await button(page, 'chard').click();
+});
+
+test('a sync waits for an input method, and leaves only the chosen characters', async () => {
+  await put('ime', new RecordClock().write('tea '));
+  const [a, b] = [await openNote('ime'), await openNote('ime')];
+  await type(a, '');
+  const input = await a.context().newCDPSession(a);
+  await input.send('Input.imeSetComposition', { text: 'cha', selectionStart: 3, selectionEnd: 3 });
+  await sleep(1500);
+  await b.fill('#text', 'green tea ');
+  await soon(() => a.textContent('#list [value=ime]')).toMatch(/green/);
+  await input.send('Input.insertText', { text: '茶' });
+  await soon(async () => (await valuesOf('ime')).sort()).toEqual(['green tea ', 'tea 茶']);
+});
+
+test('blank versions and titles have words, and every button suits a thumb', async () => {
+  await put('blank', conflictOf('', '\u200b\u2060'));
+  const page = await openNote('blank', PHONE);
+  expect(await page.locator('#others li').allTextContents()).toEqual(['(empty)']);
+  expect(await page.textContent('[aria-current]')).toBe('Untitled (conflict)');
+  for (const each of await page.locator('button, [type=button], label').all())
+    expect((await each.boundingBox()).height).toBeGreaterThanOrEqual(44);
+});
+
+test('the notice of a delete goes when the note comes back', async () => {
+  await put('back', new RecordClock().write('limes'));
+  const page = await openNote('back');
+  await page.click('#delete');
+  await soon(() => page.textContent('#notice')).toMatch(/deleted/);
+  await put('back', new RecordClock().write('limes, edited elsewhere'));
+  await soon(() => page.textContent('#notice')).toBe('');
+});
+
 test('a caret stays with its text while another device edits the first line and the last', async () => {
   await put('forty', new RecordClock().write(LINES));
   const [a, b] = [await openNote('forty'), await openNote('forty')];
@@ -439,7 +537,8 @@ test('a caret or a selection is carried through any changes', async () => {
     ['tea[]\nrice', 'tea[], milk\nbrown rice'],
     ['😀 a[]b 😀', '😁😀 a[]b 😁'],
     ['keep\ngo[]ne\nrest', 'keep\n[]rest'],
-    ['[]', '[]new'],
+    ['one\ntw[]o', 'one two\ntw[]o\ntwo three'],
+    ['[]', 'new[]'],
     ['all[]', '[]'],
   ];
   for (const [before, after] of cases) {
@@ -463,6 +562,8 @@ test.each([
     (response) => response.writeHead(502).end('<html>Bad gateway</html>'.repeat(99)),
     'the server answered 502',
   ],
+  ['is in maintenance', maintenance, 'something else answered for the server'],
+  ['never answers', () => true, 'waiting for the server'],
   ['drops the connection', (response) => response.destroy(), 'no answer from the server'],
 ])('when the server %s, the error is short and the list keeps its room', async (_, answer, why) => {
   await put('roomy', new RecordClock().write('roomy', '', { id: 'once' }));
@@ -565,6 +666,7 @@ test('working offline holds for every tab, and across a reload', async () => {
 
 test.each([
   ['answers 502', (response) => response.writeHead(502).end('Bad gateway')],
+  ['is in maintenance', maintenance],
   ['hangs', () => true],
   ['stops halfway', (response) => (response.write('<p>'), true)],
 ])('the page opens when the server %s', async (_, answer) => {

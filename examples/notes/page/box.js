@@ -33,7 +33,23 @@ function moved(at, old, text, isStart, [diff, ...finer] = [diffLines, diffChars]
 }
 
 /**
- * Setting `value` would move the caret to the end. This keeps it, and any selection, beside the same words.
+ * How high some text is in the box, where long lines wrap.
+ * @param {HTMLInputElement | HTMLTextAreaElement} box
+ * @param {string} text
+ */
+function heightOf(box, text) {
+  const copy = /** @type {HTMLTextAreaElement} */ (box.cloneNode());
+  copy.style.cssText = `height: 0; width: ${box.offsetWidth}px`;
+  copy.value = text;
+  box.after(copy);
+  const { scrollHeight } = copy;
+  copy.remove();
+  return scrollHeight;
+}
+
+/**
+ * Setting `value` would move the caret to the end. This keeps it, and any selection, beside the same
+ * words, and keeps its line at the same height on the screen.
  * @param {HTMLInputElement | HTMLTextAreaElement} box
  * @param {string} text
  */
@@ -42,7 +58,10 @@ export function replaceText(box, text) {
   const [start, end] = [box.selectionStart ?? 0, box.selectionEnd ?? 0];
   if (old === text) return;
   box.value = text;
-  const [from, to] = [moved(start, old, box.value, start < end), moved(end, old, box.value, false)];
+  // Without a line break, the last line would not match itself once another follows it.
+  const [before, after] = [`${old}\n`, `${box.value}\n`];
+  const [from, to] = [moved(start, before, after, start < end), moved(end, before, after, false)];
+  const shift = heightOf(box, after.slice(0, to)) - heightOf(box, old.slice(0, end));
   box.setSelectionRange(from, to, selectionDirection ?? 'none');
-  box.scrollTop = scrollTop;
+  box.scrollTop = scrollTop + shift;
 }

@@ -11,13 +11,28 @@ import { isDeleted, latestOf, siblingsOf, textOf, versionsOf } from './versions.
 /** @typedef {import('./store.js').Note} Note */
 
 const records = new RecordClock();
-const text = element('text');
+let text = element('text');
+/** Whether an input method has letters in the text box that are not chosen yet. */
+let isComposing = false;
 
 /**
  * The open note. `shown` is the version in the text box, and `others` are the versions listed below it.
  * @type {{ key: string, draft: import('bloom-clock/records').Draft<string | null>, shown: Note, others: Note[] } | undefined}
  */
 let editor;
+/** @type {string | undefined} The note that the notice is about. */
+let deletedKey;
+
+/**
+ * Only a new text box has no history. In the old one, undo would bring back another note's text.
+ * @param {string} value
+ */
+function renewBox(value) {
+  const box = /** @type {HTMLInputElement} */ (text.cloneNode());
+  text.replaceWith(box);
+  text = Object.assign(box, { value });
+  isComposing = false;
+}
 
 /**
  * The text box and its draft always change together.
@@ -26,7 +41,7 @@ let editor;
  */
 function open(key, shown) {
   if (key === editor?.key) replaceText(text, textOf(shown));
-  else text.value = textOf(shown);
+  else renewBox(textOf(shown));
   editor = { key, draft: records.edit(shown), shown, others: [] };
   text.disabled = element('delete').disabled = false;
   element('notice').textContent = '';
@@ -39,10 +54,11 @@ function open(key, shown) {
  */
 function close(why) {
   const hadFocus = element('editor').contains(document.activeElement);
-  editor = undefined;
+  [deletedKey, editor] = [editor?.key, undefined];
   element('notice').textContent = why;
   if (hadFocus || document.activeElement === document.body) element('notice').focus();
-  text.value = element('saved').value = '';
+  renewBox('');
+  element('saved').value = '';
   text.disabled = element('delete').disabled = true;
   markOpen(undefined);
   listVersions([], keep);
@@ -79,6 +95,8 @@ function showOpenNote() {
   const note = editor && notes.get(editor.key);
   // Until the latest keystroke is stored, there is nothing to compare the text box with.
   if (!editor || !note?.includes(editor.shown.context)) return;
+  // To change the text now would leave the input method's letters in it.
+  if (isComposing) return;
   const { key, shown } = editor;
   if (isDeleted(note)) return close('This note was deleted elsewhere.');
   const versions = versionsOf(note);
@@ -106,12 +124,18 @@ function choose(key, note) {
 watchers.push((key) => {
   const note = Versioned.from(notes.get(key));
   listNote(key, note, () => choose(key, note.merge(unsaved.get(key))));
+  if (key === deletedKey && !isDeleted(note)) element('notice').textContent = '';
   if (key !== editor?.key) return;
   markOpen(key);
   showOpenNote();
 });
 
-text.oninput = () => save(text.value);
+element('editor').oninput = ({ target }) => target === text && save(text.value);
+addEventListener('compositionstart', () => (isComposing = true));
+addEventListener('compositionend', () => {
+  isComposing = false;
+  showOpenNote();
+});
 element('new').onclick = () => {
   choose(`${Date.now()}-${crypto.randomUUID()}`, Versioned.from());
   text.focus();

@@ -1,6 +1,6 @@
 // The list of notes, and the list of the open note's other versions. Both change their items in place,
 // because an item that is made anew loses the focus, and any click that has begun on it.
-import { isDeleted, titleOf } from './versions.js';
+import { isDeleted, labelOf, titleOf } from './versions.js';
 
 /** @typedef {import('./store.js').Note} Note */
 
@@ -66,7 +66,7 @@ export function listVersions(versions, onKeep) {
     old.delete(item);
     items.set(item, version);
     const [text, keep] = /** @type {HTMLElement[]} */ ([...item.children]);
-    text.textContent = version.values[0] ?? '(deleted)';
+    text.textContent = labelOf(version.values[0]);
     keep.onclick = () => onKeep(version);
   }
   const losesFocus = [...old.keys(), ...(versions.length > 0 ? [] : [element('conflict')])];

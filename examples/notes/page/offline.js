@@ -2,17 +2,26 @@
 const FILES = ['/', '/editor.js'];
 const PATIENCE_MS = 2000;
 
+/**
+ * It fails, and leaves the copy alone, unless our own server sends the whole file in time.
+ * @param {string} path
+ */
+async function refresh(path) {
+  const response = await fetch(path, { signal: AbortSignal.timeout(PATIENCE_MS) });
+  // A proxy may answer with a page of its own, and even with status 200.
+  if (!response.headers.has('notes-app')) throw new Error(`${path} is not from the notes server`);
+  await (await caches.open('page')).put(path, response);
+}
+
 addEventListener('install', (event) => {
-  const stored = caches.open('page').then((cache) => cache.addAll(FILES));
-  /** @type {Event & { waitUntil(work: Promise<void>): void }} */ (event).waitUntil(stored);
+  const stored = Promise.all(FILES.map(refresh));
+  /** @type {Event & { waitUntil(work: unknown): void }} */ (event).waitUntil(stored);
 });
 
 /** @param {string} path */
 async function fileAt(path) {
-  const cache = await caches.open('page');
-  // This fails, and leaves the copy alone, unless the server sends the whole file in time.
-  await cache.add(new Request(path, { signal: AbortSignal.timeout(PATIENCE_MS) })).catch(() => {});
-  return (await cache.match(path)) ?? fetch(path);
+  await refresh(path).catch(() => {});
+  return (await caches.match(path)) ?? fetch(path);
 }
 
 addEventListener('fetch', (event) => {

@@ -5,6 +5,8 @@ import { isOffline, sync, unsent } from './sync.js';
 
 /** @typedef {import('./store.js').Note} Note */
 
+const PATIENCE_MS = 2000;
+
 /** @type {Map<string, Note>} Writes that are not stored yet. They stay here until they are. */
 export const unsaved = new Map();
 /** Why the latest sync failed or did not run. */
@@ -41,10 +43,16 @@ export async function keepSyncing() {
   for (;;) {
     // A write that the disk refused is tried again.
     if (unsaved.size > 0) void storeUnsaved();
+    // A slow exchange goes on, since it may be a large one, but the status must not say that all is well.
+    const slow = setTimeout(() => {
+      trouble ||= 'Not synced: waiting for the server';
+      showStatus();
+    }, PATIENCE_MS);
     trouble = await sync().then(
       () => '',
       (error) => (isOffline() ? 'Offline' : `Not synced: ${error.message}`),
     );
+    clearTimeout(slow);
     showStatus();
     await new Promise((wake) => setTimeout(wake, 500));
   }

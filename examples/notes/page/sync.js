@@ -38,6 +38,7 @@ async function call(path, options) {
   if (!response) throw new Error('no answer from the server');
   // The body may be a proxy's whole page.
   if (!response.ok) throw new Error(`the server answered ${response.status}`);
+  if (!response.headers.has('notes-app')) throw new Error('something else answered for the server');
   return response;
 }
 

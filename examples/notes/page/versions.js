@@ -4,6 +4,8 @@
 
 const TITLE_CHARACTERS = 20;
 const segmenter = new Intl.Segmenter();
+/** From the first character that can be seen to the end of its line. */
+const VISIBLE = /[^\s\p{Cc}\p{Default_Ignorable_Code_Point}\u2800].*/u;
 
 export const siblingsOf = (/** @type {Note} */ note) =>
   note.values.map((_, index) => note.pick(index));
@@ -29,13 +31,16 @@ export const latestOf = (/** @type {Note} */ note) =>
 export const textOf = (/** @type {Note} */ note) =>
   [...new Set(note.values)].filter((value) => value !== null).join('\n');
 
+export const labelOf = (/** @type {string | null} */ value) =>
+  value === null ? '(deleted)' : VISIBLE.test(value) ? value : '(empty)';
+
 /**
  * The start of the first line that is not blank. It counts characters as a reader does, so that no emoji is cut in half.
  * @param {Note} note
  */
 export function titleOf(note) {
   let [title, length] = ['', 0];
-  const [line] = textOf(latestOf(note)).trimStart().split('\n', 1);
+  const [line] = VISIBLE.exec(textOf(latestOf(note))) ?? [''];
   for (const { segment } of segmenter.segment(line)) {
     if (length++ === TITLE_CHARACTERS) break;
     title += segment;

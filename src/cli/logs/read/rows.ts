@@ -22,8 +22,10 @@ let latest: { text: string; separator: string; row: Row } | undefined;
 export function cellsOf(text: string, separator: string): Row {
   if (latest?.text === text && latest.separator === separator) return latest.row;
   const { parser, padding } = (readers[separator] ??= readerOf(separator));
-  const plain = text.includes(`${separator} `) ? text.replace(padding, '$1$2') : text;
-  const { data, errors } = parser.parse(plain, 0, false) as Papa.ParseResult<string[]>;
+  const parse = (row: string) => parser.parse(row, 0, false) as Papa.ParseResult<string[]>;
+  let { data, errors } = parse(text);
+  if (data.at(0)?.some((cell) => cell[0] === ' '))
+    ({ data, errors } = parse(text.replace(padding, '$1$2')));
   // Some exports write each value as JSON, and so in quotes of its own.
   const cells = (data.at(0) ?? ['']).map((cell) =>
     cell[0] === '"' && /^"[^"]*"$/.test(cell) ? cell.slice(1, -1) : cell,
