@@ -417,15 +417,17 @@ test.each(['Control+z', 'Control+Shift+z'])('%s does not cross notes', async (ke
   for (const key of [one, two]) await put(key, new RecordClock().write(key));
   const page = await openNote(one);
   await page.focus('#text');
+  await page.keyboard.type('typed\nlines');
   await page.keyboard.press('Control+a');
-  await page.keyboard.type('typed');
   await page.keyboard.press('Backspace');
   if (keys.includes('Shift')) await page.keyboard.press('Control+z');
   const left = await page.inputValue('#text');
   await page.click(`#list [value=${two}]`);
   await page.focus('#text');
-  for (let i = 0; i < 3; i++) await page.keyboard.press(keys);
-  expect(await page.inputValue('#text')).toBe(two);
+  for (const each of [keys, 'Control+z', 'Control+Shift+z']) {
+    await page.keyboard.press(each);
+    expect(await page.inputValue('#text')).toBe(two);
+  }
   await type(page, '!');
   await page.keyboard.press('Control+z');
   expect(await page.inputValue('#text')).toBe(two);
@@ -433,15 +435,14 @@ test.each(['Control+z', 'Control+Shift+z'])('%s does not cross notes', async (ke
   expect([await valuesOf(one), await valuesOf(two)]).toEqual([[left], [two]]);
 });
 
-test('undo does not take back what another device wrote', async () => {
+test('undo does not write stale text into what another device wrote', async () => {
   await put('undone', new RecordClock().write('tea'));
   const [a, b] = [await openNote('undone'), await openNote('undone')];
   await a.focus('#text');
   await a.keyboard.press('Control+a');
-  await a.keyboard.type('milk');
   await a.keyboard.press('Backspace');
-  await soon(() => b.inputValue('#text')).toBe('mil');
-  await type(b, 'let and rye');
+  await soon(() => b.inputValue('#text')).toBe('');
+  await type(b, 'millet and rye');
   await soon(() => a.inputValue('#text')).toBe('millet and rye');
   for (let i = 0; i < 3; i++) await a.keyboard.press('Control+z');
   expect(await a.inputValue('#text')).toBe('millet and rye');
@@ -546,8 +547,8 @@ test('a caret or a selection is carried through any changes', async () => {
       (area, [old, next]) => {
         area.value = old.replace(/[[\]]/g, '');
         area.setSelectionRange(old.indexOf('['), old.indexOf(']') - 1);
-        globalThis.box.replaceText(area, next.replace(/[[\]]/g, ''));
-        const { value, selectionStart: from, selectionEnd: to } = area;
+        const box = globalThis.box.replaceText(area, next.replace(/[[\]]/g, ''));
+        const { value, selectionStart: from, selectionEnd: to } = box;
         return `${value.slice(0, from)}[${value.slice(from, to)}]${value.slice(to)}`;
       },
       [before, after],

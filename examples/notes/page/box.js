@@ -34,11 +34,11 @@ function moved(at, old, text, isStart, [diff, ...finer] = [diffLines, diffChars]
 
 /**
  * How high some text is in the box, where long lines wrap.
- * @param {HTMLInputElement | HTMLTextAreaElement} box
+ * @param {HTMLInputElement} box
  * @param {string} text
  */
 function heightOf(box, text) {
-  const copy = /** @type {HTMLTextAreaElement} */ (box.cloneNode());
+  const copy = /** @type {HTMLInputElement} */ (box.cloneNode());
   copy.style.cssText = `height: 0; width: ${box.offsetWidth}px`;
   copy.value = text;
   box.after(copy);
@@ -48,20 +48,35 @@ function heightOf(box, text) {
 }
 
 /**
- * Setting `value` would move the caret to the end. This keeps it, and any selection, beside the same
- * words, and keeps its line at the same height on the screen.
- * @param {HTMLInputElement | HTMLTextAreaElement} box
+ * Puts a new box in the old one's place. Only that clears its history, from which undo would bring back
+ * text that belongs to another note, or to an older version.
+ * @param {HTMLInputElement} old
+ * @param {string} value
+ */
+export function renew(old, value) {
+  const box = Object.assign(/** @type {HTMLInputElement} */ (old.cloneNode()), { value });
+  old.after(box);
+  if (old === document.activeElement) box.focus({ preventScroll: true });
+  old.remove();
+  return box;
+}
+
+/**
+ * Gives a box with the new text. The caret and any selection stay beside the same words, and at the same
+ * height on the screen.
+ * @param {HTMLInputElement} old
  * @param {string} text
  */
-export function replaceText(box, text) {
-  const { value: old, selectionDirection, scrollTop } = box;
-  const [start, end] = [box.selectionStart ?? 0, box.selectionEnd ?? 0];
-  if (old === text) return;
-  box.value = text;
+export function replaceText(old, text) {
+  const { value, selectionDirection, scrollTop } = old;
+  const [start, end] = [old.selectionStart ?? 0, old.selectionEnd ?? 0];
+  if (value === text) return old;
+  const box = renew(old, text);
   // Without a line break, the last line would not match itself once another follows it.
-  const [before, after] = [`${old}\n`, `${box.value}\n`];
+  const [before, after] = [`${value}\n`, `${box.value}\n`];
   const [from, to] = [moved(start, before, after, start < end), moved(end, before, after, false)];
-  const shift = heightOf(box, after.slice(0, to)) - heightOf(box, old.slice(0, end));
+  const shift = heightOf(box, after.slice(0, to)) - heightOf(box, before.slice(0, end));
   box.setSelectionRange(from, to, selectionDirection ?? 'none');
   box.scrollTop = scrollTop + shift;
+  return box;
 }

@@ -1,7 +1,7 @@
 // The page. Only the user's own actions write; showing a note or a conflict never does.
 import { RecordClock, Versioned } from 'bloom-clock/records';
 
-import { replaceText } from './box.js';
+import { renew, replaceText } from './box.js';
 import { element, listNote, listVersions, markOpen } from './lists.js';
 import { keepSyncing, storeUnsaved, unsaved } from './saving.js';
 import { load, notes, watchers } from './store.js';
@@ -24,24 +24,12 @@ let editor;
 let deletedKey;
 
 /**
- * Only a new text box has no history. In the old one, undo would bring back another note's text.
- * @param {string} value
- */
-function renewBox(value) {
-  const box = /** @type {HTMLInputElement} */ (text.cloneNode());
-  text.replaceWith(box);
-  text = Object.assign(box, { value });
-  isComposing = false;
-}
-
-/**
  * The text box and its draft always change together.
  * @param {string} key
  * @param {Note} shown
  */
 function open(key, shown) {
-  if (key === editor?.key) replaceText(text, textOf(shown));
-  else renewBox(textOf(shown));
+  text = (key === editor?.key ? replaceText : renew)(text, textOf(shown));
   editor = { key, draft: records.edit(shown), shown, others: [] };
   text.disabled = element('delete').disabled = false;
   element('notice').textContent = '';
@@ -57,7 +45,7 @@ function close(why) {
   [deletedKey, editor] = [editor?.key, undefined];
   element('notice').textContent = why;
   if (hadFocus || document.activeElement === document.body) element('notice').focus();
-  renewBox('');
+  text = renew(text, '');
   element('saved').value = '';
   text.disabled = element('delete').disabled = true;
   markOpen(undefined);
@@ -82,7 +70,7 @@ function resolve(value) {
   if (!editor) return;
   const all = editor.others.reduce((merged, other) => merged.merge(other), editor.shown);
   open(editor.key, all);
-  text.value = value ?? textOf(all);
+  text = renew(text, value ?? textOf(all));
   save(value === null ? null : text.value);
   if (value === null) return close('The note was deleted.');
   listVersions([], keep);
