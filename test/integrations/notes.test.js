@@ -76,7 +76,12 @@ async function openTab(device) {
 }
 
 async function type(page, words) {
-  await page.locator('#text').evaluate((box) => (box.focus(), box.setSelectionRange(1e9, 1e9)));
+  // In one step, since a sync may replace the box.
+  await page.evaluate(() => {
+    const box = globalThis.document.getElementById('text');
+    box.focus();
+    box.setSelectionRange(1e9, 1e9);
+  });
   await page.keyboard.insertText(words);
 }
 
