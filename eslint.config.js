@@ -38,7 +38,7 @@ const PARTS = {
     ['monitor/'],
   ],
   gate: [
-    ['marks', 'timers', 'report'],
+    ['marks', 'timers', 'report', 'busy-map', 'mark-map'],
     ['stores/', 'reading'],
     ['line/'],
     ['room/'],

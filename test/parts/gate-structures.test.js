@@ -1,11 +1,12 @@
 // The gate's structures, each beside a plain model, with limits that are small enough to reach.
 import { afterEach, expect, test, vi } from 'vitest';
 
+import { BusyMap } from '../../src/gate/busy-map.js';
+import { MarkHash, MarkMap } from '../../src/gate/mark-map.js';
 import { keyOf } from '../../src/gate/marks.js';
 import { Heap } from '../../src/gate/room/heap.js';
 import { Polls } from '../../src/gate/room/polls.js';
 import { Whereabouts } from '../../src/gate/room/whereabouts.js';
-import { MarkHash } from '../../src/gate/stores/latest-marks.js';
 import { randomFrom } from '../helpers/arbitraries.js';
 
 const range = (length, item = (i) => i) => Array.from({ length }, (_, i) => item(i));
@@ -59,11 +60,9 @@ test('whereabouts are those of a plain list', () => {
   };
   for (let now = 1; now < 3000; now++) {
     const isNew = random(12) >= inside.length;
-    const held = isNew
-      ? { key: keyOf(markOf(now)), stage: 'outside' }
-      : inside[random(inside.length)];
+    const held = isNew ? { mark: markOf(now), stage: 'outside' } : inside[random(inside.length)];
     const stages = isNew ? ['causes', 'place', 'handler'] : NEXT[held.stage];
-    here.move(held.key, held.stage, (held.stage = stages[random(stages.length)]), now);
+    here.move(held.mark, held.stage, (held.stage = stages[random(stages.length)]), now);
     if (held.stage === 'handler') lastStart = held.began = now;
     inside = [...new Set([...inside, held])].filter(({ stage }) => stage !== 'outside');
     for (const each of [held, ...inside]) {
@@ -73,8 +72,8 @@ test('whereabouts are those of a plain list', () => {
         handler: each.began + 50,
         outside: -Infinity,
       };
-      expect(here.untilForOthers(each.key)).toBe(expected[each.stage]);
-      expect(here.until(each.key)).toBe({ ...expected, place: Infinity }[each.stage]);
+      expect(here.untilForOthers(each.mark)).toBe(expected[each.stage]);
+      expect(here.until(each.mark)).toBe({ ...expected, place: Infinity }[each.stage]);
     }
   }
 });
@@ -100,4 +99,22 @@ test('a poll is bounded and has the oldest item, and every item has its turn', a
   }
   for (const item of present.keys()) polls.delete(item);
   expect(vi.getTimerCount()).toBe(0);
+});
+
+test('the gate’s two maps do what a Map does, as they fill and empty', () => {
+  const [random, plain, busy, marked] = [randomFrom(5), new Map(), new BusyMap(), new MarkMap()];
+  for (let step = 0; step < 60_000; step++) {
+    const mark = { channel: `c${random(2)}`, id: random(20), time: random(20) / 1024 };
+    const [key, isFilling] = [keyOf(mark), step % 20_000 < 8000];
+    if (busy.get(key) !== plain.get(key) || marked.get(mark) !== plain.get(key)) expect.fail(key);
+    if (plain.has(key) && (!isFilling || random(4) === 0)) {
+      for (const map of [plain, busy]) map.delete(key);
+      marked.delete(mark);
+    } else if (isFilling && !plain.has(key)) {
+      for (const map of [plain, busy]) map.set(key, step);
+      marked.add(mark, step);
+    }
+    if (step % 500 === 0)
+      expect([busy.first(), marked.size]).toEqual([[...plain.values()], plain.size]);
+  }
 });

@@ -4,6 +4,7 @@
  * until its traffic deletes it, so whatever a failed call had is tried again.
  */
 import { BloomClockError } from '../../base/errors.js';
+import { BusyMap } from '../busy-map.js';
 import { Alarm, soon } from '../timers.js';
 import type { Health, Method } from './health.js';
 
@@ -48,7 +49,7 @@ interface Gathering {
 }
 
 export class Lane<Item> {
-  readonly #items = new Set<Item>();
+  #items = new BusyMap<Item, Item>();
   #running: Call<Item> | undefined;
   #lastFailed: readonly Item[] = [];
   #gathering: Gathering | undefined;
@@ -68,7 +69,7 @@ export class Lane<Item> {
   }
 
   add(item: Item): void {
-    this.#items.add(item);
+    this.#items.set(item, item);
     this.#startSoon();
   }
 
@@ -80,13 +81,11 @@ export class Lane<Item> {
 
   /** Those that have waited longest. */
   first(most: number): Item[] {
-    const items: Item[] = [];
-    for (const item of this.#items) if (items.push(item) === most) break;
-    return items;
+    return this.#items.first(most);
   }
 
   clear(): void {
-    this.#items.clear();
+    this.#items = new BusyMap();
     this.#onEmpty?.();
   }
 
@@ -183,7 +182,7 @@ export class Lane<Item> {
     if (this.traffic.probesWhenIdle && (isFirst || !(isProbe || isRepeat)))
       this.#lastFailed = items;
     // The next probe is of another item, in case the store refuses only this one.
-    if (isProbe && this.#items.delete(items[0])) this.#items.add(items[0]);
+    if (isProbe && this.#items.delete(items[0])) this.#items.set(items[0], items[0]);
     this.traffic.stalled(this.health.failed(this.traffic.method, thrown, sawLateAnswer));
     if (isTimeout) return this.#startSoon();
     if (this.#items.size > 0 || this.#lastFailed.length > 0) this.#after(this.#pause, this.#start);

@@ -101,6 +101,7 @@ export class Talk implements Traffic<Unsent> {
   }
 
   #missEcho(): void {
+    if (this.#unheard === 0) return;
     if (this.#unheard++ < MOST_UNHEARD) return void this.#send([PROBE]).catch(() => {});
     this.#unheard = 0;
     if (this.#listening) void stopListening(this.#listening);
@@ -110,7 +111,6 @@ export class Talk implements Traffic<Unsent> {
 
   hear(text: unknown): void {
     this.#unheard = 0;
-    this.#echo.clear();
     this.health.answered('listen', 'in full');
     const news = newsIn(text);
     if (news === undefined || !this.hearer.isInterested(news)) return;

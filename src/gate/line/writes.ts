@@ -1,6 +1,7 @@
 /** Takes marks to the store, and keeps trying for those that the store did not take. */
 import { BloomClockError } from '../../base/errors.js';
-import { type GateStore, keyOf, type Mark } from '../marks.js';
+import { MarkMap } from '../mark-map.js';
+import type { GateStore, Mark } from '../marks.js';
 import { Alarm, elapsedMs } from '../timers.js';
 import type { Health } from './health.js';
 import { Lane, type Traffic } from './lane.js';
@@ -16,7 +17,7 @@ class Ticket {
 }
 
 interface Unstored {
-  readonly key: string;
+  readonly mark: Mark;
   readonly form: Mark;
   readonly ticket: Ticket;
   /** For a caller that goes on waiting after its ticket has ended. */
@@ -30,7 +31,7 @@ export class Writes implements Traffic<Unstored> {
   readonly probesWhenIdle = false;
   readonly #lane: Lane<Unstored>;
   /** The lane's items by their marks. Of several with one mark, it has the first. */
-  readonly #byMark = new Map<string, Unstored>();
+  readonly #byMark = new MarkMap<Unstored>();
   readonly #awaited = new Set<Ticket>();
   /** The marks that come between two calls share a ticket, which saves a promise for each. */
   #shared: Ticket | undefined;
@@ -53,12 +54,12 @@ export class Writes implements Traffic<Unstored> {
 
   /** Whether the mark is still on its way to the store. */
   has(mark: Mark): boolean {
-    return this.#byMark.size > 0 && this.#byMark.has(keyOf(mark));
+    return this.#byMark.get(mark) !== undefined;
   }
 
   /** Resolves once the mark is no longer on its way. */
   stored(mark: Mark): Promise<void> {
-    const item = this.#byMark.get(keyOf(mark));
+    const item = this.#byMark.get(mark);
     if (item === undefined) return Promise.resolve();
     return (item.ended ??= new Promise((resolve) => (item.end = resolve)));
   }
@@ -145,15 +146,15 @@ export class Writes implements Traffic<Unstored> {
   }
 
   #add(mark: Mark, form: Mark, ticket: Ticket): Unstored {
-    const item = { key: keyOf(mark), form, ticket };
+    const item = { mark, form, ticket };
     ticket.unstored++;
-    if (!this.#byMark.has(item.key)) this.#byMark.set(item.key, item);
+    if (!this.has(mark)) this.#byMark.add(mark, item);
     this.#lane.add(item);
     return item;
   }
 
   #remove(item: Unstored): boolean {
-    if (this.#byMark.get(item.key) === item) this.#byMark.delete(item.key);
+    if (this.#byMark.get(item.mark) === item) this.#byMark.delete(item.mark);
     item.end?.();
     return this.#lane.delete(item);
   }

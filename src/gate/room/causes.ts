@@ -1,9 +1,10 @@
 /** Which messages wait for which causes. It knows nothing of time. */
-import { keyOf, type Mark } from '../marks.js';
+import { MarkMap } from '../mark-map.js';
+import type { Mark } from '../marks.js';
 import { Cause, type Held } from './held.js';
 
 export class Causes {
-  readonly #all = new Map<string, Cause>();
+  readonly #all = new MarkMap<Cause>();
 
   /** @param onChange A message has come to have no blockers, or to have one again. */
   constructor(private readonly onChange: (held: Held) => void) {}
@@ -12,32 +13,30 @@ export class Causes {
     return this.#all.size;
   }
 
-  get(key: string): Cause | undefined {
-    return this.#all.get(key);
+  get(mark: Mark): Cause | undefined {
+    return this.#all.get(mark);
   }
 
   attach(held: Held, marks: readonly Mark[]): void {
     held.blockers = marks.length;
-    held.causes = marks.map((mark) => {
-      const key = keyOf(mark);
-      const cause = this.#all.get(key)?.addWaiter(held) ?? new Cause(key, mark, held);
-      if (cause.waiterCount === 1) this.#all.set(key, cause);
-      return cause;
-    });
+    held.causes = marks.map(
+      (mark) => this.#all.get(mark)?.addWaiter(held) ?? this.#all.add(mark, new Cause(mark, held)),
+    );
   }
 
   /** Call it once the message has stopped waiting. It gives the causes that nobody waits for any longer. */
   detach(held: Held): Cause[] {
     return held.causes.splice(0).filter((cause) => {
       cause.dropWaiter();
-      return cause.waiterCount === 0 && this.#all.delete(cause.key);
+      if (cause.waiterCount === 0) this.#all.delete(cause.mark);
+      return cause.waiterCount === 0;
     });
   }
 
   /** The cause has been handled, or is too old to wait for. */
   settle(cause: Cause, isTooOld: boolean): void {
     cause.waiterCount = 0;
-    this.#all.delete(cause.key);
+    this.#all.delete(cause.mark);
     for (const held of cause.waiters) {
       if (!held.isWaiting) continue;
       const { causes } = held;

@@ -1,6 +1,6 @@
 /** A message in the gate, and a cause that messages wait for. */
 import type { Signal } from '../../base/signals.js';
-import { keyOf, type Mark } from '../marks.js';
+import type { Mark } from '../marks.js';
 import { elapsedMs } from '../timers.js';
 import type { Deadline } from './deadline.js';
 import type { Slot } from './heap.js';
@@ -20,8 +20,6 @@ export interface Release {
 
 export class Held {
   readonly arrivedAt = elapsedMs();
-  /** That of its mark. */
-  readonly key: string | undefined;
   stage: Stage = 'outside';
   /** Those that are not known to be handled. Some may have been given up. */
   causes: Cause[] = [];
@@ -43,9 +41,7 @@ export class Held {
     readonly mark: Mark | undefined,
     readonly signal: Signal | undefined,
     readonly needsPlace: boolean,
-  ) {
-    this.key = mark && keyOf(mark);
-  }
+  ) {}
 
   get isWaiting(): boolean {
     return this.stage === 'causes' || this.stage === 'place';
@@ -67,7 +63,6 @@ export class Cause {
   timer: Slot<Cause> | undefined = undefined;
 
   constructor(
-    readonly key: string,
     readonly mark: Mark,
     first: Held,
   ) {

@@ -1,6 +1,7 @@
 /** Takes each message through its stages: it waits for its causes, then for a place, and then runs. */
 import { BloomClockError } from '../../base/errors.js';
 import type { Signal } from '../../base/signals.js';
+import { BusyMap } from '../busy-map.js';
 import type { Mark } from '../marks.js';
 import { report } from '../report.js';
 import { elapsedMs } from '../timers.js';
@@ -24,9 +25,9 @@ export class WaitingRoom {
   /** How many handlers have succeeded. */
   successes = 0;
   /** In the order of arrival. */
-  readonly #messages = new Set<Held>();
+  readonly #messages = new BusyMap<number, Held>();
   /** The calls of `waitFor`. */
-  readonly #readers = new Set<Held>();
+  readonly #readers = new BusyMap<number, Held>();
   readonly #signals = new SharedSignals<Held>((held) => this.#turnAway(held));
   readonly #here: Whereabouts;
   readonly #watch: Watch;
@@ -53,7 +54,7 @@ export class WaitingRoom {
 
   list(): { message: unknown; mark?: Mark; missing: Mark[]; waited: number }[] {
     const now = elapsedMs();
-    return Array.from(this.#messages, (held) => ({
+    return this.#messages.first().map((held) => ({
       message: held.message,
       ...(held.mark && { mark: { ...held.mark } }),
       missing: marksOf(held.causes.filter((cause) => cause.isAwaitedBy(held))),
@@ -142,7 +143,7 @@ export class WaitingRoom {
 
   /** Turns away all that wait, and resolves once the handlers have ended and their marks are stored. */
   async close(): Promise<void> {
-    for (const held of [...this.#readers, ...this.#messages]) this.#turnAway(held);
+    for (const held of [...this.#readers.first(), ...this.#messages.first()]) this.#turnAway(held);
     this.pauses.close();
     if (this.#places.taken > 0) await new Promise<void>((resolve) => (this.#onIdle = resolve));
     await this.#watch.line.close();
@@ -151,7 +152,7 @@ export class WaitingRoom {
   #hold(held: Held, causes: readonly Mark[]): Held {
     // This runs the user's code, which may throw, so it comes first.
     if (held.signal) this.#signals.add(held.signal, held);
-    (held.needsPlace ? this.#messages : this.#readers).add(held);
+    (held.needsPlace ? this.#messages : this.#readers).set(held.number, held);
     this.#watch.attach(held, causes);
     this.#queueOrHold(held, held.arrivedAt);
     held.released = new Promise((resolve) => (held.resolve = resolve));
@@ -181,7 +182,7 @@ export class WaitingRoom {
   }
 
   #endWait(held: Held, release: Release | undefined): void {
-    (held.needsPlace ? this.#messages : this.#readers).delete(held);
+    (held.needsPlace ? this.#messages : this.#readers).delete(held.number);
     this.#watch.detach(held);
     held.resolve?.(release);
     if (held.signal) this.#signals.delete(held.signal, held);
@@ -189,18 +190,18 @@ export class WaitingRoom {
 
   /** The message goes unhandled. It is likely to come again soon, so its effects' deadlines start now. */
   #leave(held: Held): void {
-    const { mark, key } = held;
+    const { mark } = held;
     const now = elapsedMs();
-    if (mark && key !== undefined) {
-      this.#watch.heard('left', mark, Math.min(now, this.#here.until(key)));
-      if (this.#here.untilForOthers(key) > now) this.#watch.line.say('left', mark);
+    if (mark) {
+      this.#watch.heard('left', mark, Math.min(now, this.#here.until(mark)));
+      if (this.#here.untilForOthers(mark) > now) this.#watch.line.say('left', mark);
     }
     this.#move(held, 'outside', now);
   }
 
   #move(held: Held, to: Stage, now: number): void {
-    this.#here.move(held.key, held.stage, to, now);
+    this.#here.move(held.mark, held.stage, to, now);
     held.stage = to;
-    if (held.key !== undefined) this.#watch.review(held.key, now);
+    if (held.mark) this.#watch.review(held.mark, now);
   }
 }

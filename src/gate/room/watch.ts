@@ -58,7 +58,7 @@ export class Watch implements Rules {
   attach(held: Held, marks: readonly Mark[]): void {
     this.causes.attach(held, marks);
     for (const cause of held.causes) {
-      const deadline = this.#remembered.size > 0 ? this.#remembered.get(cause.key) : undefined;
+      const deadline = this.#recall(cause.mark);
       if (deadline) this.#learn(cause, deadline);
       cause.isThorough ||= this.wait === 0 || cause.mark.time < this.#since;
       this.line.lookups.ask(cause);
@@ -71,13 +71,13 @@ export class Watch implements Rules {
     for (const cause of this.causes.detach(held)) {
       this.#stopWatching(cause);
       // Whoever calls `waitFor` may choose the marks, and must not push out those of messages.
-      if (cause.deadline && held.needsPlace) this.#remember(cause.key, cause.deadline);
+      if (cause.deadline && held.needsPlace) this.#remember(cause.mark, cause.deadline);
     }
   }
 
-  /** The message with this key has moved within this gate. */
-  review(key: string, now: number): void {
-    const cause = this.#polls.isEmpty ? undefined : this.causes.get(key);
+  /** The message with this mark has moved within this gate. */
+  review(mark: Mark, now: number): void {
+    const cause = this.#polls.isEmpty ? undefined : this.causes.get(mark);
     if (cause) this.#act(cause, now);
   }
 
@@ -88,21 +88,18 @@ export class Watch implements Rules {
   /** News from any gate of the group, which may be this one. */
   heard(news: News, mark: Mark, at?: number): void {
     if (!this.isInterested(news)) return;
-    const key = keyOf(mark);
-    const cause = this.causes.get(key);
-    if (news === 'handled')
-      return cause ? this.#settle(cause, false) : void this.#remembered.delete(key);
+    const cause = this.causes.get(mark);
+    if (news === 'handled') return cause ? this.#settle(cause, false) : this.#forget(mark);
     const now = elapsedMs();
     if (news === 'asked') {
-      if (this.here.untilForOthers(key) > now) this.line.say('coming', mark);
+      if (this.here.untilForOthers(mark) > now) this.line.say('coming', mark);
       else if (this.line.writes.has(mark)) this.line.say('handled', mark);
       return;
     }
-    const old =
-      cause?.deadline ?? this.#remembered.get(key) ?? (news === 'dead' ? UNSEEN : undefined);
+    const old = cause?.deadline ?? this.#recall(mark) ?? (news === 'dead' ? UNSEEN : undefined);
     if (old === undefined) return;
     const deadline = told(old, news, this, at ?? now);
-    if (cause === undefined) return this.#remember(key, deadline);
+    if (cause === undefined) return this.#remember(mark, deadline);
     this.#learn(cause, deadline);
     this.#act(cause, now);
   }
@@ -145,15 +142,26 @@ export class Watch implements Rules {
 
   #learn(cause: Cause, deadline: Deadline): void {
     if (cause.deadline === undefined) {
-      this.#remembered.delete(cause.key);
+      this.#forget(cause.mark);
       this.#polls.add(cause);
     }
     cause.deadline = deadline;
     cause.isThorough = true;
   }
 
-  #remember(key: string, deadline: Deadline): void {
-    if (this.wait === 0 || this.#remembered.set(key, deadline).size <= 1.25 * MOST_REMEMBERED)
+  #recall(mark: Mark): Deadline | undefined {
+    return this.#remembered.size > 0 ? this.#remembered.get(keyOf(mark)) : undefined;
+  }
+
+  #forget(mark: Mark): void {
+    if (this.#remembered.size > 0) this.#remembered.delete(keyOf(mark));
+  }
+
+  #remember(mark: Mark, deadline: Deadline): void {
+    if (
+      this.wait === 0 ||
+      this.#remembered.set(keyOf(mark), deadline).size <= 1.25 * MOST_REMEMBERED
+    )
       return;
     this.#remembered = new Map([...this.#remembered].slice(-MOST_REMEMBERED));
   }
@@ -163,7 +171,7 @@ export class Watch implements Rules {
     while (cause.deadline && cause.waiterCount > 0) {
       const { deadline, givenUpTo, isAwaited } = cause;
       const here = {
-        until: this.here.until(cause.key),
+        until: this.here.until(cause.mark),
         givenUpTo,
         isAwaited,
         isStoreLost: error !== undefined,

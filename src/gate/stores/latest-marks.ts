@@ -2,33 +2,12 @@
  * The marks of one channel with the greatest times. A hash table finds a mark, and a heap finds the
  * earliest. Both are typed arrays, so that the garbage collector has no object to trace for a mark.
  */
-import { STEPS_PER_MS } from '../../backend/table-layout.js';
-import { avalanche } from '../../base/murmur.js';
+import { MarkHash } from '../mark-map.js';
 import type { Verdict } from '../marks.js';
 
 const FIRST_SLOTS = 64;
 /** In place of the id in a slot that is free. */
 const FREE = -1;
-
-/**
- * Spreads marks over some power of two of places. Each 16 bits of a mark have a random multiplier of their
- * own, so whichever two marks a sender picks, they are unlikely to have the same sum.
- */
-export class MarkHash {
-  readonly #multipliers = Int32Array.from({ length: 6 }, () => Math.random() * 2 ** 32);
-
-  placeOf(id: number, time: number, places: number): number {
-    const by = this.#multipliers;
-    const steps = time * STEPS_PER_MS;
-    const low = steps | 0;
-    const high = (steps * 2 ** -32) | 0;
-    const ofId = Math.imul(id & 0xffff, by[0]) + Math.imul(id >>> 16, by[1]);
-    const ofLow = Math.imul(low & 0xffff, by[2]) + Math.imul(low >>> 16, by[3]);
-    const ofHigh = Math.imul(high & 0xffff, by[4]) + Math.imul(high >>> 16, by[5]);
-    // Evenly spaced marks have evenly spaced sums, which would now and then crowd a few places.
-    return avalanche((ofId + ofLow + ofHigh) | 0) & (places - 1);
-  }
-}
 
 export class LatestMarks {
   /** The greatest time of any mark that has been dropped. */
