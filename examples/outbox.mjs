@@ -31,7 +31,8 @@ export async function inTransaction(pool, work) {
 
 /**
  * Each order of an account is a cause of the next. The transaction may be retried, so each attempt has a fork.
- * @type {(request: BloomClock, pool: Pool, account: string, body: string) => Promise<void>}
+ * It gives the fork that published the order.
+ * @type {(request: BloomClock, pool: Pool, account: string, body: string) => Promise<BloomClock>}
  */
 export async function placeOrder(request, pool, account, body) {
   for (let attempt = 1; ; attempt++) {
@@ -50,7 +51,7 @@ export async function placeOrder(request, pool, account, body) {
       });
       // Only now does the request learn of the message.
       request.merge(own.now());
-      return;
+      return own;
     } catch (error) {
       const isConflict = ['40001', '40P01'].includes(Object(error).code);
       if (!isConflict || attempt === 10) throw error;

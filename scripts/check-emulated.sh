@@ -6,7 +6,7 @@ cd "$(dirname "$0")/.."
 export BLOOM_CLOCK_PREBUILDS=$PWD/prebuilds
 unset BLOOM_CLOCK_BACKEND
 job='const { backend, BloomClock } = require("./dist/index.cjs");
-  const [a, b] = ["a", "b"].map((nodeId) => new BloomClock({ nodeId, history: 9, secret: "sixteen or more bytes" }));
+  const [a, b] = ["a", "b"].map((nodeId) => new BloomClock({ nodeId, history: 9, now: () => 0, secret: "sixteen or more bytes" }));
   const list = a.tickMany(Array.from({ length: 99 }, (_, i) => `event ${i}`));
   b.mergeMany(list);
   b.merge(a.tick("an id long enough for lanes").toBytes());

@@ -1,5 +1,13 @@
 # Builds all eight binaries in one place, runs those same files on each platform, and packs them. For a
-# tag, it then publishes once a maintainer approves. docs/development.md has the setup. It has not been run.
+# tag, it then publishes once a maintainer approves. It has not been run.
+#
+# npm trusts a workflow only for a package that exists, so the first publication takes these steps:
+# 1. In the repository's settings, make an environment named `npm`, with the maintainers as its required
+#    reviewers. The workflow refuses to publish without those.
+# 2. Start the workflow by hand, which stops after packing. Download its tarball, and run `npm publish` on
+#    that file from a maintainer's account.
+# 3. In the package's settings on npm, add a trusted publisher: this repository, the workflow `release.yml`,
+#    and the environment `npm`.
 name: Release
 
 on:

@@ -1,5 +1,10 @@
 // The operations that every instruction set provides. Nothing under kernels/ knows about Node, and
 // nothing here checks its arguments: the caller has done that.
+//
+// To add an instruction set, write a vector type like that of avx2.cc in a file of its own.
+// one_lane.h explains the operations, and table_join_short.h lists some optional ones. Declare its
+// kernels here, add the file to binding.gyp and the CPU check to dispatch.cc, and add its name
+// wherever `neon` is listed in src/, bench/ and vitest.config.js.
 #pragma once
 
 #include <cstddef>

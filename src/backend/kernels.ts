@@ -1,3 +1,13 @@
+/**
+ * What every backend provides. To add a kernel:
+ *
+ * 1. Declare it here. The type checker then asks for it in js/, native/ and lease.ts.
+ * 2. Write it once as a template under cpp/kernels/, and list it in algorithms.h.
+ * 3. Write an operation that checks its operands in cpp/operations.cc.
+ * 4. Add any new operand to cpp/workspace.h, cpp/layout.h and `At` in native/index.ts. Raise the protocol
+ *    number on both sides, so that the loader refuses an older binary.
+ * 5. Check it against naive code in test/cpp/, and reach it from test/programs/every-kernel.js.
+ */
 import type { Cells, Region, Row, Run, Shape, WritableRow } from './rows.js';
 
 /** An order is a set of these bits: neither is "equal" and both is "concurrent". */

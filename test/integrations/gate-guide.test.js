@@ -15,12 +15,7 @@ import { newRedis } from './redis.js';
 import { importSample } from './samples.js';
 
 const GUIDE = 'guides/gate.md';
-const clock = new BloomClock({
-  recent: 64,
-  secret: 'sixteen or more bytes',
-  maxDrift: 60_000,
-  strict: true,
-});
+const clock = new BloomClock({ secret: 'sixteen or more bytes' });
 const channels = ['orders', 'charges'];
 const newGate = (more) =>
   new CausalityGate(clock, { channels, store: memoryStore(), wait: 0, ...more });
@@ -35,7 +30,7 @@ beforeAll(async () => {
   const options = '-c default_transaction_isolation=repeatable\\ read';
   pool = new pg.Pool({ ...postgres.settings, options });
   await pool.query(outbox.TABLES);
-  for (const name of ['producer', 'link', 'gate', 'read', 'stuck', 'replay'])
+  for (const name of ['producer', 'link', 'gate', 'park', 'read', 'stuck', 'replay'])
     Object.assign(guide, await importSample(GUIDE, `// ${name}.ts`));
 }, 60_000);
 afterAll(async () => (await pool.end(), postgres.stop(), redis.stop()));
@@ -208,7 +203,7 @@ describe('what goes wrong', () => {
     for (const body of bodies) await guide.publishOrders(request, inTurn.transport, [body]);
     await guide.publishOrders(clock.fork(), batch.transport, bodies);
     const results = [inTurn, batch].map(async ({ sent }) => {
-      const gate = newGate({ wait: Infinity });
+      const gate = newGate({ wait: Infinity, concurrency: Infinity });
       let [running, most] = [0, 0];
       const handler = async () => {
         most = Math.max(most, ++running);
@@ -254,8 +249,8 @@ describe('what goes wrong', () => {
     expect([without.status, without.waited >= 300, withSince.status, withSince.waited]).toEqual([
       'early',
       true,
-      'ready',
-      0,
+      'too-old',
+      expect.toSatisfy((ms) => ms < 300),
     ]);
   });
 
@@ -278,11 +273,12 @@ describe('the limits', () => {
     expect(await lastStatus(...sent, chargeFrom(request))).toBe(status);
   });
 
-  test('a service that refuses a stamp passes none of its past on', async () => {
+  test('after a refused stamp, only a gate’s fork makes its messages open', async () => {
     const forged = { 'bloom-clock': `${flowOn(clock, 'orders')[0]['bloom-clock']}A` };
-    expect(await lastStatus(await newGate().handle(forged, ({ fork }) => chargeFrom(fork)))).toBe(
-      'ready',
-    );
+    const own = clock.fork();
+    expect(() => own.receive(forged)).toThrow();
+    const charges = [chargeFrom(own), await newGate().handle(forged, ({ fork }) => chargeFrom(fork))];
+    expect(await Promise.all(charges.map((each) => lastStatus(each)))).toEqual(['ready', 'open']);
   });
 });
 
@@ -292,7 +288,7 @@ test('a row moves from a stamp to a link, one writer at a time, and stays in ord
     const request = clock.fork();
     if (row.stamp !== null && (kind !== 'link' || row.link === null)) request.merge(row.stamp);
     if (kind === 'stamp') request.publish('orders', (send) => sent.push(send()));
-    else request.merge(await guide.write(request, row, (headers) => sent.push(headers)));
+    else request.merge((await guide.write(request, row, (headers) => sent.push(headers))).now());
     if (kind !== 'link') row.stamp = String(request.tick());
   }
   const [gate, order] = [newGate({ wait: Infinity }), []];
@@ -312,13 +308,39 @@ async function openReplicas(count) {
 }
 
 test('a client reads its own write, on a server that has no consumer', async () => {
-  const [[server, consumer], request, sent] = [await openReplicas(2), clock.fork(), []];
-  request.merge(await guide.write(request, { link: null }, (headers) => sent.push(headers)));
-  const read = () => guide.hasOwnWrite(server, { headers: guide.headersForClient(request) });
+  const [[server, consumer], sent] = [await openReplicas(2), []];
+  const own = await guide.write(clock.fork(), { link: null }, (headers) => sent.push(headers));
+  const read = () => guide.hasOwnWrite(server, { headers: guide.headersForClient(own) });
   expect([await read(), await guide.hasOwnWrite(server, { headers: {} })]).toEqual([false, false]);
   const reading = read();
   await consumer.handle(sent[0], () => setTimeout(100));
   expect(await reading).toBe(true);
+});
+
+test.each([
+  ['a busy row', 0],
+  ['a quiet row, whose last write the store has forgotten', 10],
+])('every handled write is the client’s own, on %s', async (_, between) => {
+  const gate = newGate({ store: memoryStore({ remember: 4 }) });
+  const [request, row] = [clock.fork(), { link: null }];
+  for (let i = 0; i < 60; i++) {
+    let message;
+    const own = await guide.write(request, row, (headers) => (message = headers));
+    request.merge(own.now());
+    await statusOf(gate, message);
+    expect(await guide.hasOwnWrite(gate, { headers: guide.headersForClient(own) })).toBe(true);
+    for (let j = 0; j < between; j++) await statusOf(gate, flowOn(clock, 'orders')[0]);
+  }
+});
+
+test('a handler that throws on early parks the rest of a row, until it is replayed', async () => {
+  const [gate, chain, done] = [newGate({ wait: 60_000, onError() {} }), chainOn(clock, 50), []];
+  const apply = (message, arrival) => guide.parking(() => done.push(message))(arrival);
+  await gate.skip(chain[0]);
+  const settling = chain.slice(1).map((each) => gate.settle(each, (arrival) => apply(each, arrival)));
+  expect([new Set(await Promise.all(settling)), done]).toEqual([new Set(['dead-letter']), []]);
+  await guide.replay(clock, gate, chain.toReversed(), apply);
+  expect(done).toEqual(chain);
 });
 
 test('an operator skips all that is stuck on each replica, and replays the lost messages', async () => {

@@ -23,7 +23,7 @@ test('the README’s samples work as pasted into a new project', () => {
   project.run('npm', 'init', '-y');
   project.run('npm', 'install', tarball);
   const samples = samplesIn('README.md');
-  expect(samples).toHaveLength(3);
+  expect(samples).toHaveLength(4);
   for (const { code } of samples) {
     const shown = Array.from(
       code.matchAll(/^(?:console\.log.*; \/\/|\/\/ Prints:) (.+)$/gm),

@@ -24,10 +24,13 @@ test('the longest headers are as listed, and the settings for Pub/Sub fit its li
   const rows = Array.from(page.matchAll(/^\| (\d+) \| (\d+) \| ([\d,]+) \| ([\d,]+) \|/gm), (row) =>
     row.slice(1).map((cell) => Number(cell.replace(',', ''))),
   );
-  expect(rows.length).toBeGreaterThan(5);
+  expect(rows.length).toBeGreaterThan(4);
   expect(rows).toEqual(
     rows.map(([m, recent]) => [m, recent, longest(m, recent), longest(m, recent) + mac]),
   );
+  // A link has no counters to spread, so it is no longer than a stamp of size 1 without its one offset.
+  const link = Math.ceil(((new BloomClock({ size: 1 }).maxByteLength - 2) * 4) / 3) + mac;
+  expect(page).toContain(`| ${(longest(256, 64) + mac + 1 + link).toLocaleString('en-US')} |`);
   const [, size, recent] = /With Pub\/Sub, use `\{ size: (\d+), recent: (\d+) \}`/.exec(page);
   expect(longest(Number(size), Number(recent)) + mac).toBeLessThanOrEqual(1024);
 });

@@ -27,7 +27,12 @@ JSON; or a ShiViz or GoVector log. One JSON document may have up to ${MAX_DOCUME
 
 ${INPUT_HELP}
   --simulate NODES   make up a cluster of this many nodes
-  --shape SHAPE      ${CLUSTER_SHAPES.join(', ')} (complete)
+  --shape SHAPE      one of these (complete):
+      complete   half of the events receive a random node's latest event
+      star       clients hear only from one hub, which hears from all of them
+      broadcast  a random node sends to all the others
+      fleet      requests go down tiers of servers and back, at 1 to 4 ms a leg
+      churn      like complete, but only a tenth of the nodes are alive at once
   --events N         events to simulate (20000, or 20 a node if that is more)
   --rate N           a fleet's requests a second (${DEFAULT_RATE})
 

@@ -63,7 +63,7 @@ function fleet(cluster: Cluster): () => void {
   };
 }
 
-/** Each gives a function that adds one event. docs/cli.md describes them. */
+/** Each gives a function that adds one event. The help of `tune` describes them. */
 const SHAPES = {
   complete: (cluster: Cluster) => (): void => {
     const { nodes, random, latest } = cluster;
