@@ -171,7 +171,7 @@ test('the entry point loads two files of its own, and exports only the documente
 test('the browser build works with nothing of Node’s, text included', () => {
   const program = `const { log } = console;
     const source = require('esbuild').buildSync({ entryPoints: ['dist/browser.js'], bundle: true, write: false, globalName: 'library' }).outputFiles[0].text;
-    const browser = require('node:vm').runInNewContext(source + '; library');
+    const browser = require('node:vm').runInNewContext(source + '; library', { TextEncoder });
     log(JSON.stringify([browser, require('bloom-clock')].map(({ BloomClock, Stamp }) =>
       [1, 9, 17, 256].map((size) => String(Stamp.from(String(new BloomClock({ size, now: () => 1, nodeId: 'aé€😀\\ud800' }).tickMany(300).at(-1))))))));`;
   const [browser, native] = nodeJson(['-e', program]);

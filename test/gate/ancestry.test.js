@@ -5,6 +5,7 @@ import { afterEach, expect, test, vi } from 'vitest';
 
 import { randomFrom } from '../helpers/arbitraries.js';
 import { ReferenceStore, sleep, talking } from '../helpers/gates.js';
+import { LONG } from '../helpers/support.js';
 
 const channels = ['orders', 'items', 'charges'];
 const [HOUR, WAIT] = [3_600_000, 5000];
@@ -86,7 +87,7 @@ const ALL = {
   since: 3,
 };
 
-test.each([
+const TROUBLES = [
   ['long jobs', { longestJob: 100 }, 'open ready', isNeverLacking('lacksParent')],
   ['batches that fill a link', { widestBatch: 32 }, 'open ready', isNeverLacking('lacksRow')],
   ['wider batches', { widestBatch: 60 }, 'open ready'],
@@ -94,8 +95,9 @@ test.each([
   ['since', { since: 50 }, 'ready too-old'],
   ['handlers that hang', { hangs: true }, 'early ready'],
   ['a store that forgets', { remember: 3, hangs: true }, 'early ready too-old'],
-  ['all of those', ALL, 'early ready too-old'],
-])('with %s, no message is wrongly ready', async (_, trouble, statuses, check) => {
+];
+
+async function isNeverWrong(_, trouble, statuses, check) {
   const seen = new Set();
   const property = fc.asyncProperty(fc.nat(), async (seed) => {
     const messages = await run(seed, trouble);
@@ -104,4 +106,7 @@ test.each([
   });
   await fc.assert(property, { numRuns: 4, endOnFailure: true });
   expect([...seen].sort().join(' ')).toBe(statuses);
-});
+}
+
+test.each(TROUBLES)('with %s, no message is wrongly ready', isNeverWrong);
+test('nor with all of those', LONG, () => isNeverWrong('', ALL, 'early ready too-old'));

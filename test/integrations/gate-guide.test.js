@@ -277,7 +277,10 @@ describe('the limits', () => {
     const forged = { 'bloom-clock': `${flowOn(clock, 'orders')[0]['bloom-clock']}A` };
     const own = clock.fork();
     expect(() => own.receive(forged)).toThrow();
-    const charges = [chargeFrom(own), await newGate().handle(forged, ({ fork }) => chargeFrom(fork))];
+    const charges = [
+      chargeFrom(own),
+      await newGate().handle(forged, ({ fork }) => chargeFrom(fork)),
+    ];
     expect(await Promise.all(charges.map((each) => lastStatus(each)))).toEqual(['ready', 'open']);
   });
 });
@@ -337,7 +340,9 @@ test('a handler that throws on early parks the rest of a row, until it is replay
   const [gate, chain, done] = [newGate({ wait: 60_000, onError() {} }), chainOn(clock, 50), []];
   const apply = (message, arrival) => guide.parking(() => done.push(message))(arrival);
   await gate.skip(chain[0]);
-  const settling = chain.slice(1).map((each) => gate.settle(each, (arrival) => apply(each, arrival)));
+  const settling = chain
+    .slice(1)
+    .map((each) => gate.settle(each, (arrival) => apply(each, arrival)));
   expect([new Set(await Promise.all(settling)), done]).toEqual([new Set(['dead-letter']), []]);
   await guide.replay(clock, gate, chain.toReversed(), apply);
   expect(done).toEqual(chain);

@@ -2,7 +2,7 @@
 import type { Finding } from '../line/lookups.js';
 import { type LineSettings, StoreLine } from '../line/store-line.js';
 import type { News } from '../line/texts.js';
-import { isAhead, keyOf, type Mark } from '../marks.js';
+import { isAhead, type Mark } from '../marks.js';
 import { Alarm, elapsedMs } from '../timers.js';
 import type { Causes } from './causes.js';
 import {
@@ -17,6 +17,7 @@ import {
 import { Heap } from './heap.js';
 import type { Cause, Held } from './held.js';
 import { Polls } from './polls.js';
+import { Remembered } from './remembered.js';
 import type { Whereabouts } from './whereabouts.js';
 
 export interface WatchSettings extends LineSettings {
@@ -25,8 +26,6 @@ export interface WatchSettings extends LineSettings {
 
 /** The most timers that are served before the event loop gets a turn. */
 const PORTION = 200;
-/** Forgetting a deadline only makes the cause's next effect wait anew. */
-const MOST_REMEMBERED = 32_768;
 
 export class Watch implements Rules {
   readonly line: StoreLine<Cause, Moment>;
@@ -34,8 +33,7 @@ export class Watch implements Rules {
   /** The number of the latest message that has come. */
   arrivals = 0;
   readonly #since: number;
-  /** The deadlines of causes that nobody waits for now, so that another effect or a redelivery does not wait anew. */
-  #remembered = new Map<string, Deadline>();
+  readonly #remembered = new Remembered();
   /** It has every cause that has a deadline. */
   readonly #polls = new Polls<Cause>((cause) => this.line.lookups.ask(cause));
   readonly #timers = new Heap<Cause>();
@@ -58,7 +56,7 @@ export class Watch implements Rules {
   attach(held: Held, marks: readonly Mark[]): void {
     this.causes.attach(held, marks);
     for (const cause of held.causes) {
-      const deadline = this.#recall(cause.mark);
+      const deadline = this.#remembered.get(cause.mark);
       if (deadline) this.#learn(cause, deadline);
       cause.isThorough ||= this.wait === 0 || cause.mark.time < this.#since;
       this.line.lookups.ask(cause);
@@ -82,21 +80,23 @@ export class Watch implements Rules {
   }
 
   isInterested(news: News): boolean {
-    return news === 'asked' || news === 'dead' || this.causes.size + this.#remembered.size > 0;
+    return news === 'asked' || news === 'dead' || this.causes.size > 0 || !this.#remembered.isEmpty;
   }
 
   /** News from any gate of the group, which may be this one. */
   heard(news: News, mark: Mark, at?: number): void {
     if (!this.isInterested(news)) return;
     const cause = this.causes.get(mark);
-    if (news === 'handled') return cause ? this.#settle(cause, false) : this.#forget(mark);
+    if (news === 'handled')
+      return cause ? this.#settle(cause, false) : this.#remembered.delete(mark);
     const now = elapsedMs();
     if (news === 'asked') {
       if (this.here.untilForOthers(mark) > now) this.line.say('coming', mark);
       else if (this.line.writes.has(mark)) this.line.say('handled', mark);
       return;
     }
-    const old = cause?.deadline ?? this.#recall(mark) ?? (news === 'dead' ? UNSEEN : undefined);
+    const old =
+      cause?.deadline ?? this.#remembered.get(mark) ?? (news === 'dead' ? UNSEEN : undefined);
     if (old === undefined) return;
     const deadline = told(old, news, this, at ?? now);
     if (cause === undefined) return this.#remember(mark, deadline);
@@ -142,28 +142,15 @@ export class Watch implements Rules {
 
   #learn(cause: Cause, deadline: Deadline): void {
     if (cause.deadline === undefined) {
-      this.#forget(cause.mark);
+      this.#remembered.delete(cause.mark);
       this.#polls.add(cause);
     }
     cause.deadline = deadline;
     cause.isThorough = true;
   }
 
-  #recall(mark: Mark): Deadline | undefined {
-    return this.#remembered.size > 0 ? this.#remembered.get(keyOf(mark)) : undefined;
-  }
-
-  #forget(mark: Mark): void {
-    if (this.#remembered.size > 0) this.#remembered.delete(keyOf(mark));
-  }
-
   #remember(mark: Mark, deadline: Deadline): void {
-    if (
-      this.wait === 0 ||
-      this.#remembered.set(keyOf(mark), deadline).size <= 1.25 * MOST_REMEMBERED
-    )
-      return;
-    this.#remembered = new Map([...this.#remembered].slice(-MOST_REMEMBERED));
+    if (this.wait > 0) this.#remembered.set(mark, deadline);
   }
 
   /** Takes each step that is due. @param error Why the store is lost, if it is. */

@@ -147,12 +147,9 @@ test('a list’s tables, by hand', () => {
 test('the limit on memory counts the tables, and no real history is over it', LONG, () => {
   const clock = new BloomClock({ size: 1, recent: 1024, history: 25_000, now: () => 0 });
   const bytes = clock.tickMany(25_000).toBytes();
-  expectError(
-    () => StampList.from(bytes),
-    BloomClockError,
-    'TOO_LARGE',
-    /would take 309025000 bytes/,
-  );
+  expect(StampList.from(bytes)).toHaveLength(25_000);
+  // One stamp in 128 is kept whole, and each of those has room for a table of 12 kB.
+  expectError(() => StampList.from(bytes, { maxBytes: 2e6 }), BloomClockError, 'TOO_LARGE');
   expect(String(BloomClock.restore(clock.save()).now())).toBe(String(clock.now()));
   expectError(
     () => BloomClock.restore(clock.save(), { maxBytes: 1e8 }),
