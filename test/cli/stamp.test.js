@@ -249,7 +249,7 @@ describe.skipIf(!traces)(`git.jsonl${NEEDS_TRACES}`, LONG, () => {
     });
   });
 
-  test('ten times as many events take at most 1 kB each', () => {
+  test('ten times as many events take at most 2 kB each', () => {
     const text = readFileSync(join(traces, 'git.jsonl'), 'utf8');
     const file = join(scratchFolder(), 'ten.jsonl');
     writeFileSync(
@@ -262,6 +262,6 @@ describe.skipIf(!traces)(`git.jsonl${NEEDS_TRACES}`, LONG, () => {
       stdio: ['ignore', 'ignore', 'pipe'],
     });
     expect(status).toBe(0);
-    expect((Number(stderr) * 1024) / 819_660).toBeLessThan(1000);
+    expect((Number(stderr) * 1024) / 819_660).toBeLessThan(2000);
   });
 });

@@ -34,7 +34,10 @@ function replay(events, options, start) {
     for (const [index, { node, parents, time = 0 }] of events.entries()) {
       wall = time;
       if (!clocks.has(node)) {
-        clocks.set(node, new BloomClock({ recent: 0, ...options, nodeId: node, history, now: () => wall }));
+        clocks.set(
+          node,
+          new BloomClock({ recent: 0, ...options, nodeId: node, history, now: () => wall }),
+        );
         if (start) clocks.get(node).merge(start);
       }
       const clock = clocks.get(node);

@@ -85,7 +85,7 @@ test('a browser bundle in Chromium gives the same stamp as Node', () => {
 import { RecordClock, Versioned } from 'bloom-clock/records';
     import { BloomClockPropagator } from 'bloom-clock/opentelemetry';
     import { defaultTextMapGetter, ROOT_CONTEXT } from '@opentelemetry/api';${JOB}
-    const fresh = new BloomClock();
+    const fresh = new BloomClock({ recent: 0 });
     new BloomClockPropagator(fresh, { shouldSend: () => true }).extract(ROOT_CONTEXT, { 'bloom-clock': stamp }, defaultTextMapGetter);
     let refusal;
     try { new BloomClock({ secret: 'sixteen or more bytes' }); } catch (error) { refusal = error.code; }

@@ -21,9 +21,13 @@ test('the tarball has binaries, and nothing that makes npm build', () => {
     expect(inject('files')).toContain(`prebuilds/${target}/bloom_clock.node`);
   expect(
     inject('files').filter(
-      (file) => !/^(dist\/|docs\/|prebuilds\/|README.md$|LICENSE$|package.json$)/.test(file),
+      (file) =>
+        !/^(dist\/|docs\/|prebuilds\/|README.md$|CHANGELOG.md$|LICENSE$|package.json$)/.test(file),
     ),
   ).toEqual([]);
+  expect(inject('files')).toEqual(
+    expect.arrayContaining(['CHANGELOG.md', 'dist/cli.licenses.txt']),
+  );
   const { scripts } = JSON.parse(run('tar', ['-xzOf', tarball, 'package/package.json']));
   expect(Object.keys(scripts).filter((name) => /^(pre|post)?install$/.test(name))).toEqual([]);
 });

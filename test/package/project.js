@@ -76,7 +76,7 @@ export class Project {
 
 /** The main job as a program's body; it leaves its result in `result`. */
 export const JOB = `
-  const [a, b] = ['a', 'ü'].map((nodeId) => new BloomClock({ nodeId }));
+  const [a, b] = ['a', 'ü'].map((nodeId) => new BloomClock({ nodeId, recent: 0 }));
   for (let i = 0; i < 300; i++) b.merge(a.tick().toBytes());
   a.merge(String(b.tickMany(['x', '\\ud800é'.repeat(9)]).at(-1)));
   const stamp = String(a.tick('a-much-longer-event-id-than-the-others'));

@@ -65,7 +65,7 @@ test.each([
   const file = project.write(
     'sign.mjs',
     `import { BloomClock } from 'bloom-clock';
-    const [from, to] = [0, 1].map(() => new BloomClock({ nodeId: 'a', secret: 'é'.repeat(40) }));
+    const [from, to] = [0, 1].map(() => new BloomClock({ nodeId: 'a', now: () => 1, secret: 'é'.repeat(40) }));
     const headers = from.send();
     console.log(JSON.stringify([headers, to.receive(headers)]));`,
   );

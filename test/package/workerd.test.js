@@ -6,17 +6,19 @@ import { expect, test } from 'vitest';
 
 import { Project, tool } from './project.js';
 
-const WORKER = `import { BloomClock, VectorClock } from 'bloom-clock';
+const WORKER = `import { BloomClock, CausalityGate, memoryStore, VectorClock } from 'bloom-clock';
 import { RecordClock, Versioned } from 'bloom-clock/records';
   const [clock, records, vector] = [new BloomClock({ recent: 8 }), new RecordClock(), new VectorClock()];
   const saved = BloomClock.restore(clock.save());
   let signer, refusal;
-  try { signer = new BloomClock({ nodeId: 'a', secret: 'sixteen or möre bytes' }); } catch (error) { refusal = error.message; }
-  function work() {
+  try { signer = new BloomClock({ nodeId: 'a', now: () => 1, secret: 'sixteen or möre bytes' }); } catch (error) { refusal = error.message; }
+  async function work() {
     const first = Versioned.from(records.write('a').toJSON());
     const both = ['b', 'c'].reduce((record, value) => record.merge(records.write(value, first.context).toJSON()), first);
     const headers = signer?.send();
-    clock.send({ method: 'POST' });
+    let attempts = 0;
+    const gate = new CausalityGate(clock, { channels: ['a'], store: memoryStore(), wait: 0 });
+    await gate.settle({}, () => { if (attempts++ === 0) throw new Error('once'); });
     return JSON.stringify({
       order: saved.receive(clock.send(new Headers())), ids: new Set([clock, saved, vector].map((each) => each.nodeId)).size,
       values: both.values.toSorted(), headers, checked: signer?.receive(headers), refusal,
@@ -26,7 +28,7 @@ import { RecordClock, Versioned } from 'bloom-clock/records';
 function runWorker(project, date, flags) {
   buildSync({
     stdin: {
-      contents: `${WORKER} export default { test: () => console.log('RESULT', work()) };`,
+      contents: `${WORKER} export default { test: async () => console.log('RESULT', await work()) };`,
       resolveDir: project.folder,
     },
     bundle: true,
@@ -48,14 +50,14 @@ function runWorker(project, date, flags) {
     encoding: 'utf8',
   });
   expect(status, stderr).toBe(0);
-  expect(stdout + stderr).toMatch(/BLOOM_CLOCK_UNKNOWN_CARRIER/);
+  expect(stdout + stderr).toMatch(/BLOOM_CLOCK_HANDLER/);
   return JSON.parse(/RESULT (.*)/.exec(stdout + stderr)[1]);
 }
 
 test('workerd gives what Node does, shows our warnings, and signs with nodejs_compat', () => {
   const project = Project.withTarball();
   const inNode = JSON.parse(
-    project.run('node', project.write('node.mjs', `${WORKER} console.log(work());`)),
+    project.run('node', project.write('node.mjs', `${WORKER} console.log(await work());`)),
   );
   expect(inNode).toMatchObject({ order: 'after', ids: 3, values: ['b', 'c'], checked: 'equal' });
   for (const date of ['2024-09-23', '2026-01-01', '2026-12-01'])

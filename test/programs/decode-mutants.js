@@ -49,7 +49,8 @@ for (let round = 0; round < rounds; round++) {
       digest.update(JSON.stringify(decode(mutate(clocks[random(clocks.length)][kind], random))));
       accepted[kind]++;
     } catch (error) {
-      if (!(error instanceof BloomClockError)) throw error;
+      // A mutant may say that its clock had a secret, which makes the missing one a wrong argument.
+      if (!(error instanceof BloomClockError || /had a secret/.test(error.message))) throw error;
       digest.update(`${error.code} ${error.message}`);
     }
   }

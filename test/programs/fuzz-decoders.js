@@ -60,7 +60,8 @@ function attempt(bytes) {
       check(opened);
     }
   } catch (cause) {
-    if (opened || !(cause instanceof BloomClockError))
+    // A saved clock may say that it had a secret, which makes the missing one a wrong argument.
+    if (opened || !(cause instanceof BloomClockError || /had a secret/.test(cause.message)))
       throw new Error(`On ${Buffer.from(bytes).toString('hex')}`, { cause });
   }
 }

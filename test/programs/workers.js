@@ -6,7 +6,7 @@ import { isMainThread, parentPort, Worker, workerData } from 'node:worker_thread
 const { backend, BloomClock } = await import('bloom-clock');
 
 function work() {
-  const [from, to] = ['from', 'to'].map((nodeId) => new BloomClock({ nodeId }));
+  const [from, to] = ['from', 'to'].map((nodeId) => new BloomClock({ nodeId, now: () => 0 }));
   for (let i = 0; i < 5000; i++) to.merge(from.tick().toBytes());
   return `${backend.name} ${to.tickMany(100).at(-1)}`;
 }

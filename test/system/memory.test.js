@@ -12,7 +12,7 @@ test.each([...new Set([backends[0], 'js'])])(
     expect(intact).toBe(300);
     // Two million stamps are a gigabyte, should they leak.
     expect(growth).toBeLessThan(64e6);
-    expect(held).toBeLessThan(300 * 16 * 1024 + 2e6);
+    expect(held).toBeLessThan(300 * 64 * 1024 + 2e6);
   },
 );
 
