@@ -116,7 +116,10 @@ export function storeContract({ BloomClock, CausalityGate }, open) {
       stops.push(await store.listen((text) => heard[i].push(text)));
     const texts = ['\'\\; -- "', '~'.repeat(4000)];
     for (const text of texts) await stores[0].broadcast(text);
-    await expect.poll(() => heard).toEqual([texts, texts, texts, [], texts]);
+    // In a cluster, one text may overtake another.
+    await expect
+      .poll(() => heard.map((each) => each.toSorted()))
+      .toEqual([texts, texts, texts, [], texts]);
     await stops.shift()();
     await stores[1].broadcast('last');
     await expect.poll(() => heard.map(({ length }) => length)).toEqual([2, 3, 3, 0, 3]);

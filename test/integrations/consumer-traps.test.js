@@ -12,6 +12,7 @@ import { addJob } from '../../examples/consumers/bullmq.mjs';
 import { consumeKafka } from '../../examples/consumers/kafka.mjs';
 import { consumeRabbit } from '../../examples/consumers/rabbitmq.mjs';
 import { chainOn } from '../helpers/gates.js';
+import { CLIENTS } from './consumers/clients.js';
 import { BROKERS, openBroker } from './consumers/servers.js';
 
 vi.setConfig({ testTimeout: 180_000, maxConcurrency: 30 });
@@ -27,7 +28,7 @@ describe.concurrent.each(BROKERS)('%s', (name) => {
   afterAll(() => broker.stop());
 
   /** A new queue with one row's chain, and a way to start replicas on it. */
-  async function withChain(queue, length) {
+  async function withChain(queue, length, client = broker) {
     const [store, done, chain] = [memoryStore(), [], chainOn(clock, length, queue)];
     const send = (i) => broker.send(queue, `${i}`, chain[i]);
     await broker.declare(queue);
@@ -42,7 +43,7 @@ describe.concurrent.each(BROKERS)('%s', (name) => {
         onError() {},
       });
       const [stopping, handle] = [new AbortController(), vi.spyOn(gate, 'handle')];
-      const ended = broker.consume([queue], { gate, stop: stopping.signal, ...options }, apply);
+      const ended = client.consume([queue], { gate, stop: stopping.signal, ...options }, apply);
       return { gate, handle, ended, stop: () => (stopping.abort(), ended) };
     }
     return {
@@ -113,12 +114,15 @@ describe.concurrent.each(BROKERS)('%s', (name) => {
   test.skipIf(/Kafka|BullMQ/.test(name))(
     'a consumer whose queue is taken away says so',
     async () => {
-      const { start, sendAll, done } = await withChain('gone', 1);
+      // RabbitMQ may close the whole connection of a consumer whose queue is being deleted.
+      const client = name === 'RabbitMQ' ? await CLIENTS[name](broker.port) : broker;
+      const { start, sendAll, done } = await withChain('gone', 1, client);
       const ended = start().ended.catch((error) => error);
       await sendAll();
       await until(() => done.length >= 1);
       await broker.destroy('gone');
       expect(await ended).toBeInstanceOf(Error);
+      if (client !== broker) await client.close().catch(() => {});
     },
   );
 

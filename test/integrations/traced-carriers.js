@@ -102,22 +102,18 @@ results.undici = {
   outbox: clock.extract(stored).compare(clock.extract(await inRequest(() => post(stored)))),
 };
 if (recent > 0) {
-  const afterwards = (own) => post(own.publish('hooks', (stamp) => stamp()));
+  const afterwards = (own, channel) => post(own.publish(channel, (stamp) => stamp()));
   const ways = {
-    inside: (own) => own.publish('hooks', (stamp) => post(stamp())),
+    inside: (own, channel) => own.publish(channel, (stamp) => post(stamp())),
     afterwards,
-    unstamped: (own) => ((isWanted = false), afterwards(own)),
+    unstamped: (own, channel) => ((isWanted = false), afterwards(own, channel)),
   };
   for (const [name, way] of Object.entries(ways)) {
-    const since = Date.now();
-    const gate = new CausalityGate(clock, {
-      channels: ['hooks'],
-      store: memoryStore(),
-      wait: 0,
-      since,
-    });
-    results.undici[name] = await gate.handle(await inRequest(way), ({ status }) => status);
-    await new Promise((resolve) => setTimeout(resolve, 5));
+    const gate = new CausalityGate(clock, { channels: [name], store: memoryStore(), wait: 0 });
+    results.undici[name] = await gate.handle(
+      await inRequest((own) => way(own, name)),
+      ({ status }) => status,
+    );
   }
 }
 

@@ -49,7 +49,8 @@ test('the standalone output of Next.js is native, from either of its bundlers', 
   mkdirSync(site.path('app'));
   site.write(
     'app/route.js',
-    "import { backend } from 'bloom-clock'; export const POST = () => Response.json(backend);",
+    `import { backend } from 'bloom-clock'; import { Versioned } from 'bloom-clock/records';
+    export const POST = () => Response.json([backend, Versioned.from()]);`,
   );
   for (const bundler of ['--turbopack', '--webpack']) {
     site.run('node_modules/.bin/next', 'build', bundler);

@@ -117,7 +117,7 @@ export function expectWorking(project, native, ...runtime) {
     runtime.length > 0
       ? [...runtime, 'node_modules/bloom-clock/dist/cli.cjs']
       : ['node_modules/.bin/bloom-clock'];
-  expect(JSON.parse(project.run(...cli, 'stamp', trace)).stamp).toBe(
+  expect(JSON.parse(project.run(...cli, 'stamp', trace, '--recent', '0')).stamp).toBe(
     eventText(new ReferenceClock({ nodeId: 'a' }).tick()),
   );
 }

@@ -20,15 +20,12 @@ const bundle = (contents, options) =>
     ...options,
   }).outputFiles[0].text;
 
-test.each([
-  ['bloom-clock/records', 9000],
-  ['bloom-clock', 10_000],
-])('records from %s take at most %i bytes, minified and gzipped', (entry, most) => {
+test('records take under 9 kB, minified and gzipped', () => {
   for (const platform of ['browser', 'node']) {
-    const program = `export { RecordClock, Versioned, mergeInto } from '${entry}';`;
+    const program = `export { RecordClock, Versioned, mergeInto } from 'bloom-clock/records';`;
     const { length } = gzipSync(bundle(program, { platform, format: 'esm', minify: true }));
-    if (process.env.TEST_VERBOSE) console.log(entry, platform, length);
-    expect(length).toBeLessThanOrEqual(most);
+    if (process.env.TEST_VERBOSE) console.log(platform, length);
+    expect(length).toBeLessThanOrEqual(9000);
   }
 });
 

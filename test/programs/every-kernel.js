@@ -76,7 +76,9 @@ function work() {
     note(
       list.compareAll(list.at(75)),
       [...StampList.from(list.toBytes())],
-      BloomClock.restore(clocks[0].save()).now(),
+      list.assessAll(list.at(75)),
+      StampList.from(clocks[1].tickMany(300).toBytes()).compareAll(clocks[1].now()),
+      BloomClock.restore(clocks[0].save(), { secret: options.secret }).now(),
     );
     // Far enough for a counter to pass 16 bits.
     if (size === 5) note(clocks[0].tickMany(Array(70_000).fill('x')).at(-1));
