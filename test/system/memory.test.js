@@ -31,6 +31,35 @@ test(
   },
 );
 
+test('a gate gives its memory back after 10,000 aborted waits', LONG, () => {
+  const program = `
+    const { BloomClock, CausalityGate, memoryStore } = require('bloom-clock');
+    const clock = new BloomClock();
+    const gate = new CausalityGate(clock, { channels: ['a'], store: memoryStore(), wait: 300_000 });
+    const liveMb = () => (gc(), gc(), (process.memoryUsage().heapUsed + process.memoryUsage().arrayBuffers) / 1e6);
+    const pause = () => new Promise((resolve) => setTimeout(resolve, 500));
+    async function wait(stopping) {
+      const waits = Array.from({ length: 10_000 }, () => {
+        const own = clock.fork();
+        own.publish('a', (send) => Array.from({ length: 30 }, () => send()));
+        return gate.waitFor(own.now(), { signal: stopping.signal }).catch(() => {});
+      });
+      await pause();
+      const held = liveMb();
+      stopping.abort();
+      await Promise.all(waits);
+      return held;
+    }
+    const before = liveMb();
+    wait(new AbortController()).then(async (held) => {
+      await pause();
+      console.log(JSON.stringify([held - before, liveMb() - before, gate.waiting]));
+    });`;
+  const [held, left] = nodeJson(['--expose-gc', '-e', program]);
+  if (process.env.TEST_VERBOSE) console.log(held, left);
+  expect([held > 50, left < 10]).toEqual([true, true]);
+});
+
 test('short inputs that claim huge sizes are refused within a small memory', () => {
   const program = `
     const { BloomClock, Stamp, StampList } = require('bloom-clock');

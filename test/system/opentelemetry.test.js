@@ -12,7 +12,7 @@ import {
 } from '@opentelemetry/api';
 import { suppressTracing } from '@opentelemetry/core';
 import { NodeTracerProvider } from '@opentelemetry/sdk-trace-node';
-import { assess, BloomClock, Stamp } from 'bloom-clock';
+import { assess, BloomClock, CausalityGate, memoryStore, Stamp } from 'bloom-clock';
 import { BloomClockPropagator, receivedStamp, requestClock } from 'bloom-clock/opentelemetry';
 import { expect, onTestFinished, test, vi } from 'vitest';
 
@@ -270,4 +270,21 @@ test('it reports a thrown value that has no text', () => {
     { get },
   );
   expect(onError.mock.calls).toEqual([[expect.any(Error)]]);
+});
+
+test.each([
+  ['sixteen or more bytes', 'ready'],
+  ['another key of sixteen bytes', 'open'],
+])('after a stamp that is signed with %j, a request’s message is %s', async (secret, status) => {
+  const clock = new BloomClock({ secret: 'sixteen or more bytes' });
+  const options = { fork: true, shouldSend: () => true, onError() {} };
+  const headers = new BloomClock({ secret }).send();
+  const active = new BloomClockPropagator(clock, options).extract(
+    ROOT_CONTEXT,
+    headers,
+    defaultTextMapGetter,
+  );
+  const gate = new CausalityGate(clock, { channels: ['a'], store: memoryStore(), wait: 0 });
+  const message = requestClock(active).publish('a', (send) => send());
+  expect(await gate.handle(message, (arrival) => arrival.status)).toBe(status);
 });
