@@ -10,8 +10,8 @@ const gate = openGate(streams);
 const monitor = new CausalityMonitor(clock);
 
 /** @type {import('./brokers.mjs').Apply} */
-async function audit(body, _, message) {
-  await work(body.stream);
+async function audit(body, arrival, message) {
+  await work(body.stream, arrival.status);
   note({ event: 'committed', by: 'auditor', body, ...monitor.observe(message, body.id) });
 }
 

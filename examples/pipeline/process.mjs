@@ -22,7 +22,7 @@ export const note = (/** @type {Line} */ line) => append(JOURNAL, line);
 
 /** For a reader that need not wait. It still gives each message a fork. */
 export const openGate = (/** @type {string[]} */ channels) =>
-  new CausalityGate(clock, { channels, store: memoryStore(), wait: 0, concurrency: 10 });
+  new CausalityGate(clock, { channels, store: memoryStore(), wait: 0 });
 
 /**
  * @param {BloomClock} request

@@ -20,7 +20,7 @@ async function project(body, { status }) {
     note({ event: 'dead', by: group, body });
     throw new Error('This order can never be handled');
   }
-  await work(body.stream);
+  await work(body.stream, status);
   note({ event: 'committed', by: group, body });
 }
 
