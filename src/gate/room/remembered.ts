@@ -21,7 +21,10 @@ export class Remembered {
   }
 
   set(mark: Mark, deadline: Deadline): void {
-    if (this.#newer.size === LEAST_KEPT) [this.#older, this.#newer] = [this.#newer, new Map()];
+    if (this.#newer.size === LEAST_KEPT) {
+      this.#older = this.#newer;
+      this.#newer = new Map<string, Deadline>();
+    }
     this.#newer.set(keyOf(mark), deadline);
   }
 
